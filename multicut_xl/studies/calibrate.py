@@ -1,7 +1,7 @@
 """Estimate the deviation and gamma from past forecasts and orders. The figures are offered, never applied.
 
-The deviation is how far orders may stray from the forecast. Gamma, from 0 to 1, is how much of that the budget stance
-guards against.
+The *deviation* is how far orders may stray from the forecast. A *stance* is a plan's rule for guarding against that.
+*Gamma*, from 0 to 1, is how cautious the stance named "budget" is. In a *firm* period, demand is taken to be certain.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from multicut_xl.problem import Problem
 from multicut_xl.stances import stock_curves_for_search
 
 ENOUGH_OBSERVATIONS = 10  # With fewer observations, an item's own deviation is uncertain by a quarter or more.
-GAMMAS = tuple(tenths / 10 for tenths in range(11))
+_GAMMAS_TO_TRY = tuple(tenths / 10 for tenths in range(11))
 
 
 @dataclass(frozen=True)
@@ -75,27 +75,28 @@ def calibrate(problem: Problem) -> Calibration | None:
     Return None unless the history has at least two observations of items that had a forecast.
     """
     all_series = _series_by_item(problem)
-    history = {name: series for name, series in all_series.items() if series.forecast.any()}
-    observation_count = sum(len(series.forecast) for series in history.values())
+    series_with_forecast = {name: series for name, series in all_series.items() if series.forecast.any()}
+    observation_count = sum(len(series.forecast) for series in series_with_forecast.values())
     if observation_count < 2:
         return None
 
-    problem = problem.with_settings(done_periods=0)  # The past is replayed in whole weeks.
+    # A done period has no deviation and no costs, which would distort the figures below.
+    problem = problem.with_settings(done_periods=0)
     distribution = problem.settings.distribution
-    pooled_errors = _errors_of(_pool(history), distribution)
+    pooled_errors = _errors_of(_pool(series_with_forecast), distribution)
     items = []
     for item, current in zip(problem.items, _current_deviations(problem), strict=True):
         observations = len(all_series[item.name].forecast) if item.name in all_series else 0
-        is_pooled = item.name not in history or observations < ENOUGH_OBSERVATIONS
-        errors = pooled_errors if is_pooled else _errors_of(history[item.name], distribution)
+        is_pooled = item.name not in series_with_forecast or observations < ENOUGH_OBSERVATIONS
+        errors = pooled_errors if is_pooled else _errors_of(series_with_forecast[item.name], distribution)
         items.append(ItemCalibration(item.name, observations, is_pooled, current, errors.deviation, errors.bias))
     return Calibration(
         items=tuple(items),
         observations=observation_count,
         deviation=pooled_errors.deviation,
         bias=pooled_errors.bias,
-        gamma=_cheapest_gamma(problem, history, [item.current for item in items]),
-        gamma_if_adopted=_cheapest_gamma(problem, history, [item.deviation for item in items]),
+        gamma=_cheapest_gamma(problem, series_with_forecast, [item.current for item in items]),
+        gamma_if_adopted=_cheapest_gamma(problem, series_with_forecast, [item.deviation for item in items]),
     )
 
 
@@ -161,11 +162,11 @@ def _current_deviations(problem: Problem) -> list[float]:
 class _PastWeeks(NamedTuple):
     """This is the history cut into weeks as long as the plan. The arrays are those weeks by periods.
 
-    `items` has the number of each week's item. An item's last week may be short, and is then padded with zeros that
+    `item_indexes` has each week's item. An item's last week may be short, and is then padded with zeros that
     `is_observed` marks as False.
     """
 
-    items: list[int]
+    item_indexes: list[int]
     forecast: Floats
     actual: Floats
     is_observed: Bools
@@ -174,15 +175,15 @@ class _PastWeeks(NamedTuple):
 def _past_weeks(problem: Problem, history: Mapping[str, _Series]) -> _PastWeeks:
     """Cut each item's history into weeks as long as the plan. In a firm period, the forecast is taken to come true."""
     period_count = len(problem.periods)
-    items = []
+    item_indexes = []
     weeks = []
-    for number, item in enumerate(problem.items):
+    for index, item in enumerate(problem.items):
         if item.name not in history:
             continue
         series = history[item.name]
         for start in range(0, len(series.forecast), period_count):
             periods = slice(start, start + period_count)
-            items.append(number)
+            item_indexes.append(index)
             weeks.append(_Series(series.forecast[periods], series.actual[periods]))
 
     shape = len(weeks), period_count
@@ -196,7 +197,7 @@ def _past_weeks(problem: Problem, history: Mapping[str, _Series]) -> _PastWeeks:
         is_observed[row, :length] = True
     firm_periods = slice(problem.settings.firm_periods)
     actual[:, firm_periods] = forecast[:, firm_periods]
-    return _PastWeeks(items, forecast, actual, is_observed)
+    return _PastWeeks(item_indexes, forecast, actual, is_observed)
 
 
 def _cheapest_gamma(problem: Problem, history: Mapping[str, _Series], deviations: Sequence[float]) -> float | None:
@@ -205,30 +206,42 @@ def _cheapest_gamma(problem: Problem, history: Mapping[str, _Series], deviations
     Return None if gamma would have made no difference.
     """
     weeks = _past_weeks(problem, history)
-    if not weeks.items:
+    if not weeks.item_indexes:
         return None
-    # Each past week becomes an item of one problem, and starts with no stock.
-    items = [replace(problem.items[number], stock=0, backlog=0, deviation=deviations[number]) for number in weeks.items]
-    tables = {"holding_costs": problem.holding_cost[weeks.items], "backlog_costs": problem.backlog_cost[weeks.items]}
-    past = Problem(problem.settings, tuple(items), problem.periods, weeks.forecast, tables)
-    costs = [_replayed_cost(problem, past.with_settings(stance="budget", gamma=gamma), weeks) for gamma in GAMMAS]
+    past = _problem_of_past_weeks(problem, weeks, deviations)
+    costs = [
+        _replayed_cost(problem, past.with_settings(stance="budget", gamma=gamma), weeks) for gamma in _GAMMAS_TO_TRY
+    ]
     if np.allclose(costs, costs[0]):
         return None
-    return GAMMAS[int(np.argmin(costs))]
+    return _GAMMAS_TO_TRY[int(np.argmin(costs))]
+
+
+def _problem_of_past_weeks(problem: Problem, weeks: _PastWeeks, deviations: Sequence[float]) -> Problem:
+    """Return a problem in which each past week is an item of its own, with that week's forecast and no stock."""
+    indexes = weeks.item_indexes
+    items = tuple(replace(problem.items[index], stock=0, backlog=0, deviation=deviations[index]) for index in indexes)
+    # A stance weighs stock against backlog, so each week needs these two costs of its real item.
+    cost_tables = {"holding_costs": problem.holding_cost[indexes], "backlog_costs": problem.backlog_cost[indexes]}
+    return Problem(problem.settings, items, problem.periods, forecast=weeks.forecast, item_period_tables=cost_tables)
 
 
 def _replayed_cost(problem: Problem, past: Problem, weeks: _PastWeeks) -> float:
     """Return what the past `weeks` would have cost in stock, backlog and paper, if production had followed a stance.
 
-    `past` has the stance, and an item for each week. `problem` gives the costs. The arrays are weeks by periods.
+    `past` has the stance, and an item for each week. `problem` gives the real items' costs. Arrays are weeks by
+    periods.
     """
-    # A stock curve is the stance's cost against the pieces made to date. It is a V, and its first kink is the bottom:
-    # the cheapest number of pieces to have made, which is the target.
-    target = stock_curves_for_search(past).breakpoints[..., 0] * weeks.is_observed
+    # A stock curve is the stance's cost against the pieces made to date. It is a V, whose first breakpoint is the
+    # bottom: the cheapest number of pieces to have made.
+    breakpoints = stock_curves_for_search(past).breakpoints  # Weeks by periods by breakpoints.
+    target = breakpoints[..., 0] * weeks.is_observed
     made_to_date = np.maximum.accumulate(np.maximum(0, target), axis=1)  # What has been made cannot be unmade.
     net_stock = (made_to_date - weeks.actual.cumsum(axis=1)) * weeks.is_observed
-    holding = problem.holding_cost[weeks.items] * net_stock
-    backlog = -problem.backlog_cost[weeks.items] * (net_stock + past.allowed_underrun_to_date)  # The underrun is free.
-    stock_cost = np.maximum(holding, backlog).clip(0).sum()  # In each period, at most one of the two is above 0.
-    paper_cost = problem.piece_paper_cost[weeks.items] @ made_to_date[:, -1]
-    return float(stock_cost + paper_cost)
+    pieces_held = net_stock.clip(0)
+    pieces_owed = (-net_stock - past.allowed_underrun_to_date).clip(0)  # Pieces within the underrun are not owed.
+
+    indexes = weeks.item_indexes
+    stock_cost = problem.holding_cost[indexes] * pieces_held + problem.backlog_cost[indexes] * pieces_owed
+    paper_cost = problem.piece_paper_cost[indexes] @ made_to_date[:, -1]
+    return float(stock_cost.sum() + paper_cost)

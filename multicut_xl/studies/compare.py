@@ -1,7 +1,7 @@
 """Show what caution costs: plan under each stance and each gamma, and run all the plans through the same scenarios.
 
-A *stance* is a way to guard against uncertain demand. Gamma, from 0 to 1, is how cautious the budget stance is. A
-*variant* is the planner's problem under one stance or gamma.
+A *stance* is a way to guard against uncertain demand. Gamma, from 0 to 1, is how cautious the stance named "budget" is.
+A *variant* is the planner's problem under one stance or gamma. A *deviation* is how far demand may stray.
 """
 
 from __future__ import annotations
@@ -26,13 +26,13 @@ from multicut_xl.studies.simulate import Simulation, simulate
 SWEEP_GAMMAS = tuple(tenths / 10 for tenths in range(1, 10))
 OUT_OF_SAMPLE_DEVIATIONS = tuple(tenths / 10 for tenths in range(1, 6))
 SAVING_SHARE_WORTH_A_CHANGE = 0.01  # A smaller share of the cost is within the noise of solving and simulating.
-FAR_APART = 1.5  # A short history would not by chance show a deviation so many times larger or smaller.
-_FIRST_SOLVES = 2  # So many plans are made side by side from nothing, and lend their patterns to all the rest.
+_FAR_APART_FACTOR = 1.5  # A short history would not by chance show a deviation so many times larger or smaller.
+_FIRST_SOLVE_COUNT = 2  # So many plans are made side by side from nothing, and lend their patterns to all the rest.
 
 
 @dataclass(frozen=True, eq=False)
 class SimulatedPlan:
-    """A contender is a plan, and how it fared. `plan.problem.settings` has the stance and the gamma that made it."""
+    """This is a plan, and how it fared. `plan.problem.settings` has the stance and the gamma that made it."""
 
     plan: Plan
     simulation: Simulation
@@ -40,11 +40,12 @@ class SimulatedPlan:
 
 @dataclass(frozen=True)
 class Recommendation:
-    """This names the stance to use. `gamma` is set only where it is a value from the sweep, for the budget stance.
+    """This names the stance to use. Its fields are keys of the JSON.
 
-    `keep` says that this is what the planner has already, and `certain` that no demand is uncertain, so that all
-    stances give one plan. `saving` is in mean realised cost, against the planner's own stance. `in_stock` is
-    how much more paper that stance leaves in stock: so much of the saving is only put off to a later week.
+    `gamma` is set only if the advice is the budget stance with a gamma from the sweep. `keep` says that the planner has
+    this stance already. `certain` says that the demand is certain, so that all stances give one plan. `saving` is in
+    mean simulated cost, against the planner's own stance. `in_stock` is the worth of the extra stock that the planner's
+    stance leaves: that part of the saving is only put off to a later week.
     """
 
     stance: str
@@ -119,8 +120,8 @@ class Comparison:
     def warnings(self) -> tuple[str, ...]:
         """Return what the reader and the solves reported, and what the planner's own tables mean for these figures."""
         notes = [*self.problem.warnings]
-        for contender in (*self.stances.values(), *self.gamma_sweep.values()):
-            notes += contender.plan.solver_warnings
+        for simulated_plan in (*self.stances.values(), *self.gamma_sweep.values()):
+            notes += simulated_plan.plan.solver_warnings
         if self.replanned is None and self.problem.demand_deviation.any():
             notes.append("Planning again after each period could not be simulated. A longer time_limit may help.")
         if "budgets" in self.problem.item_period_tables:
@@ -134,24 +135,27 @@ class Comparison:
     def _doubts_about_deviation(self) -> Iterator[str]:
         """Yield a note if a long enough history shows a deviation that is far from the planner's."""
         calibration = self.calibration
-        if (
-            calibration is None
-            or calibration.observations < ENOUGH_OBSERVATIONS
-            or not self.problem.demand_deviation.any()
-        ):
+        if calibration is None or calibration.observations < ENOUGH_OBSERVATIONS:
+            return
+        if not self.problem.demand_deviation.any():  # The advice does not rest on a deviation.
             return
         # Average over the items both the planner's deviation and the one that the history shows.
         by_item = [(item.current, item.deviation) for item in calibration.items]
-        planners, historic = np.mean(by_item, axis=0)
-        if max(planners, historic) > FAR_APART * min(planners, historic):
+        planners_deviation, historic_deviation = np.mean(by_item, axis=0)
+        if max(planners_deviation, historic_deviation) > _FAR_APART_FACTOR * min(
+            planners_deviation, historic_deviation
+        ):
             yield (
-                f"The advice takes your deviation, {planners:.0%} on average, as right, but your history shows "
-                f"{historic:.0%}. Enter the deviations from history, and compare again."
+                f"The advice takes your deviation, {planners_deviation:.0%} on average, as right, but your history "
+                f"shows {historic_deviation:.0%}. Enter the deviations from history, and compare again."
             )
 
     def histogram(self, bins: int) -> tuple[Floats, dict[str, Floats]]:
         """Return the middles of equal bands of cost, and for each stance the share of its scenarios in each band."""
-        totals = {stance: contender.simulation.cost_by_scenario.round(2) for stance, contender in self.stances.items()}
+        totals = {
+            stance: simulated_plan.simulation.cost_by_scenario.round(2)
+            for stance, simulated_plan in self.stances.items()
+        }
         all_totals = np.concatenate(list(totals.values()))
         edges = np.histogram_bin_edges(all_totals, bins)
         shares = {}
@@ -167,34 +171,57 @@ def compare(problem: Problem, progress: Progress | None = None) -> Comparison:
 
     `progress` is only ever called on the calling thread, and an exception from it ends the solves.
     """
-    report = progress or no_progress
-    by_stance = {stance: problem.with_settings(stance=stance) for stance in STANCES}
-    # A table of budgets would take the place of gamma, so the sweep of gammas goes without it.
-    other_tables = {name: table for name, table in problem.item_period_tables.items() if name != "budgets"}
-    without_budgets = replace(problem, item_period_tables=other_tables)
-    by_gamma = {gamma: without_budgets.with_settings(stance="budget", gamma=gamma) for gamma in SWEEP_GAMMAS}
-    # The first two stances are solved with no hints from others, so each gets the very plan that `plan` would give.
-    solving_order = dict.fromkeys([problem.settings.stance, "expected", "budget", *STANCES])
-    thorough = [by_stance[stance] for stance in solving_order]
-    plans = _solve_variants(thorough, quick=list(by_gamma.values()), report=report)
+    progress = progress or no_progress
+    variant_by_stance = {stance: problem.with_settings(stance=stance) for stance in STANCES}
+    variant_by_gamma = _variants_by_gamma(problem)
+    # Each stance is solved thoroughly. The many gammas get only a quick solve.
+    thorough = [variant_by_stance[stance] for stance in _stances_in_solving_order(problem)]
+    plans = _solve_variants(thorough, quick=list(variant_by_gamma.values()), progress=progress)
     thorough_keys = {_demand_key(variant) for variant in thorough}
 
-    def contender_for(variant: Problem) -> SimulatedPlan:
-        """Return the best plan at hand for the problem under one stance or gamma, with its simulation."""
-        report("Simulating the plans")
-        key = _demand_key(variant)
-        plan = replace(plans[key], problem=variant)
-        # Any of the plans can be run, and a solve that was quick or cut short may lose to one for another stance.
-        if key not in thorough_keys or plan.solver_warnings:
-            plan = _with_cheapest_runs(plan, plans.values())
+    def simulated(variant: Problem) -> SimulatedPlan:
+        """Return the best plan at hand for one variant, with its simulation."""
+        progress("Simulating the plans")
+        plan = _best_plan_for(variant, plans, thorough_keys)
         return SimulatedPlan(plan, simulate(plan))
 
-    stances = {stance: contender_for(variant) for stance, variant in by_stance.items()}
-    out_of_sample = _costs_under_normal_demand(problem, stances, report)
-    gamma_sweep = {gamma: contender_for(variant) for gamma, variant in by_gamma.items()}
-    expected = stances["expected"]
-    replanned = simulate_replanning(expected.plan, expected.simulation, report)
+    stances = {stance: simulated(variant) for stance, variant in variant_by_stance.items()}
+    out_of_sample = _costs_under_normal_demand(problem, stances, progress)
+    gamma_sweep = {gamma: simulated(variant) for gamma, variant in variant_by_gamma.items()}
+    expected = stances["expected"]  # This stance aims at the lowest mean cost, and planning again starts from it.
+    replanned = simulate_replanning(expected.plan, expected.simulation, progress)
     return Comparison(problem, stances, gamma_sweep, out_of_sample, calibrate(problem), replanned)
+
+
+def _variants_by_gamma(problem: Problem) -> dict[float, Problem]:
+    """Return the problem under the budget stance with each gamma, and with no table of budgets to override that."""
+    other_tables = {name: table for name, table in problem.item_period_tables.items() if name != "budgets"}
+    without_budgets = replace(problem, item_period_tables=other_tables)
+    return {gamma: without_budgets.with_settings(stance="budget", gamma=gamma) for gamma in SWEEP_GAMMAS}
+
+
+def _stances_in_solving_order(problem: Problem) -> list[str]:
+    """Return each stance once: the planner's own, then "expected" and "budget", and then the rest.
+
+    The first to be solved get no hints from others, and so get the very plans that the `plan` job would give. The
+    planner's own stance needs that most. Planning again starts from "expected", and the sweep of gammas varies
+    "budget".
+    """
+    return list(dict.fromkeys([problem.settings.stance, "expected", "budget", *STANCES]))
+
+
+def _best_plan_for(variant: Problem, plans: Mapping[bytes, Plan], thorough_keys: set[bytes]) -> Plan:
+    """Return the variant's own plan from among the `plans`, which are by `_demand_key`.
+
+    Every plan is feasible under every stance. So if its own solve was quick or cut short, take any cheaper runs.
+    """
+    key = _demand_key(variant)
+    plan = replace(plans[key], problem=variant)
+    was_quick = key not in thorough_keys
+    was_cut_short = bool(plan.solver_warnings)
+    if was_quick or was_cut_short:
+        return _with_cheapest_runs(plan, plans.values())
+    return plan
 
 
 def _with_cheapest_runs(plan: Plan, rivals: Iterable[Plan]) -> Plan:
@@ -205,25 +232,23 @@ def _with_cheapest_runs(plan: Plan, rivals: Iterable[Plan]) -> Plan:
 
 
 def _costs_under_normal_demand(
-    problem: Problem, stances: Mapping[str, SimulatedPlan], report: Progress
+    problem: Problem, stances: Mapping[str, SimulatedPlan], progress: Progress
 ) -> dict[float, dict[str, float]]:
-    """Return the mean cost of each stance's plan if demand turns out normal, by each of `DEVIATIONS` and by stance."""
+    """Return the mean cost of each stance's plan if demand turns out normal, by deviation and then by stance."""
     costs = {}
     for deviation in OUT_OF_SAMPLE_DEVIATIONS:
-        report(f"Simulating normal demand with a deviation of {deviation:.0%}")
+        progress(f"Simulating normal demand with a deviation of {deviation:.0%}")
         # The plans stay as they were made. Only the `world` in which they are simulated gets this deviation.
-        world = replace(
-            problem, item_period_tables={**problem.item_period_tables, "deviations": deviation * problem.forecast}
-        )
-        world = world.with_settings(distribution="normal")
-        costs[deviation] = {stance: simulate(contender.plan, world).mean_cost for stance, contender in stances.items()}
+        tables = {**problem.item_period_tables, "deviations": deviation * problem.forecast}
+        world = replace(problem, item_period_tables=tables).with_settings(distribution="normal")
+        costs[deviation] = {stance: simulate(simulated.plan, world).mean_cost for stance, simulated in stances.items()}
     return costs
 
 
 def _demand_key(variant: Problem) -> bytes:
     """Return a key that variants of a problem share if they guard against the same demand, and so need only one plan.
 
-    For example, the budget stance with gamma 1 guards against the same demand as the box stance.
+    For example, the budget stance with gamma 1 guards against every period going wrong, as the stance "box" does.
     """
     stance = variant.settings.stance
     weighs_all_outcomes = stance in ("expected", "distribution-free")  # The other stances plan for one worst case.
@@ -233,7 +258,7 @@ def _demand_key(variant: Problem) -> bytes:
     return worst_deviation.round(6).tobytes()
 
 
-def _solve_variants(thorough: list[Problem], quick: list[Problem], report: Progress) -> dict[bytes, Plan]:
+def _solve_variants(thorough: list[Problem], quick: list[Problem], progress: Progress) -> dict[bytes, Plan]:
     """Solve each distinct variant of a problem, thoroughly or quickly, and return the plans by their `_demand_key`.
 
     The first two plans are made first, and their patterns are hints for all the others. No other plan gives hints, so
@@ -246,12 +271,12 @@ def _solve_variants(thorough: list[Problem], quick: list[Problem], report: Progr
 
     def report_done(done_in_batch: int) -> None:
         """Report how many plans are made, counting those of the batch that is being solved."""
-        report(f"Comparing stances: {len(plans) + done_in_batch} of {len(variants)} plans made")
+        progress(f"Comparing stances: {len(plans) + done_in_batch} of {len(variants)} plans made")
 
     keys = list(variants)
-    for batch in (keys[:_FIRST_SOLVES], keys[_FIRST_SOLVES:]):
+    for batch in (keys[:_FIRST_SOLVE_COUNT], keys[_FIRST_SOLVE_COUNT:]):
         hints = tuple(plans.values())
-        tasks = [partial(solve, variants[key], "plan", hints=hints, quick=variants[key] in quick) for key in batch]
+        tasks = [partial(solve, variants[key], job="plan", hints=hints, quick=variants[key] in quick) for key in batch]
         batch_plans = two_at_a_time(tasks, report_done)
         plans.update(zip(batch, batch_plans, strict=True))
     return plans

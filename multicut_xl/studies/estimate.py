@@ -1,4 +1,7 @@
-"""Work out the study's Table 1 for one order book: each rule of thumb against a single cutter, with no solver."""
+"""Set the paper that each rule of thumb needs beside that of a single cutter, with no solver.
+
+This is Table 1 of the study (the research article behind the model), worked out for one order book.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +19,7 @@ SINGLE_CUTTER = "single_cutter"
 class Estimate:
     """An estimate gives the paper that each rule of thumb needs for the orders.
 
-    `plans` has a plan for each rule, the single cutter first. No plan takes less web length than `lower_bound`.
+    `plans_by_rule` has the single cutter first. No plan takes less web length than `lower_bound`.
     """
 
     problem: Problem
@@ -25,7 +28,7 @@ class Estimate:
 
     @cached_property
     def lengths(self) -> dict[str, float]:
-        """Return the web length by rule."""
+        """Return the whole web length that each rule's plan runs."""
         return {rule: float(plan.length_by_period.sum()) for rule, plan in self.plans_by_rule.items()}
 
     @cached_property

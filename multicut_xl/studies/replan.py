@@ -1,4 +1,8 @@
-"""Simulate what it is worth to make the plan again after each period, once its demand is known."""
+"""Simulate what it is worth to make the plan again after each period, once its demand is known.
+
+A *scenario* is one random outcome of the demand. `demand_deviation` is how far the demand may stray, in pieces, as
+items by periods. It is 0 in a done period.
+"""
 
 from __future__ import annotations
 
@@ -17,8 +21,8 @@ from multicut_xl.studies.simulate import DemandBlock, Simulation, play_scenarios
 
 FEWEST_SCENARIOS = 4
 MOST_SCENARIOS = 24
-POOL_SIZE = 200  # Those few scenarios are chosen from so many.
-SELECTIONS_TRIED = 2000
+_POOL_SIZE = 200  # Those few scenarios are chosen from so many.
+_SELECTIONS_TRIED = 2000
 LEAST_SECONDS = 60.0  # The simulation may take this long, however short the time limit of one solve.
 WORK_PER_SECOND = 300  # Work is items times periods, summed over all the plans that are made.
 
@@ -27,7 +31,7 @@ WORK_PER_SECOND = 300  # Work is items times periods, summed over all the plans 
 class Replanned:
     """This is the simulated cost of planning again after each period.
 
-    `fixed` is the mean cost in the same scenarios of the plan that it starts from, left as it is.
+    `unchanged_mean_cost` is what the first plan costs in the same scenarios, if it is left as it is.
     """
 
     simulation: Simulation
@@ -39,42 +43,57 @@ class Replanned:
         return len(self.simulation.cost_by_scenario)
 
 
-def simulate_replanning(first_plan: Plan, if_unchanged: Simulation, report: Progress) -> Replanned | None:
+def simulate_replanning(first_plan: Plan, if_unchanged: Simulation, progress: Progress) -> Replanned | None:
     """Simulate planning again after each period. Return None if there is too little time, or if the solver fails.
 
     `if_unchanged` is how the `first_plan` fares if it is left as it is.
     """
     problem = first_plan.problem
-    if not problem.demand_deviation[:, :-1].any():  # Nothing is learnt while there is still time to act on it.
+    is_uncertain_before_last_period = problem.demand_deviation[:, :-1].any()
+    if not is_uncertain_before_last_period:  # Nothing is learnt while there is still time to act on it.
         return Replanned(if_unchanged, if_unchanged.mean_cost)
     seconds = max(LEAST_SECONDS, problem.settings.time_limit)
     scenario_count = _count_affordable_scenarios(problem, seconds)
     if scenario_count < FEWEST_SCENARIOS:
         return None
-    scenarios = _typical_scenarios(problem, if_unchanged.cost_by_scenario, scenario_count)
-    scenario_demands = scenario_demands_of(problem, scenarios)  # Scenarios by items by periods.
-    outcomes = _replan_in_time(first_plan, scenario_demands, seconds, report)
+    scenario_indexes = _typical_scenarios(problem, if_unchanged.cost_by_scenario, scenario_count)
+    scenario_demands = scenario_demands_of(problem, scenario_indexes)  # Scenarios by items by periods.
+    outcomes = _replan_in_time(first_plan, scenario_demands, seconds, progress)
     if not outcomes:
         return None
+    simulation = _simulation_of(outcomes, first_plan, scenario_demands)
+    return Replanned(simulation, unchanged_mean_cost=float(if_unchanged.cost_by_scenario[scenario_indexes].mean()))
 
-    plans = []
-    costs = []
+
+def _simulation_of(
+    outcomes: list[tuple[tuple[Run, ...], int]], first_plan: Plan, scenario_demands: Floats
+) -> Simulation:
+    """Cost each scenario's outcome against its own demand, which is scenarios by items by periods.
+
+    An outcome is the runs that were run, and how many of them planning again added.
+    """
+    problem = first_plan.problem
     change_cost = problem.settings.change_cost
+    plans = []
+    costs_of_each_plan = []
     for (runs, new_run_count), demand in zip(outcomes, scenario_demands, strict=True):
         plan = _plan_as_last_made(problem, runs, demand)
-        plan_costs = dict(plan.costs)
-        if change_cost:  # Each run that planning again added is one more change to pay for.
-            plan_costs["changes"] = first_plan.costs["changes"] + change_cost * new_run_count
+        costs = dict(plan.costs)
+        if change_cost:  # The plan does not know of the changes made along the way. Each added run was one.
+            costs["changes"] = first_plan.costs["changes"] + change_cost * new_run_count
         plans.append(plan)
-        costs.append(plan_costs)
+        costs_of_each_plan.append(costs)
+    # `play_scenarios` takes the demand for one block of items after another. With so few scenarios, one block will do.
     periods_by_items_by_scenarios = scenario_demands.T
     all_items = DemandBlock(items=slice(None), demand_by_period=periods_by_items_by_scenarios)
-    simulation = play_scenarios(problem, plans, costs, [all_items])
-    return Replanned(simulation, unchanged_mean_cost=float(if_unchanged.cost_by_scenario[scenarios].mean()))
+    return play_scenarios(problem, plans, costs_of_each_plan, blocks=[all_items])
 
 
 def _count_affordable_scenarios(problem: Problem, seconds: float) -> int:
-    """Count the scenarios that can be planned again after each period in so many seconds, up to `MOST_SCENARIOS`."""
+    """Count the scenarios that can be planned again after each period in so many seconds, up to `MOST_SCENARIOS`.
+
+    The problem must have at least two periods to come.
+    """
     periods_to_come = len(problem.periods) - problem.done_period_count
     periods_replanned = periods_to_come * (periods_to_come - 1) / 2  # For five periods, this is 4 + 3 + 2 + 1.
     work_of_a_scenario = len(problem.items) * periods_replanned
@@ -82,7 +101,7 @@ def _count_affordable_scenarios(problem: Problem, seconds: float) -> int:
 
 
 def _replan_in_time(
-    first_plan: Plan, scenario_demands: Floats, seconds: float, report: Progress
+    first_plan: Plan, scenario_demands: Floats, seconds: float, progress: Progress
 ) -> list[tuple[tuple[Run, ...], int]]:
     """Return, for each scenario, the runs that were run and how many of them planning again added.
 
@@ -92,7 +111,7 @@ def _replan_in_time(
 
     def report_or_time_out(text: str) -> None:
         """Pass the solver's progress on, and end its work once the deadline has passed."""
-        report(text)
+        progress(text)
         if time.monotonic() > deadline:
             raise TimeoutError
 
@@ -102,20 +121,20 @@ def _replan_in_time(
         return []
 
 
-def _typical_scenarios(problem: Problem, totals: Floats, count: int) -> Ints:
-    """Return the numbers of `count` scenarios that are typical of all, since there is time to plan only a few.
+def _typical_scenarios(problem: Problem, unchanged_costs: Floats, count: int) -> Ints:
+    """Return the indexes of `count` scenarios that are typical of all, since there is time to plan only a few.
 
-    `totals` is the unchanged plan's cost in each scenario. A pool is spread evenly from the cheapest scenario to the
+    `unchanged_costs` are the unchanged plan's, by scenario. A pool is spread evenly from the cheapest scenario to the
     dearest. Of many random selections from it, the one whose mean traits are nearest the pool's wins.
     """
-    pool_size = min(POOL_SIZE, len(totals))
-    cheapest_first = totals.argsort(kind="stable")
-    even_ranks = (np.arange(pool_size) + 0.5) * len(totals) / pool_size  # These are the middles of equal bands.
+    pool_size = min(_POOL_SIZE, len(unchanged_costs))
+    cheapest_first = unchanged_costs.argsort(kind="stable")
+    even_ranks = (np.arange(pool_size) + 0.5) * len(unchanged_costs) / pool_size  # The middles of equal bands.
     pool = cheapest_first[even_ranks.astype(int)]
-    traits = _standardised_traits(problem, pool, totals)  # The pool's scenarios by traits.
+    traits = _standardised_traits(problem, pool, unchanged_costs)  # The pool's scenarios by traits.
 
     rng = np.random.default_rng(problem.settings.seed)
-    shuffles = rng.random((SELECTIONS_TRIED, pool_size)).argsort(axis=1)  # To sort random numbers is to shuffle.
+    shuffles = rng.random((_SELECTIONS_TRIED, pool_size)).argsort(axis=1)  # To sort random numbers is to shuffle.
     selections = shuffles[:, :count]  # Each row has the places in the pool of one selection.
     mean_traits = traits[selections].mean(axis=1)  # Selections by traits. The whole pool's means are 0.
     distances = (mean_traits**2).sum(axis=1)
@@ -123,22 +142,23 @@ def _typical_scenarios(problem: Problem, totals: Floats, count: int) -> Ints:
     return pool[np.sort(best_selection)]
 
 
-def _standardised_traits(problem: Problem, scenarios: Ints, totals: Floats) -> Floats:
+def _standardised_traits(problem: Problem, scenario_indexes: Ints, unchanged_costs: Floats) -> Floats:
     """Return the figures by which scenarios are alike, as scenarios by traits, each with mean 0 and deviation 1.
 
-    The first trait is the unchanged plan's cost, from `totals`. The others are costs of the surprise, which is the
-    demand less what was expected. Planning again cannot avoid them: the paper for the surprise, and the stock or the
-    backlog that it leaves in its own period.
+    The first trait is the unchanged plan's cost, from `unchanged_costs`. The others are costs of the surprise, which is
+    the demand less what was expected. Planning again cannot avoid them: the paper for the surprise, and the stock or
+    the backlog that it leaves in its own period.
     """
-    surprise = scenario_demands_of(problem, scenarios) - problem.demand  # Scenarios by items by periods.
+    surprise = scenario_demands_of(problem, scenario_indexes) - problem.demand  # Scenarios by items by periods.
     more_ordered = surprise.clip(0)
     less_ordered = (-surprise).clip(0)
-    paper = problem.piece_paper_cost[:, None] * surprise
+    paper = problem.piece_paper_cost[:, None] * surprise  # This cost is by item, and the next two are by period too.
     holding = problem.holding_cost * less_ordered
     backlog = problem.backlog_cost * more_ordered
-    # With the square among the traits, a selection must also have its share of the large surprises.
+    # With the square among the traits, a selection must also have its share of the large surprises. Dividing by the
+    # deviation makes it a cost again. That is taken as at least 1 piece, since a certain demand has 0.
     large_backlog = problem.backlog_cost * more_ordered**2 / problem.demand_deviation.clip(1)
-    columns = [totals[scenarios]]
+    columns = [unchanged_costs[scenario_indexes]]
     columns += [cost.sum(axis=(1, 2)) for cost in (paper, holding, backlog, large_backlog)]
     traits = np.stack(columns, axis=1)
     spread = traits.std(axis=0).clip(1e-9)  # A trait that never varies must not divide by 0.
@@ -146,12 +166,13 @@ def _standardised_traits(problem: Problem, scenarios: Ints, totals: Floats) -> F
 
 
 def _plan_as_last_made(problem: Problem, runs: tuple[Run, ...], demand: Floats) -> Plan:
-    """Return a scenario's runs as a plan for the demand that was known when they were last planned.
+    """Return a scenario's runs as a plan, costed for the demand that was known when they were last planned.
 
-    `demand` is the scenario's, as items by periods. By then it was known for every period but the last, which had only
-    its forecast. Any shortfall counts against those figures: the nominal stance adds no safety stock.
+    `demand` is the scenario's, as items by periods. By then it was known for every period but the last. The plan is not
+    charged for ending short of a surprise in the last period, which no plan could have met.
     """
     surprise = demand - problem.demand
     surprise[:, -1] = 0
     as_known = replace(problem, forecast=problem.forecast + surprise)
-    return Plan(as_known.with_settings(stance="nominal"), "plan", runs)
+    with_no_safety_stock = as_known.with_settings(stance="nominal")  # So it is not short of a safety target either.
+    return Plan(with_no_safety_stock, job="plan", runs=runs)

@@ -15,7 +15,7 @@ _LENGTH_EPSILON = 1e-6  # A run that lacks no more web length than this is long 
 
 @dataclass(frozen=True, eq=False)
 class Score:
-    """A score holds the planner's `own` runs as a plan, and the `best` plan that was found."""
+    """A score holds the planner's own runs as a plan, and the best plan that was found."""
 
     own_plan: Plan
     best_plan: Plan
@@ -43,26 +43,25 @@ class Score:
 
 
 def score(problem: Problem, progress: Progress | None = None) -> Score:
-    """Cost the planner's fixed runs as a whole plan, and plan without them.
-
-    Any previous plan is set aside: fixed runs pay no `change_cost`, so it would fall on the best plan alone.
-    """
+    """Cost the planner's fixed runs as a whole plan, and set that beside the best plan that ignores them."""
     if not problem.fixed_runs_to_come:
         raise InputError(
             "There is no plan of yours to score. Put its runs, for the periods still to come, on the Fixed runs sheet "
             "(the table fixed_runs)."
         )
+    # Set any previous plan aside. Fixed runs pay no `change_cost`, so only the best plan would pay for changes.
     problem = replace(problem, previous_named_runs=None)
-    own = Plan(problem, "plan", problem.fixed_runs_to_come)
-    best = solve(replace(problem, fixed_runs=problem.done_runs), "plan", progress=progress, hints=[own])
-    if _count_short_runs(own):  # The planner's runs break `min_run`, so they cannot stand as the best plan.
-        return Score(own, best)
+    own_plan = Plan(problem, job="plan", runs=problem.fixed_runs_to_come)
+    with_only_done_runs_fixed = replace(problem, fixed_runs=problem.done_runs)
+    best_plan = solve(with_only_done_runs_fixed, job="plan", progress=progress, hints=[own_plan])
+    if _count_short_runs(own_plan):  # The planner's runs break `min_run`, so they cannot stand as the best plan.
+        return Score(own_plan, best_plan)
     # The planner's runs keep every rule. So the solver's lower bound on the cost holds for them too, and they become
     # the best plan if the search found nothing cheaper.
-    bound = min(best.lower_bound, own.objective)
-    if own.objective <= best.objective:
-        best = replace(best, runs=own.runs, lower_bound=bound)
-    return Score(replace(own, lower_bound=bound), best)
+    bound = min(best_plan.lower_bound, own_plan.objective)
+    if own_plan.objective <= best_plan.objective:
+        best_plan = replace(best_plan, runs=own_plan.runs, lower_bound=bound)
+    return Score(replace(own_plan, lower_bound=bound), best_plan)
 
 
 def _count_short_runs(plan: Plan) -> int:

@@ -1,7 +1,7 @@
 """Simulate what a plan really costs when demand strays from the forecast.
 
-A `world` is the problem whose demand, deviations and costs of stock are taken to be true. A plan may have been made
-for other deviations.
+A *scenario* is one random outcome of the demand. A `world` is the problem whose demand, deviations and costs of stock
+are taken to be true. A plan may have been made for other deviations.
 """
 
 from __future__ import annotations
@@ -18,10 +18,10 @@ from multicut_xl.arrays import Floats, Ints
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 
-BLOCK = 50_000  # So many items times scenarios are held at once.
+_MOST_CELLS_IN_A_BLOCK = 50_000  # So many items times scenarios are held at once.
 QUANTILE_COUNT = 4096  # The noise in a demand takes one of so many equally likely values.
 # A draw is a fraction from 0 to 1, held as so many parts of this. A uint32 wraps round here, which is a quick modulo 1.
-_WHOLE = 2**32
+_PARTS_OF_ONE = 2**32
 _PRIME_LIMIT = 550  # There are 101 primes below this, and each period needs one.
 
 
@@ -36,12 +36,12 @@ class DemandBlock(NamedTuple):
 class Simulation:
     """A simulation says what a plan costs over many possible outcomes of demand.
 
-    `totals` is the cost in each scenario, and `costs` its mean by part. The parts are the plan's own, less `risk`. For
-    a plan that stays as it is, only holding and backlog vary: shortfall and tolerance are counted against the forecast.
-    `fill_rate` is the share of the demand to come that is delivered, within its underrun, in the period in which it was
-    ordered. `in_stock` is the mean worth of the paper in the pieces that are left at the end: it is paid for in
-    `totals`, though a later week could use it. `owed` is the mean of the pieces that are still late then, whose paper
-    is not.
+    The parts of the cost are the plan's own, less `risk`. For a plan that stays as it is, only holding and backlog
+    vary: shortfall and tolerance are counted against the forecast. `fill_rate` is the share of the demand to come that
+    is delivered, within its underrun, in the period in which it was ordered.
+
+    The last two figures are means. `end_stock_worth` is the paper in the pieces that are left at the end: the cost
+    includes it, though a later week could use it. The cost does not include the paper for the `pieces_owed_at_end`.
     """
 
     cost_by_scenario: Floats
@@ -58,9 +58,8 @@ class Simulation:
     @property
     def cost_sd(self) -> float:
         """Return the standard deviation of the cost over the scenarios."""
-        from_first = (
-            self.cost_by_scenario - self.cost_by_scenario[0]
-        )  # So the result is exactly 0 where every scenario is the same.
+        # Measured from the first cost, the result is exactly 0 where every scenario is the same.
+        from_first = self.cost_by_scenario - self.cost_by_scenario[0]
         return float(from_first.std())
 
     @property
@@ -70,7 +69,7 @@ class Simulation:
 
 
 def simulate(plan: Plan, world: Problem | None = None) -> Simulation:
-    """Run a weekly plan through the scenarios of `world`, by default its own problem.
+    """Run a plan of the `plan` job through the scenarios of `world`, by default its own problem.
 
     The scenarios depend on the seed and the demand, never on the plan, so plans are compared like for like.
     """
@@ -79,11 +78,11 @@ def simulate(plan: Plan, world: Problem | None = None) -> Simulation:
     return play_scenarios(world, [plan], [plan.costs], _draw_demand(world))
 
 
-def scenario_demands_of(world: Problem, scenarios: Ints) -> Floats:
-    """Return the demand that `simulate` draws in the scenarios with these numbers, as scenarios by items by periods."""
+def scenario_demands_of(world: Problem, scenario_indexes: Ints) -> Floats:
+    """Return the demand that `simulate` draws in these scenarios, as scenarios by items by periods."""
     blocks = []
     for block in _draw_demand(world):
-        blocks.append([demand[:, scenarios] for demand in block.demand_by_period])
+        blocks.append([demand[:, scenario_indexes] for demand in block.demand_by_period])
     periods_by_items_by_scenarios = np.concatenate(blocks, axis=1)
     return periods_by_items_by_scenarios.T
 
@@ -103,13 +102,13 @@ def play_scenarios(
             costs_by_part[part] = np.array([plan_costs[part] for plan_costs in costs])
     costs_by_part["holding"] = stock.holding_cost
     costs_by_part["backlog"] = stock.backlog_cost
-    totals = sum(costs_by_part.values(), start=np.zeros(1))  # The whole cost, by scenario.
-    means = {part: float(cost.mean()) for part, cost in costs_by_part.items()}
+    cost_by_scenario = sum(costs_by_part.values(), start=np.zeros(1))
+    mean_cost_by_part = {part: float(cost.mean()) for part, cost in costs_by_part.items()}
 
     # Pieces may be in stock in time, and yet be late because their line is not complete. The lower rate counts.
     fill_rate_of_lines = np.mean([_share_not_in_late_lines(plan) for plan in plans])
     fill_rate = min(stock.fill_rate, float(fill_rate_of_lines))
-    return Simulation(totals, means, fill_rate, stock.in_stock, stock.owed)
+    return Simulation(cost_by_scenario, mean_cost_by_part, fill_rate, stock.end_stock_worth, stock.pieces_owed_at_end)
 
 
 class _StockOutcome(NamedTuple):
@@ -118,32 +117,24 @@ class _StockOutcome(NamedTuple):
     holding_cost: Floats
     backlog_cost: Floats
     fill_rate: float
-    in_stock: float
-    owed: float
+    end_stock_worth: float
+    pieces_owed_at_end: float
 
 
 def _follow_stock(world: Problem, plans: Sequence[Plan], blocks: Iterable[DemandBlock]) -> _StockOutcome:
     """Follow each item's stock through the periods of each scenario, and add up what its stock and backlog cost.
 
     In each period, the net stock gains what is supplied and loses the demand. Above 0 it is held, and below the
-    forecast's underrun it is owed. There is one plan for all the scenarios, or one for each.
+    forecast's underrun it is owed. There is one plan for each scenario, or a single plan that broadcasts over them all.
     """
-    # These are items by periods by plans. The demand counts each order line at what it ordered. `shift` is what the
-    # lines really take beyond that, to date, so its rise in each period comes off the supply.
-    made = np.stack([plan.pieces_made for plan in plans], axis=-1)
-    beyond_orders = np.stack(
-        [np.diff(plan.shipping.shipped_less_ordered_to_date, prepend=0) for plan in plans], axis=-1
-    )
-    supplied = made - beyond_orders
-    # This is items by plans. Customers take the final stock up to the forecast's overrun, so that part counts as sold.
-    sold_as_overrun = np.stack(
-        [plan.net_stock[:, -1].clip(0, plan.problem.forecast_overrun_and_filler) for plan in plans], axis=-1
-    )
-
+    supplied = np.stack([_pieces_supplied(plan) for plan in plans], axis=-1)  # Items by periods by plans.
+    sold_as_overrun = np.stack([_sold_as_overrun(plan) for plan in plans], axis=-1)  # Items by plans.
+    # The two costs are by scenario. That of backlog starts with what late lines cost extra for their priority.
     holding_cost: Any = 0.0
-    # The backlog starts with what late lines cost extra for their priority, which is the same in every scenario.
     backlog_cost: Any = np.array([plan.shipping.priority_backlog_cost for plan in plans])
-    pieces_ordered = pieces_late = paper_in_stock = pieces_still_owed = 0.0
+    pieces_ordered = pieces_late = 0.0  # These two give the fill rate.
+    end_stock_worth = pieces_owed_at_end = 0.0
+
     for items, demand_by_period in blocks:
         net_stock = world.opening_net_stock[items, None]  # The block's items by scenarios. A backlog is negative.
         for period, demand in enumerate(demand_by_period):
@@ -157,29 +148,45 @@ def _follow_stock(world: Problem, plans: Sequence[Plan], blocks: Iterable[Demand
                 pieces_late += np.minimum(owed, demand).sum()  # Older orders ship first.
         # `net_stock` and `owed` are now those of the last period.
         unsold = np.maximum(0, net_stock - sold_as_overrun[items])
-        paper_in_stock += float((world.piece_paper_cost[items] @ unsold).mean())
-        pieces_still_owed += float(owed.sum(axis=0).mean())
+        end_stock_worth += float((world.piece_paper_cost[items] @ unsold).mean())
+        pieces_owed_at_end += float(owed.sum(axis=0).mean())
     fill_rate = float(1 - pieces_late / pieces_ordered) if pieces_ordered else 1.0
-    return _StockOutcome(holding_cost, backlog_cost, fill_rate, paper_in_stock, pieces_still_owed)
+    return _StockOutcome(holding_cost, backlog_cost, fill_rate, end_stock_worth, pieces_owed_at_end)
+
+
+def _pieces_supplied(plan: Plan) -> Floats:
+    """Return the good pieces that are there to meet the demand, as items by periods.
+
+    The demand counts each order line at what it ordered. But within its tolerance, a line may ship with more or fewer
+    pieces. That difference comes off what is made.
+    """
+    shipped_beyond_orders = np.diff(plan.shipping.shipped_less_ordered_to_date, prepend=0)
+    return plan.pieces_made - shipped_beyond_orders
+
+
+def _sold_as_overrun(plan: Plan) -> Floats:
+    """Return, by item, the pieces of the plan's final stock that count as sold: customers take them as an overrun."""
+    final_stock = plan.net_stock[:, -1]
+    return final_stock.clip(0, plan.problem.forecast_overrun_and_filler)
 
 
 def _share_not_in_late_lines(plan: Plan) -> float:
-    """Return the share of the demand that is not in a late order line.
+    """Return the share of the demand still to serve that is not in a late order line.
 
-    All of a late line counts as late, however few pieces it lacks. The demand is that of the periods to come, and of
-    the lines that are overdue.
+    That demand is of the periods to come, and of the lines that are overdue. A line that shipped in a done period is no
+    part of it. All of a late line counts as late, however few pieces it lacks.
     """
     problem = plan.problem
-    overdue = late = 0.0
+    overdue_pieces = late_pieces = 0.0
     for line, shipment in zip(problem.lines, plan.shipping.shipments, strict=True):
         if shipment.is_late and not line.shipment_in_done_period:
-            late += line.open_pieces
+            late_pieces += line.open_pieces
             if line.period < problem.done_period_count:
-                overdue += line.open_pieces
-    if not late:
+                overdue_pieces += line.open_pieces
+    if not late_pieces:
         return 1.0
     demand_to_come = problem.demand[:, problem.done_period_count :].sum()
-    return 1 - late / (demand_to_come + overdue)
+    return 1 - late_pieces / (demand_to_come + overdue_pieces)
 
 
 def _draw_demand(world: Problem) -> Iterator[DemandBlock]:
@@ -188,7 +195,7 @@ def _draw_demand(world: Problem) -> Iterator[DemandBlock]:
     The blocks draw from one random generator as they are read, so read each to its end before the next.
     """
     rng = np.random.default_rng(world.settings.seed)
-    items_in_a_block = max(1, BLOCK // world.settings.scenarios)
+    items_in_a_block = max(1, _MOST_CELLS_IN_A_BLOCK // world.settings.scenarios)
     for first_item in range(0, len(world.items), items_in_a_block):
         items = slice(first_item, first_item + items_in_a_block)
         yield DemandBlock(items, _demand_by_period(world, items, rng))
@@ -197,29 +204,29 @@ def _draw_demand(world: Problem) -> Iterator[DemandBlock]:
 def _demand_by_period(world: Problem, items: slice, rng: np.random.Generator) -> Iterator[Floats]:
     """Yield these items' demand in each period, as items by scenarios.
 
-    A few large items carry most of the cost, and 500 independent draws can miss its mean by several percent. So each
-    item's scenarios are spread evenly over its possible weeks (randomised quasi-Monte Carlo): the nth draw is n times
-    the period's stride, modulo 1. A random shift makes any one of them a fair draw, and shuffling them item by item
-    keeps the items independent.
+    A few large items carry most of the cost, and 500 independent draws can miss its mean by several percent. So the
+    draws are spread evenly from 0 to 1 (randomised quasi-Monte Carlo). Each period has a fixed step, its stride, and
+    the nth draw is n such steps, modulo 1. A random offset makes any one draw a fair one. Shuffling the scenarios for
+    each item keeps the items independent.
     """
     expected = world.demand[items]  # Items by periods.
     deviation = world.demand_deviation[items]
-    firm = (expected - world.forecast[items]).clip(0)  # Order lines beside the forecast do not deviate.
+    firm = (expected - world.forecast[items]).clip(0)  # Order lines that add to the forecast do not deviate.
     scenario_numbers = np.arange(world.settings.scenarios, dtype=np.uint32)
     a_row_for_each_item = np.tile(scenario_numbers, (len(expected), 1))
     shuffled_numbers = rng.permuted(a_row_for_each_item, axis=1)
-    shifts = rng.integers(_WHOLE, size=expected.shape, dtype=np.uint32)
+    offsets = rng.integers(_PARTS_OF_ONE, size=expected.shape, dtype=np.uint32)
     noise_values = _noise_quantiles(world.settings.distribution)
     for period in range(len(world.periods)):
-        draws = shuffled_numbers * _strides()[period] + shifts[:, [period]]  # Overflow is the modulo 1.
-        quantiles = draws // (_WHOLE // QUANTILE_COUNT)  # Each draw picks one of the noise values.
-        demand = expected[:, [period]] + deviation[:, [period]] * noise_values[quantiles]
+        draws = shuffled_numbers * _strides()[period] + offsets[:, [period]]  # Overflow is the modulo 1.
+        noise_indexes = draws // (_PARTS_OF_ONE // QUANTILE_COUNT)
+        demand = expected[:, [period]] + deviation[:, [period]] * noise_values[noise_indexes]
         yield np.maximum(firm[:, [period]], demand)
 
 
 @cache
 def _strides() -> np.ndarray:
-    """Return, for each period, the step from one scenario's draw to the next, in parts of `_WHOLE`.
+    """Return, for each period, the step from one scenario's draw to the next, in parts of `_PARTS_OF_ONE`.
 
     The steps are the fractional parts of the square roots of primes. None is a rational multiple of another, so the
     draws of two periods never fall into step, and the scenarios cover every mix of high and low demand evenly.
@@ -229,7 +236,7 @@ def _strides() -> np.ndarray:
         if all(number % prime != 0 for prime in primes):
             primes.append(number)
     fractions = np.sqrt(primes) % 1
-    return (fractions * _WHOLE).astype(np.uint32)
+    return (fractions * _PARTS_OF_ONE).astype(np.uint32)
 
 
 @cache

@@ -2,7 +2,7 @@
 
 Their prices are not real. The runs that they lead to are judged, and costed, in the planner's own problem.
 
-An order line either stands `beside` the forecast, and adds to it, or is a part of the forecast and counted in it.
+An order line either `adds_to_forecast`, or is a part of the forecast and already counted in it.
 """
 
 from __future__ import annotations
@@ -18,46 +18,45 @@ from multicut_xl.problem import OrderLine, Problem
 from multicut_xl.problem.lines import PIECE_EPSILON
 
 # A new run must save this share of the plan's cost. That is more than a second search finds by luck with one run.
-STEADINESS = 0.002
-# A period of lateness costs as much as the whole plan, and so many times what the asked lines could add to that.
-MARGIN = 10
+_CHANGE_COST_SHARE = 0.002
+# A period of lateness costs as much as the whole plan, and so many times what the hurried lines could add to that.
+_LATENESS_FACTOR = 10
 
 
-def with_lines(problem: Problem, changed: Mapping[int, OrderLine]) -> Problem:
-    """Return the problem with other lines in place of some of its own, by their number.
+def _with_lines_replaced(problem: Problem, new_lines: Mapping[int, OrderLine]) -> Problem:
+    """Put the `new_lines`, which are by index, in the place of the problem's own.
 
-    A changed line that was part of the forecast is taken out of it, and now stands beside it. The present deviations go
-    into a table, in pieces: as shares, they would shrink with the forecast.
+    An old line that was a part of the forecast is taken out of it, and its new line adds to the forecast instead.
     """
     forecast = problem.forecast.copy()
     lines = list(problem.lines)
-    for number, line in changed.items():
-        old = lines[number]
-        is_in_forecast = (
-            not old.adds_to_forecast and old.period >= 0
-        )  # An overdue line, with period -1, is in no forecast.
-        if is_in_forecast:
+    for index, line in new_lines.items():
+        old = lines[index]
+        is_overdue = old.period < 0  # Such a line is in no period's forecast.
+        if not old.adds_to_forecast and not is_overdue:
             forecast[old.item, old.period] -= old.open_pieces
-        lines[number] = replace(line, adds_to_forecast=True)
+        lines[index] = replace(line, adds_to_forecast=True)
+    # The deviation, how far demand may stray, is a share of the forecast unless this table gives it in pieces. Fix it
+    # so, or the safety stock would shrink with the forecast.
     tables = {**problem.item_period_tables, "deviations": problem.demand_deviation}
     return replace(problem, lines=tuple(lines), forecast=forecast.clip(0), item_period_tables=tables)
 
 
 def with_lines_due_in(problem: Problem, periods: Mapping[int, int]) -> Problem:
-    """Return the problem with some lines due in other periods. `periods` maps a line's number to its period."""
+    """Return the problem with some lines due in other periods. `periods` maps a line's index to its period."""
     lines = problem.lines
     moved = {
-        number: replace(lines[number], period=period, due=problem.periods[period])
-        for number, period in periods.items()
-        if period != lines[number].period
+        index: replace(lines[index], period=period, due=problem.periods[period])
+        for index, period in periods.items()
+        if period != lines[index].period
     }
-    return with_lines(problem, moved)
+    return _with_lines_replaced(problem, moved)
 
 
-def with_lines_emptied(problem: Problem, numbers: Iterable[int]) -> Problem:
-    """Return the problem with these lines wanting nothing. Every line keeps its number."""
-    emptied = {number: replace(problem.lines[number], quantity=0.0) for number in numbers}
-    return with_lines(problem, emptied)
+def with_lines_emptied(problem: Problem, line_indexes: Iterable[int]) -> Problem:
+    """Return the problem with these lines wanting nothing. Every line keeps its index."""
+    emptied = {index: replace(problem.lines[index], quantity=0.0) for index in line_indexes}
+    return _with_lines_replaced(problem, emptied)
 
 
 def with_previous_plan(problem: Problem, plan: Plan) -> Problem:
@@ -67,56 +66,67 @@ def with_previous_plan(problem: Problem, plan: Plan) -> Problem:
 
 def with_steep_lateness(
     problem: Problem,
+    *,
     start: Plan,
-    before: Plan,
-    asked: Sequence[int],
-    promised: Iterable[int] = (),
+    no_later_than: Plan,
+    hurried_lines: Sequence[int] = (),
+    promised_lines: Iterable[int] = (),
     insist: bool = False,
 ) -> Problem:
-    """Price lateness so steeply that the `asked` lines ship as soon as they can, and nothing is later than `before`.
+    """Price lateness so steeply that the `hurried_lines` ship as soon as they can, and all else keeps its day.
 
-    The `promised` lines keep their days too. Where not all can be had, the asked lines give way, unless the planner
-    would `insist` on them. Lines are given by number. The search begins at the plan `start`.
+    The existing lines and the forecast keep their days in the plan `no_later_than`. The `promised_lines` are new ones
+    that this plan lacks, and keep their due days. Where not all can be had, the hurried lines give way, unless the
+    caller would `insist` on them. Lines are given by index. The search begins at the runs of the plan `start`.
     """
-    # There are two charges for a period of lateness. Either outweighs any saving, and the steeper outweighs the other.
     money_spent = start.costs["paper"] + start.costs["setups"]
-    cost_of_asked = sum(_most_that_line_costs(problem, problem.lines[number]) for number in asked)
-    steep = money_spent + MARGIN * cost_of_asked
-    steeper = steep * (len(problem.periods) + 1)  # One period at this costs more than every period at `steep`.
-    kept_charge = steep if insist else steeper
-    asked_charge = steeper if insist else steep
+    steep, steeper = _late_costs(problem, money_spent, hurried_lines)
+    hurried_late_cost = steeper if insist else steep
+    other_late_cost = steep if insist else steeper
 
-    # Each of the book's lines is made due when `before` ships it, so that it pays its charge only if it gets later.
-    kept = {number: line for number, line in _lines_due_as_shipped(before) if number not in asked}
-    problem = with_lines(problem, kept)
+    # Each existing line is made due when it was to ship, so that it pays for lateness only if it gets later.
+    existing_lines = {index: line for index, line in _lines_due_as_shipped(no_later_than) if index not in hurried_lines}
+    problem = _with_lines_replaced(problem, existing_lines)
     lines = list(problem.lines)
-    for number in (*kept, *promised, *asked):
-        charge = asked_charge if number in asked else kept_charge
-        line = lines[number]
-        lines[number] = replace(line, late_cost=charge / line.priority)  # The plan multiplies it by the priority.
-    lines += _forecast_as_lines(before, kept_charge)
-    problem = replace(with_previous_plan(problem, start), lines=tuple(lines))
+    for index in (*existing_lines, *promised_lines, *hurried_lines):
+        late_cost = hurried_late_cost if index in hurried_lines else other_late_cost
+        line = lines[index]
+        lines[index] = replace(line, late_cost=late_cost / line.priority)  # The plan multiplies it by the priority.
+    lines += _forecast_as_lines(no_later_than, other_late_cost)
+
     # A price on changes keeps the search from replacing runs for a trifle.
-    change_cost = max(problem.settings.change_cost, STEADINESS * money_spent)
+    change_cost = max(problem.settings.change_cost, _CHANGE_COST_SHARE * money_spent)
+    problem = replace(with_previous_plan(problem, start), lines=tuple(lines))
     return problem.with_settings(change_cost=change_cost)
 
 
+def _late_costs(problem: Problem, money_spent: float, hurried_lines: Sequence[int]) -> tuple[float, float]:
+    """Return a steep and a steeper cost for a period of lateness. Either outweighs any saving in the plan.
+
+    `money_spent` is what the plan costs without the `hurried_lines`.
+    """
+    cost_of_hurried_lines = sum(_most_that_line_costs(problem, problem.lines[index]) for index in hurried_lines)
+    steep = money_spent + _LATENESS_FACTOR * cost_of_hurried_lines
+    steeper = steep * (len(problem.periods) + 1)  # One period at this costs more than every period at `steep`.
+    return steep, steeper
+
+
 def _lines_due_as_shipped(plan: Plan) -> Iterator[tuple[int, OrderLine]]:
-    """Yield each open line with its number, made due in the period in which the plan ships it.
+    """Yield each line that is still to ship, with its index, made due in the period in which the plan ships it.
 
     A line that the plan never completes is cut down to the pieces that it has by the end, and is due then.
     """
     periods = plan.problem.periods
-    for number, (line, shipment) in enumerate(zip(plan.problem.lines, plan.shipping.shipments, strict=True)):
+    for index, (line, shipment) in enumerate(zip(plan.problem.lines, plan.shipping.shipments, strict=True)):
         if line.shipment_in_done_period or not line.open_pieces:
             continue
         if shipment.ship_period is None:
             cut_down = replace(line, quantity=shipment.pieces, shipped=0.0, underrun=0.0, overrun=0.0)
-            yield number, replace(cut_down, period=len(periods) - 1, due=periods[-1])
+            yield index, replace(cut_down, period=len(periods) - 1, due=periods[-1])
         elif shipment.ship_period > line.period:
-            yield number, replace(line, period=shipment.ship_period, due=periods[shipment.ship_period])
+            yield index, replace(line, period=shipment.ship_period, due=periods[shipment.ship_period])
         else:
-            yield number, line
+            yield index, line
 
 
 def _most_that_line_costs(problem: Problem, line: OrderLine) -> float:
@@ -153,9 +163,8 @@ def _forecast_as_lines(plan: Plan, late_cost: float) -> Iterator[OrderLine]:
     a part of the forecast, and so add no demand.
     """
     problem = plan.problem
-    covered = (
-        problem.forecast_to_date - problem.forecast_underrun_to_date - forecast_backlog(plan)
-    )  # Items by periods, to date.
+    # These are pieces to date, as items by periods.
+    covered = problem.forecast_to_date - problem.forecast_underrun_to_date - forecast_backlog(plan)
     whole_pieces = np.floor(covered + PIECE_EPSILON).clip(0)
     never_falling = np.maximum.accumulate(whole_pieces, axis=1)  # A fall would make a line of negative pieces.
     in_period = np.diff(never_falling, axis=1, prepend=0)

@@ -1,8 +1,8 @@
 """Answer "can we promise it?" by setting the plan as it stands beside a plan with trial lines or other settings.
 
-The *standing* plan is the one that the book holds. `standing_plan` gives None if there is none, or if it now breaks a
-rule. `with_steep_lateness` gives a problem with prices that are not real, so a plan for it is put back into the real
-problem to be costed.
+A *trial* is the order lines and the settings that the planner is trying out. All plans here are of the `plan` job,
+which goes period by period. The *standing* plan is the one that the order book holds. `with_steep_lateness` gives a
+problem with prices that are not real, so a plan for it is put back into the real problem to be costed.
 """
 
 from __future__ import annotations
@@ -26,16 +26,16 @@ from multicut_xl.studies.earliest_days import (
 from multicut_xl.studies.pairs import Progress, no_progress, two_at_a_time
 from multicut_xl.studies.steering import with_lines_emptied, with_previous_plan, with_steep_lateness
 
-OUT_OF_DATE = 0.01  # A plan no longer fits the book if it leaves demand late, and planning again saves this share.
-_NO_GAIN = 1e-6  # A saving of no more than this share of the cost is only rounding.
+_OUT_OF_DATE_SHARE = 0.01  # A plan is out of date if planning again is less late, and saves this share.
+_ROUNDING_SHARE = 1e-6  # A saving of no more than this share of the cost is only rounding.
 
 
 @dataclass(frozen=True, eq=False)
 class WhatIf:
     """This is the answer to a trial, as two plans.
 
-    `before` is the plan as things stand, and `after` has the trial. The book's lines have one number in both.
-    `replanned` says that the plan at hand no longer fitted the book, so that `before` had to be planned anew.
+    `before` is the plan as things stand, and `after` has the trial. An existing line has one index in both.
+    `was_before_replanned` says that the standing plan no longer fitted the order book, and had to be changed.
     """
 
     trial: Trial
@@ -51,170 +51,206 @@ class WhatIf:
 
     @cached_property
     def later_line_indexes(self) -> list[int]:
-        """Return the numbers of the book's lines that `after` makes late, or later."""
+        """Return the indexes of the existing lines that `after` makes late, or later."""
         return lines_shipped_later(self.before, self.after)
 
     @cached_property
     def earlier_line_indexes(self) -> list[int]:
-        """Return the numbers of the book's lines that `after` makes less late."""
+        """Return the indexes of the existing lines that `after` makes less late."""
         return lines_shipped_later(self.after, self.before)
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """Return what the reader and the solves of both plans reported, each note once."""
-        return tuple(
-            dict.fromkeys([*self.after.problem.warnings, *self.before.solver_warnings, *self.after.solver_warnings])
-        )
+        notes = [*self.after.problem.warnings, *self.before.solver_warnings, *self.after.solver_warnings]
+        return tuple(dict.fromkeys(notes))
 
 
 class _Baseline(NamedTuple):
-    """This is the `plan` without the trial. It was `replanned` if the plan that the book holds had to be changed."""
+    """This is the `plan` without the trial. It `was_replanned` if the standing plan had to be changed."""
 
     plan: Plan
-    replanned: bool
+    was_replanned: bool
 
 
 def whatif(trial: Trial, progress: Progress | None = None) -> WhatIf:
-    """Plan the book without the trial and with it. Its previous plan, if it has one, is the plan as it stands."""
-    report = progress or no_progress
-    before, replanned = _plan_without_trial(trial, report)
-    with_settings_only = with_lines_emptied(trial.problem_with_trial, trial.line_indexes)
-    # Begin with the same runs. Then bring in the settings, and then the lines.
-    after = Plan(with_settings_only, "plan", before.runs, before.lower_bound)
+    """Plan the order book without the trial, then with the settings to try, and then with the trial lines too."""
+    progress = progress or no_progress
+    before, was_replanned = _plan_without_trial(trial, progress)
+
+    settings_only_problem = with_lines_emptied(trial.problem_with_trial, trial.line_indexes)
     if trial.changes_settings:
-        report("Planning with the settings to try")
-        after = _plan_with_other_settings(before, with_settings_only)
-    promises: tuple[EarliestDay, ...] = ()
+        progress("Planning with the settings to try")
+        with_settings = _plan_with_other_settings(before, settings_only_problem)
+    else:  # The same runs will do.
+        with_settings = Plan(settings_only_problem, job="plan", runs=before.runs, lower_bound=before.lower_bound)
+
     if trial.line_indexes:
-        after, promises = _plan_with_trial_lines(trial, before, after, report)
-    return WhatIf(trial, before, replace(after, problem=trial.problem_with_trial), promises, replanned)
+        after, earliest_days = _plan_with_trial_lines(trial, before, with_settings, progress)
+    else:
+        after = with_settings
+        earliest_days = ()
+    return WhatIf(trial, before, replace(after, problem=trial.problem_with_trial), earliest_days, was_replanned)
 
 
-def _plan_without_trial(trial: Trial, report: Progress) -> _Baseline:
-    """Return the book's plan as things stand.
+def _plan_without_trial(trial: Trial, progress: Progress) -> _Baseline:
+    """Return the order book's plan as things stand.
 
-    The plan that the book holds stays, unless it breaks a rule or is out of date. It also gives way to a version with
-    shorter runs, if that is cheaper and makes nothing later.
+    The standing plan stays, unless it breaks a rule or is out of date. It also gives way to a version with shorter
+    runs, if that is cheaper and makes nothing later.
     """
-    book = trial.problem_without_trial
-    standing = standing_plan(book)
-    if standing is None:
-        had_a_plan = book.previous_named_runs is not None
-        return _Baseline(solve(book, "plan", progress=report), replanned=had_a_plan)
+    problem = trial.problem_without_trial
+    standing = standing_plan(problem)
+    if standing is None:  # There is no previous plan, or it now breaks a rule.
+        had_a_plan = problem.previous_named_runs is not None
+        return _Baseline(solve(problem, job="plan", progress=progress), was_replanned=had_a_plan)
 
-    fresh, shortened = _rival_plans(trial, standing, report)
+    fresh, shortened = _rival_plans(trial, standing, progress)
     if _is_out_of_date(standing, fresh):
-        return _Baseline(solve(book, "plan", progress=report), replanned=True)
+        return _Baseline(solve(problem, job="plan", progress=progress), was_replanned=True)
 
     plan = standing
     if shortened is not None:
-        is_cheaper = shortened.objective < standing.objective * (1 - book.settings.gap)  # Less is the solver's noise.
+        # A saving within the solver's allowed `gap` is only noise.
+        is_cheaper = shortened.objective < standing.objective * (1 - problem.settings.gap)
         if is_cheaper and is_nothing_later(standing, shortened):
             plan = shortened
     with_bound = replace(plan, lower_bound=min(fresh.lower_bound, plan.objective))
-    return _Baseline(with_bound, replanned=plan is not standing)
+    return _Baseline(with_bound, was_replanned=plan is not standing)
 
 
-def _rival_plans(trial: Trial, standing: Plan, report: Progress) -> tuple[Plan, Plan | None]:
-    """Return a quick fresh plan for the book and, if there are trial lines, the `standing` one with shortened runs.
+def _rival_plans(trial: Trial, standing: Plan, progress: Progress) -> tuple[Plan, Plan | None]:
+    """Return a quick fresh plan without the trial and, if there are trial lines, the `standing` one with shorter runs.
 
     The search that fits a line in will also shorten runs whose orders have gone. That saving is not the trial's doing,
-    so the second plan comes from the same search without the line.
+    so the second plan comes from the same search with no line to fit in.
     """
-    book = trial.problem_without_trial
-    tasks = [partial(solve, book, "plan", quick=True)]
-    if trial.line_indexes:
-        keeping_every_day = with_steep_lateness(book, start=standing, before=standing, asked=())
-        tasks.append(partial(solve, keeping_every_day, "plan", quick=True))
-    fresh, *others = two_at_a_time(tasks, lambda done: report("Checking the plan as it stands"))
-    shortened = Plan(book, "plan", others[0].runs) if trial.line_indexes else None
-    return fresh, shortened
+    problem = trial.problem_without_trial
+
+    def report_done(done_count: int) -> None:
+        """Say that the check is going on, however many of its solves are done."""
+        progress("Checking the plan as it stands")
+
+    solve_afresh = partial(solve, problem, job="plan", quick=True)
+    if not trial.line_indexes:
+        (fresh,) = two_at_a_time([solve_afresh], report_done)
+        return fresh, None
+    with_nothing_later = with_steep_lateness(problem, start=standing, no_later_than=standing)
+    solve_to_shorten = partial(solve, with_nothing_later, job="plan", quick=True)
+    fresh, shortened = two_at_a_time([solve_afresh, solve_to_shorten], report_done)
+    return fresh, Plan(problem, job="plan", runs=shortened.runs)
 
 
 def _is_out_of_date(standing: Plan, fresh: Plan) -> bool:
-    """Tell whether a `fresh` plan for the same book is less late than the `standing` one, and clearly cheaper."""
+    """Tell whether a `fresh` plan for the same problem is less late than the `standing` one, and clearly cheaper."""
     is_less_late = fresh.lateness_cost < standing.lateness_cost
-    return is_less_late and fresh.objective < standing.objective * (1 - OUT_OF_DATE)
+    return is_less_late and fresh.objective < standing.objective * (1 - _OUT_OF_DATE_SHARE)
 
 
 def _plan_with_other_settings(before: Plan, problem: Problem) -> Plan:
-    """Plan the `problem`, which has the settings to try, from the plan `before`.
+    """Plan the `problem`, which has the settings to try, from the runs of the plan `before`.
 
-    That plan's runs stay, unless other runs save more under the new settings than they would under the old ones.
+    Those runs stay if they still keep every rule, unless new runs save money because of the new settings.
     """
-    from_before = with_previous_plan(problem, before)
+    problem_to_solve = with_previous_plan(problem, before)
     if before.problem.previous_named_runs is None:  # There is no plan on the floor yet, so a change costs nothing.
-        from_before = from_before.with_settings(change_cost=0.0)
-    with_new_runs = replace(solve(from_before, "plan"), problem=problem)
-    old_runs_still_fit = standing_plan(from_before) is not None
-    if not old_runs_still_fit:
+        problem_to_solve = problem_to_solve.with_settings(change_cost=0.0)
+    with_new_runs = replace(solve(problem_to_solve, job="plan"), problem=problem)
+    if not _runs_keep_rules(before, problem_to_solve):
         return with_new_runs
 
     with_old_runs = replace(with_new_runs, runs=before.runs)
     saving = with_old_runs.objective - with_new_runs.objective
-    new_runs_fit_old_settings = standing_plan(with_previous_plan(before.problem, with_new_runs)) is not None
-    if new_runs_fit_old_settings:  # What the new runs would save under the old settings is not the trial's doing.
-        under_old_settings = replace(before, runs=with_new_runs.runs)
-        saving -= max(0.0, before.objective - under_old_settings.objective)
-    return with_new_runs if saving > _NO_GAIN * abs(before.objective) else with_old_runs
+    saving_due_to_settings = saving - _saving_under_old_settings(before, with_new_runs)
+    return with_new_runs if saving_due_to_settings > _ROUNDING_SHARE * abs(before.objective) else with_old_runs
+
+
+def _saving_under_old_settings(before: Plan, new_plan: Plan) -> float:
+    """Return what the new plan's runs would save in the problem of the plan `before`, or 0 if they cannot run there."""
+    if not _runs_keep_rules(new_plan, before.problem):
+        return 0.0
+    with_new_runs = replace(before, runs=new_plan.runs)
+    return max(0.0, before.objective - with_new_runs.objective)
+
+
+def _runs_keep_rules(plan: Plan, problem: Problem) -> bool:
+    """Tell whether a plan's runs keep every rule of this problem, so that they could stand as its previous plan."""
+    return standing_plan(with_previous_plan(problem, plan)) is not None
 
 
 def _plan_with_trial_lines(
-    trial: Trial, before: Plan, start: Plan, report: Progress
+    trial: Trial, before: Plan, start: Plan, progress: Progress
 ) -> tuple[Plan, tuple[EarliestDay, ...]]:
     """Return the plan with the trial lines, and each trial line's earliest day.
 
     Nothing else should be later than in the plan `before`, unless that gets more trial lines shipped on time. Each
     search begins at the plan `start`.
     """
-    problem = trial.problem_with_trial
-
-    def fit_lines_in(progress: Progress | None = None, insist: bool = False) -> Plan:
-        """Search for a plan that ships the trial lines on time. Other lines give way to them only if we `insist`."""
-        steep = with_steep_lateness(problem, start, before, trial.line_indexes, insist=insist)
-        return replace(solve(steep, "plan", progress=progress), problem=problem)
-
-    def solve_for_bound(progress: Progress) -> Plan:
-        """Solve quickly at the planner's own costs, for a lower bound. One found at steep prices would not hold."""
-        return solve(with_previous_plan(problem, start), "plan", progress=progress, quick=True)
-
     finder = EarliestDayFinder(trial, before, start)
-    first_line = trial.line_indexes[
-        0
-    ]  # Only its search can run beside the others: later lines must keep earlier promises.
-    tasks: list[Callable[..., Plan]] = [fit_lines_in, partial(finder.soonest_plan, first_line), solve_for_bound]
-    fitted, soonest, with_bound = two_at_a_time(tasks, lambda done: report("Fitting the trial lines in"))
-    promises = _promise_each_line(finder, fitted, soonest, report)
+    # These three searches are independent. That for any further line's earliest day must wait for the days before it.
+    searches: list[Callable[..., Plan]] = [
+        partial(_fit_trial_lines_in, trial, before, start),
+        partial(finder.soonest_plan, trial.line_indexes[0]),
+        partial(_solve_for_bound, trial, start),
+    ]
+    fitted, soonest, with_bound = two_at_a_time(searches, lambda done_count: progress("Fitting the trial lines in"))
+    earliest_days = _promise_each_line(finder, fitted, soonest, progress)
 
-    # Of the plans that make nothing else later, take the one that misses fewest trial lines, and then the cheapest.
-    candidates = [fitted, replace(soonest, problem=problem)]
-    harmless = [plan for plan in candidates if is_nothing_later(before, plan)]
-    after = min(harmless, key=lambda plan: (_count_missed(trial, plan), plan.objective), default=fitted)
+    after = _best_harmless_plan(trial, before, fitted, soonest)
     missed_count = _count_missed(trial, after)
     if missed_count:
-        report("Trying to meet the day by making others late")
-        insistent = fit_lines_in(insist=True)
+        progress("Trying to meet the day by making others late")
+        insistent = _fit_trial_lines_in(trial, before, start, insist=True)
         if _count_missed(trial, insistent) < missed_count:
             after = insistent
-    return replace(after, lower_bound=min(with_bound.lower_bound, after.objective)), promises
+    return replace(after, lower_bound=min(with_bound.lower_bound, after.objective)), earliest_days
+
+
+def _fit_trial_lines_in(
+    trial: Trial, before: Plan, start: Plan, progress: Progress | None = None, insist: bool = False
+) -> Plan:
+    """Search from the plan `start` for one that ships the trial lines on time.
+
+    Other lines may get later than in the plan `before` only if the caller would `insist` on the trial lines.
+    """
+    problem = trial.problem_with_trial
+    steep_problem = with_steep_lateness(
+        problem, start=start, no_later_than=before, hurried_lines=trial.line_indexes, insist=insist
+    )
+    return replace(solve(steep_problem, job="plan", progress=progress), problem=problem)
+
+
+def _solve_for_bound(trial: Trial, start: Plan, progress: Progress) -> Plan:
+    """Solve quickly at the planner's own costs, for a lower bound. One found at steep prices would not hold."""
+    return solve(with_previous_plan(trial.problem_with_trial, start), job="plan", progress=progress, quick=True)
+
+
+def _best_harmless_plan(trial: Trial, before: Plan, fitted: Plan, soonest: Plan) -> Plan:
+    """Choose between the plans `fitted` and `soonest`: the one that misses fewer trial lines, or else the cheaper.
+
+    A plan counts only if it makes nothing later than in the plan `before`. If neither does, return `fitted`.
+    """
+    candidates = [fitted, replace(soonest, problem=trial.problem_with_trial)]
+    harmless = [plan for plan in candidates if is_nothing_later(before, plan)]
+    return min(harmless, key=lambda plan: (_count_missed(trial, plan), plan.objective), default=fitted)
 
 
 def _promise_each_line(
-    finder: EarliestDayFinder, fitted: Plan, soonest: Plan, report: Progress
+    finder: EarliestDayFinder, fitted: Plan, soonest: Plan, progress: Progress
 ) -> tuple[EarliestDay, ...]:
-    """Return each trial line's earliest day, in turn.
+    """Return each trial line's earliest day, in turn. The finder remembers each day, and its next searches keep it.
 
-    `fitted` is the plan that tries to ship them all on time, and `soonest` the one that hurries only the first.
+    `fitted` is the plan that tries to ship all the lines on time, and `soonest` the one that hurries only the first.
     """
-    first_line, *other_lines = finder.trial.line_indexes
-    promises = [finder.promise(first_line, [fitted, soonest])]
-    for line in other_lines:
-        report("Looking for the earliest days")
-        candidates = [fitted, finder.soonest_plan(line)]
-        promises.append(finder.promise(line, candidates))
-    return tuple(promises)
+    first_index, *other_indexes = finder.trial.line_indexes
+    earliest_days = [finder.find_and_promise(first_index, candidates=[fitted, soonest])]
+    for line_index in other_indexes:
+        progress("Looking for the earliest days")
+        candidates = [fitted, finder.soonest_plan(line_index)]
+        earliest_days.append(finder.find_and_promise(line_index, candidates))
+    return tuple(earliest_days)
 
 
 def _count_missed(trial: Trial, plan: Plan) -> int:
     """Count the trial lines that the plan does not ship on time."""
-    return sum(not ships_on_time(plan, line) for line in trial.line_indexes)
+    return sum(not ships_on_time(plan, line_index) for line_index in trial.line_indexes)
