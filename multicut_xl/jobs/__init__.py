@@ -1,4 +1,7 @@
-"""This package lists the jobs on an order book, each with its result as sheets, as a record and as a few lines."""
+"""This package lists the jobs on an order book, each with its result as sheets, as a record and as a summary.
+
+The `plan` job goes period by period. The `cut` job cuts all the orders as one batch, so its runs have no periods.
+"""
 
 from __future__ import annotations
 
@@ -35,7 +38,7 @@ PRESET_NOTE = (
 class Job:
     """A job is one thing that Multicut can be asked to do, with the ways to show its result.
 
-    `run` takes a `Problem`; for `whatif`, it takes the `Trial` that `question_about` returns.
+    `run` takes a `Problem`. For the `whatif` job, it takes the `Trial` that `read_whatif_trial` returns.
     """
 
     run: Callable[[Any, Progress | None], Any]
@@ -54,36 +57,44 @@ def ready_to_plan(problem: Problem) -> Problem:
 
 
 def read_whatif_trial(problem: Problem, tables: Mapping[str, Any], settings: Mapping[str, Any]) -> Trial:
-    """Read the `settings` to try, and the tables `trial` and `trial_settings` among the `tables`."""
-    book = _ready_for_a_weekly_plan(problem)
-    return read_trial(book, tables.get("trial"), settings, tables.get("trial_settings"))
+    """Return the changes that the `whatif` job is to try on the problem.
+
+    The table `trial` has order lines to try, and the table `trial_settings` has settings. `settings` has further
+    settings to try, by name.
+    """
+    return read_trial(
+        _ready_for_the_plan_job(problem),
+        lines_table=tables.get("trial"),
+        settings=settings,
+        settings_table=tables.get("trial_settings"),
+    )
 
 
-def _ready_for_a_weekly_plan(problem: Problem) -> Problem:
-    """Return the problem ready to plan. Drop its previous plan if `cut` made that, as such runs have no periods."""
+def _ready_for_the_plan_job(problem: Problem) -> Problem:
+    """Return the problem ready to plan. Drop its previous plan if the `cut` job made that, with no periods."""
     problem = ready_to_plan(problem)
     previous_is_a_cut = any(run.period is None for run in problem.previous_named_runs or ())
-    return _without_previous(problem) if previous_is_a_cut else problem
+    return _without_other_jobs_plan(problem) if previous_is_a_cut else problem
 
 
 def _plan(problem: Problem, progress: Progress | None) -> Plan:
     """Plan the week. The plan gets a note if the planner has given no cost and chosen no preset."""
-    problem = _ready_for_a_weekly_plan(problem)
-    if _has_the_studys_costs(problem):
+    problem = _ready_for_the_plan_job(problem)
+    if _uses_default_costs(problem):
         problem = replace(problem, warnings=(*problem.warnings, PRESET_NOTE))
-    return solve(problem, "plan", progress=progress)
+    return solve(problem, job="plan", progress=progress)
 
 
 def _cut(problem: Problem, progress: Progress | None) -> Plan:
     """Cut all the orders as one batch, with no periods. A previous plan that goes by period is set aside."""
     previous_has_periods = any(run.period is not None for run in problem.previous_named_runs or ())
     if previous_has_periods:
-        problem = _without_previous(problem)
-    return solve(with_done_shipments(problem), "cut", progress=progress)
+        problem = _without_other_jobs_plan(problem)
+    return solve(with_done_shipments(problem), job="cut", progress=progress)
 
 
-def _without_previous(problem: Problem) -> Problem:
-    """Drop a previous plan that came from `cut` when the job is `plan`, or the other way round.
+def _without_other_jobs_plan(problem: Problem) -> Problem:
+    """Drop the previous plan, which the caller has found to come from the other of the `plan` and `cut` jobs.
 
     The planner is told of this only if they set a `change_cost` of their own.
     """
@@ -93,17 +104,15 @@ def _without_previous(problem: Problem) -> Problem:
     return replace(problem, previous_named_runs=None, warnings=warnings)
 
 
-def _has_the_studys_costs(problem: Problem) -> bool:
+def _uses_default_costs(problem: Problem) -> bool:
     """Tell whether the planner chose no preset, and gave none of the costs that a preset would choose."""
-    has_default_preset = problem.settings.preset == "research"  # That preset has the study's costs.
-    if (
-        not has_default_preset or "preset" in problem.given_setting_names
-    ):  # `given` names the settings that the planner typed.
+    has_default_preset = problem.settings.preset == "research" and "preset" not in problem.given_setting_names
+    if not has_default_preset:
         return False
+    piece_cost_names = tuple(PAPER_COST_SHARES)  # An item may have its own holding, backlog and shortfall cost.
     is_cost_given = [
         any(name in problem.given_setting_names for name in PRESET_COSTS),
-        # `PAPER_SHARES` names the costs of a piece, which an item may have of its own: holding, backlog and shortfall.
-        any(getattr(item, name) is not None for item in problem.items for name in PAPER_COST_SHARES),
+        any(getattr(item, name) is not None for item in problem.items for name in piece_cost_names),
         any(line.late_cost is not None for line in problem.lines),
         any(name in row.own_settings for row in problem.machines_table for name in PRESET_COSTS),
         "holding_costs" in problem.item_period_tables,

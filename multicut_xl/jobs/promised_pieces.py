@@ -35,7 +35,7 @@ def promised_pieces_in_record(record: Mapping[str, Any]) -> PromisedPieces | Non
     deliveries = [
         _Delivery(line.get("order"), line.get("item"), line.get("ready"), line.get("delivered")) for line in orders
     ]
-    return _promises_of(deliveries)
+    return _promised_pieces_of(deliveries)
 
 
 def promised_pieces_on_sheet(cells: Sequence[Sequence[Any]] | Mapping[int, Mapping[int, Any]]) -> PromisedPieces | None:
@@ -46,28 +46,28 @@ def promised_pieces_on_sheet(cells: Sequence[Sequence[Any]] | Mapping[int, Mappi
     if isinstance(cells, Mapping):
         rows = cells
     else:
-        rows = {number: dict(enumerate(row, start=1)) for number, row in enumerate(cells, start=1)}
+        rows = {row_number: dict(enumerate(row, start=1)) for row_number, row in enumerate(cells, start=1)}
     subtitle = rows.get(_SUBTITLE_ROW, {}).get(_SUBTITLE_COLUMN)
     if not date_in_timestamp(subtitle):  # Only a sheet that holds a plan says when that was made.
         return None
     columns = range(1, len(DeliveryRow._fields) + 1)
     deliveries = []
-    for number, row in rows.items():
-        if number > LAYOUT.header_row:
+    for row_number, row in rows.items():
+        if row_number > LAYOUT.header_row:
             values = [row.get(column) for column in columns]
             line = DeliveryRow(*values)
             deliveries.append(_Delivery(line.order, line.item, line.ships, line.delivered))
-    return _promises_of(deliveries)
+    return _promised_pieces_of(deliveries)
 
 
-def _promises_of(deliveries: Iterable[_Delivery]) -> PromisedPieces:
+def _promised_pieces_of(deliveries: Iterable[_Delivery]) -> PromisedPieces:
     """Return the pieces by order and item. They are None if the line is not completed, or if two lines share both."""
-    promises: dict[tuple[str, str], float | None] = {}
+    promised_pieces: dict[tuple[str, str], float | None] = {}
     for delivery in deliveries:
         key = cell_text(delivery.order), cell_text(delivery.item)
         is_completed = delivery.period and isinstance(delivery.pieces, int | float)
-        if is_completed and key not in promises:
-            promises[key] = float(delivery.pieces)
+        if is_completed and key not in promised_pieces:
+            promised_pieces[key] = float(delivery.pieces)
         else:
-            promises[key] = None
-    return promises
+            promised_pieces[key] = None
+    return promised_pieces

@@ -73,9 +73,9 @@ def has_own_change_cost(problem: Problem) -> bool:
 
 
 def with_earlier_plan(problem: Problem, previous: EarlierPlan) -> Problem:
-    """Give the problem its previous plan, without the runs that are past. Warn if none of its runs suits the book."""
+    """Give the problem its previous plan, without the runs that are past. Warn if none of the runs suits it."""
     problem = replace(problem, previous_named_runs=previous.runs)
-    suitable_runs = problem.previous_runs  # These are the ones whose period, items and machine the book still has.
+    suitable_runs = problem.previous_runs  # These are the ones whose period, items and machine still exist.
     if previous.runs and not suitable_runs:
         note = "No run of the previous plan has these periods and items, so every run is new. Is it the right plan?"
         return replace(problem, warnings=(*problem.warnings, note))

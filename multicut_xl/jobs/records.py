@@ -1,4 +1,8 @@
-"""Turn each result into the plain data that `--json` writes. Scripts rely on these keys: add, but never rename."""
+"""Turn each result into the plain data that `--json` writes. Scripts rely on these keys: add, but never rename.
+
+The `plan` job goes period by period, and the `cut` job cuts all the orders as one batch. A *stance* is a way to guard
+against uncertain demand, and *gamma* is how cautious the stance named "budget" is.
+"""
 
 from __future__ import annotations
 
@@ -25,12 +29,12 @@ from multicut_xl.tables import TABLE_SPECS, TableSpec
 
 Record = dict[str, Any]
 _SHOWN_APART = ("items", "periods", "columns")  # A record has these tables under keys of their own.
-# Scripts may rely on the columns of the workbook's formats before this one, so those are listed even if they are empty.
-_FIRST_FORMAT_WITH_HIDDEN_COLUMNS = 3
+# Scripts may rely on the columns that the workbook had up to this format, so those are listed even if they are empty.
+_LAST_FORMAT_ALWAYS_LISTED = 2
 
 
 def check_record(problem: Problem) -> Record:
-    """Return the record of `check`, which is all that was read.
+    """Return the record of the `check` job, which is all that was read, with each item's demand by period.
 
     An item's optional column that was left empty shows the value of the setting that applies.
     """
@@ -39,7 +43,7 @@ def check_record(problem: Problem) -> Record:
         for name, value in item.items():
             if value is None:
                 item[name] = getattr(problem.settings, name, None)
-        item["backlog"] = backlog
+        item["backlog"] = backlog  # This replaces the item's own figure with one that includes its overdue lines.
         item["demand"] = demand
     columns = [
         {"table": column.table, "header": column.header, "role": column.role, "guessed": column.guessed}
@@ -81,43 +85,45 @@ def listed_tables(problem: Problem) -> dict[str, list[Record]]:
 def _records_of_summed_lines(problem: Problem) -> list[Record]:
     """Return the order lines whose sum is the forecast, as rows of an `orders` table.
 
-    A book has such lines if it was read from a list of them. Any other line stands `beside` the forecast.
+    A problem has such lines if its main input was a list of them. Any other line adds to the forecast.
     """
     summed_lines = [line for line in problem.lines if not line.adds_to_forecast]
     if not summed_lines:
         return []
-    # `table_rows` puts a line in `orders` only if it stands beside the forecast, so give it a book where these do.
+    # `table_rows` puts a line in `orders` only if it adds to the forecast, so give it a problem in which these do.
     as_orders = tuple(replace(line, adds_to_forecast=True) for line in summed_lines)
-    book = replace(problem, lines=as_orders, lines_due_later=(), completed_lines=())
-    header, *rows = table_rows(book)["orders"]
+    with_only_these_lines = replace(problem, lines=as_orders, lines_due_later=(), completed_lines=())
+    header, *rows = table_rows(with_only_these_lines)["orders"]
     return _row_records(TABLE_SPECS["orders"], header, rows)
 
 
 def _row_records(spec: TableSpec, header: list[str], rows: Rows) -> list[Record]:
     """Return each row as a record, by the names in the `header`.
 
-    A column that no row uses is left out, unless an older format of the workbook had it. `since` is the number of the
-    format that brought a table or a column.
+    A column that no row uses is left out, unless an early format of the workbook already had it.
     """
-    wanted = set()
+    listed_columns = set()
     for column in spec.columns:
         came_with_format = max(spec.since_format, column.since_format)
-        if came_with_format < _FIRST_FORMAT_WITH_HIDDEN_COLUMNS:
-            wanted.add(column.name)
+        if came_with_format <= _LAST_FORMAT_ALWAYS_LISTED:
+            listed_columns.add(column.name)
     for index, name in enumerate(header):
         if any(row[index] is not None for row in rows):
-            wanted.add(name)
+            listed_columns.add(name)
     records = []
     for row in rows:
-        records.append({name: cell for name, cell in zip(header, row, strict=True) if name in wanted})
+        records.append({name: cell for name, cell in zip(header, row, strict=True) if name in listed_columns})
     return records
 
 
 def plan_record(plan: Plan) -> Record:
-    """Return the record of `plan` or `cut`: its costs, its runs, its paper, and the pieces that it leaves short."""
+    """Return the record of the `plan` or `cut` job: its costs, runs and paper, and the pieces that it leaves short."""
     problem = plan.problem
-    owed_at_end = lateness.rounded_backlog(plan)[:, -1].round(6).tolist()
-    by_period = _weekly_figures(plan) if plan.horizon.is_plan_job else {"blank_length": {}}
+    backlog = lateness.rounded_backlog(plan)  # Items by periods.
+    owed_at_end = backlog[:, -1].round(6).tolist()
+    figures_of_the_job: Record = {"blank_length": {}}  # Scripts may expect this key from the `cut` job too.
+    if plan.horizon.is_plan_job:
+        figures_of_the_job = _figures_of_the_plan_job(plan)
     return _record(
         plan.job,
         problem,
@@ -129,16 +135,17 @@ def plan_record(plan: Plan) -> Record:
         paper_yield=wording.paper_yield(plan),
         runs=run_records(plan),
         rolls=roll_records(plan),
-        **by_period,
+        **figures_of_the_job,
         short={item.name: short for item, short in zip(problem.items, owed_at_end, strict=True) if short},
         knife_moves=sum(len(moves) for moves in plan.knife_moves),
     )
 
 
-def _weekly_figures(plan: Plan) -> Record:
-    """Return the parts of the record that `cut` lacks: the simulation, the lines, the changes and the blank paper.
+def _figures_of_the_plan_job(plan: Plan) -> Record:
+    """Simulate the plan, and return the parts of its record that the `cut` job lacks.
 
-    The changes are to the previous plan's runs. Blank paper is run through uncut, only to level the load.
+    These are the simulated costs, the order lines, how many runs differ from the previous plan's, and the blank paper.
+    Blank paper is run through uncut, only to level the load.
     """
     record = _realised_figures(simulate(plan))
     record["orders"] = order_records(plan)
@@ -163,7 +170,7 @@ def order_records(plan: Plan) -> list[Record]:
             "order": line.order,
             "customer": line.customer,
             "item": problem.items[line.item].name,
-            "due": line.due if line.due else problem.periods[line.period],
+            "due": line.due if line.due else problem.periods[line.period],  # An overdue line always has a `due`.
             "quantity": line.open_pieces,
             "ready": None if delivery.ready_period is None else problem.periods[delivery.ready_period],
             "short": round(delivery.pieces_short, 6),
@@ -181,9 +188,9 @@ def roll_records(plan: Plan) -> list[Record]:
     """
     records = []
     used_by_roll = plan.web_length_used.sum(axis=1)
-    for number, roll in enumerate(plan.problem.paper.rolls):
-        used = round(float(used_by_roll[number]), 6)
-        left = round(float(plan.web_length_left[number, -1]), 6) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
+    for index, roll in enumerate(plan.problem.paper.rolls):
+        used = round(float(used_by_roll[index]), 6)
+        left = round(float(plan.web_length_left[index, -1]), 6) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
         records.append({**roll._asdict(), "used": used, "left": _finite_or_none(left)})
     return records
 
@@ -192,14 +199,14 @@ def run_records(plan: Plan) -> list[Record]:
     """Return a record for each run. It names its machine only where there is a table of machines."""
     problem = plan.problem
     records = []
-    for number, run in enumerate(plan.runs):
+    for index, run in enumerate(plan.runs):
         record: Record = {"period": plan.horizon.period_labels[run.period]}
         if problem.machines_table:
             record["machine"] = problem.machines[run.machine].name
         record["roll_width"] = float(run.roll_width)
         record["length"] = float(run.length)
         if plan.start_and_end_minutes:
-            record["start"], record["end"] = plan.start_and_end_minutes[number]
+            record["start"], record["end"] = plan.start_and_end_minutes[index]
         record["lanes"] = [
             {"item": problem.items[item].name, "lanes": int(lanes), "cuts": int(cuts)}
             for item, lanes, cuts in run.lane_groups
@@ -209,7 +216,7 @@ def run_records(plan: Plan) -> list[Record]:
 
 
 def estimate_record(estimate: Estimate) -> Record:
-    """Return the record of `estimate`: the paper that each rule of thumb needs, and the runs of the best rule."""
+    """Return the record of the `estimate` job: the paper that each rule of thumb needs, and the best rule's runs."""
     return _record(
         "estimate",
         estimate.problem,
@@ -224,10 +231,13 @@ def estimate_record(estimate: Estimate) -> Record:
 
 
 def compare_record(comparison: Comparison) -> Record:
-    """Return the record of `compare`: the advice, and how the plan of each stance and each gamma fared."""
+    """Return the record of the `compare` job: the advice, and how the plan of each stance and each gamma fared."""
     recommendation = {"text": advice.recommendation_text(comparison), **asdict(comparison.recommendation)}
-    stances = {stance: _contender_record(contender) for stance, contender in comparison.stances.items()}
-    sweep = [{"gamma": gamma, **_contender_record(contender)} for gamma, contender in comparison.gamma_sweep.items()]
+    stances = {stance: _simulated_plan_record(simulated_plan) for stance, simulated_plan in comparison.stances.items()}
+    sweep = [
+        {"gamma": gamma, **_simulated_plan_record(simulated_plan)}
+        for gamma, simulated_plan in comparison.gamma_sweep.items()
+    ]
     out_of_sample = [{"deviation": deviation, **means} for deviation, means in comparison.out_of_sample.items()]
     replanned = _replanning_record(comparison.replanned) if comparison.replanned else None
     calibration = asdict(comparison.calibration) if comparison.calibration else None
@@ -246,7 +256,7 @@ def compare_record(comparison: Comparison) -> Record:
 
 
 def score_record(score: Score) -> Record:
-    """Return the record of `score`: the planner's own plan, the best plan, and what the best one saves."""
+    """Return the record of the `score` job: the planner's own plan, the best plan, and what the best one saves."""
     own = plan_record(score.own_plan)
     best = plan_record(score.best_plan)
     return _record("score", score.own_plan.problem, score.warnings, saving=score.saving_share, own=own, best=best)
@@ -267,39 +277,38 @@ def settings_record(settings: Settings) -> Record:
     return record
 
 
-def whatif_record(question: WhatIf) -> Record:
-    """Return the record of `whatif`: the answer, the earliest days, the lines that move, and both plans."""
-    before = plan_record(question.before)
-    after = plan_record(question.after)
+def whatif_record(what_if: WhatIf) -> Record:
+    """Return the record of the `whatif` job: the answer, the earliest days, the lines that move, and both plans."""
+    before = plan_record(what_if.before)
+    after = plan_record(what_if.after)
     lines_before = before["orders"]
     lines_after = after["orders"]
+    later = [_moved_line_record(lines_before[index], lines_after[index]) for index in what_if.later_line_indexes]
+    earlier = [_moved_line_record(lines_before[index], lines_after[index]) for index in what_if.earlier_line_indexes]
     return _record(
         "whatif",
-        question.after.problem,
-        answer.warnings(question),
-        answer=answer.answer_text(question),
-        extra_cost=question.extra_cost,
-        promises=_earliest_day_records(question, lines_after),
-        later=[_moved_line_record(lines_before[number], lines_after[number]) for number in question.later_line_indexes],
-        earlier=[
-            _moved_line_record(lines_before[number], lines_after[number]) for number in question.earlier_line_indexes
-        ],
+        what_if.after.problem,
+        answer.warnings(what_if),
+        answer=answer.answer_text(what_if),
+        extra_cost=what_if.extra_cost,
+        promises=_earliest_day_records(what_if, lines_after),  # These are the days that can be promised.
+        later=later,
+        earlier=earlier,
         before=before,
         after=after,
     )
 
 
-def _earliest_day_records(question: WhatIf, line_records: list[Record]) -> list[Record]:
+def _earliest_day_records(what_if: WhatIf, line_records: list[Record]) -> list[Record]:
     """Return each trial line with its earliest day, in order. `line_records` are of the plan with the trial."""
     records = []
-    for earliest_day in question.earliest_days:
+    for earliest_day in what_if.earliest_days:
         line = line_records[earliest_day.line_index]
         records.append(
             {"order": line["order"], "item": line["item"], "due": line["due"], "earliest": earliest_day.period_label}
         )
-    for (
-        impossible
-    ) in question.trial.impossible_lines:  # A line that the mill cannot make goes back in at its own place.
+    # A line that the mill cannot make is in no plan, and goes back in at its own place.
+    for impossible in what_if.trial.impossible_lines:
         record = {"order": impossible.order, "item": impossible.item, "due": impossible.due, "earliest": None}
         records.insert(impossible.position, record)
     return records
@@ -332,12 +341,12 @@ def _finite_or_none(value: float) -> float | None:
     return value if isfinite(value) else None
 
 
-def _contender_record(contender: SimulatedPlan) -> Record:
+def _simulated_plan_record(simulated_plan: SimulatedPlan) -> Record:
     """Return a compared plan's planned cost, how it fared in simulation, and its simulated cost by part."""
     return {
-        "objective": contender.plan.objective,
-        **_simulation_record(contender.simulation),
-        **contender.simulation.mean_cost_by_part,
+        "objective": simulated_plan.plan.objective,
+        **_simulation_record(simulated_plan.simulation),
+        **simulated_plan.simulation.mean_cost_by_part,
     }
 
 

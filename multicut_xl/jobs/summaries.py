@@ -1,4 +1,8 @@
-"""Write a few lines about each result, for a terminal or a notebook."""
+"""Write a short summary of each result as lines of text, for a terminal or a notebook.
+
+A *stance* is a way to guard against uncertain demand. *Gamma*, from 0 to 1, is how cautious the stance named "budget"
+is. A *deviation* is how far orders may stray from the forecast.
+"""
 
 from __future__ import annotations
 
@@ -25,7 +29,8 @@ from multicut_xl.report.facts.wording import (
 )
 from multicut_xl.report.sheets.whatif import FIGURES_HEADER, figure_rows
 from multicut_xl.settings import Settings
-from multicut_xl.studies.compare import Comparison
+from multicut_xl.studies.calibrate import Calibration
+from multicut_xl.studies.compare import Comparison, SimulatedPlan
 from multicut_xl.studies.estimate import Estimate
 from multicut_xl.studies.score import Score
 from multicut_xl.studies.simulate import simulate
@@ -43,57 +48,58 @@ def plan_summary(plan: Plan) -> Iterator[str]:
     yield f"{cost_text(plan)} {quality_text(plan)}"
     if plan.horizon.has_uncertain_demand:
         simulation = simulate(plan)
-        fill_rate = never_rounded_to_100_percent(
-            simulation.fill_rate
-        )  # A rate just short of full must not be shown as 100.0%.
-        yield f"In simulation it costs {rounded_number(simulation.mean_cost)}, and meets {fill_rate:.1%} of demand on time."
+        mean_cost = rounded_number(simulation.mean_cost)
+        fill_rate = never_rounded_to_100_percent(simulation.fill_rate)
+        yield f"In simulation it costs {mean_cost}, and meets {fill_rate:.1%} of demand on time."
 
 
-def whatif_summary(question: WhatIf) -> Iterator[str]:
+def whatif_summary(what_if: WhatIf) -> Iterator[str]:
     """Yield the answer to a trial, and then a table of the plan's figures without it and with it."""
-    yield answer_text(question)
-    yield from _text_table(FIGURES_HEADER, figure_rows(question))
+    yield answer_text(what_if)
+    yield from _text_table(FIGURES_HEADER, figure_rows(what_if))
 
 
 def estimate_summary(estimate: Estimate) -> Iterator[str]:
     """Yield a table of the paper that each rule of thumb needs, and then name the best rule."""
-    web = nouns(estimate.problem).length_unit
+    unit = nouns(estimate.problem).length_unit
     rows = [
         (rule, f"{length:,.1f}", f"{estimate.trim_loss[rule]:.1%}", f"{estimate.saving[rule]:.1%}")
         for rule, length in estimate.lengths.items()
     ]
-    yield from _text_table(("Rule", f"Length ({web})", "Trim loss", "Saving"), rows)
-    yield f"The best rule is {estimate.best_rule}. No plan on this roll takes less than {estimate.lower_bound:,.1f} {web}."
+    yield from _text_table(("Rule", f"Length ({unit})", "Trim loss", "Saving"), rows)
+    least_length = f"{estimate.lower_bound:,.1f} {unit}"
+    yield f"The best rule is {estimate.best_rule}. No plan on this roll takes less than {least_length}."
 
 
 def compare_summary(comparison: Comparison) -> Iterator[str]:
     """Yield a table of how each stance fared, then the advice, and then what the planner's history shows."""
-    rows = []
-    for stance, contender in comparison.stances.items():
-        simulation = contender.simulation
-        fill_rate = f"{never_rounded_to_100_percent(simulation.fill_rate):.1%}"
-        rows.append(
-            (
-                stance,
-                rounded_number(contender.plan.objective),
-                rounded_number(simulation.mean_cost),
-                rounded_number(simulation.cost_p95),
-                fill_rate,
-            )
-        )
+    rows = [_stance_row(stance, simulated_plan) for stance, simulated_plan in comparison.stances.items()]
     yield from _text_table(("Stance", "Planned cost", "Simulated cost", "95th percentile", "Fill rate"), rows)
-    if not comparison.recommendation.certain:  # If demand is certain, gamma makes no difference.
+    is_demand_certain = comparison.recommendation.certain
+    if not is_demand_certain:  # Otherwise gamma makes no difference.
         gamma = comparison.best_gamma
         least_cost = rounded_number(comparison.gamma_sweep[gamma].simulation.mean_cost)
         yield f"The budget stance is cheapest at gamma {gamma:g}, with a simulated cost of {least_cost}."
     for advice in (recommendation_text(comparison), replanning_text(comparison)):
         if advice:
             yield advice
-    calibration = comparison.calibration
-    if calibration:
-        yield f"Your history shows a deviation of {calibration.deviation:.0%} and a bias of {calibration.bias:+.0%}."
-        if calibration.gamma is not None:
-            yield f"With your own deviations, gamma {calibration.gamma:g} would have cost least on it."
+    if comparison.calibration:
+        yield from _history_summary(comparison.calibration)
+
+
+def _stance_row(stance: str, simulated_plan: SimulatedPlan) -> list[str]:
+    """Return a stance's row: its name, its planned cost, its simulated mean and 95th percentile, and its fill rate."""
+    simulation = simulated_plan.simulation
+    costs = (simulated_plan.plan.objective, simulation.mean_cost, simulation.cost_p95)
+    fill_rate = never_rounded_to_100_percent(simulation.fill_rate)
+    return [stance, *map(rounded_number, costs), f"{fill_rate:.1%}"]
+
+
+def _history_summary(calibration: Calibration) -> Iterator[str]:
+    """Say how far past orders strayed from their forecasts, and which gamma would have cost least on that history."""
+    yield f"Your history shows a deviation of {calibration.deviation:.0%} and a bias of {calibration.bias:+.0%}."
+    if calibration.gamma is not None:  # It is None if gamma would have made no difference.
+        yield f"With your own deviations, gamma {calibration.gamma:g} would have cost least on it."
 
 
 def score_summary(score: Score) -> Iterator[str]:
@@ -128,10 +134,9 @@ def check_summary(problem: Problem) -> Iterator[str]:
 
 def _optional_tables(problem: Problem) -> Iterator[str]:
     """Show each optional table that is in use, under a heading that counts its rows. Long ones are cut short."""
-    with_first_lots = replace(
-        problem, rolls_table=problem.rolls_table[:MOST_ROWS]
-    )  # To list 50,000 reels would take a second.
-    tables = listed_tables(with_first_lots) | _tables_by_period(problem)
+    # A table of 50,000 rolls would take a second to list. So it is cut short first, and counted in the problem itself.
+    with_first_rolls = replace(problem, rolls_table=problem.rolls_table[:MOST_ROWS])
+    tables = listed_tables(with_first_rolls) | _tables_by_period(problem)
     for name, records in tables.items():
         row_count = len(problem.rolls_table) if name == "rolls" else len(records)
         heading = f"{name}: {count_with_noun(row_count, 'row')}"
@@ -161,9 +166,8 @@ def _table_of_items(problem: Problem) -> list[str]:
     demand_header = nouns(problem).pieces
     has_backlog = problem.opening_backlog.any()
     rows = []
-    for record, demand, backlog in zip(
-        item_records(problem), problem.demand.sum(axis=1), problem.opening_backlog, strict=True
-    ):
+    demand_by_item = problem.demand.sum(axis=1)
+    for record, demand, backlog in zip(item_records(problem), demand_by_item, problem.opening_backlog, strict=True):
         row = {name: record[name] for name in columns}
         row[demand_header] = demand
         if has_backlog:
@@ -229,7 +233,10 @@ def size_text(problem: Problem) -> str:
 
 
 def item_columns_used(problem: Problem) -> list[str]:
-    """Name the columns of the items table that at least one item fills, but for the name and a winder's length."""
+    """Name the columns of the items table that at least one item fills, apart from the item's name.
+
+    A winder makes reels, not sheets. Its items' lengths are only stand-ins, and so are left out too.
+    """
     left_out = {"name", "length"} if problem.is_winder else {"name"}
     names = []
     for field in fields(Item):
