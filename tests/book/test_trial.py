@@ -149,10 +149,10 @@ def test_trying_what_the_book_already_has_changes_nothing():
 def test_a_table_of_settings_names_the_cell_of_each_fault():
     header = ["setting", "value", "period", "machine"]
     book = mill(LINES, machines=MACHINES, **CLOCK)
-    trial = read_trial(book, trial_settings=sheet(["Speed", 150, None, "west"], header=header))
+    trial = read_trial(book, settings_table=sheet(["Speed", 150, None, "west"], header=header))
     assert [machine.speed for machine in trial.problem_with_trial.machines] == [100, 150]
     rows = [["sped", 1], ["hours", "lots"], ["speed", 9, "Tue"], ["hours", 9, None, "North"], ["hours", 9, "Someday"]]
-    faults = refusal(book, trial_settings=sheet(*rows, header=header)).splitlines()
+    faults = refusal(book, settings_table=sheet(*rows, header=header)).splitlines()
     assert [fault.partition(":")[0] for fault in faults] == ["Try!A2", "Try!B3", "Try!C4", "Try!D5", "Try!B6"]
 
 
