@@ -39,7 +39,7 @@ class ExportImporter:
 
     def import_export(self, export: Export) -> None:
         """Take an export's items into the order book, and then its order lines or its forecast."""
-        exported = self._read(export)
+        exported, was_read_by_itself = self._read(export)
         roles = {reading.role for reading in export.column_readings}
         self.problem, item_indexes, item_changes = merge_items(self.problem, exported, roles)
         self.item_changes += item_changes
@@ -51,7 +51,7 @@ class ExportImporter:
             self._take_lines(exported, item_indexes)
         else:
             self._take_forecast(exported, item_indexes)
-            if export.has_sizes:
+            if was_read_by_itself:  # Otherwise the rolls in `exported` are the order book's own.
                 self._say_what_is_left_out(export, exported)
 
     def _say_what_is_left_out(self, export: Export, exported: Problem) -> None:
@@ -62,23 +62,26 @@ class ExportImporter:
                 f"The order lines and the rolls in {export.path.name} are left out. Export them apart."
             )
 
-    def _read(self, export: Export) -> Problem:
-        """Read an export as a problem: by itself if it describes its items fully, or else with the known items."""
+    def _read(self, export: Export) -> tuple[Problem, bool]:
+        """Read an export as a problem: by itself if it describes its items fully, or else with the known items.
+
+        Return the problem, and whether the export was read by itself.
+        """
         if not export.has_sizes:
-            return self._read_with_known_items(export)
+            return self._read_with_known_items(export), False
         try:
             exported = self._read_by_itself(export)
         except InputError as first_error:  # It may only lack a figure that is known already, such as a grammage.
             try:
-                return self._read_with_known_items(export)
+                return self._read_with_known_items(export), False
             except InputError:
                 raise first_error from None
         unit = self.problem.settings.unit
         if exported.settings.unit != unit:
             raise InputError(f"{export.path.name} is in {exported.settings.unit}, but the book is in {unit}.")
         if exported.is_winder != self.problem.is_winder:  # Sheets with no lengths are mistaken for a winder's reels.
-            return self._read_with_known_items(export)
-        return exported
+            return self._read_with_known_items(export), False
+        return exported, True
 
     def _read_by_itself(self, export: Export) -> Problem:
         """Read an export with no other table. Order lines get periods that start on the order book's first day."""

@@ -221,3 +221,12 @@ def test_the_sheets_of_a_line_that_the_export_calls_cancelled_stay_in_stock(tmp_
     export = ORDERS.assign(status=["Cancelled", "Open", "Shipped"], **sizes)
     _, after = imported(book(ORDERS, stock=(100, 80)), tmp_path, export=export)
     assert (open_lines(after), stock_of(after)) == ([("2", 300)], {"A": 100})
+
+
+def test_a_forecast_with_widths_but_no_lengths_is_not_said_to_hold_rolls(tmp_path):
+    export = table(f"item,width,{MON},{TUE}", ("A", 1400, 5, 6))
+    taken, _ = imported(book(ORDERS, rolls=ROLLS), tmp_path, forecast=export)
+    assert taken.sentences == (
+        "forecast.csv holds a forecast.",
+        f"The forecast is 11 pieces for {MON} to {FRI}, in place of 0.",
+    )
