@@ -50,7 +50,7 @@ def merge_items(problem: Problem, exported: Problem, roles: Collection[str]) -> 
     given_fields = _fields_given(exported, roles)
     # The two problems may name one paper differently. So the grades of both go back to how they were typed.
     items = [_with_typed_grade(problem, item) for item in problem.items]
-    exported_items = _items_with_grades_spelt_as_in(exported, items)
+    exported_items = _exported_items_with_known_spelling(exported, items)
     known_indexes = _indexes_by_name(exported_items, items)
 
     item_indexes = []
@@ -74,7 +74,7 @@ def merge_items(problem: Problem, exported: Problem, roles: Collection[str]) -> 
     return MergedItems(merged, item_indexes, changes)
 
 
-def _items_with_grades_spelt_as_in(exported: Problem, known_items: Sequence[Item]) -> list[Item]:
+def _exported_items_with_known_spelling(exported: Problem, known_items: Sequence[Item]) -> list[Item]:
     """Return the exported items with their typed grades. "KRAFT" becomes "Kraft" if the known items spell it so."""
     known_spellings = {item.grade.casefold(): item.grade for item in known_items}
     typed_items = [_with_typed_grade(exported, item) for item in exported.items]
@@ -88,7 +88,8 @@ def _indexes_by_name(items: Sequence[Item], known_items: Sequence[Item]) -> list
     """
     index_by_name = {item.name.casefold(): index for index, item in enumerate(known_items)}
     index_by_name |= {item.name: index for index, item in enumerate(known_items)}
-    return [index_by_name.get(item.name, index_by_name.get(item.name.casefold())) for item in items]
+    keys = [item.name if item.name in index_by_name else item.name.casefold() for item in items]
+    return [index_by_name.get(key) for key in keys]
 
 
 def with_items(problem: Problem, items: Sequence[Item]) -> Problem:
@@ -101,9 +102,8 @@ def with_items(problem: Problem, items: Sequence[Item]) -> Problem:
     tables = {
         name: np.pad(table, rows_below, constant_values=np.nan) for name, table in problem.item_period_tables.items()
     }
-    return replace(
-        problem, items=tuple(items), forecast=np.pad(problem.forecast, rows_below), item_period_tables=tables
-    )
+    forecast = np.pad(problem.forecast, rows_below)
+    return replace(problem, items=tuple(items), forecast=forecast, item_period_tables=tables)
 
 
 def _fields_given(exported: Problem, roles: Collection[str]) -> list[str]:

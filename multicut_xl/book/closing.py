@@ -164,7 +164,8 @@ def _items_with_closing_stock(day: Day) -> Iterator[Item]:
     has_forecast_ended = ~problem.forecast[:, problem.done_period_count :].any(axis=1)
     is_within_underrun = lacking <= problem.forecast_underrun_to_date[:, last_done_period] + PIECE_EPSILON
     lacking[has_forecast_ended & is_within_underrun] = 0.0
-    stocks = net_stock.clip(0).round(6) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
+    # Rounding drops floating-point errors, and adding 0.0 turns -0.0 into 0.0.
+    stocks = net_stock.clip(0).round(6) + 0.0
     backlogs = lacking.clip(0).round(6) + 0.0
     for item, stock, backlog in zip(problem.items, stocks.tolist(), backlogs.tolist(), strict=True):
         yield replace(item, stock=stock, backlog=backlog)

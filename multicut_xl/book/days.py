@@ -33,9 +33,7 @@ from multicut_xl.runs import Run
 # These are the pieces that a plan gave each line when it was made, by order and item. They are None for a line that it
 # never completed, and for lines that cannot be told apart.
 PromisedPieces = Mapping[tuple[str, str], float | None]
-_ROUNDING_PIECES = (
-    1  # Two figures for a line that differ by no more than so many pieces are the same, but for rounding.
-)
+_ROUNDING_PIECES = 1  # Rounding alone can put two figures for one line so many pieces apart.
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,7 @@ def weekday_as_date(problem: Problem, when: DateOrLabel) -> DateOrLabel:
     has_dated_days = calendar.dates and calendar.weekdays
     if not (is_bare_weekday and has_dated_days):
         return when
-    first_period_to_come = min(problem.done_period_count, len(calendar.dates) - 1)
+    first_period_to_come = min(problem.done_period_count, len(calendar.dates) - 1)  # If all are done, take the last.
     first_day = calendar.dates[first_period_to_come]
     day = first_day + timedelta(days_between(first_day.weekday(), weekday))
     return DateOrLabel(str(day), day)

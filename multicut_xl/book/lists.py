@@ -134,7 +134,7 @@ class ExportImporter:
         """Put the exported forecast in the place of the old one. `item_indexes` maps exported items to known ones."""
         forecast = np.zeros((len(self.problem.items), len(exported.periods)))
         for item, pieces_by_period in zip(item_indexes, exported.forecast, strict=True):
-            forecast[item] += pieces_by_period
+            forecast[item] += pieces_by_period  # Two exported names, such as LID and lid, may be one known item.
         self.problem, sentences = with_forecast(self.problem, forecast, calendar_of(exported))
         self.sentences += sentences
 

@@ -133,7 +133,7 @@ def weekday_names(calendar: Calendar) -> dict[int, str]:
     Initials such as M, T, W are not kept, as T alone could be either of two days. Such a calendar gets Mon, Tue, Wed.
     """
     names = dict(enumerate(DAY_NAMES))
-    are_labels_day_names = all(weekday_of(label) != NOT_A_WEEKDAY for label in calendar.labels)  # T is not one.
+    are_labels_day_names = all(weekday_of(label) != NOT_A_WEEKDAY for label in calendar.labels)  # False for initials.
     if are_labels_day_names:
         names.update(zip(calendar.weekdays, calendar.labels, strict=True))
     return names

@@ -3,8 +3,6 @@
 The hours, the capacity and the paper cost go by period, and are kept as *rules*. A rule has values for one `when`: a
 date, a weekday, a label, or `USUAL` for every other period. A rule with no `machine` is for the whole mill. Where
 `join_rules` meets two for the same `when` and machine, the later wins. A *closed* period is one with no work.
-
-A setting's `where_given` is a fault with no text yet, which points at the cell or the argument that gave the setting.
 """
 
 from __future__ import annotations
@@ -161,8 +159,7 @@ def _with_setting(problem: Problem, setting: TrialSetting) -> Problem:
         return _with_values_in_every_period(problem, setting)
     if setting.machine:
         return _with_value_for_machine(problem, setting)
-    # It is for the whole mill, and counts as given by the planner unless it is empty.
-    if setting.value is None:  # An empty value tries the default.
+    if setting.value is None:  # An empty value tries the default, as if the planner had never given this setting.
         value = SETTING_SPECS[setting.name].default
         given_names = problem.given_setting_names - {setting.name}
     else:
@@ -264,7 +261,7 @@ def _pointing_at_setting(fault: Fault, trial_settings: Sequence[TrialSetting]) -
     """
     named = [setting for setting in trial_settings if setting.name in str(fault)]
     cause = named[0] if named else trial_settings[0]
-    return replace(cause.where_given, text=f"With {cause}: {fault.text}")
+    return replace(cause.where_given, text=f"With {cause}: {fault.text}")  # `where_given` is a fault with no text.
 
 
 def _notes_on_machines(problem: Problem, trial_settings: Sequence[TrialSetting]) -> Iterator[str]:

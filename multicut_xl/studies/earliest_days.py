@@ -142,9 +142,9 @@ def ships_on_time(plan: Plan, line_index: int) -> bool:
 
 def is_nothing_later(before: Plan, after: Plan) -> bool:
     """Tell whether the plan `after` serves every line and the forecast at least as well as the plan `before`."""
-    return not (
-        lines_shipped_later(before, after) or lines_left_shorter(before, after) or extra_forecast_backlog(before, after)
-    )
+    if lines_shipped_later(before, after) or lines_left_shorter(before, after):
+        return False
+    return extra_forecast_backlog(before, after) == 0
 
 
 def lines_shipped_later(first: Plan, second: Plan) -> list[int]:

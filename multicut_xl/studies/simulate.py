@@ -165,7 +165,10 @@ def _pieces_supplied(plan: Plan) -> Floats:
 
 
 def _sold_as_overrun(plan: Plan) -> Floats:
-    """Return, by item, the pieces of the plan's final stock that count as sold: customers take them as an overrun."""
+    """Return, by item, the pieces of the plan's final stock that count as sold.
+
+    Customers take these as an overrun, or they are filler, which the planner allows to be made for stock.
+    """
     final_stock = plan.net_stock[:, -1]
     return final_stock.clip(0, plan.problem.forecast_overrun_and_filler)
 
