@@ -72,49 +72,49 @@ _MODULES = summary, patterns, schedule, stock, deliveries, paper, hours, changes
 RESULT_LAYOUTS = {module.LAYOUT.name: module.LAYOUT for module in _MODULES}  # Each result sheet's layout, by its name.
 
 
-def plan_sheets(plan: Plan, made: datetime | None = None, format_version: int | None = None) -> list[Sheet]:
+def plan_sheets(plan: Plan, made_at: datetime | None = None, format_version: int | None = None) -> list[Sheet]:
     """Return the sheets of a `plan` or a `cut`.
 
     A workbook gets exactly the sheets of its `format_version`. Without one, they are for a results file, which gets
     only those that have something to say.
     """
-    made_note = _made_note(made)
+    timestamp_note = _timestamp_note(made_at)
     if format_version:
-        return _plan_sheets_of_format(plan, made_note, format_version)
-    sheets = _plan_sheets_of_format(plan, made_note, _format_of_results_file(plan))
+        return _plan_sheets_of_format(plan, timestamp_note, format_version)
+    sheets = _plan_sheets_of_format(plan, timestamp_note, _format_of_results_file(plan))
     return [sheet for sheet in sheets if holds_results(sheet)]
 
 
-def estimate_sheets(estimate: Estimate, made: datetime | None = None) -> list[Sheet]:
+def estimate_sheets(estimate: Estimate, made_at: datetime | None = None) -> list[Sheet]:
     """Return the Estimates sheet, alone in a list."""
-    return [estimates.estimates_sheet(estimate, _made_note(made))]
+    return [estimates.estimates_sheet(estimate, _timestamp_note(made_at))]
 
 
 def compare_sheets(
-    comparison: Comparison, made: datetime | None = None, format_version: int | None = None
+    comparison: Comparison, made_at: datetime | None = None, format_version: int | None = None
 ) -> list[Sheet]:
     """Return the Risk sheet, alone in a list. In a results file, a book of only firm orders gets one with no tables."""
-    made_note = _made_note(made)
+    timestamp_note = _timestamp_note(made_at)
     if format_version is not None:
-        return [risk.risk_sheet(comparison, made_note, format_version)]
+        return [risk.risk_sheet(comparison, timestamp_note, format_version)]
     if has_only_firm_orders(comparison.problem):
-        return [risk.no_risk_sheet(comparison, made_note)]
-    return [risk.risk_sheet(comparison, made_note, FORMAT_VERSION)]
+        return [risk.no_risk_sheet(comparison, timestamp_note)]
+    return [risk.risk_sheet(comparison, timestamp_note, FORMAT_VERSION)]
 
 
-def score_sheets(scored: Score, made: datetime | None = None, format_version: int | None = None) -> list[Sheet]:
+def score_sheets(scored: Score, made_at: datetime | None = None, format_version: int | None = None) -> list[Sheet]:
     """Return the Score sheet, alone in a list. It came with format 2, whose rows differ from the later ones."""
-    return [score.score_sheet(scored, _made_note(made), format_2=format_version == 2)]
+    return [score.score_sheet(scored, _timestamp_note(made_at), format_2=format_version == 2)]
 
 
-def whatif_sheets(question: WhatIf, made: datetime | None = None) -> list[Sheet]:
+def whatif_sheets(what_if: WhatIf, made_at: datetime | None = None) -> list[Sheet]:
     """Return the What if sheet, alone in a list."""
-    return [whatif.whatif_sheet(question, _made_note(made))]
+    return [whatif.whatif_sheet(what_if, _timestamp_note(made_at))]
 
 
-def check_sheets(faults: Sequence[Fault], notes: Sequence[str] = (), made: datetime | None = None) -> list[Sheet]:
+def check_sheets(faults: Sequence[Fault], notes: Sequence[str] = (), made_at: datetime | None = None) -> list[Sheet]:
     """Return the Problems sheet, alone in a list."""
-    return [problems.problems_sheet(faults, notes, _made_note(made))]
+    return [problems.problems_sheet(faults, notes, _timestamp_note(made_at))]
 
 
 def holds_results(sheet: Sheet) -> bool:
@@ -127,26 +127,26 @@ def holds_results(sheet: Sheet) -> bool:
     return bool(wording.date_in_timestamp(sheet["A2"]))
 
 
-def _plan_sheets_of_format(plan: Plan, made_note: str, format_version: int) -> list[Sheet]:
+def _plan_sheets_of_format(plan: Plan, timestamp_note: str, format_version: int) -> list[Sheet]:
     """Return all the sheets that a workbook of this format has for a plan, each in that format's layout."""
     if format_version >= 3:
-        summary_sheet = summary.summary_sheet(plan, made_note)
+        summary_sheet = summary.summary_sheet(plan, timestamp_note)
         deliveries_layout = deliveries.LAYOUT
     else:
-        summary_sheet = former_summary.summary_sheet(plan, made_note, format_version)
+        summary_sheet = former_summary.summary_sheet(plan, timestamp_note, format_version)
         deliveries_layout = deliveries.FORMAT_2_LAYOUT
     sheets = [
         summary_sheet,
-        patterns.patterns_sheet(plan, made_note),
-        schedule.schedule_sheet(plan, made_note, with_notes=format_version >= 2),
-        stock.stock_sheet(plan, made_note, always_with_ranges=format_version < 3),
+        patterns.patterns_sheet(plan, timestamp_note),
+        schedule.schedule_sheet(plan, timestamp_note, with_notes=format_version >= 2),
+        stock.stock_sheet(plan, timestamp_note, always_with_ranges=format_version < 3),
     ]
     if format_version >= 2:
         sheets += [
-            deliveries.deliveries_sheet(plan, made_note, deliveries_layout),
-            paper.paper_sheet(plan, made_note),
-            hours.hours_sheet(plan, made_note),
-            changes.changes_sheet(plan, made_note),
+            deliveries.deliveries_sheet(plan, timestamp_note, deliveries_layout),
+            paper.paper_sheet(plan, timestamp_note),
+            hours.hours_sheet(plan, timestamp_note),
+            changes.changes_sheet(plan, timestamp_note),
         ]
     return sheets
 
@@ -166,6 +166,6 @@ def _format_of_results_file(plan: Plan) -> int:
     return 2
 
 
-def _made_note(made: datetime | None) -> str:
+def _timestamp_note(made_at: datetime | None) -> str:
     """Return the sentence that says when a sheet was made: "Made 2027-03-05 at 14:07." Without a time, it is now."""
-    return wording.timestamp_note_for(datetime.now() if made is None else made)
+    return wording.timestamp_note_for(datetime.now() if made_at is None else made_at)

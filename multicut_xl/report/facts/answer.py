@@ -28,37 +28,37 @@ NOTABLE_SHRINKAGE = 0.005  # A shipment that shrinks by less than this share is 
 REASONS_TO_WAIT = {lateness.NO_PAPER: ", as it waits for paper", lateness.OVERDUE: ", as the wanted day is past"}
 
 
-def answer_text(question: WhatIf) -> str:
+def answer_text(what_if: WhatIf) -> str:
     """Return the whole answer. It is about the trial lines if there are any, and otherwise about the settings."""
-    has_trial_lines = question.earliest_days or question.trial.impossible_lines
-    sentences = _about_trial_lines(question) if has_trial_lines else _about_settings(question)
+    has_trial_lines = what_if.earliest_days or what_if.trial.impossible_lines
+    sentences = _about_trial_lines(what_if) if has_trial_lines else _about_settings(what_if)
     return " ".join(sentences)
 
 
-def warnings(question: WhatIf) -> list[str]:
+def warnings(what_if: WhatIf) -> list[str]:
     """Return the warnings that go with the answer. If the book had to be planned anew, that comes first."""
-    if question.was_before_replanned:
-        return [REPLANNED, *question.warnings]
-    return list(question.warnings)
+    if what_if.was_before_replanned:
+        return [REPLANNED, *what_if.warnings]
+    return list(what_if.warnings)
 
 
-def can_promise(question: WhatIf, promise: EarliestDay) -> bool:
+def can_promise(what_if: WhatIf, promise: EarliestDay) -> bool:
     """Return whether a trial line can be promised for its wanted day.
 
     The plan must ship it on time, and its `earliest` day, which delays nothing else, must not be after the wanted one.
     """
-    problem = question.after.problem
-    if promise.period_label not in problem.periods or not _is_on_time(question, promise):
+    problem = what_if.after.problem
+    if promise.period_label not in problem.periods or not _is_on_time(what_if, promise):
         return False
     earliest_period = problem.periods.index(promise.period_label)
     wanted_period = problem.lines[promise.line_index].period
     return earliest_period <= wanted_period
 
 
-def wanted_day(question: WhatIf, promise: EarliestDay) -> str:
+def wanted_day(what_if: WhatIf, promise: EarliestDay) -> str:
     """Return the day on which a trial line is due, such as "Tue 2031-03-04"."""
-    line = question.after.problem.lines[promise.line_index]
-    return with_weekday(wording.due_day(question.after, line))
+    line = what_if.after.problem.lines[promise.line_index]
+    return with_weekday(wording.due_day(what_if.after, line))
 
 
 def late_line_count(plan: Plan) -> int:
@@ -67,20 +67,20 @@ def late_line_count(plan: Plan) -> int:
     return sum(1 for line, shipment in lines_and_shipments if shipment.is_late and not line.shipment_in_done_period)
 
 
-def delayed_line_indexes(question: WhatIf) -> list[int]:
+def delayed_line_indexes(what_if: WhatIf) -> list[int]:
     """Return the numbers of the book's lines that the trial makes later, or leaves further short."""
-    return question.later_line_indexes + lines_left_shorter(question.before, question.after)
+    return what_if.later_line_indexes + lines_left_shorter(what_if.before, what_if.after)
 
 
-def shrunken_line_indexes(question: WhatIf) -> list[int]:
+def shrunken_line_indexes(what_if: WhatIf) -> list[int]:
     """Return the numbers of the lines that ship in both plans, but get notably fewer pieces with the trial.
 
     Losing pieces beyond the ordered quantity does not count.
     """
     smaller = []
-    for number, line in enumerate(question.before.problem.lines):
-        before = question.before.shipping.shipments[number]
-        after = question.after.shipping.shipments[number]
+    for number, line in enumerate(what_if.before.problem.lines):
+        before = what_if.before.shipping.shipments[number]
+        after = what_if.after.shipping.shipments[number]
         if before.ship_period is None or after.ship_period is None:
             continue
         pieces_without_overrun = min(before.pieces, line.open_pieces)
@@ -89,39 +89,39 @@ def shrunken_line_indexes(question: WhatIf) -> list[int]:
     return smaller
 
 
-def _about_trial_lines(question: WhatIf) -> Iterator[str]:
+def _about_trial_lines(what_if: WhatIf) -> Iterator[str]:
     """Say which of the trial lines can be promised. If the plan ships any of them, say what that delays and costs."""
-    yield from _yes_or_no(question)
-    shipments = [question.after.shipping.shipments[promise.line_index] for promise in question.earliest_days]
+    yield from _yes_or_no(what_if)
+    shipments = [what_if.after.shipping.shipments[promise.line_index] for promise in what_if.earliest_days]
     if all(shipment.ship_period is None for shipment in shipments):
         return
 
     # The plan may ship a line on a day that cannot be promised, by delaying other orders.
-    on_time = [promise for promise in question.earliest_days if _is_on_time(question, promise)]
-    forced = [promise for promise in on_time if not can_promise(question, promise)]
-    delayed = _what_is_delayed(question)
+    on_time = [promise for promise in what_if.earliest_days if _is_on_time(what_if, promise)]
+    forced = [promise for promise in on_time if not can_promise(what_if, promise)]
+    delayed = _what_is_delayed(what_if)
     if forced and delayed:
-        days = [wanted_day(question, promise) for promise in forced]
+        days = [wanted_day(what_if, promise) for promise in forced]
         yield f"Meeting {wording.distinct_name_list(days)} would delay {delayed}."
     elif delayed:
         yield f"It delays {delayed}."
     subject = "That plan" if forced else "It"
-    yield from _losses_and_cost(question, subject)
+    yield from _losses_and_cost(what_if, subject)
 
 
-def _yes_or_no(question: WhatIf) -> Iterator[str]:
+def _yes_or_no(what_if: WhatIf) -> Iterator[str]:
     """Say how many of the trial lines can be promised, and why the others cannot."""
     refusals = []
-    for line in question.trial.impossible_lines:
+    for line in what_if.trial.impossible_lines:
         name = line.order if line.order else line.item
         refusals.append(f"{short_name(name)} cannot be made. {line.reason}")
-    for promise in question.earliest_days:
-        if not can_promise(question, promise):
-            refusals.append(_refusal(question, promise))
+    for promise in what_if.earliest_days:
+        if not can_promise(what_if, promise):
+            refusals.append(_refusal(what_if, promise))
 
-    line_count = len(question.earliest_days) + len(question.trial.impossible_lines)
+    line_count = len(what_if.earliest_days) + len(what_if.trial.impossible_lines)
     if not refusals:
-        yield _yes_to_all(question)
+        yield _yes_to_all(what_if)
     elif len(refusals) == line_count:
         yield "No."
     else:
@@ -132,31 +132,31 @@ def _yes_or_no(question: WhatIf) -> Iterator[str]:
         yield f"{count_with_noun(unexplained_count, 'more line')} cannot be promised."
 
 
-def _is_on_time(question: WhatIf, promise: EarliestDay) -> bool:
+def _is_on_time(what_if: WhatIf, promise: EarliestDay) -> bool:
     """Return whether the plan with the trial ships this trial line on its day."""
-    return not question.after.shipping.shipments[promise.line_index].is_late
+    return not what_if.after.shipping.shipments[promise.line_index].is_late
 
 
-def _yes_to_all(question: WhatIf) -> str:
+def _yes_to_all(what_if: WhatIf) -> str:
     """Say that every trial line can ship on its day. For a single line, add any earlier day that it could have."""
-    if len(question.earliest_days) == 2:
+    if len(what_if.earliest_days) == 2:
         return "Yes, both lines can ship on their days."
-    if len(question.earliest_days) > 2:
-        return f"Yes, all {len(question.earliest_days)} lines can ship on their days."
-    promise = question.earliest_days[0]
+    if len(what_if.earliest_days) > 2:
+        return f"Yes, all {len(what_if.earliest_days)} lines can ship on their days."
+    promise = what_if.earliest_days[0]
     assert promise.period_label is not None  # A line that can be promised has an earliest day.
-    wanted = wanted_day(question, promise)
+    wanted = wanted_day(what_if, promise)
     earliest = with_weekday(promise.period_label)
-    sentence = f"Yes, {_line_name(question.after, promise.line_index)} can ship on {wanted}"
+    sentence = f"Yes, {_line_name(what_if.after, promise.line_index)} can ship on {wanted}"
     if earliest != wanted:
         sentence += f", or from {earliest} on"
     return f"{sentence}."
 
 
-def _refusal(question: WhatIf, promise: EarliestDay) -> str:
+def _refusal(what_if: WhatIf, promise: EarliestDay) -> str:
     """Give the earliest day for a trial line that cannot be promised on its own day, or say why it has none."""
-    name = _line_name(question.after, promise.line_index)
-    delivery = deliveries(question.after)[promise.line_index]
+    name = _line_name(what_if.after, promise.line_index)
+    delivery = deliveries(what_if.after)[promise.line_index]
     plan_ships_it = delivery.ship_period is not None
     if promise.period_label:
         reason = REASONS_TO_WAIT.get(delivery.why_late, "")
@@ -164,73 +164,73 @@ def _refusal(question: WhatIf, promise: EarliestDay) -> str:
         return sentence if plan_ships_it else f"{sentence} Try that day to see what it costs."
     if plan_ships_it:
         return f"No day was found for {name} that leaves the other orders alone."
-    return f"No day was found for {name}: {delivery.why_late.lower()}. {cure_text(question.after, delivery)}"
+    return f"No day was found for {name}: {delivery.why_late.lower()}. {cure_text(what_if.after, delivery)}"
 
 
-def _about_settings(question: WhatIf) -> Iterator[str]:
+def _about_settings(what_if: WhatIf) -> Iterator[str]:
     """Say what the settings on trial do to the late lines and to the cost."""
-    has_same_runs = question.after.runs == question.before.runs
-    if has_same_runs and abs(question.extra_cost) < money.LEAST_COST_SHOWN:
+    has_same_runs = what_if.after.runs == what_if.before.runs
+    if has_same_runs and abs(what_if.extra_cost) < money.LEAST_COST_SHOWN:
         yield NO_CHANGE
         return
-    yield from _effect_on_late_lines(question)
-    delayed = _what_is_delayed(question)
+    yield from _effect_on_late_lines(what_if)
+    delayed = _what_is_delayed(what_if)
     if delayed:
         yield f"It delays {delayed}."
-    yield from _losses_and_cost(question, subject="It")
+    yield from _losses_and_cost(what_if, subject="It")
 
 
-def _effect_on_late_lines(question: WhatIf) -> Iterator[str]:
+def _effect_on_late_lines(what_if: WhatIf) -> Iterator[str]:
     """Say how many lines the trial leaves late, or that it clears them all. Say nothing if there are no lines."""
-    late_before = late_line_count(question.before)
-    late_after = late_line_count(question.after)
+    late_before = late_line_count(what_if.before)
+    late_after = late_line_count(what_if.after)
     if late_after:
         late_before_in_words = str(late_before) if late_before else "none"
         yield f"It leaves {count_with_noun(late_after, 'line')} late, where the plan now has {late_before_in_words}."
-        if question.earlier_line_indexes:
-            yield f"It brings forward {_list_of_lines(question.after, question.earlier_line_indexes)}."
+        if what_if.earlier_line_indexes:
+            yield f"It brings forward {_list_of_lines(what_if.after, what_if.earlier_line_indexes)}."
     elif late_before == 1:
         yield "Yes, it clears the late line."
     elif late_before == 2:
         yield "Yes, it clears both late lines."
     elif late_before > 2:
         yield f"Yes, it clears all {late_before:,} late lines."
-    elif question.before.problem.lines:
+    elif what_if.before.problem.lines:
         yield "Every line is still on time."
 
 
-def _what_is_delayed(question: WhatIf) -> str:
+def _what_is_delayed(what_if: WhatIf) -> str:
     """Name the lines and the forecast that the trial makes later, or return "" if there are none."""
     phrases = []
-    line_numbers = delayed_line_indexes(question)
+    line_numbers = delayed_line_indexes(what_if)
     if line_numbers:
-        phrases.append(_list_of_lines(question.after, line_numbers))
-    forecast_pieces = extra_forecast_backlog(question.before, question.after)
+        phrases.append(_list_of_lines(what_if.after, line_numbers))
+    forecast_pieces = extra_forecast_backlog(what_if.before, what_if.after)
     if forecast_pieces:
-        phrases.append(f"{forecast_pieces:,.0f} {nouns(question.after.problem).pieces} of the forecast")
+        phrases.append(f"{forecast_pieces:,.0f} {nouns(what_if.after.problem).pieces} of the forecast")
     return ", and ".join(phrases)
 
 
-def _losses_and_cost(question: WhatIf, subject: str) -> Iterator[str]:
+def _losses_and_cost(what_if: WhatIf, subject: str) -> Iterator[str]:
     """Say which lines get less, and what the trial costs. `subject` starts the sentence on an extra cost.
 
     No saving is claimed if any order suffers, as paper that is not cut for an order is no saving.
     """
-    after = question.after
+    after = what_if.after
     unfinished = [
-        number for number in question.later_line_indexes if after.shipping.shipments[number].ship_period is None
+        number for number in what_if.later_line_indexes if after.shipping.shipments[number].ship_period is None
     ]
     if unfinished:
         yield f"The plan no longer completes {_list_of_lines(after, unfinished)}."
-    smaller = shrunken_line_indexes(question)
+    smaller = shrunken_line_indexes(what_if)
     if smaller:
         yield f"It ships fewer {nouns(after.problem).pieces}, within the underrun, to {_list_of_lines(after, smaller)}."
 
-    extra_money = money.spent(after) - money.spent(question.before)
+    extra_money = money.spent(after) - money.spent(what_if.before)
     if extra_money >= money.LEAST_COST_SHOWN:
         yield f"{subject} costs {rounded_number(extra_money)} more."
         return
-    an_order_suffers = smaller or _what_is_delayed(question)
+    an_order_suffers = smaller or _what_is_delayed(what_if)
     if an_order_suffers:
         return
     saving = -extra_money

@@ -54,17 +54,17 @@ def _remedy_for_cause(plan: Plan, delivery: Delivery) -> str:
 def _request_for_time(plan: Plan, delivery: Delivery) -> str:
     """Return a phrase such as "add about 2 hours by Tue", for the missing pieces that idle time cannot make."""
     problem = plan.problem
-    causes = lateness.resources_of(plan)
+    resources = lateness.resources_of(plan)
     period = first_period_to_ship(plan, delivery.line)
     day = wording.day_name(plan, period)
-    pieces_in_idle_time = causes.pieces_possible_in_idle_time(delivery.line.item, period)
+    pieces_in_idle_time = resources.pieces_possible_in_idle_time(delivery.line.item, period)
     pieces = delivery.missing_pieces - pieces_in_idle_time
     if pieces <= 0:  # Earlier days have room, but the plan would sooner be late than cut so early.
         pieces = delivery.missing_pieces
 
     # More hours are of no use on a machine whose rolls are used up or still to come, unless that holds for all.
-    lone_runs = causes.lone_runs(delivery.line.item)
-    runs_with_paper = [run for run in lone_runs if not causes.is_roll_empty[run.roll_index, period]]
+    lone_runs = resources.lone_runs(delivery.line.item)
+    runs_with_paper = [run for run in lone_runs if not resources.is_roll_empty[run.roll_index, period]]
     run = _fastest_run(problem, runs_with_paper if runs_with_paper else lone_runs)
     machine = problem.machines[run.machine_index]
     machine_name = wording.machine_names(problem)[run.machine_index]
@@ -73,7 +73,7 @@ def _request_for_time(plan: Plan, delivery: Delivery) -> str:
     if machine_name:
         time_needed += f" on {machine_name}"
 
-    working_periods = np.flatnonzero(causes.is_machine_working[run.machine_index, : period + 1])
+    working_periods = np.flatnonzero(resources.is_machine_working[run.machine_index, : period + 1])
     if len(working_periods) == 0:  # The machine does not work at all before the line is due.
         if machine.speed:
             return f"add about {time_needed} by {day}"
@@ -90,11 +90,11 @@ def _limits_to_raise(plan: Plan, machine: int, period: int, length: float, time_
     There are two limits: the machine's hours, and the setting `capacity`. One alone is named if the other leaves at
     least this `length` more room than it does. `time_needed` is the run's time in words.
     """
-    causes = lateness.resources_of(plan)
-    room_by_clock = causes.length_in_spare_time[
+    resources = lateness.resources_of(plan)
+    room_by_clock = resources.length_in_spare_time[
         machine, period
     ]  # This and the next are the web length that could still be run.
-    room_by_capacity = causes.length_in_spare_capacity[period]
+    room_by_capacity = resources.length_in_spare_capacity[period]
     capacity_is_ample = room_by_capacity >= room_by_clock + length
     if capacity_is_ample:
         return time_needed
@@ -133,8 +133,8 @@ def _request_for_paper(plan: Plan, delivery: Delivery) -> str:
     problem = plan.problem
     item = delivery.line.item
     period = first_period_to_ship(plan, delivery.line)
-    causes = lateness.resources_of(plan)
-    leanest_run = min(causes.lone_runs(item), key=lambda run: run.trim / problem.paper.roll_widths[run.roll_index])
+    resources = lateness.resources_of(plan)
+    leanest_run = min(resources.lone_runs(item), key=lambda run: run.trim / problem.paper.roll_widths[run.roll_index])
     run = with_one_lane_if_trim_too_wide(problem, leanest_run)
 
     length = max(delivery.missing_pieces / run.pieces_per_length, problem.machines[run.machine_index].min_run)
@@ -148,7 +148,7 @@ def _request_for_paper(plan: Plan, delivery: Delivery) -> str:
     phrase = f"get about {wording.length_text(problem, length, tonnes)} more of {wording.roll_name(problem, roll)}"
     if not plan.horizon.is_plan_job:  # The job `cut` has no day to name.
         return phrase
-    if causes.pieces_possible_in_idle_time(item, period) < delivery.missing_pieces:
+    if resources.pieces_possible_in_idle_time(item, period) < delivery.missing_pieces:
         return f"{phrase} and {_request_for_time(plan, delivery)}"
     return f"{phrase} by {wording.day_name(plan, period)}"
 

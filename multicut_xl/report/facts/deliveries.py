@@ -163,13 +163,13 @@ def _batches_by_item(plan: Plan) -> dict[int, list[_Batch]]:
 
 
 def _runs_in_order_of_ending(plan: Plan) -> list[int]:
-    """Return the indices of `plan.runs` by period, and within a period by the minute of their end if that is known."""
-    indices = range(len(plan.runs))
+    """Return the indexes of `plan.runs` by period, and within a period by the minute of their end if that is known."""
+    indexes = range(len(plan.runs))
     periods = [run.period for run in plan.runs]
     if not plan.start_and_end_minutes:
-        return sorted(indices, key=lambda index: periods[index])
+        return sorted(indexes, key=lambda index: periods[index])
     end_minutes = [end for _start, end in plan.start_and_end_minutes]
-    return sorted(indices, key=lambda index: (periods[index], end_minutes[index]))
+    return sorted(indexes, key=lambda index: (periods[index], end_minutes[index]))
 
 
 def _starts_in_queue(plan: Plan) -> list[float]:

@@ -35,7 +35,7 @@ class LateItem:
     """A late item is behind its demand for so many `periods`, from the one named `first`.
 
     It owes `most` pieces at worst, and is still `short` at the end, both beyond the underrun. `rolls` are those that
-    it waits for, as indices of `paper.rolls`.
+    it waits for, as indexes of `paper.rolls`.
     """
 
     name: str
@@ -83,7 +83,7 @@ class Resources:
     """This works out why a plan has not made more of an item. It keeps its results, since many lines may ask.
 
     `is_working`, `is_full` and `spare_web` are machines by periods, and `is_empty` is rolls by periods.
-    `spare_capacity` is by period. Items, rolls and periods are given as indices.
+    `spare_capacity` is by period. Items, rolls and periods are given as indexes.
     """
 
     def __init__(self, plan: Plan) -> None:
@@ -169,12 +169,12 @@ class Resources:
 
     def _area_left(self, rolls: tuple[int, ...], period: int) -> float:
         """Return the usable area that is left of these rolls at the period's end. It is infinite with no limit."""
-        indices = list(rolls)
-        lengths = self.plan.web_length_left[indices, period]
+        indexes = list(rolls)
+        lengths = self.plan.web_length_left[indexes, period]
         if np.isinf(lengths).any():
             return np.inf
-        usable_lengths = np.where(self.is_roll_empty[indices, period], 0, lengths)
-        return float(usable_lengths @ self._usable_widths[indices])
+        usable_lengths = np.where(self.is_roll_empty[indexes, period], 0, lengths)
+        return float(usable_lengths @ self._usable_widths[indexes])
 
     @cached_property
     def _usable_widths(self) -> Floats:
@@ -258,8 +258,8 @@ def _late_item(plan: Plan, item: int, owed: Floats) -> LateItem:
     # A spell is a stretch of late periods. The cause is sought at the start of the first, or the last if it ends short.
     spell_starts = [period for period in late_periods if period == 0 or not is_behind[period - 1]]
     start = spell_starts[-1] if ends_short else spell_starts[0]
-    causes = resources_of(plan)
-    why = causes.why_late(item, float(owed[start]), start, ends_short)
+    resources = resources_of(plan)
+    why = resources.why_late(item, float(owed[start]), start, ends_short)
     return LateItem(
         name=plan.problem.items[item].name,
         first_late_period_name=plan.problem.periods[late_periods[0]],
@@ -267,5 +267,5 @@ def _late_item(plan: Plan, item: int, owed: Floats) -> LateItem:
         most_owed=float(owed.max()),
         pieces_short=float(owed[-1]) if ends_short else 0.0,
         why_late=why,
-        awaited_roll_indexes=causes.roll_indexes_for(item) if why == NO_PAPER else (),
+        awaited_roll_indexes=resources.roll_indexes_for(item) if why == NO_PAPER else (),
     )

@@ -13,7 +13,7 @@ _TRIM_EPSILON = 1e-6  # Nor must a trim of exactly `max_trim` pass for more.
 
 
 class LoneRun(NamedTuple):
-    """A lone run has as many `lanes` of one item as fit on a `machine` and a `roll`, which are both indices.
+    """A lone run has as many `lanes` of one item as fit on a `machine` and a `roll`, which are both indexes.
 
     One unit of web length makes `pieces_per_web` good pieces. `trim` is the width that the lanes leave unused.
     """

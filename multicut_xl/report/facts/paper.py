@@ -63,7 +63,7 @@ def _use_by_run(problem: Problem, roll: Roll, runs: list[Run]) -> list[PaperUse]
     rolls_grammage = grammage_of(problem, roll)
     uses = []
     for run in runs:
-        items_grammages = _grammages(problem.items[lane.item] for lane in run.lane_groups)
+        items_grammages = _grammages(problem.items[lane_group.item] for lane_group in run.lane_groups)
         grammage = rolls_grammage
         if items_grammages and not is_stated:
             grammage = max(items_grammages)

@@ -66,8 +66,8 @@ def _most_that_each_cause_explains(plan: Plan) -> dict[str, Floats]:
     )  # `forecast_over` has the filler in it.
     one_cut_of_each_lane = np.zeros(len(problem.items))
     for run in plan.runs:
-        for lane in run.lane_groups:
-            one_cut_of_each_lane[lane.item] += lane.lane_count
+        for lane_group in run.lane_groups:
+            one_cut_of_each_lane[lane_group.item] += lane_group.lane_count
     fixed_runs = [run for run, is_fixed in zip(plan.runs, plan.is_run_fixed, strict=True) if is_fixed]
     return {
         SAFETY_STOCK: np.minimum(_closing_stock(plan), _safety_stock(plan)),

@@ -65,7 +65,7 @@ class RollAccount:
 
 
 class Purchase(NamedTuple):
-    """Some of a `roll` has to be bought for a `period`. Both are indices."""
+    """Some of a `roll` has to be bought for a `period`. Both are indexes."""
 
     period: int
     roll_index: int

@@ -63,10 +63,10 @@ def warnings_about_paper(plan: Plan) -> list[str]:
     return [_paper_shortage(plan, rolls, waiting) for rolls, waiting in waiting_by_rolls.items()]
 
 
-def _paper_shortage(plan: Plan, roll_indices: tuple[int, ...], waiting: Sequence[LateItem]) -> str:
+def _paper_shortage(plan: Plan, roll_indexes: tuple[int, ...], waiting: Sequence[LateItem]) -> str:
     """Say which items wait for these rolls, the widest of which is last, and how much more paper they would take."""
     problem = plan.problem
-    rolls = [problem.paper.rolls[index] for index in roll_indices]
+    rolls = [problem.paper.rolls[index] for index in roll_indexes]
     roll_names = [wording.roll_name(problem, roll) for roll in rolls]
     item_names = [late.name for late in waiting]
     text = f"There is too little of {name_list(roll_names)}, so {name_list(item_names)}"
@@ -77,7 +77,7 @@ def _paper_shortage(plan: Plan, roll_indices: tuple[int, ...], waiting: Sequence
     outcome = "end short" if all(shortfalls) else "run late or end short"
     text += f" will {outcome}, by {count_with_noun(sum(shortfalls), nouns(problem).piece)} in all."
     last_period = plan.period_count - 1
-    length = lateness.resources_of(plan).paper_length_lacking(roll_indices, last_period)
+    length = lateness.resources_of(plan).paper_length_lacking(roll_indexes, last_period)
     if length <= 0:
         return f"{text} Have it come sooner."
     tonnes = paper.tonnes_of_roll(problem, rolls[-1], length)
@@ -116,8 +116,8 @@ def _where_capacity_is_used_up(plan: Plan) -> str:
 def _warn_of_padding_lanes(plan: Plan) -> list[str]:
     """Return a warning that names the items with lanes that only keep a run within `max_trim`, if there are any."""
     problem = plan.problem
-    lanes = [lane for run in plan.runs for lane in _padding_lanes(problem, run)]
-    names = [problem.items[lane.item].name for lane in lanes]
+    lanes = [lane_group for run in plan.runs for lane_group in _padding_lanes(problem, run)]
+    names = [problem.items[lane_group.item].name for lane_group in lanes]
     if not names:
         return []
     return [
@@ -136,12 +136,12 @@ def _padding_lanes(problem: Problem, run: Run) -> list[LaneGroup]:
         return []
     idle_lanes = []
     busy_width = 0.0
-    for lane in run.lane_groups:
-        is_idle = lane.cuts_per_lane == 1 and run.length > 2 * problem.cut_lengths[lane.item]
+    for lane_group in run.lane_groups:
+        is_idle = lane_group.cuts_per_lane == 1 and run.length > 2 * problem.cut_lengths[lane_group.item]
         if is_idle:
-            idle_lanes.append(lane)
+            idle_lanes.append(lane_group)
         else:
-            busy_width += lane.lane_count * (problem.item_widths[lane.item] + machine.blade_width)
+            busy_width += lane_group.lane_count * (problem.item_widths[lane_group.item] + machine.blade_width)
     busy_width -= machine.blade_width  # The last lane needs no blade.
     trim_without_idle_lanes = run.roll_width - busy_width
     return idle_lanes if trim_without_idle_lanes > machine.max_trim else []

@@ -13,31 +13,31 @@ from multicut_xl.report.facts import wording
 from multicut_xl.studies.calibrate import ENOUGH_OBSERVATIONS, Calibration
 
 
-def add_calibration(lists: Sections, calibration: Calibration | None, problem: Problem) -> None:
+def add_calibration(sections: Sections, calibration: Calibration | None, problem: Problem) -> None:
     """Add the section on the deviations and the gamma that the history suggests. Without one, ask for a history."""
-    lists.start_section("What your history suggests")
+    sections.start_section("What your history suggests")
     if calibration is None:
-        lists.add_sentence(
+        sections.add_sentence(
             "Fill in the history table with past forecasts and actual orders, and a deviation for each item and a "
             "gamma will be offered here."
         )
         return
     observations = wording.count_with_noun(calibration.observations, "observation")
     side = "above" if calibration.bias >= 0 else "below"
-    lists.add_sentence(
+    sections.add_sentence(
         f"Over {observations}, orders ran {abs(calibration.bias):.1%} {side} the "
         f"forecast (the bias), and strayed by {calibration.deviation:.1%} around that (the deviation).",
         "text",
     )
-    _add_cheapest_gammas(lists, calibration, problem.settings.gamma)
-    lists.add_sentence(
+    _add_cheapest_gammas(sections, calibration, problem.settings.gamma)
+    sections.add_sentence(
         "Nothing has been changed. To use these figures, type them into the deviation column of the items, correct "
         "the forecasts by the bias, and press Compare risk again."
     )
-    _add_item_table(lists, calibration)
+    _add_item_table(sections, calibration)
 
 
-def _add_cheapest_gammas(lists: Sections, calibration: Calibration, planners_gamma: float) -> None:
+def _add_cheapest_gammas(sections: Sections, calibration: Calibration, planners_gamma: float) -> None:
     """Say which gamma would have been cheapest with the planner's deviations, and which with the history's."""
     cheapest = []
     if calibration.gamma is not None:
@@ -45,12 +45,12 @@ def _add_cheapest_gammas(lists: Sections, calibration: Calibration, planners_gam
     if calibration.gamma_if_adopted is not None:
         cheapest.append(f"gamma {calibration.gamma_if_adopted:g} with those from history")
     if cheapest:
-        lists.add_sentence(
+        sections.add_sentence(
             f"In hindsight, the cheapest was {', and '.join(cheapest)}. Yours is {planners_gamma:g}.", "text"
         )
 
 
-def _add_item_table(lists: Sections, calibration: Calibration) -> None:
+def _add_item_table(sections: Sections, calibration: Calibration) -> None:
     """Add the table that sets each item's deviation beside the deviation and the bias of its history.
 
     An item with too short a history is "pooled": it takes the figures of all items together.
@@ -59,8 +59,8 @@ def _add_item_table(lists: Sections, calibration: Calibration) -> None:
     for item in calibration.items:
         remark = "Pooled" if item.pooled else None
         rows.append([item.item, item.observations, item.current, item.deviation, item.bias, None, None, remark])
-    lists.add_table(["Item", "Past periods", "Your deviation", "From history", "Bias"], rows)
+    sections.add_table(["Item", "Past periods", "Your deviation", "From history", "Bias"], rows)
     if any(item.pooled for item in calibration.items):
-        lists.add_sentence(
+        sections.add_sentence(
             f"Pooled: with fewer than {ENOUGH_OBSERVATIONS} past periods, it takes the figures of all items together."
         )

@@ -36,29 +36,29 @@ LAYOUT = sections.sections_layout(
 )
 
 
-def changes_sheet(plan: Plan, made_note: str) -> Sheet:
+def changes_sheet(plan: Plan, timestamp_note: str) -> Sheet:
     """Lay out the Changes sheet. Without a previous plan, it has only a note that says so."""
     differences = changes_since_previous_plan(plan)
     if differences is None:
         return Sheet.from_blocks(LAYOUT, [[LAYOUT.name], [UNUSED]])
-    lists = Sections()
+    sections = Sections()
     if differences.moved_lines:
-        _add_moved_lines(lists, plan, differences.moved_lines)
+        _add_moved_lines(sections, plan, differences.moved_lines)
     if differences.moved_work:
-        _add_moved_work(lists, plan.problem, differences.moved_work)
-    _add_runs(lists, plan, differences)
+        _add_moved_work(sections, plan.problem, differences.moved_work)
+    _add_runs(sections, plan, differences)
     compared = "period, roll and lanes" if len(plan.problem.machines) == 1 else "period, machine, roll and lanes"
-    note = f"{made_note} A run is kept if its {compared} are the same. Its length may differ."
+    note = f"{timestamp_note} A run is kept if its {compared} are the same. Its length may differ."
     top = [[LAYOUT.name], [note], [verdicts.changes_text(plan)]]
-    return Sheet.from_blocks(LAYOUT, top, lists.rows, lists.marks)
+    return Sheet.from_blocks(LAYOUT, top, sections.rows, sections.marks)
 
 
-def _add_moved_lines(lists: Sections, plan: Plan, moves: Sequence[MovedLine]) -> None:
+def _add_moved_lines(sections: Sections, plan: Plan, moves: Sequence[MovedLine]) -> None:
     """Add the table of the order lines that are now ready in another period, or short by another amount."""
     rows = [_moved_line_row(plan, move) for move in _worst_first(moves)]
-    lists.start_section("Orders that move")
-    lists.add_table(["Order", "Customer", "Item", "Due", "Was ready", "Now ready"], rows)
-    lists.add_sentence("“Was ready” is what the previous plan's runs would do for today's orders and stock.")
+    sections.start_section("Orders that move")
+    sections.add_table(["Order", "Customer", "Item", "Due", "Was ready", "Now ready"], rows)
+    sections.add_sentence("“Was ready” is what the previous plan's runs would do for today's orders and stock.")
 
 
 def _worst_first(moves: Sequence[MovedLine]) -> list[MovedLine]:
@@ -101,14 +101,14 @@ def _when_ready(plan: Plan, shipment: Shipment) -> str:
     return wording.period_names(plan)[shipment.ready_period]
 
 
-def _add_moved_work(lists: Sections, problem: Problem, moved_work: Sequence[MovedWork]) -> None:
+def _add_moved_work(sections: Sections, problem: Problem, moved_work: Sequence[MovedWork]) -> None:
     """Add the table of the pieces that another machine now cuts."""
     rows: list[Row] = [[work.was_on, work.now_on, work.item, None, work.pieces] for work in moved_work]
-    lists.start_section("Work that moves to another machine")
-    lists.add_table(["Was on", "Now on", "Item", None, nouns(problem).pieces.capitalize()], rows)
+    sections.start_section("Work that moves to another machine")
+    sections.add_table(["Was on", "Now on", "Item", None, nouns(problem).pieces.capitalize()], rows)
 
 
-def _add_runs(lists: Sections, plan: Plan, differences: Changes) -> None:
+def _add_runs(sections: Sections, plan: Plan, differences: Changes) -> None:
     """Add a table each for the new, the dropped and the kept runs, where there are any."""
     problem = plan.problem
     run_numbers = wording.run_numbers(plan)
@@ -136,17 +136,17 @@ def _add_runs(lists: Sections, plan: Plan, differences: Changes) -> None:
     web_unit = nouns(problem).length_unit
     header = ["Grade", "Lanes", f"Roll ({problem.settings.unit})", f"Length ({web_unit})"]
     if differences.new_run_indexes:
-        lists.start_section("New runs")
-        lists.add_table(["Run", *header], [planned_run_row(index) for index in differences.new_run_indexes])
+        sections.start_section("New runs")
+        sections.add_table(["Run", *header], [planned_run_row(index) for index in differences.new_run_indexes])
     if differences.dropped_runs:
         rows = []
         for dropped in differences.dropped_runs:
             period = dropped.period if dropped.period else wording.CUT_JOB_PERIOD_NAME  # Cut orders gives no period.
             rows.append(run_cells(period, dropped))
-        lists.start_section("Dropped runs")
-        lists.add_table(["Period", *header], rows)
+        sections.start_section("Dropped runs")
+        sections.add_table(["Period", *header], rows)
     if differences.kept_run_indexes:
-        lists.start_section("Kept runs")
-        lists.add_table(
+        sections.start_section("Kept runs")
+        sections.add_table(
             ["Run", *header, f"Was ({web_unit})"], [planned_run_row(index) for index in differences.kept_run_indexes]
         )

@@ -100,12 +100,12 @@ _CURE_COLUMN = ColumnFormat(170, look.TEXT)
 LAYOUT = replace(_layout((*_COLUMNS, _CURE_COLUMN)), older_layout=FORMAT_2_LAYOUT, telltale=TelltaleCell("N4", CURE))
 
 
-def deliveries_sheet(plan: Plan, made_note: str, layout: Layout = LAYOUT) -> Sheet:
+def deliveries_sheet(plan: Plan, timestamp_note: str, layout: Layout = LAYOUT) -> Sheet:
     """Lay out the Deliveries sheet. The lines that fall due after the plan come last."""
     problem = plan.problem
     if not problem.lines and not problem.lines_due_later:
         return Sheet.from_grid(layout, [[layout.name], [UNUSED], [], _header_row(plan)])
-    note = f"{made_note} A line ships once, when it is due and complete within its underrun."
+    note = f"{timestamp_note} A line ships once, when it is due and complete within its underrun."
     answer = verdicts.lateness_sentence(plan) if problem.lines else "Nothing is due yet."
     rows: list[Row] = [[layout.name], [note], [answer], _header_row(plan)]
     run_numbers = wording.run_numbers(plan)
@@ -257,9 +257,9 @@ def _runs_text(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> str:
         period = "" if label is None else wording.short_name(label, letters=20)
         return wording.join_with_spaces(period, machine_names[run.machine])
 
-    run_indices = sorted(from_run.run_index for from_run in delivery.pieces_from_runs)
-    for heading, indices in groupby(run_indices, period_and_machine):
-        numbers = ", ".join(str(run_numbers[index]) for index in indices)
+    run_indexes = sorted(from_run.run_index for from_run in delivery.pieces_from_runs)
+    for heading, indexes in groupby(run_indexes, period_and_machine):
+        numbers = ", ".join(str(run_numbers[index]) for index in indexes)
         groups.append(f"{heading}: {numbers}" if heading else numbers)
     if len(groups) > MOST_RUN_GROUPS:
         groups = [*groups[: MOST_RUN_GROUPS - 1], "…", groups[-1]]

@@ -76,12 +76,12 @@ def _plan_of_nothing() -> Plan:
 
 def _comparison_with_itself(plan: Plan) -> Comparison:
     """Return a comparison of risk in which every stance and every gamma has this same plan."""
-    contender = SimulatedPlan(plan, simulate(plan))
+    simulated_plan = SimulatedPlan(plan, simulate(plan))
     no_costs = dict.fromkeys(STANCES, 0.0)
     return Comparison(
         plan.problem,
-        stances=dict.fromkeys(STANCES, contender),
-        gamma_sweep=dict.fromkeys(SWEEP_GAMMAS, contender),
+        stances=dict.fromkeys(STANCES, simulated_plan),
+        gamma_sweep=dict.fromkeys(SWEEP_GAMMAS, simulated_plan),
         out_of_sample=dict.fromkeys(OUT_OF_SAMPLE_DEVIATIONS, no_costs),
         calibration=None,
     )

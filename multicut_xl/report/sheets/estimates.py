@@ -89,13 +89,13 @@ LAYOUT = Layout(
 )
 
 
-def estimates_sheet(estimate: Estimate, made_note: str) -> Sheet:
+def estimates_sheet(estimate: Estimate, timestamp_note: str) -> Sheet:
     """Lay out the Estimates sheet in its three areas: the rules' table, the best rule's runs, and the targets."""
     problem = estimate.problem
     paper_header = f"Paper ({nouns(problem).length_unit})"
     rows: list[Row] = [
         ["Quick estimate"],
-        [f"{made_note} All orders together, by rules of thumb, on {_which_rolls(estimate)}."],
+        [f"{timestamp_note} All orders together, by rules of thumb, on {_which_rolls(estimate)}."],
         [_headline(estimate)],
         [],
         [None, "Rule", paper_header, "Paper, single cutter = 100", "Saving", "Trim loss", "Runs", "In formulas"],
@@ -162,11 +162,19 @@ def _run_rows(plan: Plan, rule_label: str) -> list[Row]:
     rows: list[Row] = [[f"Patterns of the best rule: {rule_label.lower()}"], [*run_header, *item_header]]
     for run_number, run in enumerate(plan.runs, 1):
         run_cells: Row = [run_number, run.length, trim_width(problem, run)]
-        for lane in run.lane_groups:
-            name = problem.items[lane.item].name
+        for lane_group in run.lane_groups:
+            name = problem.items[lane_group.item].name
             if machine_names[run.machine]:
                 name += f", on {machine_names[run.machine]}"
-            rows.append([*run_cells, name, lane.lane_count, lane.cuts_per_lane, lane.lane_count * lane.cuts_per_lane])
+            rows.append(
+                [
+                    *run_cells,
+                    name,
+                    lane_group.lane_count,
+                    lane_group.cuts_per_lane,
+                    lane_group.lane_count * lane_group.cuts_per_lane,
+                ]
+            )
             run_cells = [None] * len(run_cells)  # Only the run's first row has them.
     return rows
 

@@ -76,7 +76,7 @@ LAYOUT = Layout(
 )
 
 
-def summary_sheet(plan: Plan, made_note: str, format_version: int) -> Sheet:
+def summary_sheet(plan: Plan, timestamp_note: str, format_version: int) -> Sheet:
     """Lay out the Summary in the cells that format 1 or 2 has for it."""
     answer = wording.join_with_spaces(verdicts.headline(plan), verdicts.surplus_sentence(plan))
     if format_version == 1 and len(answer) > FORMAT_1_ANSWER_LETTERS:
@@ -91,9 +91,9 @@ def summary_sheet(plan: Plan, made_note: str, format_version: int) -> Sheet:
         *summary_parts.side_by_side(_quality_table(plan) + _simulation_table(plan), _cost_table(plan)),
         [wording.join_with_spaces(verdicts.quality_text(plan), verdicts.why_costs_differ(plan))],
     ]
-    lists = summary_lists(plan, for_former_summary=True)
-    top = summary_parts.title_rows(plan, made_note)
-    return Sheet.from_blocks(LAYOUT, top, figures, lists.rows, lists.marks, summary_parts.chart_rows(plan))
+    sections = summary_lists(plan, for_former_summary=True)
+    top = summary_parts.title_rows(plan, timestamp_note)
+    return Sheet.from_blocks(LAYOUT, top, figures, sections.rows, sections.marks, summary_parts.chart_rows(plan))
 
 
 def _tile_rows(plan: Plan) -> list[Row]:

@@ -68,23 +68,25 @@ LAYOUT = Layout(
 )  # fmt: skip
 
 
-def hours_sheet(plan: Plan, made_note: str) -> Sheet:
+def hours_sheet(plan: Plan, timestamp_note: str) -> Sheet:
     """Lay out the Hours sheet. Unless every machine has a speed, it has only its headings and a note."""
     hours = _hours_by_use(plan)
     if not shifts.can_time_runs(plan.problem):
         chart_header = ["Hours by period", *hours]  # The chart's hidden table keeps its title and its series' names.
         return Sheet.from_blocks(LAYOUT, [[LAYOUT.name], [UNUSED]], [HEADER], [chart_header])
     if len(plan.problem.machines) == 1:
-        return _sheet_for_one_machine(plan, made_note, hours)
-    return _sheet_for_several_machines(plan, made_note, hours)
+        return _sheet_for_one_machine(plan, timestamp_note, hours)
+    return _sheet_for_several_machines(plan, timestamp_note, hours)
 
 
-def _sheet_for_one_machine(plan: Plan, made_note: str, hours: HoursByUse) -> Sheet:
+def _sheet_for_one_machine(plan: Plan, timestamp_note: str, hours: HoursByUse) -> Sheet:
     """Lay out the sheet with a row for each period, and a chart of the periods to come."""
     machine = 0
     speed = plan.problem.machines[machine].speed
     assert speed is not None  # `hours_sheet` has checked.
-    note = f"{made_note} At {wording.exact_number(speed)} {nouns(plan.problem).length_unit} a minute, with no breaks."
+    note = (
+        f"{timestamp_note} At {wording.exact_number(speed)} {nouns(plan.problem).length_unit} a minute, with no breaks."
+    )
     answer = _totals_sentence("The machine runs", hours)
     table = [HEADER, *_period_rows(plan, machine, hours)]
     first_period = wording.first_period_to_come(plan)
@@ -93,9 +95,9 @@ def _sheet_for_one_machine(plan: Plan, made_note: str, hours: HoursByUse) -> She
     return Sheet.from_blocks(LAYOUT, [[LAYOUT.name], [note], [answer]], table, chart)
 
 
-def _sheet_for_several_machines(plan: Plan, made_note: str, hours: HoursByUse) -> Sheet:
+def _sheet_for_several_machines(plan: Plan, timestamp_note: str, hours: HoursByUse) -> Sheet:
     """Lay out the sheet with each machine's totals above its periods, and a chart of the machines."""
-    note = f"{made_note} Each machine runs at its own speed, with no breaks."
+    note = f"{timestamp_note} Each machine runs at its own speed, with no breaks."
     answer = wording.join_with_spaces(
         verdicts.bottleneck_sentence(plan), _totals_sentence("Together, the machines run", hours)
     )
@@ -130,14 +132,14 @@ def _totals_sentence(opening_words: str, hours: HoursByUse) -> str:
 
 def _machine_totals_row(plan: Plan, machine: int, hours: HoursByUse) -> Row:
     """Return the row of a machine's runs, roll changes and hours over all periods. It has no start and no end."""
-    run_indices = [index for index, run in enumerate(plan.runs) if run.machine == machine]
-    roll_changes = int(plan.needs_roll_change[run_indices].sum())
+    run_indexes = [index for index, run in enumerate(plan.runs) if run.machine == machine]
+    roll_changes = int(plan.needs_roll_change[run_indexes].sum())
     hour_cells = [_hours_cell(use_hours[machine].sum()) for use_hours in hours.values()]
     bottleneck = shifts.bottleneck(plan)
     is_bottleneck = bottleneck is not None and bottleneck.machine_index == machine
     note = BOTTLENECK if is_bottleneck else IN_ALL
     name = plan.problem.machines[machine].name
-    return [name, len(run_indices), roll_changes, None, None, *hour_cells, note]
+    return [name, len(run_indexes), roll_changes, None, None, *hour_cells, note]
 
 
 def _period_rows(plan: Plan, machine: int, hours: HoursByUse) -> list[Row]:
@@ -146,11 +148,11 @@ def _period_rows(plan: Plan, machine: int, hours: HoursByUse) -> list[Row]:
     states = shifts.machine_states(plan)[machine]
     rows: list[Row] = []
     for period, name in enumerate(wording.period_names(plan)):
-        run_indices = run_indices_in(plan, machine, period)
-        roll_changes = int(plan.needs_roll_change[run_indices].sum())
+        run_indexes = run_indices_in(plan, machine, period)
+        roll_changes = int(plan.needs_roll_change[run_indexes].sum())
         start_and_end = _start_and_end(plan.problem.machines[machine], minutes_worked[period])
         hour_cells = [_hours_cell(use_hours[machine, period]) for use_hours in hours.values()]
-        figures: Row = [len(run_indices), roll_changes, *start_and_end, *hour_cells]
+        figures: Row = [len(run_indexes), roll_changes, *start_and_end, *hour_cells]
         if states[period] in (shifts.DONE, shifts.CLOSED):
             figures = [None] * len(figures)
         rows.append([wording.with_weekday(name), *figures, states[period]])

@@ -32,25 +32,25 @@ LAYOUT = sections.sections_layout(
 )
 
 
-def paper_sheet(plan: Plan, made_note: str) -> Sheet:
+def paper_sheet(plan: Plan, timestamp_note: str) -> Sheet:
     """Lay out the Paper sheet: what to buy, what runs out, each period's rolls, and what is left."""
     if not plan.problem.rolls_table:
         return Sheet.from_blocks(LAYOUT, [[LAYOUT.name], [UNUSED]])
     lacking_paper = warnings_about_paper(plan)
     shortages = shortage_sentences(plan)
-    lists = Sections()
-    _add_purchases(lists, plan)
-    _add_sentences(lists, "Paper that the orders lack", lacking_paper, "warning")
-    _add_sentences(lists, "Rolls that run out", shortages, "text")
+    sections = Sections()
+    _add_purchases(sections, plan)
+    _add_sentences(sections, "Paper that the orders lack", lacking_paper, "warning")
+    _add_sentences(sections, "Rolls that run out", shortages, "text")
     for period in range(plan.period_count):
-        _add_period(lists, plan, period)
-    _add_closing_stock(lists, plan)
+        _add_period(sections, plan, period)
+    _add_closing_stock(sections, plan)
 
-    note = made_note
+    note = timestamp_note
     if any(_has_reel_length(account) for account in roll_accounts_of(plan)):
         note += " A part reel stays by the machine for the next run on that roll."
     answer = _answer(plan, lacks_paper=bool(lacking_paper), shortage_count=len(shortages))
-    return Sheet.from_blocks(LAYOUT, [[LAYOUT.name], [note], [answer]], lists.rows, lists.marks)
+    return Sheet.from_blocks(LAYOUT, [[LAYOUT.name], [note], [answer]], sections.rows, sections.marks)
 
 
 def _answer(plan: Plan, lacks_paper: bool, shortage_count: int) -> str:
@@ -76,15 +76,15 @@ def _has_reel_length(account: RollAccount) -> bool:
     return bool(reels_per_unit_of_length)
 
 
-def _add_sentences(lists: Sections, title: str, sentences: Sequence[str], mark: str) -> None:
+def _add_sentences(sections: Sections, title: str, sentences: Sequence[str], mark: str) -> None:
     """Add a section of sentences, whose rows have this `mark`. With no sentences, add nothing."""
     if sentences:
-        lists.start_section(title)
+        sections.start_section(title)
     for sentence in sentences:
-        lists.add_sentence(sentence, mark)
+        sections.add_sentence(sentence, mark)
 
 
-def _add_purchases(lists: Sections, plan: Plan) -> None:
+def _add_purchases(sections: Sections, plan: Plan) -> None:
     """Add the table of the paper to buy, if there is any, with a row for each roll and period."""
     problem = plan.problem
     roll_accounts = roll_accounts_of(plan)
@@ -112,43 +112,43 @@ def _add_purchases(lists: Sections, plan: Plan) -> None:
             None,
             "Needed by",
         ]
-        lists.start_section(TO_BUY)
-        _add_roll_table(lists, plan, header, rows)
+        sections.start_section(TO_BUY)
+        _add_roll_table(sections, plan, header, rows)
 
 
-def _add_period(lists: Sections, plan: Plan, period: int) -> None:
+def _add_period(sections: Sections, plan: Plan, period: int) -> None:
     """Add a period's table: the rolls that are run, in the order of mounting, and then the other rolls that arrive."""
     problem = plan.problem
     roll_accounts = roll_accounts_of(plan)
-    roll_indices = []
+    roll_indexes = []
     for run in problem.done_runs + plan.runs:
         if plan.horizon.first_period_if_cut_job(run.period) == period:  # For Cut orders, every run is in the period 0.
-            roll_indices.append(problem.roll_index_of(run))
+            roll_indexes.append(problem.roll_index_of(run))
     if period > 0:  # What is there in the first period is the opening stock.
-        roll_indices += [index for index, account in enumerate(roll_accounts) if account.arrives[period].length]
-    if not roll_indices:
+        roll_indexes += [index for index, account in enumerate(roll_accounts) if account.arrives[period].length]
+    if not roll_indexes:
         return
     rows = []
-    for roll_index in dict.fromkeys(roll_indices):  # Each roll comes once.
+    for roll_index in dict.fromkeys(roll_indexes):  # Each roll comes once.
         account = roll_accounts[roll_index]
         note = _period_note(plan, account, period)
         rows.append(_stock_row(account, range(period, period + 1), note))
     name = wording.period_names(plan)[period]
     done = "(done)" if period < wording.first_period_to_come(plan) else ""
-    lists.start_section(wording.join_with_spaces(wording.weekday(name), wording.short_name(name, letters=60), done))
-    _add_stock_table(lists, plan, rows)
+    sections.start_section(wording.join_with_spaces(wording.weekday(name), wording.short_name(name, letters=60), done))
+    _add_stock_table(sections, plan, rows)
 
 
-def _add_closing_stock(lists: Sections, plan: Plan) -> None:
+def _add_closing_stock(sections: Sections, plan: Plan) -> None:
     """Add the table of what the periods to come use of every roll, and what is left at the end."""
     periods_to_come = range(wording.first_period_to_come(plan), plan.period_count)
     rows = [_stock_row(account, periods_to_come) for account in roll_accounts_of(plan)]
-    lists.start_section("Every roll, at the end of the plan")
-    _add_stock_table(lists, plan, rows)
+    sections.start_section("Every roll, at the end of the plan")
+    _add_stock_table(sections, plan, rows)
     blank_length = plan.blank_paper_length.sum()  # Blank paper is run through uncut, to level the load.
     if blank_length >= LEAST_LENGTH_SHOWN:
         blank = wording.length_text(plan.problem, blank_length)
-        lists.add_sentence(f"Blank paper takes {blank} more, which is not counted against any roll.")
+        sections.add_sentence(f"Blank paper takes {blank} more, which is not counted against any roll.")
 
 
 def _stock_row(account: RollAccount, periods: range, note: str = "") -> Row:
@@ -163,22 +163,22 @@ def _stock_row(account: RollAccount, periods: range, note: str = "") -> Row:
     return [account.roll.grade, account.roll.width, reels_to_fetch, *used_cells, *left_cells, note]
 
 
-def _add_stock_table(lists: Sections, plan: Plan, rows: list[Row]) -> None:
+def _add_stock_table(sections: Sections, plan: Plan, rows: list[Row]) -> None:
     """Add a table of rows that `_stock_row` made, under their header."""
     web_unit = nouns(plan.problem).length_unit
     used_header = [f"Used ({web_unit})", "Used (t)", "Used (reels)"]
     left_header = [f"Left ({web_unit})", "Left (t)", "Left (reels)"]
-    _add_roll_table(lists, plan, ["Reels to fetch", *used_header, *left_header, "Note"], rows)
+    _add_roll_table(sections, plan, ["Reels to fetch", *used_header, *left_header, "Note"], rows)
 
 
-def _add_roll_table(lists: Sections, plan: Plan, later_headings: Row, rows: list[Row]) -> None:
+def _add_roll_table(sections: Sections, plan: Plan, later_headings: Row, rows: list[Row]) -> None:
     """Add a table whose rows start with a grade and a roll width. A column with nothing in it has no heading either."""
     headings = ["Grade", f"Roll ({plan.problem.settings.unit})", *later_headings]
     header = []
     for column, heading in enumerate(headings):
         is_empty = all(row[column] in (None, "") for row in rows)
         header.append(None if is_empty else heading)
-    lists.add_table(header, rows)
+    sections.add_table(header, rows)
 
 
 def _period_note(plan: Plan, account: RollAccount, period: int) -> str:

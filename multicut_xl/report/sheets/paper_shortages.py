@@ -24,10 +24,10 @@ def shortage_sentences(plan: Plan) -> list[str]:
     """
     roll_accounts = roll_accounts_of(plan)
     late_items = lateness.late_items(plan)
-    roll_indices = list(range(len(roll_accounts)))
-    roll_indices.sort(key=lambda index: _saving_per_unit(roll_accounts[index]), reverse=True)
+    roll_indexes = list(range(len(roll_accounts)))
+    roll_indexes.sort(key=lambda index: _saving_per_unit(roll_accounts[index]), reverse=True)
     shortages = []
-    for roll_index in roll_indices:
+    for roll_index in roll_indexes:
         account = roll_accounts[roll_index]
         waiting_items = [
             late.name for late in late_items if roll_index in late.awaited_roll_indexes

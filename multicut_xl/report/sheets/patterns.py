@@ -118,7 +118,7 @@ def cutter_numbers(problem: Problem, run: Run) -> list[int]:
     On a machine that shares cutters, neighbouring items of one length have one cutter: 1, 1, 2.
     """
     shares_cutters = _shares_cutters(problem, run.machine)
-    lengths = [problem.items[lane.item].length for lane in run.lane_groups]
+    lengths = [problem.items[lane_group.item].length for lane_group in run.lane_groups]
     cutter = 1
     numbers = [cutter]
     for neighbours_length, length in pairwise(lengths):
@@ -135,11 +135,11 @@ def _shares_cutters(problem: Problem, machine: int) -> bool:
 
 def trim_width(problem: Problem, run: Run) -> float:
     """Return the width of a run's roll that no lane uses, edges and blades included."""
-    used_width = sum(problem.items[lane.item].width * lane.lane_count for lane in run.lane_groups)
+    used_width = sum(problem.items[lane_group.item].width * lane_group.lane_count for lane_group in run.lane_groups)
     return round(run.roll_width - used_width, 6) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
 
 
-def patterns_sheet(plan: Plan, made_note: str) -> Sheet:
+def patterns_sheet(plan: Plan, timestamp_note: str) -> Sheet:
     """Lay out the Patterns sheet in its three areas: the patterns, their pictures' hidden codes, and their lengths."""
     problem = plan.problem
     first_runs: dict[int, Run] = {}  # These two are by pattern number.
@@ -150,7 +150,7 @@ def patterns_sheet(plan: Plan, made_note: str) -> Sheet:
             period_lengths[number] = [0.0] * plan.period_count
         period_lengths[number][run.period] += run.length
 
-    rows = _top_rows(problem, made_note, len(first_runs))
+    rows = _top_rows(problem, timestamp_note, len(first_runs))
     code_rows: list[Row] = []
     length_rows = [_length_header(plan)]
     for number in sorted(first_runs, key=lambda number: first_runs[number].machine):
@@ -164,7 +164,7 @@ def patterns_sheet(plan: Plan, made_note: str) -> Sheet:
     return Sheet.from_blocks(LAYOUT, rows, code_rows, length_rows)
 
 
-def _top_rows(problem: Problem, made_note: str, pattern_count: int) -> list[Row]:
+def _top_rows(problem: Problem, timestamp_note: str, pattern_count: int) -> list[Row]:
     """Return the sheet's title, its two notes and its header row."""
     unit = problem.settings.unit
     grade_heading = "Grade" if len(problem.machines) == 1 else "Machine and grade"
@@ -175,7 +175,7 @@ def _top_rows(problem: Problem, made_note: str, pattern_count: int) -> list[Row]
     ]  # fmt: skip
     return [
         ["Patterns"],
-        [made_note, None, None, _about_patterns(problem, pattern_count)],
+        [timestamp_note, None, None, _about_patterns(problem, pattern_count)],
         [None, None, None, "Pictures are to scale, with trim in dark grey. The Schedule gives each run's lane order."],
         header,
     ]
@@ -186,8 +186,8 @@ def _about_patterns(problem: Problem, pattern_count: int) -> str:
     if not pattern_count:
         return "There is nothing to cut."
     text = f"{wording.count_with_noun(pattern_count, 'pattern')}, numbered by first run."
-    machine_indices = range(len(problem.machines))
-    if any(_shares_cutters(problem, machine) for machine in machine_indices):
+    machine_indexes = range(len(problem.machines))
+    if any(_shares_cutters(problem, machine) for machine in machine_indexes):
         text += " Lanes of one colour share a cutter."
     blade_width = problem.machines[0].blade_width
     if any(machine.blade_width != blade_width for machine in problem.machines):
@@ -206,9 +206,9 @@ def _pattern_rows(problem: Problem, pattern_number: int, run: Run, picture: Pict
     trim = trim_width(problem, run)
     cells_after: Row = [trim, trim / run.roll_width]
     rows: list[Row] = []
-    for lane in run.lane_groups:
-        item = problem.items[lane.item]
-        rows.append([*cells_before, item.name, item.width, lane.lane_count, *cells_after])
+    for lane_group in run.lane_groups:
+        item = problem.items[lane_group.item]
+        rows.append([*cells_before, item.name, item.width, lane_group.lane_count, *cells_after])
         cells_before = [None] * len(cells_before)
         cells_after = []
     return rows
@@ -260,10 +260,10 @@ def _letters_and_names(problem: Problem, run: Run) -> list[tuple[str, str]]:
     """Return, for each single lane across the roll, the letter of its cutter's colour and the name of its item."""
     letters = list(CUTTER_COLOURS)
     pairs = []
-    for cutter, lane in zip(cutter_numbers(problem, run), run.lane_groups, strict=True):
+    for cutter, lane_group in zip(cutter_numbers(problem, run), run.lane_groups, strict=True):
         letter = letters[(cutter - 1) % len(letters)]  # A fifth cutter has the first colour again.
-        name = problem.items[lane.item].name
-        pairs += [(letter, name)] * lane.lane_count
+        name = problem.items[lane_group.item].name
+        pairs += [(letter, name)] * lane_group.lane_count
     return pairs
 
 

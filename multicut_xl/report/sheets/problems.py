@@ -33,7 +33,7 @@ LAYOUT = Layout(
 )
 
 
-def problems_sheet(faults: Sequence[Fault], notes: Sequence[str], made_note: str) -> Sheet:
+def problems_sheet(faults: Sequence[Fault], notes: Sequence[str], timestamp_note: str) -> Sheet:
     """Lay out the Problems sheet: a verdict, a row for each fault, and a row for each note."""
     if faults:
         verdict = (
@@ -43,7 +43,7 @@ def problems_sheet(faults: Sequence[Fault], notes: Sequence[str], made_note: str
         verdict = "The inputs have no faults. Read the notes, in case something is not as you meant."
     else:
         verdict = "The inputs have no faults."
-    rows: list[Row] = [["Problems"], [made_note], [verdict], ["Kind", "Where", "What is wrong, and what to do"]]
+    rows: list[Row] = [["Problems"], [timestamp_note], [verdict], ["Kind", "Where", "What is wrong, and what to do"]]
     rows += [_fault_row(fault) for fault in faults]
     rows += [["Note", None, note] for note in notes]
     return Sheet.from_blocks(LAYOUT, rows)

@@ -54,46 +54,48 @@ FORMAT_1_STANCES = STANCES[:4]
 FORMAT_1_HEADINGS = FIGURE_HEADINGS[:-1]
 
 
-def risk_sheet(comparison: Comparison, made_note: str, format_version: int) -> Sheet:
+def risk_sheet(comparison: Comparison, timestamp_note: str, format_version: int) -> Sheet:
     """Lay out the Risk sheet. What the tables of format 1 have no room for goes below them, in sentences."""
     is_format_1 = format_version == 1
     stances = FORMAT_1_STANCES if is_format_1 else STANCES
     headings = FORMAT_1_HEADINGS if is_format_1 else FIGURE_HEADINGS
     about_replanning = wording.join_with_spaces(replanning_text(comparison), how_replanned(comparison))
-    first_page = [*_top_rows(comparison, made_note), *_stance_table(comparison, stances, headings)]
+    first_page = [*_top_rows(comparison, timestamp_note), *_stance_table(comparison, stances, headings)]
     second_page = _cost_part_table(comparison, stances, with_money=format_version >= 3)
-    lists = Sections()
-    lists.add_warnings(comparison.warnings)
+    sections = Sections()
+    sections.add_warnings(comparison.warnings)
     if is_format_1:
         first_page.append([HOW_TO_READ])
         second_page.append([])  # This stands in for the fifth stance, so that the next table starts in its usual row.
-        _add_what_format_1_lacks(lists, comparison, about_replanning)
+        _add_what_format_1_lacks(sections, comparison, about_replanning)
     else:
         first_page.append(_replanned_row(comparison))
         first_page.append([f"{about_replanning}\n{HOW_TO_READ} {ABOUT_STOCK}"])
     second_page += [*_gamma_table(comparison, headings), [], *_forecast_error_table(comparison, stances)]
-    add_calibration(lists, comparison.calibration, comparison.problem)
+    add_calibration(sections, comparison.calibration, comparison.problem)
 
     # The hidden column of marks starts with a page break at the second page. Its next marks are those of the lists.
     unmarked_rows: list[Row] = [[]] * (FIRST_SECTION_ROW - SECOND_PAGE_ROW - 1)
-    marks = [[NEW_PAGE_MARK], *unmarked_rows, *lists.marks]
+    marks = [[NEW_PAGE_MARK], *unmarked_rows, *sections.marks]
     layout = FORMAT_1_LAYOUT if is_format_1 else LAYOUT
-    return Sheet.from_blocks(layout, first_page, second_page, lists.rows, marks, _chart_tables(comparison, stances))
+    return Sheet.from_blocks(layout, first_page, second_page, sections.rows, marks, _chart_tables(comparison, stances))
 
 
-def no_risk_sheet(comparison: Comparison, made_note: str) -> Sheet:
+def no_risk_sheet(comparison: Comparison, timestamp_note: str) -> Sheet:
     """Return the whole of a results file's Risk sheet for a book of firm orders, to which no table applies."""
-    lists = Sections()
-    lists.add_warnings(comparison.warnings)
-    return Sheet.from_blocks(LAYOUT_WITHOUT_TABLES, [[TITLE], [made_note], [NO_RISK_MESSAGE]], lists.rows, lists.marks)
+    sections = Sections()
+    sections.add_warnings(comparison.warnings)
+    return Sheet.from_blocks(
+        LAYOUT_WITHOUT_TABLES, [[TITLE], [timestamp_note], [NO_RISK_MESSAGE]], sections.rows, sections.marks
+    )
 
 
-def _top_rows(comparison: Comparison, made_note: str) -> list[Row]:
+def _top_rows(comparison: Comparison, timestamp_note: str) -> list[Row]:
     """Return the sheet's title, its note, the recommendation, and a pointer to any warnings."""
     outcomes = wording.count_with_noun(comparison.problem.settings.scenarios, "possible outcome")
     return [
         [TITLE],
-        [f"{made_note} Each plan was tried on the same {outcomes} of demand."],
+        [f"{timestamp_note} Each plan was tried on the same {outcomes} of demand."],
         [recommendation_text(comparison)],
         [wording.pointer_to_warnings(len(comparison.warnings), "below the tables")],
     ]
@@ -110,12 +112,12 @@ def _stance_table(comparison: Comparison, stances: Sequence[str], headings: Sequ
     return rows
 
 
-def _figures(contender: SimulatedPlan, headings: Sequence[str]) -> Row:
+def _figures(simulated_plan: SimulatedPlan, headings: Sequence[str]) -> Row:
     """Return a plan's figures in the order of `FIGURE_HEADINGS`, but only as many as there are `headings`."""
-    simulation = contender.simulation
-    safety_stock = surplus.surplus_pieces(contender.plan)
+    simulation = simulated_plan.simulation
+    safety_stock = surplus.surplus_pieces(simulated_plan.plan)
     fill_rate = wording.never_rounded_to_100_percent(simulation.fill_rate)
-    planned_cost = contender.plan.objective
+    planned_cost = simulated_plan.plan.objective
     figures = [
         safety_stock, fill_rate, simulation.mean_cost, simulation.cost_sd, simulation.cost_p95, planned_cost, simulation.end_stock_worth,
     ]  # fmt: skip
@@ -184,10 +186,10 @@ def _gamma_table(comparison: Comparison, headings: Sequence[str]) -> list[Row]:
         ["The budget stance by gamma, the dial for safety stock: 0 is none, and 1 the most"],
         [None, "Gamma", *headings],
     ]
-    for gamma, contender in comparison.gamma_sweep.items():
+    for gamma, simulated_plan in comparison.gamma_sweep.items():
         is_yours = planner_uses_gamma and gamma == settings.gamma
         remark = _remark(is_cheapest=gamma == comparison.best_gamma, is_yours=is_yours)
-        rows.append([None, gamma, *_figures(contender, headings), remark])
+        rows.append([None, gamma, *_figures(simulated_plan, headings), remark])
     return rows
 
 
@@ -203,25 +205,25 @@ def _forecast_error_table(comparison: Comparison, stances: Sequence[str]) -> lis
     return rows
 
 
-def _add_what_format_1_lacks(lists: Sections, comparison: Comparison, about_replanning: str) -> None:
+def _add_what_format_1_lacks(sections: Sections, comparison: Comparison, about_replanning: str) -> None:
     """Add a section on the fifth stance, on planning again, and on the paper that each stance leaves in stock.
 
     It has sentences and no table, since the columns there are formatted as shares.
     """
-    lists.start_section("Other ways to plan")
+    sections.start_section("Other ways to plan")
     stocks = []
-    for stance, contender in comparison.stances.items():
-        simulation = contender.simulation
+    for stance, simulated_plan in comparison.stances.items():
+        simulation = simulated_plan.simulation
         stocks.append(f"{stance} {wording.rounded_number(simulation.end_stock_worth)}")
         if stance not in FORMAT_1_STANCES:
             meaning = STANCE_MEANINGS[stance]
             cost = wording.rounded_number(simulation.mean_cost)
             fill_rate = wording.never_rounded_to_100_percent(simulation.fill_rate)
-            lists.add_sentence(
+            sections.add_sentence(
                 f"The stance {stance}, which {meaning}, costs {cost} and meets {fill_rate:.1%} on time.", "text"
             )
-    lists.add_sentence(about_replanning, "text")
-    lists.add_sentence(f"{ABOUT_STOCK} By stance, it is: {', '.join(stocks)}.", "text")
+    sections.add_sentence(about_replanning, "text")
+    sections.add_sentence(f"{ABOUT_STOCK} By stance, it is: {', '.join(stocks)}.", "text")
 
 
 def _chart_tables(comparison: Comparison, stances: Sequence[str]) -> list[Row]:
@@ -239,8 +241,8 @@ def _chart_tables(comparison: Comparison, stances: Sequence[str]) -> list[Row]:
         rows.append([])
 
     rows.append(["Cost by gamma (more safety stock to the right)", "Planned", "Simulated", "Cheapest"])
-    for gamma, contender in comparison.gamma_sweep.items():
-        simulated_cost = contender.simulation.mean_cost
+    for gamma, simulated_plan in comparison.gamma_sweep.items():
+        simulated_cost = simulated_plan.simulation.mean_cost
         cheapest_point = simulated_cost if gamma == comparison.best_gamma else None
-        rows.append([f"{gamma:g} ", contender.plan.objective, simulated_cost, cheapest_point])
+        rows.append([f"{gamma:g} ", simulated_plan.plan.objective, simulated_cost, cheapest_point])
     return rows

@@ -95,7 +95,7 @@ _FETCH_PIXELS = sum(LAYOUT.column_widths[1:]) - 60
 _LANE_NOTE_PIXELS = sum(LAYOUT.column_widths[6:]) - 24
 
 
-def schedule_sheet(plan: Plan, made_note: str, with_notes: bool = True) -> Sheet:
+def schedule_sheet(plan: Plan, timestamp_note: str, with_notes: bool = True) -> Sheet:
     """Lay out the Schedule.
 
     `with_notes` adds the lines of words above runs and below lanes. A workbook of format 1 has no style for those.
@@ -103,7 +103,7 @@ def schedule_sheet(plan: Plan, made_note: str, with_notes: bool = True) -> Sheet
     writer = _ScheduleWriter(plan, with_notes)
     for machine in range(len(plan.problem.machines)):
         writer.add_machine(machine)
-    rows = [*_top_rows(plan.problem, made_note), *writer.body.rows]
+    rows = [*_top_rows(plan.problem, timestamp_note), *writer.body.rows]
     return Sheet.from_blocks(LAYOUT, rows, writer.body.marks)
 
 
@@ -125,10 +125,10 @@ class _ScheduleWriter:
         period_summaries = notes.period_summaries(plan, machine)
         page_has_runs = False
         for period, period_name in enumerate(wording.period_names(plan)):
-            run_indices = notes.run_indices_in(plan, machine, period)
-            starts_page = bool(run_indices) and page_has_runs
+            run_indexes = notes.run_indices_in(plan, machine, period)
+            starts_page = bool(run_indexes) and page_has_runs
             self._open_period(machine, period, [period_name, period_summaries[period]], starts_page)
-            for run_index in run_indices:
+            for run_index in run_indexes:
                 self._add_run(run_index, period_name)
                 page_has_runs = True
 
@@ -176,16 +176,16 @@ class _ScheduleWriter:
         grade = plan.problem.items[run.lane_groups[0].item].grade
         run_cells: Row = [period_name, run_number, pattern_number, grade, run.roll_width, run.length]
         empty_cells = [None] * len(run_cells)
-        for lane, item_cells in zip(run.lane_groups, _item_cells(plan, run_index), strict=True):
+        for lane_group, item_cells in zip(run.lane_groups, _item_cells(plan, run_index), strict=True):
             self.body.add_row(mark, *run_cells, *item_cells)
-            for line in self.lane_notes.get((run_index, lane.item), ()):
+            for line in self.lane_notes.get((run_index, lane_group.item), ()):
                 self.body.add_row("", *empty_cells, line)
             # Only the first item's row has the run's mark and its cells.
             mark = ""
             run_cells = empty_cells
 
 
-def _top_rows(problem: Problem, made_note: str) -> list[Row]:
+def _top_rows(problem: Problem, timestamp_note: str) -> list[Row]:
     """Return the Schedule's title, its two notes and its header row."""
     how_to_run = "Run from top to bottom. Amber marks a change of roll or knife."
     if not problem.is_winder:
@@ -193,7 +193,7 @@ def _top_rows(problem: Problem, made_note: str) -> list[Row]:
     about_knives = "Knife positions are where each lane ends, from the roll's left edge."
     if len(problem.machines) == 1:
         about_knives = wording.join_with_spaces(about_knives, _about_edges_and_blades(problem, machine_index=0))
-    return [["Schedule"], [f"{made_note} {how_to_run}"], [about_knives], _header_row(problem)]
+    return [["Schedule"], [f"{timestamp_note} {how_to_run}"], [about_knives], _header_row(problem)]
 
 
 def _header_row(problem: Problem) -> Row:
@@ -241,16 +241,27 @@ def _item_cells(plan: Plan, run_index: int) -> list[Row]:
     # A knife ends each lane. From left to right, each item takes as many of these as it has lanes.
     remaining_knives = knife_positions(problem, run)
     rows: list[Row] = []
-    for cutter_number, lane in zip(cutter_numbers(problem, run), run.lane_groups, strict=True):
-        item = problem.items[lane.item]
+    for cutter_number, lane_group in zip(cutter_numbers(problem, run), run.lane_groups, strict=True):
+        item = problem.items[lane_group.item]
         cutter = None if problem.is_winder else cutter_number
         length = _shown_reel_length(item) if problem.is_winder else item.length
-        item_knives = remaining_knives[: lane.lane_count]
-        remaining_knives = remaining_knives[lane.lane_count :]
+        item_knives = remaining_knives[: lane_group.lane_count]
+        remaining_knives = remaining_knives[lane_group.lane_count :]
         moved_knives = [position for position in item_knives if position in plan.knife_moves[run_index]]
-        pieces = lane.lane_count * lane.cuts_per_lane
+        pieces = lane_group.lane_count * lane_group.cuts_per_lane
         knife_cells = [_positions_text(item_knives), _positions_text(moved_knives)]
-        rows.append([cutter, item.name, item.width, lane.lane_count, length, lane.cuts_per_lane, pieces, *knife_cells])
+        rows.append(
+            [
+                cutter,
+                item.name,
+                item.width,
+                lane_group.lane_count,
+                length,
+                lane_group.cuts_per_lane,
+                pieces,
+                *knife_cells,
+            ]
+        )
     return rows
 
 

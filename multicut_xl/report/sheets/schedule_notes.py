@@ -1,6 +1,6 @@
 """These are the Schedule's lines of words: about a period, above a run, and below a lane.
 
-A machine and a period are indices. `plan.times` has each run's start and end in minutes, and is empty unless every
+A machine and a period are indexes. `plan.times` has each run's start and end in minutes, and is empty unless every
 machine has a speed. Blank paper is run through uncut. A fixed run is one that the planner locked or typed, and a new
 run is one that the previous plan did not have.
 """
@@ -24,7 +24,7 @@ RunAndItem = tuple[int, int]  # An index of `plan.runs`, and one of `problem.ite
 
 
 def run_indices_in(plan: Plan, machine: int, period: int) -> list[int]:
-    """Return the indices, in `plan.runs`, of a machine's runs in a period."""
+    """Return the indexes, in `plan.runs`, of a machine's runs in a period."""
     return [index for index, run in enumerate(plan.runs) if run.period == period and run.machine == machine]
 
 
@@ -36,12 +36,12 @@ def period_summaries(plan: Plan, machine: int) -> list[str]:
     states = shifts.machine_states(plan)[machine]
     summaries = []
     for period, name in enumerate(wording.period_names(plan)):
-        run_indices = run_indices_in(plan, machine, period)
+        run_indexes = run_indices_in(plan, machine, period)
         sentences = []
         weekday = wording.weekday(name)
         if weekday:
             sentences.append(f"{weekday}.")
-        if run_indices:
+        if run_indexes:
             sentences.append(_planned_work(plan, machine, period))
         elif states[period] == shifts.DONE:
             sentences.append(_done_work(plan, machine, period))
@@ -52,7 +52,7 @@ def period_summaries(plan: Plan, machine: int) -> list[str]:
         if blank_lengths[period] >= paper.LEAST_LENGTH_SHOWN:
             blank = wording.length_text(problem, blank_lengths[period])
             sentences.append(f"Also {blank} of blank paper, to level the load.")
-        if run_indices and plan.start_and_end_minutes:
+        if run_indexes and plan.start_and_end_minutes:
             end = shifts.clock_time(problem.machines[machine], minutes_worked[period])
             sentences.append(f"Work ends at {end}.")
         summaries.append(wording.join_with_spaces(*sentences))
@@ -61,10 +61,10 @@ def period_summaries(plan: Plan, machine: int) -> list[str]:
 
 def _planned_work(plan: Plan, machine: int, period: int) -> str:
     """Say what a machine has to do in a period: `3 runs, 300 m, 5 knife moves.`"""
-    run_indices = run_indices_in(plan, machine, period)
+    run_indexes = run_indices_in(plan, machine, period)
     length = wording.length_text(plan.problem, plan.length_by_machine_and_period[machine, period])
-    knife_moves = sum(len(plan.knife_moves[index]) for index in run_indices)
-    return f"{wording.count_with_noun(len(run_indices), 'run')}, {length}, {wording.count_with_noun(knife_moves, 'knife move')}."
+    knife_moves = sum(len(plan.knife_moves[index]) for index in run_indexes)
+    return f"{wording.count_with_noun(len(run_indexes), 'run')}, {length}, {wording.count_with_noun(knife_moves, 'knife move')}."
 
 
 def _done_work(plan: Plan, machine: int, period: int) -> str:
@@ -82,9 +82,9 @@ def what_to_fetch(plan: Plan, machine: int, period: int, room_pixels: float) -> 
     runs = [plan.runs[index] for index in run_indices_in(plan, machine, period)]
     if not runs:
         return ()
-    roll_indices = dict.fromkeys(problem.roll_index_of(run) for run in runs)  # Each roll comes once.
+    roll_indexes = dict.fromkeys(problem.roll_index_of(run) for run in runs)  # Each roll comes once.
     needs = []
-    for roll_index in roll_indices:
+    for roll_index in roll_indexes:
         account = warehouse.roll_accounts_of(plan)[roll_index]  # It follows this roll's paper from period to period.
         name = wording.roll_name(problem, account.roll)
         length = wording.length_text(problem, account.length_run[machine, period])
@@ -126,38 +126,38 @@ def lane_notes(plan: Plan, room_pixels: float) -> dict[RunAndItem, list[str]]:
     pieces_for_orders = _pieces_for_orders(plan)
     notes = {}
     for run_index, run in enumerate(plan.runs):
-        for lane in run.lane_groups:
-            pieces_by_order = pieces_for_orders.get((run_index, lane.item), {})
-            phrases = _lane_phrases(plan, run, lane, pieces_by_order)
-            notes[run_index, lane.item] = _join_into_lines(phrases, room_pixels)
+        for lane_group in run.lane_groups:
+            pieces_by_order = pieces_for_orders.get((run_index, lane_group.item), {})
+            phrases = _lane_phrases(plan, run, lane_group, pieces_by_order)
+            notes[run_index, lane_group.item] = _join_into_lines(phrases, room_pixels)
     return notes
 
 
-def _lane_phrases(plan: Plan, run: Run, lane: LaneGroup, pieces_by_order: dict[str, float]) -> list[str]:
+def _lane_phrases(plan: Plan, run: Run, lane_group: LaneGroup, pieces_by_order: dict[str, float]) -> list[str]:
     """Say where a lane's pieces go: "150 for 4711 (Northfold)", "40 to stock", "10 allowed for spoilage"."""
     phrases = [f"{pieces:,.0f} for {order}" for order, pieces in pieces_by_order.items()]
-    cut_pieces = lane.lane_count * lane.cuts_per_lane
-    good_pieces = cut_pieces * plan.problem.unspoilt_share[lane.item]
+    cut_pieces = lane_group.lane_count * lane_group.cuts_per_lane
+    good_pieces = cut_pieces * plan.problem.unspoilt_share[lane_group.item]
     to_stock = good_pieces - sum(pieces_by_order.values())
     if pieces_by_order and to_stock >= lateness.HALF_A_PIECE:
         phrases.append(f"{to_stock:,.0f} to stock")
     spoilt_pieces = cut_pieces - good_pieces
     if spoilt_pieces >= lateness.HALF_A_PIECE:
         phrases.append(f"{spoilt_pieces:,.0f} allowed for spoilage")
-    if _only_fills_trim(plan, run, lane):
+    if _only_fills_trim(plan, run, lane_group):
         phrases.append("This lane is only there to keep the trim within its limit.")
     return phrases
 
 
-def _only_fills_trim(plan: Plan, run: Run, lane: LaneGroup) -> bool:
+def _only_fills_trim(plan: Plan, run: Run, lane_group: LaneGroup) -> bool:
     """Tell whether a lane is there only to keep the trim narrow.
 
     The search gives such a lane a single cut, though the run is long enough for more.
     """
     problem = plan.problem
     has_trim_limit = problem.machines[run.machine].max_trim is not None
-    has_room_for_two_cuts = run.length >= 2 * problem.cut_lengths[lane.item]
-    return has_trim_limit and lane.cuts_per_lane == 1 and has_room_for_two_cuts
+    has_room_for_two_cuts = run.length >= 2 * problem.cut_lengths[lane_group.item]
+    return has_trim_limit and lane_group.cuts_per_lane == 1 and has_room_for_two_cuts
 
 
 def _pieces_for_orders(plan: Plan) -> dict[RunAndItem, dict[str, float]]:

@@ -82,7 +82,7 @@ LAYOUT = Layout(
 )
 
 
-def score_sheet(score: Score, made_note: str, format_2: bool = False) -> Sheet:
+def score_sheet(score: Score, timestamp_note: str, format_2: bool = False) -> Sheet:
     """Lay out the Score sheet. A workbook of `format_2` keeps every figure in its row, whether it applies or not."""
     own = score.own_plan
     best = score.best_plan
@@ -94,20 +94,20 @@ def score_sheet(score: Score, made_note: str, format_2: bool = False) -> Sheet:
         cost_rows = _compared_rows(cost_figures(own), cost_figures(best), skip_zeros=True)
     top: list[Row] = [
         ["Your plan beside the best"],
-        [f"{made_note} Yours is the fixed runs still to come, and nothing more."],
+        [f"{timestamp_note} Yours is the fixed runs still to come, and nothing more."],
         [score_verdict(score)],
         [wording.pointer_to_warnings(len(score.warnings), "below the tables")],
         *_table_of_fixed_length("The plan", output_rows, KEY_FIGURE_ROWS),
         *_table_of_fixed_length("Its cost", cost_rows, COST_ROWS),
         [_footnote(score)],
     ]
-    lists = Sections()
-    lists.add_warnings(score.warnings)
-    _add_what_is_late(lists, "Late in your plan", own)
-    _add_what_is_late(lists, "Late in the best plan", best)
-    _add_load_by_machine(lists, score)
-    _add_best_runs(lists, best)
-    return Sheet.from_blocks(LAYOUT, top, lists.rows, lists.marks)
+    sections = Sections()
+    sections.add_warnings(score.warnings)
+    _add_what_is_late(sections, "Late in your plan", own)
+    _add_what_is_late(sections, "Late in the best plan", best)
+    _add_load_by_machine(sections, score)
+    _add_best_runs(sections, best)
+    return Sheet.from_blocks(LAYOUT, top, sections.rows, sections.marks)
 
 
 def _compared_rows(own_figures: Figures, best_figures: Figures, skip_zeros: bool = False) -> list[Row]:
@@ -150,7 +150,7 @@ def _footnote(score: Score) -> str:
     return text
 
 
-def _add_what_is_late(lists: Sections, title: str, plan: Plan) -> None:
+def _add_what_is_late(sections: Sections, title: str, plan: Plan) -> None:
     """Add a section that names a plan's late items and late order lines, if it has any."""
     problem = plan.problem
     late_items = []
@@ -161,16 +161,16 @@ def _add_what_is_late(lists: Sections, title: str, plan: Plan) -> None:
         line = delivery.line
         late_orders.append(line.order if line.order else problem.items[line.item].name)
     if late_items or late_orders:
-        lists.start_section(title)
+        sections.start_section(title)
     if late_items:
-        lists.add_sentence(f"Items: {wording.name_list(late_items)}.", "text")
+        sections.add_sentence(f"Items: {wording.name_list(late_items)}.", "text")
     if late_orders:
         how_many_are_late = verdicts.lateness_sentence(plan).removesuffix(".")  # The sentence goes on with the names.
         each_order_once = list(dict.fromkeys(late_orders))
-        lists.add_sentence(f"{how_many_are_late}: {wording.name_list(each_order_once)}.", "text")
+        sections.add_sentence(f"{how_many_are_late}: {wording.name_list(each_order_once)}.", "text")
 
 
-def _add_load_by_machine(lists: Sections, score: Score) -> None:
+def _add_load_by_machine(sections: Sections, score: Score) -> None:
     """Add the table of each machine's load in both plans, unless the mill has only one machine."""
     problem = score.own_plan.problem
     if len(problem.machines) == 1:
@@ -184,11 +184,11 @@ def _add_load_by_machine(lists: Sections, score: Score) -> None:
             remark += f"; {best.busy_hours:,.1f} hours, against {own.busy_hours:,.1f}"
         # The gap skips column D, whose format does not round a length.
         rows.append([name, own.length, None, best.length, remark])
-    lists.start_section(f"Load by machine ({nouns(problem).length_unit})")
-    lists.add_table(["Machine", "Yours", None, "The best"], rows)
+    sections.start_section(f"Load by machine ({nouns(problem).length_unit})")
+    sections.add_table(["Machine", "Yours", None, "The best"], rows)
 
 
-def _add_best_runs(lists: Sections, best: Plan) -> None:
+def _add_best_runs(sections: Sections, best: Plan) -> None:
     """Add the table of the best plan's runs, if it has any."""
     if not best.runs:
         return
@@ -199,8 +199,8 @@ def _add_best_runs(lists: Sections, best: Plan) -> None:
         period_and_machine = problem.periods[run.period]
         if machine_names[run.machine]:
             period_and_machine += f", on {machine_names[run.machine]}"
-        lanes = [f"{lane.lane_count} x {problem.items[lane.item].name}" for lane in run.lane_groups]
+        lanes = [f"{lane_group.lane_count} x {problem.items[lane_group.item].name}" for lane_group in run.lane_groups]
         rows.append([period_and_machine, run_number, run.roll_width, run.length, " + ".join(lanes)])
     header = ["Period", "Run", f"Roll ({problem.settings.unit})", f"Length ({nouns(problem).length_unit})", "Lanes"]
-    lists.start_section("The best plan's runs")
-    lists.add_table(header, rows)
+    sections.start_section("The best plan's runs")
+    sections.add_table(header, rows)

@@ -65,7 +65,7 @@ LAYOUT = Layout(
 )  # fmt: skip
 
 
-def stock_sheet(plan: Plan, made_note: str, always_with_ranges: bool = False) -> Sheet:
+def stock_sheet(plan: Plan, timestamp_note: str, always_with_ranges: bool = False) -> Sheet:
     """Lay out the Stock sheet.
 
     Where demand is uncertain, the last columns give the least and the most stock and backlog. `always_with_ranges` is
@@ -87,7 +87,7 @@ def stock_sheet(plan: Plan, made_note: str, always_with_ranges: bool = False) ->
         columns[heading] = np.maximum(0, pieces).round(2) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
     rows: list[Row] = [
         ["Stock"],
-        [f"{made_note} {_how_the_plan_ends(plan, columns)}"],
+        [f"{timestamp_note} {_how_the_plan_ends(plan, columns)}"],
         [wording.join_with_spaces(*notes)],
         *_table(plan, columns),
     ]

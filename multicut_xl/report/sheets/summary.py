@@ -76,7 +76,7 @@ class Tile(NamedTuple):
     value: Value
 
 
-def summary_sheet(plan: Plan, made_note: str) -> Sheet:
+def summary_sheet(plan: Plan, timestamp_note: str) -> Sheet:
     """Lay out the Summary: the answer, five tiles, the money beside the paper, a chart and the lists."""
     figures: list[Row] = [
         [_answer(plan)],
@@ -86,13 +86,13 @@ def summary_sheet(plan: Plan, made_note: str) -> Sheet:
         *summary_parts.side_by_side(_pad_with_empty_rows(_money_table(plan)), _pad_with_empty_rows(_paper_table(plan))),
         [_about_costs(plan)],
     ]
-    lists = summary_lists(plan, for_former_summary=False)
+    sections = summary_lists(plan, for_former_summary=False)
     anything_is_late = late_deliveries(plan) or lateness.late_items(plan)
     late_flag = LATE if anything_is_late else None
     hidden_cells: list[Row] = [[TELLTALE.text], [late_flag]]
-    top = summary_parts.title_rows(plan, made_note)
+    top = summary_parts.title_rows(plan, timestamp_note)
     return Sheet.from_blocks(
-        LAYOUT, top, figures, lists.rows, lists.marks, summary_parts.chart_rows(plan), hidden_cells
+        LAYOUT, top, figures, sections.rows, sections.marks, summary_parts.chart_rows(plan), hidden_cells
     )
 
 

@@ -34,41 +34,41 @@ def summary_lists(plan: Plan, for_former_summary: bool) -> Sections:
     The former Summary, in older workbooks, has cells for the simulation but none for the money spent. Today's is the
     other way round, so each gets a list of what it lacks.
     """
-    lists = Sections()
-    _add_late_lines(lists, plan)
-    lists.add_warnings(warnings_of(plan))
-    _add_load_by_machine(lists, plan)
-    _add_paper_to_order(lists, plan)
-    _add_note_on_free_set_ups(lists, plan)
+    sections = Sections()
+    _add_late_lines(sections, plan)
+    sections.add_warnings(warnings_of(plan))
+    _add_load_by_machine(sections, plan)
+    _add_paper_to_order(sections, plan)
+    _add_note_on_free_set_ups(sections, plan)
     if plan.horizon.is_plan_job:
-        _add_note_on_dear_stock(lists, plan)
-        _add_load_by_period(lists, plan)
-        _add_late_items(lists, plan)
-    _add_made_beyond_orders(lists, plan)
+        _add_note_on_dear_stock(sections, plan)
+        _add_load_by_period(sections, plan)
+        _add_late_items(sections, plan)
+    _add_made_beyond_orders(sections, plan)
     if for_former_summary:
-        _add_money_spent(lists, plan)
+        _add_money_spent(sections, plan)
     else:
-        _add_simulation(lists, plan)
-    _add_steering_prices(lists, plan)
-    add_preset_costs(lists, plan)
-    add_settings_used(lists, plan)
-    return lists
+        _add_simulation(sections, plan)
+    _add_steering_prices(sections, plan)
+    add_preset_costs(sections, plan)
+    add_settings_used(sections, plan)
+    return sections
 
 
-def _add_late_lines(lists: Sections, plan: Plan) -> None:
+def _add_late_lines(sections: Sections, plan: Plan) -> None:
     """Add a sentence on each of the worst late order lines, and then say how many more there are."""
     late = late_deliveries(plan)
     if not late:
         return
-    lists.start_section("Late order lines, the worst first")
+    sections.start_section("Late order lines, the worst first")
     for delivery in late[:MOST_LATE_LINES]:
-        lists.add_sentence(verdicts.late_line_text(plan, delivery), "late")
+        sections.add_sentence(verdicts.late_line_text(plan, delivery), "late")
     unlisted_count = len(late) - MOST_LATE_LINES
     if unlisted_count > 0:
-        lists.add_sentence(f"And {wording.count_with_noun(unlisted_count, 'more late line')}.")
+        sections.add_sentence(f"And {wording.count_with_noun(unlisted_count, 'more late line')}.")
 
 
-def _add_load_by_machine(lists: Sections, plan: Plan) -> None:
+def _add_load_by_machine(sections: Sections, plan: Plan) -> None:
     """Add the table of each machine's runs, web length and hours, unless the mill has only one machine."""
     problem = plan.problem
     if len(problem.machines) == 1:
@@ -86,8 +86,8 @@ def _add_load_by_machine(lists: Sections, plan: Plan) -> None:
             remark = BOTTLENECK if load == bottleneck else None
             row += [busy_share, _limit_cell(load.open_hours), load.busy_hours, remark]
         rows.append(row)
-    lists.start_section(BY_MACHINE)
-    lists.add_table(header, rows)
+    sections.start_section(BY_MACHINE)
+    sections.add_table(header, rows)
 
 
 def _limit_cell(limit: float) -> Value:
@@ -95,7 +95,7 @@ def _limit_cell(limit: float) -> Value:
     return limit if math.isfinite(limit) else "no limit"
 
 
-def _add_paper_to_order(lists: Sections, plan: Plan) -> None:
+def _add_paper_to_order(sections: Sections, plan: Plan) -> None:
     """Add the table of the paper that the plan takes, by grade and roll. Where stock is listed, say what to buy."""
     problem = plan.problem
     uses = paper.paper_to_order(plan)
@@ -112,27 +112,27 @@ def _add_paper_to_order(lists: Sections, plan: Plan) -> None:
         weight_heading,
     ]
     is_stock_listed = warehouse.has_limited_paper(problem)
-    lists.start_section(TO_RUN if is_stock_listed else TO_ORDER)
-    lists.add_table(header, uses)
+    sections.start_section(TO_RUN if is_stock_listed else TO_ORDER)
+    sections.add_table(header, uses)
     if len(uses) > 1:
-        lists.add_row("total", None, *paper.total_use("Total", uses))
+        sections.add_row("total", None, *paper.total_use("Total", uses))
     if is_stock_listed:
         what_to_buy = warehouse.advice_on_buying(plan, warehouse.roll_accounts_of(plan))
         if what_to_buy:
-            lists.add_sentence(f"Not all of it is in stock. {what_to_buy} The Paper sheet says which rolls.")
+            sections.add_sentence(f"Not all of it is in stock. {what_to_buy} The Paper sheet says which rolls.")
 
 
-def _add_note_on_free_set_ups(lists: Sections, plan: Plan) -> None:
+def _add_note_on_free_set_ups(sections: Sections, plan: Plan) -> None:
     """Say how to get fewer runs, if no machine has a set-up cost or a shortest run."""
     discourages_short_runs = any(machine.setup_cost or machine.min_run for machine in plan.problem.machines)
     if len(plan.runs) > 1 and not discourages_short_runs:
         shortest = wording.length_text(plan.problem, min(run.length for run in plan.runs))
-        lists.add_sentence(
+        sections.add_sentence(
             f"Set-ups are free here, and the shortest run is {shortest}. For fewer runs, give a setup_cost."
         )
 
 
-def _add_note_on_dear_stock(lists: Sections, plan: Plan) -> None:
+def _add_note_on_dear_stock(sections: Sections, plan: Plan) -> None:
     """Warn if every item costs more to hold for one period than the paper in it.
 
     That happens if a planner gives real paper prices but keeps the study's holding cost, which dwarfs them.
@@ -143,12 +143,12 @@ def _add_note_on_dear_stock(lists: Sections, plan: Plan) -> None:
         return
     least_holding_cost = problem.holding_cost.min(axis=1)  # By item, over the periods.
     if (least_holding_cost > problem.piece_paper_cost).all():
-        lists.add_sentence(
+        sections.add_sentence(
             "A piece costs more to hold for a period than its paper, so little is cut ahead. Check holding_cost."
         )
 
 
-def _add_load_by_period(lists: Sections, plan: Plan) -> None:
+def _add_load_by_period(sections: Sections, plan: Plan) -> None:
     """Add the table of each period's runs, knife moves, web length and capacity, and the paper's cost if it varies."""
     problem = plan.problem
     run_counts = [0] * plan.period_count
@@ -174,13 +174,13 @@ def _add_load_by_period(lists: Sections, plan: Plan) -> None:
         rows.append([wording.with_weekday(problem.periods[period]), *figures, state])
     web_unit = nouns(problem).length_unit
     price_heading = f"Cost per {web_unit}" if price_varies else None
-    lists.start_section("Load by period")
-    lists.add_table(
+    sections.start_section("Load by period")
+    sections.add_table(
         ["Period", "Runs", "Knife moves", f"Load ({web_unit})", f"Capacity ({web_unit})", price_heading], rows
     )
 
 
-def _add_late_items(lists: Sections, plan: Plan) -> None:
+def _add_late_items(sections: Sections, plan: Plan) -> None:
     """Add the table of the items that run late or end short, and below it explain each cause that it names."""
     late_items = lateness.late_items(plan)
     if not late_items or has_only_firm_orders(plan.problem):  # With only firm orders, the late lines have said it all.
@@ -198,60 +198,60 @@ def _add_late_items(lists: Sections, plan: Plan) -> None:
                 late.why_late,
             ]
         )
-    lists.start_section(f"Items that run late or end short, if demand is as forecast ({nouns(plan.problem).pieces})")
-    lists.add_table(["Item", "First late", "Periods late", "Most owed", "Short at end", None, "Why"], rows)
+    sections.start_section(f"Items that run late or end short, if demand is as forecast ({nouns(plan.problem).pieces})")
+    sections.add_table(["Item", "First late", "Periods late", "Most owed", "Short at end", None, "Why"], rows)
     each_cause_once = dict.fromkeys(late.why_late for late in late_items)
     for cause in each_cause_once:
-        lists.add_sentence(f"{cause}: {REASON_AND_ADVICE[cause]}.")
+        sections.add_sentence(f"{cause}: {REASON_AND_ADVICE[cause]}.")
 
 
-def _add_made_beyond_orders(lists: Sections, plan: Plan) -> None:
+def _add_made_beyond_orders(sections: Sections, plan: Plan) -> None:
     """Add the table of why pieces are made beyond the orders, and then any sentences on underruns and spoilage."""
     pieces_by_cause = surplus.surplus_by_cause(plan)
     if pieces_by_cause:
         rows: list[Row] = [[cause.capitalize(), None, pieces] for cause, pieces in pieces_by_cause.items()]
-        lists.start_section("Made beyond the orders")
-        lists.add_table(["Why", None, nouns(plan.problem).pieces.capitalize()], rows)
+        sections.start_section("Made beyond the orders")
+        sections.add_table(["Why", None, nouns(plan.problem).pieces.capitalize()], rows)
     for sentence in (verdicts.underrun_sentence(plan), verdicts.spoilage_sentence(plan)):
         if sentence:
-            lists.add_sentence(sentence)
+            sections.add_sentence(sentence)
 
 
-def _add_simulation(lists: Sections, plan: Plan) -> None:
+def _add_simulation(sections: Sections, plan: Plan) -> None:
     """Add the plan's simulated cost and fill rate, if demand is uncertain."""
     if not plan.horizon.has_uncertain_demand:
         return
     simulation = simulate(plan)
     fill_rate = wording.never_rounded_to_100_percent(simulation.fill_rate)
-    lists.start_section("If demand strays from the forecast")
-    lists.add_row("row", None, "Simulated cost, on average", None, simulation.mean_cost)
-    lists.add_row("row", None, "Of that, money spent", None, money.spent_of(simulation.mean_cost_by_part))
-    lists.add_row("row", None, "19 times in 20, the cost is below", None, simulation.cost_p95)
-    lists.add_row("row", None, "Fill rate (demand met on time)", None, f"{fill_rate:.1%}")
+    sections.start_section("If demand strays from the forecast")
+    sections.add_row("row", None, "Simulated cost, on average", None, simulation.mean_cost)
+    sections.add_row("row", None, "Of that, money spent", None, money.spent_of(simulation.mean_cost_by_part))
+    sections.add_row("row", None, "19 times in 20, the cost is below", None, simulation.cost_p95)
+    sections.add_row("row", None, "Fill rate (demand met on time)", None, f"{fill_rate:.1%}")
     which_cost_to_trust = verdicts.why_costs_differ(plan)
     if which_cost_to_trust:
-        lists.add_sentence(which_cost_to_trust)
+        sections.add_sentence(which_cost_to_trust)
 
 
-def _add_money_spent(lists: Sections, plan: Plan) -> None:
+def _add_money_spent(sections: Sections, plan: Plan) -> None:
     """Add the table of the money that the plan spends, by part and in all, if it has any runs."""
     if plan.runs:
-        lists.start_section("Money spent")
-        _add_cost_table(lists, plan, money.spent_parts(plan))
-        lists.add_row("total", None, "In all", None, None, money.spent(plan))
+        sections.start_section("Money spent")
+        _add_cost_table(sections, plan, money.spent_parts(plan))
+        sections.add_row("total", None, "In all", None, None, money.spent(plan))
 
 
-def _add_steering_prices(lists: Sections, plan: Plan) -> None:
+def _add_steering_prices(sections: Sections, plan: Plan) -> None:
     """Add the table of the costs that nobody pays, such as prices on lateness, and then the whole planned cost."""
     cost_by_part = money.steering_parts(plan)
     if cost_by_part:
-        lists.start_section("Prices that only steer the search")
-        _add_cost_table(lists, plan, cost_by_part)
-        lists.add_row("total", None, "Planned cost, with the money spent", None, None, plan.objective)
-        lists.add_sentence("Nobody pays these prices. They tell the search what to avoid.")
+        sections.start_section("Prices that only steer the search")
+        _add_cost_table(sections, plan, cost_by_part)
+        sections.add_row("total", None, "Planned cost, with the money spent", None, None, plan.objective)
+        sections.add_sentence("Nobody pays these prices. They tell the search what to avoid.")
 
 
-def _add_cost_table(lists: Sections, plan: Plan, cost_by_part: dict[str, float]) -> None:
+def _add_cost_table(sections: Sections, plan: Plan, cost_by_part: dict[str, float]) -> None:
     """Add a table with a row for each part of the cost. A part that is charged by count also shows how many."""
     count_by_part = {
         "setups": len(plan.runs),
@@ -265,4 +265,4 @@ def _add_cost_table(lists: Sections, plan: Plan, cost_by_part: dict[str, float])
         rows.append([money.COST_LABELS[part], None, count_by_part.get(part), cost])
     any_is_counted = any(part in count_by_part for part in cost_by_part)
     count_heading = "How many" if any_is_counted else None
-    lists.add_table(["For", None, count_heading, "Cost"], rows)
+    sections.add_table(["For", None, count_heading, "Cost"], rows)

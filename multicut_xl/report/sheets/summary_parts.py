@@ -50,12 +50,12 @@ class MailedFigure(NamedTuple):
     is_share: bool = False
 
 
-def title_rows(plan: Plan, made_note: str) -> list[Row]:
+def title_rows(plan: Plan, timestamp_note: str) -> list[Row]:
     """Return the title, such as "Cutting plan: Mon to Sat", and the note below it."""
     problem = plan.problem
     first_to_come = wording.first_period_to_come(plan)
     title = "Cutting plan for all orders"
-    notes = [made_note, f"{wording.count_with_noun(len(problem.items), 'item')}."]
+    notes = [timestamp_note, f"{wording.count_with_noun(len(problem.items), 'item')}."]
     if plan.horizon.is_plan_job:
         first = wording.short_name(problem.periods[first_to_come], letters=20)
         last = wording.short_name(problem.periods[-1], letters=20)

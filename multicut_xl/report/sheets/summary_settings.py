@@ -25,23 +25,23 @@ BY_ITEM = ("holding_cost", "backlog_cost", "shortfall_cost", "deviation", "overr
 BY_LINE = ("overrun", "underrun", "late_cost")
 
 
-def add_preset_costs(lists: Sections, plan: Plan) -> None:
+def add_preset_costs(sections: Sections, plan: Plan) -> None:
     """Add the section of the costs that the planner left to the preset, if the plan heeded any."""
     problem = plan.problem
     chosen = [name for name in _heeded_settings(plan) if name in problem.preset_cost_names]
     if not chosen:
         return
-    lists.start_section("Costs that the preset chose")
+    sections.start_section("Costs that the preset chose")
     for name in chosen:
-        _add_setting(lists, plan, name)
+        _add_setting(sections, plan, name)
     text = "You gave none of these, so each was worked out from the price of the paper. Give your own to replace it."
     any_goes_by_paper_in_piece = any(name in problem.preset_shares_of_paper_cost for name in chosen)
     if any_goes_by_paper_in_piece:
         text += " A cost per piece goes by the paper in each item's piece, and is shown for a typical one."
-    lists.add_sentence(text)
+    sections.add_sentence(text)
 
 
-def add_settings_used(lists: Sections, plan: Plan) -> None:
+def add_settings_used(sections: Sections, plan: Plan) -> None:
     """Add the section of the settings that the plan heeded, but for the preset's costs, which have their own section.
 
     The rows of a `rolls` table, called lots, replace `roll_width`. If they price every roll, they replace `paper_cost`.
@@ -54,13 +54,13 @@ def add_settings_used(lists: Sections, plan: Plan) -> None:
         priced_rolls = {lot.roll for lot in problem.rolls_table if lot.price is not None}
         if priced_rolls == rolls:
             left_out.add("paper_cost")
-    lists.start_section("Settings used")
+    sections.start_section("Settings used")
     for name in _heeded_settings(plan):
         if name not in left_out:
-            _add_setting(lists, plan, name)
+            _add_setting(sections, plan, name)
     overriding = _overriding_inputs(problem)
     if plan.horizon.is_plan_job and overriding:
-        lists.add_sentence(f"Where the inputs give their own figures, those come first: {', '.join(overriding)}.")
+        sections.add_sentence(f"Where the inputs give their own figures, those come first: {', '.join(overriding)}.")
 
 
 def _heeded_settings(plan: Plan) -> list[str]:
@@ -75,14 +75,14 @@ def _heeded_settings(plan: Plan) -> list[str]:
     return [name for name in SETTING_SPECS if name not in unheeded]
 
 
-def _add_setting(lists: Sections, plan: Plan, name: str) -> None:
+def _add_setting(sections: Sections, plan: Plan, name: str) -> None:
     """Add a row for each of a setting's shown values, with its label, its unit and its name."""
     settings = plan.problem.settings
     spec = SETTING_SPECS[name]
     unit = spec.unit_label.format(size=settings.unit, web=settings.web_unit)
     label = f"{spec.label} ({unit})" if unit else spec.label
     for value in _shown_values(plan, name):
-        lists.add_row("row", None, label, value, None, None, None, None, name)  # These go into B, C and H.
+        sections.add_row("row", None, label, value, None, None, None, None, name)  # These go into B, C and H.
 
 
 def _shown_values(plan: Plan, name: str) -> list[Value]:

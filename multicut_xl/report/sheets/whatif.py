@@ -24,55 +24,55 @@ COLUMNS = (ColumnFormat(120, look.TEXT), ColumnFormat(140, look.TEXT, 2), Column
 LAYOUT = replace(sections.sections_layout("What if", COLUMNS), row_heights={1: 30, 3: 68})
 
 
-def whatif_sheet(question: WhatIf, made_note: str, layout: Layout = LAYOUT) -> Sheet:
+def whatif_sheet(what_if: WhatIf, timestamp_note: str, layout: Layout = LAYOUT) -> Sheet:
     """Lay out the answer to a trial. A workbook gives its own `layout`, which has room for typing the trial."""
-    lists = Sections()
-    if question.earliest_days or question.trial.impossible_lines:
-        lists.start_section("The lines that were tried")
-        lists.add_table(
-            ["Order", "Customer", "Item", "Wanted", "Earliest", "In the trial's plan"], _tried_rows(question)
+    sections = Sections()
+    if what_if.earliest_days or what_if.trial.impossible_lines:
+        sections.start_section("The lines that were tried")
+        sections.add_table(
+            ["Order", "Customer", "Item", "Wanted", "Earliest", "In the trial's plan"], _tried_rows(what_if)
         )
-        lists.add_sentence("“Earliest” delays nothing else. Several lines can all be promised for those days.")
-    lists.start_section("What it takes")
-    lists.add_table(FIGURES_HEADER, figure_rows(question))
-    _add_lines(lists, "Lines that are delayed", question, answer.delayed_line_indexes(question), _when_it_ships)
-    _add_lines(lists, "Lines that ship earlier", question, question.earlier_line_indexes, _when_it_ships)
-    smaller_shipments = answer.shrunken_line_indexes(question)
+        sections.add_sentence("“Earliest” delays nothing else. Several lines can all be promised for those days.")
+    sections.start_section("What it takes")
+    sections.add_table(FIGURES_HEADER, figure_rows(what_if))
+    _add_lines(sections, "Lines that are delayed", what_if, answer.delayed_line_indexes(what_if), _when_it_ships)
+    _add_lines(sections, "Lines that ship earlier", what_if, what_if.earlier_line_indexes, _when_it_ships)
+    smaller_shipments = answer.shrunken_line_indexes(what_if)
     _add_lines(
-        lists, "Lines that get fewer pieces, within their underrun", question, smaller_shipments, _pieces_shipped
+        sections, "Lines that get fewer pieces, within their underrun", what_if, smaller_shipments, _pieces_shipped
     )
-    lists.add_warnings(answer.warnings(question))
-    top = [[layout.name], [f"{made_note} The book and its plan are unchanged."], [answer.answer_text(question)]]
-    return Sheet.from_blocks(layout, top, lists.rows, lists.marks)
+    sections.add_warnings(answer.warnings(what_if))
+    top = [[layout.name], [f"{timestamp_note} The book and its plan are unchanged."], [answer.answer_text(what_if)]]
+    return Sheet.from_blocks(layout, top, sections.rows, sections.marks)
 
 
-def _tried_rows(question: WhatIf) -> list[Row]:
+def _tried_rows(what_if: WhatIf) -> list[Row]:
     """Return a row for each line of the trial: the earliest day that can be promised, and the day when it ships."""
     rows: list[Row] = []
-    for promise in question.earliest_days:
+    for promise in what_if.earliest_days:
         earliest = wording.with_weekday(promise.period_label) if promise.period_label else "None found"
-        ships = _when_it_ships(question.after, promise.line_index)
-        rows.append([*_line_cells(question.after, promise.line_index), earliest, ships])
-    for line in question.trial.impossible_lines:
+        ships = _when_it_ships(what_if.after, promise.line_index)
+        rows.append([*_line_cells(what_if.after, promise.line_index), earliest, ships])
+    for line in what_if.trial.impossible_lines:
         rows.append([line.order, line.customer, line.item, wording.with_weekday(line.due), "Never", "Not made"])
     return rows
 
 
 def _add_lines(
-    lists: Sections, title: str, question: WhatIf, line_indices: Sequence[int], describe: Callable[[Plan, int], str]
+    sections: Sections, title: str, what_if: WhatIf, line_indexes: Sequence[int], describe: Callable[[Plan, int], str]
 ) -> None:
     """Add a table of these order lines, if there are any, as things stand and with the trial.
 
     `describe` takes one of the two plans and a line's index, and says how the line fares in that plan.
     """
     rows = []
-    for index in line_indices:
-        as_things_stand = describe(question.before, index)
-        with_the_trial = describe(question.after, index)
-        rows.append([*_line_cells(question.after, index), as_things_stand, with_the_trial])
+    for index in line_indexes:
+        as_things_stand = describe(what_if.before, index)
+        with_the_trial = describe(what_if.after, index)
+        rows.append([*_line_cells(what_if.after, index), as_things_stand, with_the_trial])
     if rows:
-        lists.start_section(title)
-        lists.add_table(LINES_HEADER, rows)
+        sections.start_section(title)
+        sections.add_table(LINES_HEADER, rows)
 
 
 def _line_cells(plan: Plan, line_index: int) -> Row:
@@ -96,12 +96,12 @@ def _pieces_shipped(plan: Plan, line_index: int) -> str:
     return f"{plan.shipping.shipments[line_index].pieces:,.0f}"
 
 
-def figure_rows(question: WhatIf) -> list[list[str]]:
+def figure_rows(what_if: WhatIf) -> list[list[str]]:
     """Return a row for each figure that both plans have: its label, its value in each plan, and the difference.
 
     The figures are text, since their decimals differ within one column.
     """
-    words = nouns(question.after.problem)
+    words = nouns(what_if.after.problem)
     measures: dict[str, Callable[[Plan], float | None]] = {
         f"{words.pieces.capitalize()} made": lambda plan: plan.problem.good_pieces_made_by(plan.runs).sum(),
         f"Paper ({words.length_unit})": wording.total_paper_length,
@@ -110,12 +110,12 @@ def figure_rows(question: WhatIf) -> list[list[str]]:
         "Hours": shifts.hours_worked,
         "Money spent": money.spent,
     }
-    if question.after.problem.lines:
+    if what_if.after.problem.lines:
         measures["Late lines"] = answer.late_line_count
     rows = []
     for label, measure in measures.items():
-        before = measure(question.before)
-        after = measure(question.after)
+        before = measure(what_if.before)
+        after = measure(what_if.after)
         if before is None or after is None:
             continue
         difference = round(after - before, 2) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
