@@ -264,15 +264,22 @@ def value_at(grid: Sequence[Row], cell: str) -> Value:
     return values[column - 1]
 
 
+def padded_to_one_width(rows: Sequence[Sequence[Any]]) -> list[list[Any]]:
+    """Return the rows with empty cells added at their ends, so that all are as long as the longest."""
+    width = max(map(len, rows), default=0)
+    padded_rows = []
+    for row in rows:
+        padding = [None] * (width - len(row))
+        padded_rows.append([*row, *padding])
+    return padded_rows
+
+
 def _as_rectangle(rows: Sequence[Row]) -> list[list[Value]]:
     """Return the rows at equal lengths, without the empty rows at the foot and the empty columns at the right."""
     block = [_without_empty_end(row) for row in rows]
     while block and not block[-1]:
         block.pop()
-    width = max(map(len, block), default=0)
-    for row in block:
-        row += [None] * (width - len(row))
-    return block
+    return padded_to_one_width(block)
 
 
 def _without_empty_end(row: Row) -> list[Value]:
