@@ -1,12 +1,13 @@
 """This package describes each result sheet once, for the results file, the template and the live workbook.
 
-A results file is `xlsx.workbook_bytes(sheets)`. The template is `xlsx.add_sheet` for each of `empty_sheets()`, with
-its own formulas in `STALE_CELL` of the Summary and `FORMULAS` of Estimates. The live workbook clears each of a
-sheet's `layout.areas`, writes its `blocks` at their first cells, and prints its `print_area`, starting a page at
+A results file is `xlsx.workbook_bytes(sheets)`. The template is `xlsx.add_sheet` for each of `empty_sheets()`, with its
+own formulas in `STALE_NOTE_CELL` of the Summary and `FORMULA_GUIDE_CELLS` of Estimates. The live workbook clears each
+of a sheet's `layout.areas`, writes its `blocks` at their first cells, and prints its `print_area`, starting a page at
 each of its `page_starts`. `share` turns the cells of these sheets back into a file of values and an email.
 
-A saved workbook keeps the layouts of its format, so give its `format_version` for sheets that go into it. Without
-one, the sheets are for a results file. Each sheet says that it was `made` at the time given, or else now.
+A format is a version of the workbook's layout. A saved workbook keeps its format, so give its `format_version` for
+sheets that go into it. Without one, the sheets are for a results file. Each sheet says that it was made at the time
+`made_at`, or else now.
 """
 
 from __future__ import annotations
@@ -66,17 +67,17 @@ __all__ = [
     "scheduled_runs",
     "score_sheets",
     "whatif_sheets",
-]  # fmt: skip
+]
 
 _MODULES = summary, patterns, schedule, stock, deliveries, paper, hours, changes, estimates, risk_layout, score
 RESULT_LAYOUTS = {module.LAYOUT.name: module.LAYOUT for module in _MODULES}  # Each result sheet's layout, by its name.
 
 
 def plan_sheets(plan: Plan, made_at: datetime | None = None, format_version: int | None = None) -> list[Sheet]:
-    """Return the sheets of a `plan` or a `cut`.
+    """Return the sheets of a plan, from the `plan` job or the `cut` job.
 
     A workbook gets exactly the sheets of its `format_version`. Without one, they are for a results file, which gets
-    only those that have something to say.
+    only those that hold results.
     """
     timestamp_note = _timestamp_note(made_at)
     if format_version:
@@ -93,7 +94,7 @@ def estimate_sheets(estimate: Estimate, made_at: datetime | None = None) -> list
 def compare_sheets(
     comparison: Comparison, made_at: datetime | None = None, format_version: int | None = None
 ) -> list[Sheet]:
-    """Return the Risk sheet, alone in a list. In a results file, a book of only firm orders gets one with no tables."""
+    """Return the Risk sheet, alone in a list. In a results file it has no tables if all demand is firm orders."""
     timestamp_note = _timestamp_note(made_at)
     if format_version is not None:
         return [risk.risk_sheet(comparison, timestamp_note, format_version)]
@@ -102,9 +103,9 @@ def compare_sheets(
     return [risk.risk_sheet(comparison, timestamp_note, FORMAT_VERSION)]
 
 
-def score_sheets(scored: Score, made_at: datetime | None = None, format_version: int | None = None) -> list[Sheet]:
+def score_sheets(plan_score: Score, made_at: datetime | None = None, format_version: int | None = None) -> list[Sheet]:
     """Return the Score sheet, alone in a list. It came with format 2, whose rows differ from the later ones."""
-    return [score.score_sheet(scored, _timestamp_note(made_at), format_2=format_version == 2)]
+    return [score.score_sheet(plan_score, _timestamp_note(made_at), format_2=format_version == 2)]
 
 
 def whatif_sheets(what_if: WhatIf, made_at: datetime | None = None) -> list[Sheet]:
@@ -129,7 +130,7 @@ def holds_results(sheet: Sheet) -> bool:
 
 def _plan_sheets_of_format(plan: Plan, timestamp_note: str, format_version: int) -> list[Sheet]:
     """Return all the sheets that a workbook of this format has for a plan, each in that format's layout."""
-    if format_version >= 3:
+    if format_version >= 3:  # Format 3 brought a new Summary, and a further column on Deliveries.
         summary_sheet = summary.summary_sheet(plan, timestamp_note)
         deliveries_layout = deliveries.LAYOUT
     else:
@@ -154,13 +155,13 @@ def _plan_sheets_of_format(plan: Plan, timestamp_note: str, format_version: int)
 def _format_of_results_file(plan: Plan) -> int:
     """Return the format whose layout a results file gets.
 
-    Inputs that are only a forecast for one machine, at the study's costs, get format 2, since a user's script or
-    formula may point at its cells. Any other inputs get the newest.
+    A plain forecast for one machine, with the preset "research", keeps format 2. Users' scripts and formulas may point
+    at the cells of such a file. Any other inputs get the newest format.
     """
     problem = plan.problem
     has_order_lines = bool(problem.lines or problem.lines_due_later)
     has_machines_table = bool(problem.machines_table)
-    has_mill_costs = problem.settings.preset == "mill"  # The other preset, "research", takes the study's costs.
+    has_mill_costs = problem.settings.preset == "mill"  # The only other preset is "research".
     if has_order_lines or has_machines_table or has_mill_costs:
         return FORMAT_VERSION
     return 2

@@ -1,7 +1,7 @@
 """This module draws Excel's own charts, and makes the table behind a chart whose length depends on the plan.
 
 A chart in the template cannot change its range, and one with room for 100 periods would squeeze a week into a corner.
-So a chart of `any_length` has a fixed number of rows there, called slots, over which the points are spread.
+So a chart of varying length has a fixed number of rows there, called slots, over which the points are spread.
 """
 
 from __future__ import annotations
@@ -17,15 +17,19 @@ from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import Area, Chart, Row, Series, Sheet, Value
 from multicut_xl.report.facts import wording
+from multicut_xl.settings import MAX_PERIODS
 
 SLOTS = 15  # A chart in the template always has this many places along its axis. A week fills every other one.
+VARYING_TABLE_LAST_ROW = 1 + SLOTS + MAX_PERIODS  # Such a table has a header, the slots, and a row for each period.
+MOST_LABEL_LETTERS = 17
+GROUP_SUFFIX = " on"  # "Mon on" stands for Monday and the rest of its group.
 ROW_PIXELS = 20
 MOVES_WITH_CELLS = 2  # XlsxWriter's code for a chart that moves with its cells, but keeps its size.
 FONT: dict[str, Any] = {"size": 9, "color": look.GREY}
 
 
 def chart_table(title: str, labels: Sequence[str], series: Mapping[str, Floats]) -> list[Row]:
-    """Return the hidden table of a chart of `any_length`. Each of the `series` has a value for each of the `labels`.
+    """Return the hidden table of a chart of varying length. Each of the `series` has a value for each of the `labels`.
 
     The table has a header, then `SLOTS` rows that the template's chart reads, and then a row for each label, which a
     results file's chart reads. The template's legend cannot change, so `series` must name every one that the chart has.
@@ -47,15 +51,15 @@ def _slot_rows(labels: Sequence[str], values: Floats) -> list[Row]:
     group_starts = range(0, len(labels), group_size)
     slots_apart = SLOTS // len(group_starts)
     slots_spanned = slots_apart * (len(group_starts) - 1) + 1  # From the first filled slot to the last.
-    slot = (SLOTS - slots_spanned) // 2  # The points stand in the middle.
+    slot_index = (SLOTS - slots_spanned) // 2  # The points stand in the middle.
     rows: list[Row] = [[]] * SLOTS
     for start in group_starts:
-        label = wording.short_name(labels[start], letters=14)
+        label = wording.short_name(labels[start], MOST_LABEL_LETTERS - len(GROUP_SUFFIX))
         if group_size > 1:
-            label += " on"  # "Mon on" stands for Monday and the rest of its group.
+            label += GROUP_SUFFIX
         averages = values[start : start + group_size].mean(axis=0)
-        rows[slot] = _point_row(label, averages)
-        slot += slots_apart
+        rows[slot_index] = _point_row(label, averages)
+        slot_index += slots_apart
     return rows
 
 
@@ -63,7 +67,7 @@ def _point_row(label: str, values: Floats) -> Row:
     """Return a row of a chart's table: the label, then each series' value, or an empty cell if it is not finite."""
     # `short_name` also removes control characters, which XlsxWriter would not escape in a chart. The added space keeps
     # XlsxWriter from storing a label such as "12" as a number.
-    row: list[Value] = [wording.short_name(label, letters=17) + " "]
+    row: list[Value] = [wording.short_name(label, MOST_LABEL_LETTERS) + " "]
     for value in values.tolist():
         row.append(round(value, 2) if math.isfinite(value) else None)
     return row
@@ -84,17 +88,17 @@ def add_chart(workbook: Any, worksheet: Any, sheet: Sheet, chart: Chart) -> None
     plot.show_hidden_data()  # Most charts' tables are in hidden columns.
     plot.show_blanks_as("span")  # A line runs on across empty cells.
 
-    place = Area.from_address(chart.covered_cells)
-    width = sum(sheet.layout.column_widths[place.left - 1 : place.right])
-    height = ROW_PIXELS * (place.bottom - place.top + 1)
+    covered = Area.from_address(chart.covered_cells)
+    width = sum(sheet.layout.column_widths[covered.left - 1 : covered.right])
+    height = ROW_PIXELS * (covered.bottom - covered.top + 1)
     plot.set_size({"width": width - 8, "height": height - 4})  # This leaves a margin of a few pixels.
-    worksheet.insert_chart(place.top - 1, place.left - 1, plot, {"object_position": MOVES_WITH_CELLS})
+    worksheet.insert_chart(covered.top - 1, covered.left - 1, plot, {"object_position": MOVES_WITH_CELLS})
 
 
 def _charted_rows(sheet: Sheet, chart: Chart) -> range:
     """Return the numbers of the sheet's rows that hold the chart's points.
 
-    A chart of `any_length` on an empty sheet reads the slots, which later plans will fill. On a filled sheet, whose
+    A chart of varying length on an empty sheet reads the slots, which later plans will fill. On a filled sheet, whose
     values never change, it reads the rows below the slots: one for each period.
     """
     table = Area.from_address(chart.table_cells)
@@ -111,7 +115,7 @@ def _charted_rows(sheet: Sheet, chart: Chart) -> range:
 
 
 def _charted_series(sheet: Sheet, chart: Chart) -> Sequence[Series]:
-    """Return the series to draw. A chart of `any_length` leaves out a series that has a header but no values.
+    """Return the series to draw. A chart of varying length leaves out a series that has a header but no values.
 
     On an empty sheet it keeps them all, for the plans that will fill it.
     """
@@ -154,10 +158,10 @@ def _plot_series(workbook: Any, sheet_name: str, chart: Chart, all_series: Seque
     return bars
 
 
-def _bar_options(series: Series, gap: int, labelled: bool) -> dict[str, Any]:
-    """Return XlsxWriter's options for a series of bars. A `labelled` bar shows its value."""
+def _bar_options(series: Series, gap: int, shows_values: bool) -> dict[str, Any]:
+    """Return XlsxWriter's options for a series of bars."""
     options: dict[str, Any] = {"fill": {"color": series.colour}, "gap": gap}
-    if labelled:
+    if shows_values:
         options["data_labels"] = {"value": True, "num_format": "#,##0.0", "font": {"size": 9, "color": look.INK}}
     return options
 

@@ -80,7 +80,7 @@ class FormatRule(NamedTuple):
 
 
 class TelltaleCell(NamedTuple):
-    """A layout is recognised by its sign: a filled sheet of that layout has this `text` in this `cell`."""
+    """A layout is recognised by its telltale: a filled sheet of that layout has this `text` in this `cell`."""
 
     cell: str
     text: str
@@ -96,9 +96,9 @@ class Series(NamedTuple):
 
 @dataclass(frozen=True)
 class Chart:
-    """A chart lies over the cells `place`, and shows the cells `table`, which start with a header row and labels.
+    """A chart lies over its `covered_cells`. Its `table_cells` start with a header row and a column of labels.
 
-    A chart of `any_length` reads a table that `charts.chart_table` made. A `labelled` one shows each bar's value.
+    A chart that `has_varying_length` has as many points as a plan has periods, machines or items.
     """
 
     covered_cells: str
@@ -127,15 +127,13 @@ class Layout:
     row_heights: Mapping[int, float] = field(default_factory=dict)  # These are points, by row.
     format_rules: tuple[FormatRule, ...] = ()
     charts: tuple[Chart, ...] = ()
-    marks_column: str = ""  # This hidden column has a word, a mark, that tells the `rules` each row's kind.
+    marks_column: str = ""  # This hidden column has a word, a mark, that tells the format rules each row's kind.
     group_mark: str = ""  # This mark starts a group of rows that print on one page. If it is "", every mark does.
     header_row: int = 0  # The rows down to this one are frozen, and repeated on each printed page.
     filter_cells: str = ""  # These cells have Excel's filter buttons.
     landscape: bool = False
     telltale: TelltaleCell | None = None
-    older_layout: Layout | None = (
-        None  # A filled sheet that lacks the `sign`, as in an older workbook, has this layout.
-    )
+    older_layout: Layout | None = None  # A filled sheet that lacks the `telltale` has this layout.
 
     @property
     def format_of_each_column(self) -> list[ColumnFormat]:
@@ -157,7 +155,7 @@ class Layout:
     def layout_of_grid(self, grid: Sequence[Row]) -> Layout:
         """Return the layout that a filled sheet has, this one or an older one, given its values from A1 on.
 
-        A sheet that shows this layout's `sign` has this layout. For any other, the `fallback` is tried in the same way.
+        A sheet that shows this layout's `telltale` has this layout. Otherwise the older one is tried in the same way.
         """
         if self.telltale is None or self.older_layout is None:  # There is no older layout that it could have.
             return self
@@ -178,7 +176,10 @@ class Sheet:
 
     @classmethod
     def from_blocks(cls, layout: Layout, *blocks: Sequence[Row]) -> Sheet:
-        """Make a sheet from a block for each area. Rows may differ in length, and areas at the end may be left out."""
+        """Make a sheet from a block for each of the layout's areas, in their order.
+
+        Rows may differ in length, and areas at the end may be left out.
+        """
         rectangles = [_as_rectangle(block) for block in blocks]
         while len(rectangles) < len(layout.areas):
             rectangles.append([])
@@ -205,7 +206,10 @@ class Sheet:
 
     @property
     def extent(self) -> Area:
-        """Return the cells from A1 to the last value or chart, at least a page across. Hidden values do not count."""
+        """Return the cells from A1 to the last value or chart, and at least a page across.
+
+        A block that starts in a hidden column does not count. Every sheet has a title, so the extent is never empty.
+        """
         widths = self.layout.column_widths
         in_use = [Area.from_address(chart.covered_cells) for chart in self.layout.charts]
         for filled, _ in self._filled_blocks():

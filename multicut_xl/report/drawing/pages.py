@@ -107,20 +107,21 @@ def row_heights(sheet: Sheet) -> dict[int, float]:
 def page_starts(sheet: Sheet) -> list[int]:
     """Return the rows that start a printed page.
 
-    A hidden column has a word, or mark, for each row's kind. A row marked `NEW_PAGE` always starts a page. Other marks
-    start a group of rows, such as a run or a table, which starts a page if the page's end would split it.
+    A hidden column has a word, or mark, for each row's kind. A row marked `NEW_PAGE_MARK` always starts a page. A group
+    of rows, such as a run or a table, starts a page only if the page's end would split it. The layout's `group_mark`
+    starts a group. If the layout has none, every mark does.
     """
     layout = sheet.layout
     if not layout.marks_column:
         return []
+    every_mark_starts_a_group = not layout.group_mark
     forced_starts = []
     group_starts = []
     for row, mark in sheet.filled_cells_in_column(layout.marks_column).items():
         is_forced = str(mark).startswith(NEW_PAGE_MARK)
         if is_forced:
             forced_starts.append(row)
-        any_mark_starts_a_group = not layout.group_mark
-        if is_forced or any_mark_starts_a_group or mark == layout.group_mark:
+        if is_forced or every_mark_starts_a_group or mark == layout.group_mark:
             group_starts.append(row)
     if not group_starts:
         return []
@@ -143,18 +144,18 @@ def _starts_that_keep_groups_whole(sheet: Sheet, group_starts: list[int], forced
     # These heights are in the sheet's own points. A sheet that is scaled down to print fits more of them on a page.
     whole_page = _page_room(layout).height_points * 100 / print_scale(layout)
     room_below_header = whole_page - height_of_rows(1, layout.header_row + 1)
-    used = height_of_rows(layout.header_row + 1, group_starts[0])  # So much of the current page is taken.
+    points_used_on_page = height_of_rows(layout.header_row + 1, group_starts[0])
     starts = []
     for start, stop in pairwise([*group_starts, sheet.extent.bottom + 1]):
         group_height = height_of_rows(start, stop)
         # A group that is longer than a page is split anyway, so only its heading and first rows must stay together.
         kept_together = group_height if group_height <= room_below_header else LEAST_POINTS_KEPT_TOGETHER
-        overflows = used > 0 and used + kept_together > room_below_header
+        overflows = points_used_on_page > 0 and points_used_on_page + kept_together > room_below_header
         if start in forced_starts or overflows:
             starts.append(start)
-            used = 0
+            points_used_on_page = 0
         # A long group may fill whole pages. The remainder is what it takes of the page on which it ends.
-        used = (used + group_height) % room_below_header
-        if used == 0:  # The group has filled that page exactly.
-            used = room_below_header
+        points_used_on_page = (points_used_on_page + group_height) % room_below_header
+        if points_used_on_page == 0:  # The group has filled that page exactly.
+            points_used_on_page = room_below_header
     return starts

@@ -1,7 +1,5 @@
 """Sections are tables and sentences of any length, one below another, each under a title.
 
-A sheet's sections together are called its lists.
-
 A hidden column has a mark for each row, and conditional formats style the row by its mark. The marks are "title",
 "header", "row" and "total" for a table, and "text", "note", "warning" and "late" for a sentence.
 """
@@ -52,10 +50,21 @@ class Sections:
         """Add a table. It starts in the second column, since the first is only for titles and sentences."""
         self.add_row("header", None, *header)
         for row in rows:
-            self.add_row("row", None, *row)
+            self.add_table_row(*row)
+
+    def add_table_row(self, *cells: Value) -> None:
+        """Add one plain row of a table, from the second column on."""
+        self.add_row("row", None, *cells)
+
+    def add_total_row(self, *cells: Value) -> None:
+        """Add a table's row of totals, from the second column on."""
+        self.add_row("total", None, *cells)
 
     def add_sentence(self, text: str, mark: str = "note") -> None:
-        """Add a sentence, on as many rows as it takes. The mark of each row after the first ends in +."""
+        """Add a sentence, on as many rows as it takes. The mark of each row after the first ends in +.
+
+        The mark "note" makes the sentence grey, "text" leaves it plain, and "warning" and "late" make it amber.
+        """
         single_spaced = " ".join(text.split())
         if not single_spaced:  # An empty sentence still takes its row.
             self.add_row(mark, "")
@@ -128,7 +137,7 @@ def read_back_table(sheet: Sheet, title: str) -> list[Row]:
 
 
 def read_back_warnings(sheet: Sheet) -> list[str]:
-    """Read back the warnings that `Sections.warn` wrote. One that took several rows is joined up again."""
+    """Read back the warnings that `Sections.add_warnings` wrote. One that took several rows is joined up again."""
     warnings: list[str] = []
     for row, mark in sheet.filled_cells_in_column(sheet.layout.marks_column).items():
         cell = f"A{row}"

@@ -1,7 +1,8 @@
 """This module says what a comparison of stances comes to, in a planner's words.
 
-A stance is how cautious a plan is about the forecast, and the "expected" one aims at the lowest mean cost. Each plan is
-costed over simulated outcomes of demand. That cost holds the money spent, and also prices on lateness.
+A stance is how cautious a plan is about the forecast. The "expected" stance aims at the lowest mean cost, and gamma
+sets the safety stock of the "budget" stance. Each plan is costed over simulated outcomes of demand. That cost holds the
+money spent, and also penalties on lateness that nobody pays. A fill rate is the share of demand that is met on time.
 """
 
 from __future__ import annotations
@@ -15,16 +16,14 @@ NO_RISK_MESSAGE = "There is no risk to compare: all of the demand is firm orders
 
 
 def recommendation_text(comparison: Comparison) -> str:
-    """Say which stance the planner should set, and what that saves.
-
-    `advice.in_stock` is the worth of the extra paper that the planner's own plan leaves in stock. So much of the saving
-    is only put off to a later week.
-    """
+    """Say which stance the planner should set, and what that saves."""
     advice = comparison.recommendation
-    if advice.certain:
+    demand_is_certain = advice.certain
+    if demand_is_certain:
         return "Change nothing: none of the demand is uncertain, so every stance gives the same plan."
     fill_rate = _fill_percentage(advice.fill_rate)
-    if advice.keep:
+    should_keep_settings = advice.keep
+    if should_keep_settings:
         return (
             f"Keep your settings: your plan meets {fill_rate} of demand on time, and none of the bolder or "
             f"safer plans tried would save as much as {SAVING_SHARE_WORTH_A_CHANGE:.0%} of its cost."
@@ -34,33 +33,35 @@ def recommendation_text(comparison: Comparison) -> str:
         change += f" and Gamma (the dial for safety stock) to {advice.gamma:g}"
     saving = f"{wording.rounded_number(advice.saving)}, or {advice.saving_share:.1%}"
     rates = f"meets {fill_rate} of demand on time, against {_fill_percentage(advice.current_fill_rate)} now"
-    saves_only_stock = advice.in_stock >= advice.saving
+
+    # The planner's own plan may leave more paper in stock. That part of the saving is only put off to a later week.
+    extra_stock_worth = advice.in_stock
+    stock = wording.rounded_number(extra_stock_worth)
+    saves_only_stock = extra_stock_worth >= advice.saving
     if saves_only_stock:
         return (
             f"Set {change} only if stock left at the end is lost. It saves {saving}, but only by making less: your "
-            f"plan leaves {wording.rounded_number(advice.in_stock)} more in paper, as stock that next week could use. "
-            f"It {rates}."
+            f"plan leaves {stock} more in paper, as stock that next week could use. It {rates}."
         )
     sentences = [
         f"In the settings, set {change}, then plan again: on average that saves {saving} of the cost, and {rates}.",
         _change_in_money_spent(comparison),
     ]
-    if advice.in_stock > NOTABLE_SHARE * advice.saving:
-        stock = wording.rounded_number(advice.in_stock)
+    if extra_stock_worth > NOTABLE_SHARE * advice.saving:
         sentences.append(f"Of that saving, {stock} is only less paper in stock for next week.")
     return wording.join_with_spaces(*sentences)
 
 
 def _change_in_money_spent(comparison: Comparison) -> str:
-    """Say how the advice changes the money spent, or return "" if most of its saving is money.
+    """Say how the advice changes the money spent, or return "" if nearly all of its saving is money.
 
-    The rest of a saving is in prices that only steer the search, such as those on lateness.
+    The rest of a saving is in penalties that nobody pays, such as those on lateness.
     """
     current = comparison.stances[comparison.problem.settings.stance]
-    advised = _advised_contender(comparison)
-    money_saved = money.spent_of(current.simulation.mean_cost_by_part) - money.spent_of(
-        advised.simulation.mean_cost_by_part
-    )
+    advised = _advised_plan(comparison)
+    current_spent = money.spent_of(current.simulation.mean_cost_by_part)
+    advised_spent = money.spent_of(advised.simulation.mean_cost_by_part)
+    money_saved = current_spent - advised_spent
     if money_saved > (1 - NOTABLE_SHARE) * comparison.recommendation.saving:
         return ""
     difference = wording.rounded_number(abs(money_saved))
@@ -68,7 +69,7 @@ def _change_in_money_spent(comparison: Comparison) -> str:
     return f"It spends {difference} {direction}; the gain is in prices on lateness."
 
 
-def _advised_contender(comparison: Comparison) -> SimulatedPlan:
+def _advised_plan(comparison: Comparison) -> SimulatedPlan:
     """Return the plan, with its simulation, that has the recommended stance or gamma."""
     advice = comparison.recommendation
     if advice.gamma is None:
@@ -82,24 +83,21 @@ def replanning_text(comparison: Comparison) -> str:
         return "Planning again after each period could not be simulated."
     if not _can_learn_from_demand(comparison):
         return "Planning again would gain nothing here: no demand before the last period is uncertain."
-    replanned = comparison.replanned.simulation
-    unchanged_cost = (
-        comparison.replanned.unchanged_mean_cost
-    )  # This is the expected plan's mean cost, in the same outcomes.
-    against = _cost_against(replanned.mean_cost, unchanged_cost, "the expected plan left as it is")
+    simulation = comparison.replanned.simulation
+    mean_cost = simulation.mean_cost
+    unchanged_cost = comparison.replanned.unchanged_mean_cost
+    against = _cost_against(mean_cost, unchanged_cost, "the expected plan left as it is")
     stance = comparison.problem.settings.stance
-    if stance != "expected":
+    if stance != "expected":  # Otherwise the planner's own plan is the one just compared.
         own_cost = comparison.stances[stance].simulation.mean_cost
-        against += " and " + _cost_against(replanned.mean_cost, own_cost, "yours")
-    text = (
-        f"Planning again after each period costs {wording.rounded_number(replanned.mean_cost)} on average, {against}. "
-    )
-    text += f"It meets {_fill_percentage(replanned.fill_rate)} of demand on time"
+        against += " and " + _cost_against(mean_cost, own_cost, "yours")
+    text = f"Planning again after each period costs {wording.rounded_number(mean_cost)} on average, {against}. "
+    text += f"It meets {_fill_percentage(simulation.fill_rate)} of demand on time"
 
-    # An unchanged plan pays neither paper nor shortfall for demand beyond the forecast, so it can look cheaper.
+    # An unchanged plan cuts nothing for extra demand, so it may be cheaper only because it ends owing more.
     unchanged_owed = comparison.stances["expected"].simulation.pieces_owed_at_end
-    if replanned.mean_cost > unchanged_cost and replanned.pieces_owed_at_end < unchanged_owed:
-        owed = wording.count_with_noun(replanned.pieces_owed_at_end, "piece")
+    if mean_cost > unchanged_cost and simulation.pieces_owed_at_end < unchanged_owed:
+        owed = wording.count_with_noun(simulation.pieces_owed_at_end, "piece")
         text += f", and pays to make up late orders: it ends owing {owed}, not {unchanged_owed:,.0f}"
     return f"{text}."
 
@@ -109,12 +107,14 @@ def how_replanned(comparison: Comparison) -> str:
     replanned = comparison.replanned
     if not replanned or not _can_learn_from_demand(comparison):
         return ""
+    unchanged_cost = wording.rounded_number(replanned.unchanged_mean_cost)
     text = (
-        f"That is over {replanned.scenario_count:,} of the outcomes, picked as typical of all, in which the expected plan "
-        f"left as it is costs {wording.rounded_number(replanned.unchanged_mean_cost)}. Each new plan is a quick one, knows only the demand "
-        "of the periods that are over, and pays for its paper, set-ups and changes."
+        f"That is over {replanned.scenario_count:,} of the outcomes, picked as typical of all, in which the expected "
+        f"plan left as it is costs {unchanged_cost}. Each new plan is a quick one, knows only the demand of the "
+        "periods that are over, and pays for its paper, set-ups and changes."
     )
-    if comparison.problem.settings.balance_cost:
+    charges_uneven_load = bool(comparison.problem.settings.balance_cost)
+    if charges_uneven_load:
         text += " Uneven load is costed on the finished week."
     return text
 

@@ -1,11 +1,10 @@
 """This module words the answer to a what-if question, in sentences that can be read out on the phone.
 
-A trial adds order lines to the book of orders, or changes settings. A question has the plan `before` the trial and the
-plan `after` it. `later` and `earlier` are the numbers of the book's lines that the trial moves, and a line's number is
-its index in `problem.lines`. Each trial line that can be made has a `Promise`, whose `earliest` names the first period
-in which it can be ready with nothing else later, or is None.
+A trial adds order lines to the order book, or changes settings. A `WhatIf` has the plan `before` the trial and the plan
+`after` it. Each trial line that can be made has an `EarliestDay`. Its `period_label` names the first period in which
+the line can be ready with nothing else later, and is None if there is no such period.
 
-A shipment's `ships` is None if the line is never complete. The underrun is how much less its customer accepts.
+A shipment's `ship_period` is None if the line is never complete. The underrun is how much less its customer accepts.
 """
 
 from __future__ import annotations
@@ -36,28 +35,30 @@ def answer_text(what_if: WhatIf) -> str:
 
 
 def warnings(what_if: WhatIf) -> list[str]:
-    """Return the warnings that go with the answer. If the book had to be planned anew, that comes first."""
+    """Return the warnings that go with the answer. They start with a note if the plan `before` had to be made anew."""
     if what_if.was_before_replanned:
         return [REPLANNED, *what_if.warnings]
     return list(what_if.warnings)
 
 
-def can_promise(what_if: WhatIf, promise: EarliestDay) -> bool:
+def can_promise(what_if: WhatIf, trial_line: EarliestDay) -> bool:
     """Return whether a trial line can be promised for its wanted day.
 
-    The plan must ship it on time, and its `earliest` day, which delays nothing else, must not be after the wanted one.
+    The plan must ship the line on time, and the line's earliest day must not be after the wanted one.
     """
     problem = what_if.after.problem
-    if promise.period_label not in problem.periods or not _is_on_time(what_if, promise):
+    if trial_line.period_label not in problem.periods:  # There is no earliest day, or it is after the plan's end.
         return False
-    earliest_period = problem.periods.index(promise.period_label)
-    wanted_period = problem.lines[promise.line_index].period
+    if not _is_on_time(what_if, trial_line):
+        return False
+    earliest_period = problem.periods.index(trial_line.period_label)
+    wanted_period = problem.lines[trial_line.line_index].period
     return earliest_period <= wanted_period
 
 
-def wanted_day(what_if: WhatIf, promise: EarliestDay) -> str:
+def wanted_day(what_if: WhatIf, trial_line: EarliestDay) -> str:
     """Return the day on which a trial line is due, such as "Tue 2031-03-04"."""
-    line = what_if.after.problem.lines[promise.line_index]
+    line = what_if.after.problem.lines[trial_line.line_index]
     return with_weekday(wording.due_day(what_if.after, line))
 
 
@@ -68,44 +69,46 @@ def late_line_count(plan: Plan) -> int:
 
 
 def delayed_line_indexes(what_if: WhatIf) -> list[int]:
-    """Return the numbers of the book's lines that the trial makes later, or leaves further short."""
-    return what_if.later_line_indexes + lines_left_shorter(what_if.before, what_if.after)
+    """Return the order book's lines that the trial delays. No line is in both of the two groups."""
+    shipped_later_or_never = what_if.later_line_indexes  # These lines ship without the trial.
+    short_by_more = lines_left_shorter(what_if.before, what_if.after)  # These lines ship in neither plan.
+    return shipped_later_or_never + short_by_more
 
 
 def shrunken_line_indexes(what_if: WhatIf) -> list[int]:
-    """Return the numbers of the lines that ship in both plans, but get notably fewer pieces with the trial.
+    """Return the lines that ship in both plans, but get notably fewer pieces with the trial.
 
-    Losing pieces beyond the ordered quantity does not count.
+    Losing pieces beyond the line's open quantity does not count.
     """
-    smaller = []
-    for number, line in enumerate(what_if.before.problem.lines):
-        before = what_if.before.shipping.shipments[number]
-        after = what_if.after.shipping.shipments[number]
+    shrunken_indexes = []
+    for line_index, line in enumerate(what_if.before.problem.lines):
+        before = what_if.before.shipping.shipments[line_index]
+        after = what_if.after.shipping.shipments[line_index]
         if before.ship_period is None or after.ship_period is None:
             continue
         pieces_without_overrun = min(before.pieces, line.open_pieces)
         if after.pieces < (1 - NOTABLE_SHRINKAGE) * pieces_without_overrun:
-            smaller.append(number)
-    return smaller
+            shrunken_indexes.append(line_index)
+    return shrunken_indexes
 
 
 def _about_trial_lines(what_if: WhatIf) -> Iterator[str]:
     """Say which of the trial lines can be promised. If the plan ships any of them, say what that delays and costs."""
     yield from _yes_or_no(what_if)
-    shipments = [what_if.after.shipping.shipments[promise.line_index] for promise in what_if.earliest_days]
+    shipments = [what_if.after.shipping.shipments[trial_line.line_index] for trial_line in what_if.earliest_days]
     if all(shipment.ship_period is None for shipment in shipments):
         return
 
     # The plan may ship a line on a day that cannot be promised, by delaying other orders.
-    on_time = [promise for promise in what_if.earliest_days if _is_on_time(what_if, promise)]
-    forced = [promise for promise in on_time if not can_promise(what_if, promise)]
+    on_time_lines = [trial_line for trial_line in what_if.earliest_days if _is_on_time(what_if, trial_line)]
+    forced_lines = [trial_line for trial_line in on_time_lines if not can_promise(what_if, trial_line)]
     delayed = _what_is_delayed(what_if)
-    if forced and delayed:
-        days = [wanted_day(what_if, promise) for promise in forced]
+    if forced_lines and delayed:
+        days = [wanted_day(what_if, trial_line) for trial_line in forced_lines]
         yield f"Meeting {wording.distinct_name_list(days)} would delay {delayed}."
     elif delayed:
         yield f"It delays {delayed}."
-    subject = "That plan" if forced else "It"
+    subject = "That plan" if forced_lines else "It"
     yield from _losses_and_cost(what_if, subject)
 
 
@@ -115,9 +118,9 @@ def _yes_or_no(what_if: WhatIf) -> Iterator[str]:
     for line in what_if.trial.impossible_lines:
         name = line.order if line.order else line.item
         refusals.append(f"{short_name(name)} cannot be made. {line.reason}")
-    for promise in what_if.earliest_days:
-        if not can_promise(what_if, promise):
-            refusals.append(_refusal(what_if, promise))
+    for trial_line in what_if.earliest_days:
+        if not can_promise(what_if, trial_line):
+            refusals.append(_refusal(what_if, trial_line))
 
     line_count = len(what_if.earliest_days) + len(what_if.trial.impossible_lines)
     if not refusals:
@@ -132,9 +135,9 @@ def _yes_or_no(what_if: WhatIf) -> Iterator[str]:
         yield f"{count_with_noun(unexplained_count, 'more line')} cannot be promised."
 
 
-def _is_on_time(what_if: WhatIf, promise: EarliestDay) -> bool:
+def _is_on_time(what_if: WhatIf, trial_line: EarliestDay) -> bool:
     """Return whether the plan with the trial ships this trial line on its day."""
-    return not what_if.after.shipping.shipments[promise.line_index].is_late
+    return not what_if.after.shipping.shipments[trial_line.line_index].is_late
 
 
 def _yes_to_all(what_if: WhatIf) -> str:
@@ -143,24 +146,24 @@ def _yes_to_all(what_if: WhatIf) -> str:
         return "Yes, both lines can ship on their days."
     if len(what_if.earliest_days) > 2:
         return f"Yes, all {len(what_if.earliest_days)} lines can ship on their days."
-    promise = what_if.earliest_days[0]
-    assert promise.period_label is not None  # A line that can be promised has an earliest day.
-    wanted = wanted_day(what_if, promise)
-    earliest = with_weekday(promise.period_label)
-    sentence = f"Yes, {_line_name(what_if.after, promise.line_index)} can ship on {wanted}"
+    trial_line = what_if.earliest_days[0]
+    assert trial_line.period_label is not None  # A line that can be promised has an earliest day.
+    wanted = wanted_day(what_if, trial_line)
+    earliest = with_weekday(trial_line.period_label)
+    sentence = f"Yes, {_line_name(what_if.after, trial_line.line_index)} can ship on {wanted}"
     if earliest != wanted:
         sentence += f", or from {earliest} on"
     return f"{sentence}."
 
 
-def _refusal(what_if: WhatIf, promise: EarliestDay) -> str:
+def _refusal(what_if: WhatIf, trial_line: EarliestDay) -> str:
     """Give the earliest day for a trial line that cannot be promised on its own day, or say why it has none."""
-    name = _line_name(what_if.after, promise.line_index)
-    delivery = deliveries(what_if.after)[promise.line_index]
+    name = _line_name(what_if.after, trial_line.line_index)
+    delivery = deliveries(what_if.after)[trial_line.line_index]
     plan_ships_it = delivery.ship_period is not None
-    if promise.period_label:
+    if trial_line.period_label:
         reason = REASONS_TO_WAIT.get(delivery.why_late, "")
-        sentence = f"The earliest day for {name} is {with_weekday(promise.period_label)}{reason}."
+        sentence = f"The earliest day for {name} is {with_weekday(trial_line.period_label)}{reason}."
         return sentence if plan_ships_it else f"{sentence} Try that day to see what it costs."
     if plan_ships_it:
         return f"No day was found for {name} that leaves the other orders alone."
@@ -202,9 +205,9 @@ def _effect_on_late_lines(what_if: WhatIf) -> Iterator[str]:
 def _what_is_delayed(what_if: WhatIf) -> str:
     """Name the lines and the forecast that the trial makes later, or return "" if there are none."""
     phrases = []
-    line_numbers = delayed_line_indexes(what_if)
-    if line_numbers:
-        phrases.append(_list_of_lines(what_if.after, line_numbers))
+    line_indexes = delayed_line_indexes(what_if)
+    if line_indexes:
+        phrases.append(_list_of_lines(what_if.after, line_indexes))
     forecast_pieces = extra_forecast_backlog(what_if.before, what_if.after)
     if forecast_pieces:
         phrases.append(f"{forecast_pieces:,.0f} {nouns(what_if.after.problem).pieces} of the forecast")
@@ -217,20 +220,20 @@ def _losses_and_cost(what_if: WhatIf, subject: str) -> Iterator[str]:
     No saving is claimed if any order suffers, as paper that is not cut for an order is no saving.
     """
     after = what_if.after
-    unfinished = [
-        number for number in what_if.later_line_indexes if after.shipping.shipments[number].ship_period is None
-    ]
+    shipments = after.shipping.shipments
+    unfinished = [index for index in what_if.later_line_indexes if shipments[index].ship_period is None]
     if unfinished:
         yield f"The plan no longer completes {_list_of_lines(after, unfinished)}."
-    smaller = shrunken_line_indexes(what_if)
-    if smaller:
-        yield f"It ships fewer {nouns(after.problem).pieces}, within the underrun, to {_list_of_lines(after, smaller)}."
+    shrunken = shrunken_line_indexes(what_if)
+    if shrunken:
+        pieces = nouns(after.problem).pieces
+        yield f"It ships fewer {pieces}, within the underrun, to {_list_of_lines(after, shrunken)}."
 
     extra_money = money.spent(after) - money.spent(what_if.before)
     if extra_money >= money.LEAST_COST_SHOWN:
         yield f"{subject} costs {rounded_number(extra_money)} more."
         return
-    an_order_suffers = smaller or _what_is_delayed(what_if)
+    an_order_suffers = shrunken or _what_is_delayed(what_if)
     if an_order_suffers:
         return
     saving = -extra_money
@@ -240,21 +243,21 @@ def _losses_and_cost(what_if: WhatIf, subject: str) -> Iterator[str]:
         yield "It costs nothing more."
 
 
-def _list_of_lines(plan: Plan, line_numbers: Sequence[int]) -> str:
+def _list_of_lines(plan: Plan, line_indexes: Sequence[int]) -> str:
     """Name these lines with their customers, as in "order 4711 for Northfold and order 4712"."""
     names = []
-    for number in line_numbers:
-        name = _line_name(plan, number)
-        customer = plan.problem.lines[number].customer
+    for line_index in line_indexes:
+        name = _line_name(plan, line_index)
+        customer = plan.problem.lines[line_index].customer
         if customer:
             name += f" for {customer}"
         names.append(name)
     return name_list(names)
 
 
-def _line_name(plan: Plan, line_number: int) -> str:
+def _line_name(plan: Plan, line_index: int) -> str:
     """Name a line by its order, as in "order 4711", or by its item if it has no order number."""
-    line = plan.problem.lines[line_number]
+    line = plan.problem.lines[line_index]
     if line.order:
         return f"order {short_name(line.order)}"
     return short_name(plan.problem.items[line.item].name)

@@ -1,6 +1,7 @@
 """This module finds what has changed since the previous plan, in the periods to come.
 
-The job `plan` gives each run a period. The job `cut` takes all orders at once, so its runs have none.
+A `NamedRun` gives its period, machine and items by name, and a `Run` gives them by index. The `cut` job takes all
+orders at once, so its named runs have no period. A fixed run is one that the planner locked or typed.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ from multicut_xl.plans import Plan
 from multicut_xl.problem import OrderLine
 from multicut_xl.runs import NamedRun
 
-NOTABLE_SHARE = 0.01  # A smaller share of an item's pieces moves between machines only because runs are trimmed.
+NOTABLE_SHARE = 0.01  # A smaller share of an item's pieces moves between machines only as run lengths are adjusted.
 
 
 class MovedLine(NamedTuple):
@@ -28,11 +29,11 @@ class MovedLine(NamedTuple):
 
 
 class MovedWork(NamedTuple):
-    """So many `pieces` of an item were to be cut on one machine, and are now on another. The rest are names."""
+    """So many `pieces` of an item were to be cut on one machine, and are now on another."""
 
-    item: str
-    was_on: str
-    now_on: str
+    item_name: str
+    old_machine_name: str
+    new_machine_name: str
     pieces: int
 
 
@@ -40,9 +41,8 @@ class MovedWork(NamedTuple):
 class Changes:
     """These are the ways in which a plan differs from the previous one.
 
-    Each index of `plan.runs` is in either `kept` or `new`. A fixed run is never new. `lengths` has the previous length
-    of each kept run that had one. `moved` has the order lines that are ready in another period, or short by another
-    amount.
+    Each of `plan.runs` is either kept or new, and a fixed run is never new. The `moved_lines` are ready in another
+    period, or short by another amount.
     """
 
     kept_run_indexes: tuple[int, ...]
@@ -53,20 +53,21 @@ class Changes:
     moved_work: tuple[MovedWork, ...]
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=1)  # Several sheets and sentences ask for this.
 def changes_since_previous_plan(plan: Plan) -> Changes | None:
     """Return how the plan differs from the previous one, or None if there is no previous plan."""
     problem = plan.problem
     if problem.previous_named_runs is None:
         return None
     periods_to_come = problem.periods[plan.horizon.done_period_count :]
-    # The runs of a `cut` have no period, and are all still to come.
+    # The runs of the `cut` job have no period, and are all still to come.
     runs_before = [run for run in problem.previous_named_runs if run.period is None or run.period in periods_to_come]
     runs_now = [problem.as_named_run(run) for run in plan.runs]
-    previous_lengths, dropped = _match_runs(runs_before, runs_now, first_period=problem.periods[0])
+    previous_lengths, dropped = _pair_runs(runs_before, runs_now, first_period_name=problem.periods[0])
+    # The pairing does not say which runs are new, since a fixed run counts as kept even if it has no partner.
     return Changes(
-        kept_run_indexes=tuple(number for number, is_new in enumerate(plan.is_run_new) if not is_new),
-        new_run_indexes=tuple(number for number, is_new in enumerate(plan.is_run_new) if is_new),
+        kept_run_indexes=tuple(index for index, is_new in enumerate(plan.is_run_new) if not is_new),
+        new_run_indexes=tuple(index for index, is_new in enumerate(plan.is_run_new) if is_new),
         dropped_runs=tuple(dropped),
         previous_length_by_run=previous_lengths,
         moved_lines=tuple(_moved_lines(plan)),
@@ -74,8 +75,8 @@ def changes_since_previous_plan(plan: Plan) -> Changes | None:
     )
 
 
-def _match_runs(
-    runs_before: list[NamedRun], runs_now: list[NamedRun], first_period: str
+def _pair_runs(
+    runs_before: list[NamedRun], runs_now: list[NamedRun], first_period_name: str
 ) -> tuple[dict[int, float], list[NamedRun]]:
     """Pair each previous run with a run of the same identity in this plan.
 
@@ -83,11 +84,11 @@ def _match_runs(
     """
     unpaired_by_identity = defaultdict(list)
     for index, run in enumerate(runs_now):
-        unpaired_by_identity[_identity(run, first_period)].append(index)
+        unpaired_by_identity[_identity(run, first_period_name)].append(index)
     previous_lengths = {}
     dropped = []
     for run in runs_before:
-        unpaired = unpaired_by_identity[_identity(run, first_period)]
+        unpaired = unpaired_by_identity[_identity(run, first_period_name)]
         if unpaired:
             index = unpaired.pop(0)
             previous_lengths[index] = run.length
@@ -96,13 +97,13 @@ def _match_runs(
     return previous_lengths, dropped
 
 
-def _identity(run: NamedRun, first_period: str) -> tuple[object, ...]:
+def _identity(run: NamedRun, first_period_name: str) -> tuple[object, ...]:
     """Return what makes a run the same run in another plan: its period, machine, roll width and pattern.
 
-    The runs of a `cut` have no period, and count as the first period's.
+    The runs of the `cut` job have no period, and count as the first period's.
     """
-    period = run.period if run.period else first_period
-    pattern = sorted((item, lanes) for item, lanes, _cuts in run.lanes)
+    period = run.period if run.period else first_period_name
+    pattern = sorted((item, lane_count) for item, lane_count, _cuts in run.lanes)
     roll_width = round(run.roll_width, 6)  # Rounding clears the noise of floating point.
     return period, run.machine, roll_width, tuple(pattern)
 
@@ -110,8 +111,8 @@ def _identity(run: NamedRun, first_period: str) -> tuple[object, ...]:
 def _moved_lines(plan: Plan) -> Iterator[MovedLine]:
     """Yield the lines that the previous plan's runs would have ready in another period, or short by another amount."""
     problem = plan.problem
-    previous_runs = tuple(run for run in problem.previous_runs if run.period >= plan.horizon.done_period_count)
-    previous_shipments = Plan(problem, plan.job, previous_runs).shipping.shipments
+    previous_runs_to_come = tuple(run for run in problem.previous_runs if run.period >= plan.horizon.done_period_count)
+    previous_shipments = Plan(problem, plan.job, previous_runs_to_come).shipping.shipments
     for line, before, now in zip(problem.lines, previous_shipments, plan.shipping.shipments, strict=True):
         if before.ready_period != now.ready_period or round(before.pieces_short) != round(now.pieces_short):
             yield MovedLine(line, before, now)
@@ -143,6 +144,6 @@ def _pieces_by_item_and_machine(runs: Iterable[NamedRun]) -> defaultdict[str, Co
     """Return the pieces that the runs cut, by the item's name and then by the machine's."""
     pieces: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for run in runs:
-        for item, lanes, cuts in run.lanes:
-            pieces[item][run.machine] += lanes * cuts
+        for item, lane_count, cuts_per_lane in run.lanes:
+            pieces[item][run.machine] += lane_count * cuts_per_lane
     return pieces

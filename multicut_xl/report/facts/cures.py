@@ -1,8 +1,8 @@
 """This module says what would bring a late order line on time.
 
-Each amount is for that line alone, cut in a lone run: a run with as many lanes of its item as fit. It is wanted by the
-line's `first_chance`, which is its due period, or the first open one if it is overdue. A delivery is `missing` the
-pieces that the line waits for, and `ships` is None if it is never complete.
+Each amount is for that line alone, cut in a lone run: a run with as many lanes of its item as fit. The amount is wanted
+by the line's due period, or by the first open period if the line is overdue. A delivery is what becomes of one line,
+and its `ship_period` is None if the line is never complete.
 """
 
 from __future__ import annotations
@@ -16,6 +16,7 @@ from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 from multicut_xl.report.facts import lateness, paper, wording
 from multicut_xl.report.facts.deliveries import Delivery, first_period_to_ship
+from multicut_xl.report.facts.job_words import job_words
 from multicut_xl.report.facts.lone_runs import LoneRun, with_one_lane_if_trim_too_wide
 from multicut_xl.report.facts.nouns import nouns
 
@@ -28,7 +29,7 @@ def cure_text(plan: Plan, delivery: Delivery) -> str:
     if not delivery.is_late:
         return ""
     shipping_day = "" if delivery.ship_period is None else wording.day_name(plan, delivery.ship_period)
-    if delivery.why_late == lateness.OVERDUE:
+    if delivery.why_late == lateness.OVERDUE:  # Only a line that ships is given this reason.
         return f"Tell the customer that it ships on {shipping_day}."
     options = [_remedy_for_cause(plan, delivery)]
     if delivery.missing_pieces <= NEGOTIABLE_SHARE * delivery.open_pieces:
@@ -52,64 +53,77 @@ def _remedy_for_cause(plan: Plan, delivery: Delivery) -> str:
 
 
 def _request_for_time(plan: Plan, delivery: Delivery) -> str:
-    """Return a phrase such as "add about 2 hours by Tue", for the missing pieces that idle time cannot make."""
+    """Return a phrase such as "add about 2 hours by Tue", which asks for the time of one more run."""
     problem = plan.problem
-    resources = lateness.resources_of(plan)
     period = first_period_to_ship(plan, delivery.line)
     day = wording.day_name(plan, period)
-    pieces_in_idle_time = resources.pieces_possible_in_idle_time(delivery.line.item, period)
-    pieces = delivery.missing_pieces - pieces_in_idle_time
-    if pieces <= 0:  # Earlier days have room, but the plan would sooner be late than cut so early.
-        pieces = delivery.missing_pieces
-
-    # More hours are of no use on a machine whose rolls are used up or still to come, unless that holds for all.
-    lone_runs = resources.lone_runs(delivery.line.item)
-    runs_with_paper = [run for run in lone_runs if not resources.is_roll_empty[run.roll_index, period]]
-    run = _fastest_run(problem, runs_with_paper if runs_with_paper else lone_runs)
+    run = _run_to_add(plan, delivery.line.item, period)
     machine = problem.machines[run.machine_index]
     machine_name = wording.machine_names(problem)[run.machine_index]
+    pieces = _pieces_lacking_time(plan, delivery, period)
     length = max(pieces / run.pieces_per_length, machine.min_run)
     time_needed = wording.duration_text(_hours_for_run(machine, length))
     if machine_name:
         time_needed += f" on {machine_name}"
 
-    working_periods = np.flatnonzero(resources.is_machine_working[run.machine_index, : period + 1])
-    if len(working_periods) == 0:  # The machine does not work at all before the line is due.
-        if machine.speed:
-            return f"add about {time_needed} by {day}"
-        idle_machine = machine_name if machine_name else "the machine"  # With no speed, hours mean nothing.
-        return f"let {idle_machine} work on {day}"
-    last_working_period = int(working_periods[-1])
-    what_to_add = _limits_to_raise(plan, run.machine_index, last_working_period, length, time_needed)
-    return f"add about {what_to_add} by {day}"
+    is_working = lateness.resources_of(plan).is_machine_working[run.machine_index]  # This is by period.
+    working_periods = np.flatnonzero(is_working[: period + 1])
+    if len(working_periods) > 0:
+        latest_period_in_time = int(working_periods[-1])  # The run is added as near to the due day as it can be.
+        what_to_add = _limits_to_raise(plan, run.machine_index, latest_period_in_time, length, time_needed)
+        return f"add about {what_to_add} by {day}"
+    # The machine does not work at all before the line is due.
+    if machine.speed:
+        return f"add about {time_needed} by {day}"
+    idle_machine = machine_name if machine_name else "the machine"  # With no speed, hours mean nothing.
+    return f"let {idle_machine} work on {day}"
 
 
-def _limits_to_raise(plan: Plan, machine: int, period: int, length: float, time_needed: str) -> str:
+def _pieces_lacking_time(plan: Plan, delivery: Delivery, period: int) -> float:
+    """Return how many of a line's missing pieces the idle time up to the end of `period` could not make.
+
+    If idle time could make them all, return them all: the plan has chosen to be late rather than use that time.
+    """
+    pieces_in_idle_time = lateness.resources_of(plan).pieces_possible_in_idle_time(delivery.line.item, period)
+    pieces = delivery.missing_pieces - pieces_in_idle_time
+    return pieces if pieces > 0 else delivery.missing_pieces
+
+
+def _run_to_add(plan: Plan, item_index: int, period: int) -> LoneRun:
+    """Return the item's fastest lone run on a roll that has paper in this period, or on any roll if none has."""
+    resources = lateness.resources_of(plan)
+    lone_runs = resources.lone_runs(item_index)
+    runs_with_paper = [run for run in lone_runs if not resources.is_roll_empty[run.roll_index, period]]
+    return _fastest_run(plan.problem, runs_with_paper if runs_with_paper else lone_runs)
+
+
+def _limits_to_raise(plan: Plan, machine_index: int, period: int, length: float, time_needed: str) -> str:
     """Say what a period needs for one more run of this length: "2 hours", "500 m of capacity", or both.
 
-    There are two limits: the machine's hours, and the setting `capacity`. One alone is named if the other leaves at
-    least this `length` more room than it does. `time_needed` is the run's time in words.
+    There are two limits: the machine's hours, and the setting `capacity`. The tighter one must rise by `length`. The
+    other must rise too, unless it is already that much looser. `time_needed` is the run's time in words.
     """
     resources = lateness.resources_of(plan)
-    room_by_clock = resources.length_in_spare_time[
-        machine, period
-    ]  # This and the next are the web length that could still be run.
-    room_by_capacity = resources.length_in_spare_capacity[period]
-    capacity_is_ample = room_by_capacity >= room_by_clock + length
+    length_in_spare_time = resources.length_in_spare_time[machine_index, period]
+    length_in_spare_capacity = resources.length_in_spare_capacity[period]
+    capacity_is_ample = length_in_spare_capacity >= length_in_spare_time + length
     if capacity_is_ample:
         return time_needed
     capacity_needed = f"{wording.length_text(plan.problem, math.ceil(length))} of capacity"
-    hours_are_ample = room_by_clock >= room_by_capacity + length
+    hours_are_ample = length_in_spare_time >= length_in_spare_capacity + length
     if hours_are_ample:
         return capacity_needed
     return f"{capacity_needed} and {time_needed}"
 
 
 def _fastest_run(problem: Problem, lone_runs: list[LoneRun]) -> LoneRun:
-    """Return the run that makes the most pieces a minute. A run with too much trim counts as having one lane."""
+    """Return the run that makes the most pieces a minute.
+
+    An item that leaves too much trim alone must share the roll with other items, so only one lane of it is counted.
+    """
 
     def pieces_a_minute(run: LoneRun) -> float:
-        """Return the run's pieces a minute, or its pieces for each unit of web if its machine has no speed."""
+        """Return the run's pieces a minute. A machine with no speed is taken to run one unit of length a minute."""
         speed = problem.machines[run.machine_index].speed
         return run.pieces_per_length * speed if speed else run.pieces_per_length
 
@@ -128,29 +142,30 @@ def _hours_for_run(machine: Machine, length: float) -> float:
 def _request_for_paper(plan: Plan, delivery: Delivery) -> str:
     """Return a phrase such as "get about 500 m more of Kraft at 2,800 mm by Tue".
 
-    It names the roll on which a lone run wastes the smallest share of the width. It asks for any lacking time too.
+    The phrase names the roll on which a lone run wastes the smallest share of the width. It asks for lacking time too.
     """
     problem = plan.problem
-    item = delivery.line.item
+    item_index = delivery.line.item
     period = first_period_to_ship(plan, delivery.line)
     resources = lateness.resources_of(plan)
-    leanest_run = min(resources.lone_runs(item), key=lambda run: run.trim / problem.paper.roll_widths[run.roll_index])
-    run = with_one_lane_if_trim_too_wide(problem, leanest_run)
+    lone_runs = resources.lone_runs(item_index)
+    leanest_run = min(lone_runs, key=lambda run: run.trim / problem.paper.roll_widths[run.roll_index])
+    run = with_one_lane_if_trim_too_wide(problem, leanest_run)  # Other items would have to fill the rest of the roll.
 
     length = max(delivery.missing_pieces / run.pieces_per_length, problem.machines[run.machine_index].min_run)
-    least_left_from_then_on = float(plan.web_length_left[run.roll_index, period:].min())
-    if 0 < least_left_from_then_on < length:  # The plan never uses that much, so it need not be bought.
-        length -= least_left_from_then_on
+    # Paper that the plan never uses counts towards the run. If it covered the whole run, nothing would be left to ask
+    # for, so then the whole length is asked for.
+    never_used_length = float(plan.web_length_left[run.roll_index, period:].min())
+    if 0 < never_used_length < length:
+        length -= never_used_length
     length = math.ceil(length)
 
     roll = problem.paper.rolls[run.roll_index]
     tonnes = paper.tonnes_of_roll(problem, roll, length)
     phrase = f"get about {wording.length_text(problem, length, tonnes)} more of {wording.roll_name(problem, roll)}"
-    if not plan.horizon.is_plan_job:  # The job `cut` has no day to name.
-        return phrase
-    if resources.pieces_possible_in_idle_time(item, period) < delivery.missing_pieces:
+    if resources.pieces_possible_in_idle_time(item_index, period) < delivery.missing_pieces:
         return f"{phrase} and {_request_for_time(plan, delivery)}"
-    return f"{phrase} by {wording.day_name(plan, period)}"
+    return phrase + job_words(plan).by_day_or_nothing.format(day=wording.day_name(plan, period))
 
 
 def _request_for_more_trim(plan: Plan, delivery: Delivery) -> str:

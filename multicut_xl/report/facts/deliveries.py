@@ -3,9 +3,9 @@
 To tell which run serves which line, think of an item's good pieces as standing in one queue: the opening stock first,
 and then each run's pieces as the run ends. A run fills a stretch of that queue, and a line takes a stretch of it.
 
-A line is complete once it has the fewest pieces that its customer accepts: its quantity, less the underrun. It is
-`ready` in that period and `ships` then or later. If it is never complete, both are None, and it ends `short`. The job
-`cut` takes all orders as one period, with no days.
+A line is complete once it has the fewest pieces that its customer accepts: its quantity, less the underrun. That is in
+its `ready_period`, and it ships then or later. If it is never complete, its `ready_period` and `ship_period` are None.
+The `cut` job takes all orders as one period, with no days. A done period is one that is over.
 """
 
 from __future__ import annotations
@@ -26,7 +26,7 @@ from multicut_xl.report.facts import lateness
 
 
 class PiecesFromRun(NamedTuple):
-    """A line gets so many good `pieces` from one `run`, which is an index of `plan.runs`."""
+    """A line gets so many good `pieces` from one of `plan.runs`."""
 
     run_index: int
     pieces: float
@@ -34,10 +34,10 @@ class PiecesFromRun(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Delivery:
-    """A delivery is an order line with the fields of its `Shipment`. `delivered` is the shipment's pieces.
+    """A delivery is what becomes of one order line.
 
-    What is delivered beyond its `runs` was in stock, or made in a done period. `last_run` completes the line within
-    its underrun, if a run does. A late line is `missing` so many pieces while it waits, and has a `why`.
+    Pieces that come from no run were in stock, or were made in a done period. The completing run brings the line up to
+    the fewest pieces that its customer accepts. A late line lacks its `missing_pieces` while it waits.
     """
 
     line: OrderLine
@@ -46,7 +46,7 @@ class Delivery:
     delivered_pieces: float
     pieces_short: float
     is_late: bool
-    first_piece: float
+    start_in_queue: float  # So many of the item's pieces go to others before this line's.
     pieces_from_runs: tuple[PiecesFromRun, ...]
     completing_run_index: int | None
     missing_pieces: float
@@ -54,12 +54,12 @@ class Delivery:
 
     @property
     def open_pieces(self) -> float:
-        """Return the pieces that were still to ship."""
+        """Return the pieces that were ordered, less any that shipped before this plan."""
         return self.line.open_pieces
 
     @property
     def pieces_over_order(self) -> float:
-        """Return the pieces delivered beyond the quantity, which are negative for an underrun."""
+        """Return the pieces delivered beyond the open ones, which are negative for an underrun."""
         return self.delivered_pieces - self.open_pieces
 
     @property
@@ -73,36 +73,36 @@ class Delivery:
 
 
 class _Batch(NamedTuple):
-    """A batch is the stretch of an item's queue that one `run` fills, from the piece `start` to the piece `end`."""
+    """A batch is the stretch of an item's queue that one run fills, from the piece `start` to the piece `end`."""
 
-    run: int
+    run_index: int
     start: float
     end: float
 
 
 class _Lateness(NamedTuple):
-    """This says `why` a line is late, and how many pieces it is `missing` while it waits."""
+    """This says why a line is late, and how many pieces it lacks while it waits."""
 
-    why: str
-    missing: float
-
-
-_ON_TIME = _Lateness(why="", missing=0.0)
+    why_late: str
+    missing_pieces: float
 
 
-@lru_cache(maxsize=2)  # Most sheets and sentences ask, and Score has two plans.
+_ON_TIME = _Lateness(why_late="", missing_pieces=0.0)
+
+
+@lru_cache(maxsize=2)  # Most sheets ask for this, and one sheet compares two plans.
 def deliveries(plan: Plan) -> tuple[Delivery, ...]:
     """Return a delivery for each of `problem.lines`, in their order."""
     batches_by_item = _batches_by_item(plan)
-    first_pieces = _starts_in_queue(plan)
+    starts = _starts_in_queue(plan)
     return tuple(
-        _delivery(plan, line_number, first_pieces[line_number], batches_by_item[line.item])
-        for line_number, line in enumerate(plan.problem.lines)
+        _delivery(plan, line_index, starts[line_index], batches_by_item[line.item])
+        for line_index, line in enumerate(plan.problem.lines)
     )
 
 
 def is_late(plan: Plan, shipment: Shipment) -> bool:
-    """Return whether a shipment is late. A `cut` has no days, so its only late lines are those that it leaves short."""
+    """Return whether a shipment is late. The `cut` job has no days, so only its short lines count as late."""
     if plan.horizon.is_plan_job:
         return shipment.is_late
     return shipment.ship_period is None
@@ -137,14 +137,18 @@ def has_only_firm_orders(problem: Problem) -> bool:
 
 
 def first_period_to_ship(plan: Plan, line: OrderLine) -> int:
-    """Return the first period in which the line could still ship: its own, or the first open one if it is overdue."""
+    """Return the first period in which the line could still ship.
+
+    That is its due period. For an overdue line it is the first period in which the mill can still run, or the last
+    period if there is none.
+    """
     is_overdue = line.period < plan.problem.done_period_count
     if not is_overdue:
         return plan.horizon.first_period_if_cut_job(line.period)
-    open_periods = np.flatnonzero(plan.horizon.is_period_open)
-    if len(open_periods) == 0:
+    workable_periods = np.flatnonzero(plan.horizon.is_period_open)
+    if len(workable_periods) == 0:
         return plan.period_count - 1
-    return int(open_periods[0])
+    return int(workable_periods[0])
 
 
 def _batches_by_item(plan: Plan) -> dict[int, list[_Batch]]:
@@ -154,9 +158,9 @@ def _batches_by_item(plan: Plan) -> dict[int, list[_Batch]]:
     queue_lengths = (problem.opening_stock + problem.made_in_done_periods.sum(axis=1)).tolist()
     batches = defaultdict(list)
     for run_index in _runs_in_order_of_ending(plan):
-        for item, lanes, cuts in plan.runs[run_index].lane_groups:
+        for item, lane_count, cuts_per_lane in plan.runs[run_index].lane_groups:
             start = queue_lengths[item]
-            end = start + float(lanes * cuts * problem.unspoilt_share[item])
+            end = start + float(lane_count * cuts_per_lane * problem.unspoilt_share[item])
             batches[item].append(_Batch(run_index, start, end))
             queue_lengths[item] = end
     return batches
@@ -175,39 +179,38 @@ def _runs_in_order_of_ending(plan: Plan) -> list[int]:
 def _starts_in_queue(plan: Plan) -> list[float]:
     """Return, for each line, how many pieces stand before its own in its item's queue.
 
-    A shipment's `first_piece` assumes that all earlier forecast demand is served first, but a line may jump ahead of
-    it. So each line is moved forward until its pieces have all been made when it ships, and do not overlap the next
-    line's. For example, a line of 40 behind a forecast of 100 starts at 80 if only 120 are made by then.
+    `pieces_taken_before` assumes that all earlier forecast demand is served first, but a line may jump ahead of the
+    forecast. So each line is moved forward until its pieces are all made by the time it ships, and do not overlap the
+    next line's. For example, a line of 40 behind a forecast of 100 starts at 80 if only 120 are made by then.
     """
     shipments = plan.shipping.shipments
     supply_to_date = plan.problem.opening_stock[:, None] + plan.pieces_made.cumsum(axis=1)  # This is items by periods.
-    first_pieces = [float(shipment.pieces_taken_before) for shipment in shipments]
-    back_to_front = sorted(range(len(shipments)), key=lambda number: first_pieces[number], reverse=True)
+    starts = [float(shipment.pieces_taken_before) for shipment in shipments]
+    back_to_front = sorted(range(len(shipments)), key=lambda index: starts[index], reverse=True)
     start_of_next_line: dict[int, float] = {}  # This is by item.
-    for line_number in back_to_front:
-        shipment = shipments[line_number]
-        item = plan.problem.lines[line_number].item
+    for line_index in back_to_front:
+        shipment = shipments[line_index]
+        item = plan.problem.lines[line_index].item
         period = plan.period_count - 1 if shipment.ship_period is None else shipment.ship_period
         supply = float(supply_to_date[item, period])
         latest_end = min(supply, start_of_next_line.get(item, math.inf))
-        first_pieces[line_number] = min(first_pieces[line_number], latest_end - shipment.pieces)
-        if shipment.pieces:
-            start_of_next_line[item] = first_pieces[line_number]
-    return first_pieces
+        starts[line_index] = min(starts[line_index], latest_end - shipment.pieces)
+        if shipment.pieces:  # A line that gets nothing takes no room in the queue.
+            start_of_next_line[item] = starts[line_index]
+    return starts
 
 
-def _delivery(plan: Plan, line_number: int, first_piece: float, batches: list[_Batch]) -> Delivery:
-    """Return a line's delivery. Its pieces start at `first_piece` of its item's queue, which has these `batches`."""
-    line = plan.problem.lines[line_number]
-    shipment = plan.shipping.shipments[line_number]
-    least_pieces = float(
-        plan.problem.line_arrays.fewest_accepted[line_number]
-    )  # The customer accepts no fewer than these.
-    last_run = None
-    if least_pieces > 0:  # The run that completes the line is the one that makes the last of these pieces.
-        last_run = _run_that_makes(plan, batches, piece=first_piece + least_pieces, period=shipment.ready_period)
+def _delivery(plan: Plan, line_index: int, start_in_queue: float, batches: list[_Batch]) -> Delivery:
+    """Return a line's delivery. `batches` are the stretches that runs fill of its item's queue."""
+    line = plan.problem.lines[line_index]
+    shipment = plan.shipping.shipments[line_index]
+    fewest_accepted = float(plan.problem.line_arrays.fewest_accepted[line_index])
+    completing_run_index = None
+    if fewest_accepted > 0:
+        completing_piece = start_in_queue + fewest_accepted
+        completing_run_index = _run_that_makes(plan, batches, completing_piece, shipment.ready_period)
     late = is_late(plan, shipment)
-    why, missing = _explain_lateness(plan, line, shipment, least_pieces) if late else _ON_TIME
+    why_late, missing_pieces = _explain_lateness(plan, line, shipment, fewest_accepted) if late else _ON_TIME
     return Delivery(
         line=line,
         ship_period=shipment.ship_period,
@@ -215,11 +218,11 @@ def _delivery(plan: Plan, line_number: int, first_piece: float, batches: list[_B
         delivered_pieces=float(shipment.pieces),
         pieces_short=float(shipment.pieces_short),
         is_late=late,
-        first_piece=first_piece,
-        pieces_from_runs=_pieces_from_runs(batches, start=first_piece, end=first_piece + shipment.pieces),
-        completing_run_index=last_run,
-        missing_pieces=missing,
-        why_late=why,
+        start_in_queue=start_in_queue,
+        pieces_from_runs=_pieces_from_runs(batches, start=start_in_queue, end=start_in_queue + shipment.pieces),
+        completing_run_index=completing_run_index,
+        missing_pieces=missing_pieces,
+        why_late=why_late,
     )
 
 
@@ -229,7 +232,7 @@ def _pieces_from_runs(batches: list[_Batch], start: float, end: float) -> tuple[
     for batch in batches:
         overlap = min(batch.end, end) - max(batch.start, start)
         if overlap > PIECE_EPSILON:
-            from_runs.append(PiecesFromRun(batch.run, overlap))
+            from_runs.append(PiecesFromRun(batch.run_index, overlap))
     return tuple(from_runs)
 
 
@@ -237,24 +240,24 @@ def _run_that_makes(plan: Plan, batches: list[_Batch], piece: float, period: int
     """Return the index of the run that makes this piece of an item's queue, or None if no run of the period does."""
     for batch in batches:
         has_the_piece = batch.start < piece - PIECE_EPSILON <= batch.end
-        if has_the_piece and plan.runs[batch.run].period == period:
-            return batch.run
+        if has_the_piece and plan.runs[batch.run_index].period == period:
+            return batch.run_index
     return None
 
 
-def _explain_lateness(plan: Plan, line: OrderLine, shipment: Shipment, least_pieces: float) -> _Lateness:
-    """Return why a line is late, and how many pieces it lacks. `least_pieces` is the fewest that it can ship with."""
+def _explain_lateness(plan: Plan, line: OrderLine, shipment: Shipment, fewest_accepted: float) -> _Lateness:
+    """Return why a line is late, and how many pieces it lacks while it waits."""
     first_period = first_period_to_ship(plan, line)
     is_overdue = line.period < plan.problem.done_period_count
     ships_at_first_chance = shipment.ship_period is not None and shipment.ship_period <= first_period
     if is_overdue and ships_at_first_chance:  # No plan could ship it sooner.
-        return _Lateness(lateness.OVERDUE, missing=0.0)
+        return _Lateness(lateness.OVERDUE, missing_pieces=0.0)
 
-    # The line lacks what its item owes at worst before the line ships, or up to the end if it never does.
-    owed_while_waiting = plan.backlog_pieces[line.item, first_period : shipment.ship_period]
-    missing = min(least_pieces, float(owed_while_waiting.max(initial=0)))
-    if missing == 0:  # The item owes nothing, so its pieces are kept for a more urgent line.
-        missing = least_pieces
+    # The line is taken to lack its item's largest backlog while it waits. A line that never ships waits to the end.
+    backlog_while_waiting = plan.backlog_pieces[line.item, first_period : shipment.ship_period]
+    missing_pieces = min(fewest_accepted, float(backlog_while_waiting.max(initial=0)))
+    if missing_pieces == 0:  # With no backlog, the line waits because the pieces are kept for a more urgent line.
+        missing_pieces = fewest_accepted
     ends_short = shipment.ship_period is None
-    why = lateness.resources_of(plan).why_late(line.item, missing, first_period, ends_short)
-    return _Lateness(why, missing)
+    why_late = lateness.resources_of(plan).why_late(line.item, missing_pieces, first_period, ends_short)
+    return _Lateness(why_late, missing_pieces)

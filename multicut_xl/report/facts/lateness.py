@@ -1,8 +1,8 @@
 """This module finds which items a plan delivers late, and why.
 
-An item's underrun is how much less than their orders its customers accept. The item owes any backlog beyond that, and
-ends short if it still owes after the last period. Spoilage makes only a `good_share` of the cut pieces good. The job
-`cut` takes all orders as one period.
+An item's underrun is how much less than their orders its customers accept. Its backlog, or what it owes, is the overdue
+demand beyond that underrun. The item ends short if it still owes after the last period. A lone run has as many lanes of
+one item as fit. A roll is a grade of paper in one width.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ import numpy as np
 from multicut_xl.arrays import Bools, Floats
 from multicut_xl.plans import Plan
 from multicut_xl.problem.lines import PIECE_EPSILON
-from multicut_xl.report.facts import shifts
+from multicut_xl.report.facts import machine_time
 from multicut_xl.report.facts.lone_runs import LoneRun, is_within_max_trim, lone_runs
 from multicut_xl.solve import items_beyond_max_trim
 
@@ -32,11 +32,7 @@ LARGE_FORECAST = 100  # From so many pieces on, a part of one is nothing to a cu
 
 @dataclass(frozen=True)
 class LateItem:
-    """A late item is behind its demand for so many `periods`, from the one named `first`.
-
-    It owes `most` pieces at worst, and is still `short` at the end, both beyond the underrun. `rolls` are those that
-    it waits for, as indexes of `paper.rolls`.
-    """
+    """A late item has a backlog in some period. Its `pieces_short` are the backlog after the last period."""
 
     name: str
     first_late_period_name: str
@@ -48,25 +44,26 @@ class LateItem:
 
 
 def rounded_backlog(plan: Plan) -> Floats:
-    """Return the pieces that are owed, as items by periods, with parts of a piece rounded in two cases.
+    """Return the backlog, as items by periods, with parts of a piece rounded in three cases.
 
-    An item with spoilage and no forecast is rounded up, as an order line waits for even a part of a piece. A forecast
-    with an underrun is rounded to the nearest piece, or down if the forecast is large.
+    An underrun of a forecast is a share, and leaves parts of a piece. That backlog is rounded to the nearest piece, or
+    down if the forecast is large. Spoilage leaves parts too. With spoilage and no forecast, the backlog is rounded up,
+    as an order line waits for even a part of a piece.
     """
     problem = plan.problem
-    plans_periods = slice(-plan.period_count, None)  # A `cut` has one period, which stands for the problem's last.
-    forecast_to_date = problem.forecast_to_date[:, plans_periods]
-    has_underrun = problem.forecast_underrun_to_date[:, plans_periods] > 0
+    # The `plan` job has all the periods. The `cut` job has only one, which takes the last period's totals to date.
+    forecast_to_date = problem.forecast_to_date[:, -plan.period_count :]
+    has_forecast_underrun = problem.forecast_underrun_to_date[:, -plan.period_count :] > 0
+    has_large_forecast = forecast_to_date >= LARGE_FORECAST
+    has_no_forecast = forecast_to_date == 0
     has_spoilage = problem.unspoilt_share[:, None] < 1
-    has_only_lines = forecast_to_date == 0
-    is_large = forecast_to_date >= LARGE_FORECAST
 
     rounded_to_nearest = np.floor(plan.backlog_pieces + 0.5 + PIECE_EPSILON)
     rounded_down = np.floor(plan.backlog_pieces + PIECE_EPSILON)
     rounded_up = np.ceil(plan.backlog_pieces - PIECE_EPSILON).clip(0)
-    owed = np.where(has_underrun, rounded_to_nearest, plan.backlog_pieces)
-    owed = np.where(has_underrun & is_large, rounded_down, owed)
-    return np.where(has_spoilage & has_only_lines, rounded_up, owed)
+    backlog = np.where(has_forecast_underrun, rounded_to_nearest, plan.backlog_pieces)
+    backlog = np.where(has_forecast_underrun & has_large_forecast, rounded_down, backlog)
+    return np.where(has_spoilage & has_no_forecast, rounded_up, backlog)
 
 
 def empty_rolls(plan: Plan) -> Bools:
@@ -74,102 +71,98 @@ def empty_rolls(plan: Plan) -> Bools:
 
     It is too little if no machine could make a useful run of it, or if it is a negligible share of the use to date.
     """
-    shortest_run = min(shifts.shortest_useful_run(plan.problem, machine) for machine in plan.problem.machines)
-    negligible_length = shifts.NEGLIGIBLE_SHARE * plan.web_length_used.cumsum(axis=1)
+    shortest_run = min(machine_time.shortest_useful_run(plan.problem, machine) for machine in plan.problem.machines)
+    negligible_length = machine_time.NEGLIGIBLE_SHARE * plan.web_length_used.cumsum(axis=1)
     return plan.web_length_left < np.maximum(negligible_length, shortest_run)
 
 
 class Resources:
-    """This works out why a plan has not made more of an item. It keeps its results, since many lines may ask.
+    """These are the time and the paper that a plan leaves unused. They tell why it has not made more of an item.
 
-    `is_working`, `is_full` and `spare_web` are machines by periods, and `is_empty` is rolls by periods.
-    `spare_capacity` is by period. Items, rolls and periods are given as indexes.
+    The results are kept, since many lines may ask.
     """
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
+        # These three are machines by periods. A full machine has no room for another run.
         self.is_machine_working = plan.horizon.working_minutes > 0
-        self.is_machine_full = shifts.full_machines(plan)  # A full machine has no room for another run.
-        self.length_in_spare_time = shifts.length_in_spare_time(
-            plan
-        )  # This is the web length that a machine still has time for.
-        self.length_in_spare_capacity = shifts.length_in_spare_capacity(
-            plan
-        )  # This is the web length that `capacity` still allows.
-        self.is_roll_empty = empty_rolls(plan)  # An empty roll has too little left to use.
+        self.is_machine_full = machine_time.full_machines(plan)
+        self.length_in_spare_time = machine_time.length_in_spare_time(plan)
+        self.length_in_spare_capacity = machine_time.length_in_spare_capacity(plan)  # This is by period.
+        self.is_roll_empty = empty_rolls(plan)  # This is rolls by periods.
         # These keep the results of the methods with the same names, by their arguments.
         self._lone_runs: dict[int, list[LoneRun]] = {}
-        self._paper_lacking: dict[tuple[tuple[int, ...], int], float] = {}
+        self._paper_length_lacking: dict[tuple[tuple[int, ...], int], float] = {}
 
-    def why_late(self, item: int, pieces: float, first_period: int, ends_short: bool) -> str:
+    def why_late(self, item_index: int, pieces: float, first_period: int, ends_short: bool) -> str:
         """Return the reason, such as `NO_PAPER`, why the item lacks so many pieces from `first_period` on.
 
         If time, paper and `max_trim` would all allow another run, then the plan chose to be late because that costs
         less. The item `ends_short` if it still lacks pieces after the last period.
         """
-        if item in self._items_in_no_pattern:
+        if item_index in self._items_in_no_pattern:
             return TOO_MUCH_TRIM
-        if ends_short and self._is_paper_too_dear(item, first_period):
+        if ends_short and self._is_paper_too_dear(item_index, first_period):
             return DEAR_PAPER
-        lack = self._lack_of_time_or_paper(item, pieces, first_period, ends_short)
+        lack = self._lack_of_time_or_paper(item_index, pieces, first_period, ends_short)
         if lack:
             return lack
-        can_run_alone = any(is_within_max_trim(self.plan.problem, run) for run in self.lone_runs(item))
+        can_run_alone = any(is_within_max_trim(self.plan.problem, run) for run in self.lone_runs(item_index))
         if not can_run_alone:
             return TOO_MUCH_TRIM
         return DEAR_RUN if ends_short else CHEAPER_LATER
 
-    def lone_runs(self, item: int) -> list[LoneRun]:
+    def lone_runs(self, item_index: int) -> list[LoneRun]:
         """Return a run of the item alone for each machine and roll on which it can be cut."""
-        if item not in self._lone_runs:
-            self._lone_runs[item] = lone_runs(self.plan.problem, item)
-        return self._lone_runs[item]
+        if item_index not in self._lone_runs:
+            self._lone_runs[item_index] = lone_runs(self.plan.problem, item_index)
+        return self._lone_runs[item_index]
 
-    def roll_indexes_for(self, item: int) -> tuple[int, ...]:
+    def roll_indexes_for(self, item_index: int) -> tuple[int, ...]:
         """Return the rolls that an item can be cut from, the widest last."""
-        rolls = {run.roll_index for run in self.lone_runs(item)}
-        return tuple(sorted(rolls))
+        roll_indexes = {run.roll_index for run in self.lone_runs(item_index)}
+        return tuple(sorted(roll_indexes))  # A grade's rolls are indexed from narrow to wide.
 
-    def pieces_possible_in_idle_time(self, item: int, period: int) -> float:
+    def pieces_possible_in_idle_time(self, item_index: int, period: int) -> float:
         """Return how many more pieces the idle time up to the end of `period` could make, in runs of the item alone.
 
         Each period has two limits, and the tighter counts: each machine's spare time, and the setting `capacity`, which
-        is a web length that all machines share.
+        is a web length that all machines share. The item must have at least one lone run.
         """
-        pieces_per_web = np.zeros(len(self.plan.problem.machines))  # This is each machine's best, or 0.
-        for run in self.lone_runs(item):
-            pieces_per_web[run.machine_index] = max(pieces_per_web[run.machine_index], run.pieces_per_length)
-        able_machines = np.flatnonzero(pieces_per_web)
-        pieces_by_machine_and_period = pieces_per_web[able_machines, None] * self.length_in_spare_time[able_machines]
-        room_by_clock = pieces_by_machine_and_period.sum(axis=0)
-        room_by_capacity = pieces_per_web.max() * self.length_in_spare_capacity
-        room_in_each_period = np.minimum(room_by_clock, room_by_capacity)
-        return float(room_in_each_period[: period + 1].sum())
+        pieces_per_length = np.zeros(len(self.plan.problem.machines))  # This is each machine's best, or 0.
+        for run in self.lone_runs(item_index):
+            pieces_per_length[run.machine_index] = max(pieces_per_length[run.machine_index], run.pieces_per_length)
+        able_machines = np.flatnonzero(pieces_per_length)
+        pieces_by_machine_and_period = pieces_per_length[able_machines, None] * self.length_in_spare_time[able_machines]
+        pieces_by_time = pieces_by_machine_and_period.sum(axis=0)
+        pieces_by_capacity = pieces_per_length.max() * self.length_in_spare_capacity
+        pieces_in_each_period = np.minimum(pieces_by_time, pieces_by_capacity)
+        return float(pieces_in_each_period[: period + 1].sum())
 
-    def paper_length_lacking(self, rolls: tuple[int, ...], period: int) -> float:
+    def paper_length_lacking(self, roll_indexes: tuple[int, ...], period: int) -> float:
         """Return how much paper is lacking for the items that are owed at the period's end and fit only these rolls.
 
         The result is a web length of the widest roll, which is the last. It is 0 or less if enough paper is left.
         """
-        if (rolls, period) not in self._paper_lacking:
-            area_lacking = self._area_owed(rolls, period) - self._area_left(rolls, period)
-            widest = self._usable_widths[rolls[-1]]
-            self._paper_lacking[rolls, period] = float(area_lacking / widest)
-        return self._paper_lacking[rolls, period]
+        if (roll_indexes, period) not in self._paper_length_lacking:
+            area_lacking = self._area_owed(roll_indexes, period) - self._area_left(roll_indexes, period)
+            widest = self._usable_widths[roll_indexes[-1]]
+            self._paper_length_lacking[roll_indexes, period] = float(area_lacking / widest)
+        return self._paper_length_lacking[roll_indexes, period]
 
-    def _area_owed(self, rolls: tuple[int, ...], period: int) -> float:
+    def _area_owed(self, roll_indexes: tuple[int, ...], period: int) -> float:
         """Return the area of the pieces that are owed at the period's end, of the items that fit only these rolls."""
         problem = self.plan.problem
         owed = self.plan.backlog_pieces[:, period]  # This is by item.
         owed_items = np.flatnonzero(owed).tolist()
-        items = [item for item in owed_items if set(self.roll_indexes_for(item)).issubset(rolls)]
-        # Dividing by the good share adds the paper of the pieces that will be spoilt.
+        item_indexes = [index for index in owed_items if set(self.roll_indexes_for(index)).issubset(roll_indexes)]
+        # Dividing by the unspoilt share adds the paper of the pieces that will be spoilt.
         area_of_a_good_piece = problem.item_widths * problem.cut_lengths / problem.unspoilt_share
-        return float(owed[items] @ area_of_a_good_piece[items])
+        return float(owed[item_indexes] @ area_of_a_good_piece[item_indexes])
 
-    def _area_left(self, rolls: tuple[int, ...], period: int) -> float:
+    def _area_left(self, roll_indexes: tuple[int, ...], period: int) -> float:
         """Return the usable area that is left of these rolls at the period's end. It is infinite with no limit."""
-        indexes = list(rolls)
+        indexes = list(roll_indexes)  # numpy would read a tuple as one index for each axis.
         lengths = self.plan.web_length_left[indexes, period]
         if np.isinf(lengths).any():
             return np.inf
@@ -188,84 +181,86 @@ class Resources:
         """Return the items that cannot be cut in any pattern without leaving more than `max_trim`."""
         return set(items_beyond_max_trim(self.plan.problem))
 
-    def _is_paper_too_dear(self, item: int, first_period: int) -> bool:
+    def _is_paper_too_dear(self, item_index: int, first_period: int) -> bool:
         """Return whether the paper in a piece costs more than owing that piece from `first_period` to the end.
 
-        An item with a tolerance, or with a charge for late lines, has other costs too, so it is never judged by this.
+        An item with an overrun, an underrun or a charge for late lines has other costs too, so it gets False.
         """
         problem = self.plan.problem
-        is_line_of_item = problem.line_arrays.item == item  # The arrays of `terms` are by order line.
+        is_line_of_item = problem.line_arrays.item == item_index  # This is by order line.
         has_late_charge = problem.line_arrays.late_cost_per_period[is_line_of_item].any()
-        if has_late_charge or problem.has_quantity_tolerance[item]:
+        if has_late_charge or problem.has_quantity_tolerance[item_index]:
             return False
-        cost_of_owing = problem.backlog_cost[item, first_period:].sum() + problem.shortfall_cost[item]
-        cost_of_paper = problem.piece_paper_cost[item]
+        cost_of_owing = problem.backlog_cost[item_index, first_period:].sum() + problem.shortfall_cost[item_index]
+        cost_of_paper = problem.piece_paper_cost[item_index]
         return bool(cost_of_paper > cost_of_owing)
 
-    def _lack_of_time_or_paper(self, item: int, pieces: float, first_period: int, ends_short: bool) -> str | None:
+    def _lack_of_time_or_paper(self, item_index: int, pieces: float, first_period: int, ends_short: bool) -> str | None:
         """Return `NO_CAPACITY` or `NO_PAPER` if either keeps the plan from making the missing pieces, or else None.
 
-        It looks at the last working period that could have helped: the last of all for an item that ends short, and
-        otherwise the last up to `first_period`.
+        Time and paper are judged in the last working period that could have helped. For an item that ends short, any
+        period could. For another, only those up to `first_period`, in which it is first late.
         """
-        machines = sorted({run.machine_index for run in self.lone_runs(item)})
+        machine_indexes = sorted({run.machine_index for run in self.lone_runs(item_index)})
         deadline = self.plan.period_count - 1 if ends_short else first_period
-        any_machine_works = self.is_machine_working[machines, : deadline + 1].any(axis=0)
+        any_machine_works = self.is_machine_working[machine_indexes, : deadline + 1].any(axis=0)
         working_periods = np.flatnonzero(any_machine_works)
         if len(working_periods) == 0:  # No machine that can cut the item works in time.
             return NO_CAPACITY
-        last_chance = int(working_periods[-1])
+        last_useful_period = int(working_periods[-1])
 
         # Having no paper or no time at all is a surer cause than having too little, so it is looked for first.
-        rolls = self.roll_indexes_for(item)
-        if self.is_roll_empty[list(rolls), last_chance].all():
+        roll_indexes = self.roll_indexes_for(item_index)
+        if self.is_roll_empty[list(roll_indexes), last_useful_period].all():
             return NO_PAPER
-        has_room = self.is_machine_working[machines, last_chance] & ~self.is_machine_full[machines, last_chance]
-        if not has_room.any():
+        has_room = self.is_machine_working & ~self.is_machine_full
+        if not has_room[machine_indexes, last_useful_period].any():
             return NO_CAPACITY
 
-        if self.paper_length_lacking(rolls, last_chance) > 0:
+        if self.paper_length_lacking(roll_indexes, last_useful_period) > 0:
             return NO_PAPER
-        pieces_in_idle_time = self.pieces_possible_in_idle_time(item, min(first_period, last_chance))
+        # Only idle time up to the first late period would have kept the item from being late.
+        pieces_in_idle_time = self.pieces_possible_in_idle_time(item_index, min(first_period, last_useful_period))
         if pieces_in_idle_time < pieces:
             return NO_CAPACITY
         return None
 
 
-@lru_cache(maxsize=2)  # Most sheets and sentences ask, and Score has two plans.
+@lru_cache(maxsize=2)  # Most sheets ask for this, and one sheet compares two plans.
 def resources_of(plan: Plan) -> Resources:
-    """Return the plan's `Causes`, which all who ask share."""
+    """Return the time and the paper that the plan leaves unused."""
     return Resources(plan)
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=2)  # Most sheets ask for this, and one sheet compares two plans.
 def late_items(plan: Plan) -> tuple[LateItem, ...]:
     """Return the items that are late in the periods to come. Those that end short come first, the worst first."""
     owed = rounded_backlog(plan)  # This is items by periods.
     first_to_come = min(plan.problem.done_period_count, plan.period_count - 1)
-    owed[:, :first_to_come] = 0
+    owed[:, :first_to_come] = 0  # The periods that are over do not count.
     is_ever_behind = (owed >= HALF_A_PIECE).any(axis=1)
-    late = [_late_item(plan, item, owed[item]) for item in np.flatnonzero(is_ever_behind).tolist()]
+    late = [_late_item(plan, item_index, owed[item_index]) for item_index in np.flatnonzero(is_ever_behind).tolist()]
     late.sort(key=lambda late_item: (late_item.pieces_short, late_item.most_owed), reverse=True)
     return tuple(late)
 
 
-def _late_item(plan: Plan, item: int, owed: Floats) -> LateItem:
+def _late_item(plan: Plan, item_index: int, owed: Floats) -> LateItem:
     """Describe an item that is behind in some period. `owed` is its backlog by period."""
     is_behind = owed >= HALF_A_PIECE
     late_periods = np.flatnonzero(is_behind).tolist()
     ends_short = bool(is_behind[-1])
-    # A spell is a stretch of late periods. The cause is sought at the start of the first, or the last if it ends short.
+    # A spell is a stretch of late periods. The cause is sought where the first spell starts. For an item that ends
+    # short, it is sought where the last spell starts, since that is the one that never ends.
     spell_starts = [period for period in late_periods if period == 0 or not is_behind[period - 1]]
     start = spell_starts[-1] if ends_short else spell_starts[0]
     resources = resources_of(plan)
-    why = resources.why_late(item, float(owed[start]), start, ends_short)
+    why = resources.why_late(item_index, float(owed[start]), start, ends_short)
     return LateItem(
-        name=plan.problem.items[item].name,
+        name=plan.problem.items[item_index].name,
         first_late_period_name=plan.problem.periods[late_periods[0]],
         late_period_count=len(late_periods),
         most_owed=float(owed.max()),
         pieces_short=float(owed[-1]) if ends_short else 0.0,
         why_late=why,
-        awaited_roll_indexes=resources.roll_indexes_for(item) if why == NO_PAPER else (),
+        awaited_roll_indexes=resources.roll_indexes_for(item_index) if why == NO_PAPER else (),
     )

@@ -13,9 +13,10 @@ _TRIM_EPSILON = 1e-6  # Nor must a trim of exactly `max_trim` pass for more.
 
 
 class LoneRun(NamedTuple):
-    """A lone run has as many `lanes` of one item as fit on a `machine` and a `roll`, which are both indexes.
+    """A lone run has as many lanes of one item as fit on a machine and a roll.
 
-    One unit of web length makes `pieces_per_web` good pieces. `trim` is the width that the lanes leave unused.
+    One unit of web length makes `pieces_per_length` good pieces. `trim` is the width that is left beside all the lanes
+    that fit.
     """
 
     machine_index: int
@@ -25,23 +26,23 @@ class LoneRun(NamedTuple):
     lane_count: int
 
 
-def lone_runs(problem: Problem, item: int) -> list[LoneRun]:
+def lone_runs(problem: Problem, item_index: int) -> list[LoneRun]:
     """Return a run for each machine and roll on which the item can be cut, whatever its trim."""
-    width = problem.items[item].width
-    grade = problem.items[item].grade
-    one_lanes_pieces_per_web = float(problem.unspoilt_share[item] / problem.cut_lengths[item])
+    width = problem.items[item_index].width
+    grade = problem.items[item_index].grade
+    pieces_per_length_of_lane = float(problem.unspoilt_share[item_index] / problem.cut_lengths[item_index])
     runs = []
     for machine_index, machine in enumerate(problem.machines):
-        if not problem.may_cut[machine_index, item]:
+        if not problem.may_cut[machine_index, item_index]:
             continue
         for roll_index, roll in enumerate(problem.paper.rolls):
             if roll.grade != grade or not machine.takes_roll(roll.width):
                 continue
-            lanes = _most_lanes(machine, roll.width, width)
-            if lanes:
-                pieces_per_web = lanes * one_lanes_pieces_per_web
-                trim = roll.width - lanes * width
-                runs.append(LoneRun(machine_index, roll_index, pieces_per_web, trim, lanes))
+            lane_count = _most_lanes(machine, roll.width, width)
+            if lane_count:
+                pieces_per_length = lane_count * pieces_per_length_of_lane
+                trim = roll.width - lane_count * width
+                runs.append(LoneRun(machine_index, roll_index, pieces_per_length, trim, lane_count))
     return runs
 
 
@@ -50,7 +51,7 @@ def _most_lanes(machine: Machine, roll_width: float, lane_width: float) -> int:
     usable_width = roll_width - machine.edge_trim + machine.blade_width  # The last lane needs no blade.
     width_with_blade = lane_width + machine.blade_width
     lanes_that_fit = math.floor(usable_width / width_with_blade + _LANE_EPSILON)
-    return min(machine.slitters, lanes_that_fit)
+    return min(machine.slitters, lanes_that_fit)  # Each lane takes a slitter knife.
 
 
 def is_within_max_trim(problem: Problem, run: LoneRun) -> bool:
@@ -62,7 +63,8 @@ def is_within_max_trim(problem: Problem, run: LoneRun) -> bool:
 def with_one_lane_if_trim_too_wide(problem: Problem, run: LoneRun) -> LoneRun:
     """Return the run as it is if `max_trim` allows it, and otherwise as a run with only one lane of the item.
 
-    Such a run must be shared with other items that fill the roll, so one lane is all that can be counted on.
+    Such a run must be shared with other items that fill the roll, so one lane is all that can be counted on. Its
+    `trim` stays as it was.
     """
     if is_within_max_trim(problem, run):
         return run

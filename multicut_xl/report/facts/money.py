@@ -1,4 +1,7 @@
-"""This module parts a plan's cost into the money that the mill spends, and the prices that only steer the search."""
+"""This module parts a plan's cost into the money that the mill spends, and the prices that only steer the search.
+
+Nobody pays a steering price. It is a penalty, such as one on lateness, that tells the search what to avoid.
+"""
 
 from __future__ import annotations
 
@@ -44,6 +47,6 @@ def steering_parts(plan: Plan) -> dict[str, float]:
 
 
 def _costs_worth_showing(plan: Plan) -> dict[str, float]:
-    """Return the parts of the plan's cost that would not show as 0, in the order of `LABELS`."""
+    """Return the parts of the plan's cost that would not show as 0, in the order of `COST_LABELS`."""
     costs = {part: plan.costs.get(part, 0.0) for part in COST_LABELS}
     return {part: cost for part, cost in costs.items() if abs(cost) >= LEAST_COST_SHOWN}

@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 from multicut_xl.problem import Problem
 
+STAND_IN_REEL_LENGTH = 1  # Reels that are ordered by weight are planned as pieces of one metre or foot each.
+
 
 class Nouns(NamedTuple):
-    """These are the words that a mill's results use for its pieces and its paper.
+    """These are the words that a mill's results use for its pieces and its paper."""
 
-    `web` is the unit of a run's length, and `area` heads a column of paper by area.
-    """
-
-    length_unit: str
+    length_unit: str  # A run's length is in this unit.
     piece: str
     cuts: str
     area_heading: str
@@ -29,12 +28,10 @@ def nouns(problem: Problem) -> Nouns:
     area = f"Area ({unit}²)"
     if not problem.is_winder:
         return Nouns(length_unit=unit, piece="piece", cuts="cuts", area_heading=area)
-    if counts_paper_in_sets(
-        problem
-    ):  # A set counts as one unit of web, so an area is the width of all the sets together.
+    if counts_paper_in_sets(problem):
+        # A set counts as one unit of length, so an area is the width of all the sets together.
         return Nouns(length_unit="sets", piece="reel", cuts="sets", area_heading=f"Width ({unit})")
-    # Reels that were ordered by weight, with no length, are planned as pieces of one unit of web each.
-    is_ordered_by_weight = all(item.reel_length == 1 for item in problem.items)
+    is_ordered_by_weight = all(item.reel_length == STAND_IN_REEL_LENGTH for item in problem.items)
     if is_ordered_by_weight:
         unit_in_full = "foot" if unit == "ft" else "metre"
         return Nouns(length_unit=unit, piece=f"lane {unit_in_full}", cuts=plural(unit_in_full), area_heading=area)
@@ -42,7 +39,7 @@ def nouns(problem: Problem) -> Nouns:
 
 
 def counts_paper_in_sets(problem: Problem) -> bool:
-    """Return whether this is a winder's list whose reels have no known length, and so no known weight."""
+    """Return whether a winder's reels are ordered by count, with no length. Runs are then measured in sets of reels."""
     return problem.is_winder and not any(item.reel_length for item in problem.items)
 
 

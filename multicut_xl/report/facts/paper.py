@@ -1,7 +1,7 @@
 """This module adds up the paper that a plan takes, by grade and roll, which is what there is to order.
 
-Blank paper runs through uncut, only to level the load between periods. `problem.lots` are the rows of the `rolls`
-table. A web unit is the unit of a run's length: a metre or a foot.
+Blank paper runs through uncut, only to level the load between periods. A lot is a row of the `rolls` table. A web unit
+is a metre or a foot, and a size unit is a millimetre or an inch.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ from typing import NamedTuple
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Item, Problem
 from multicut_xl.report.facts.nouns import counts_paper_in_sets
+from multicut_xl.report.facts.wording import without_float_noise
 from multicut_xl.rolls import Roll
 from multicut_xl.runs import Run
 
@@ -22,7 +23,7 @@ LEAST_LENGTH_SHOWN = 0.005  # Less web length than this is only rounding.
 
 
 class PaperUse(NamedTuple):
-    """This is paper of one grade and width. `length` and `area` are in web units. `tonnes` needs a grammage."""
+    """This is an amount of paper, under a label such as its grade. `length` and `area` are in web units."""
 
     label: str
     roll_width: float | None
@@ -41,11 +42,11 @@ def paper_to_order(plan: Plan) -> list[PaperUse]:
         runs_by_roll[roll].append(run)
 
     has_grades = any(item.grade for item in problem.items)
-    name_without_grade = "No grade" if has_grades else "All items"
+    label_without_grade = "No grade" if has_grades else "All items"
     uses = []
     for roll in sorted(runs_by_roll, key=lambda roll: (roll.grade, -roll.width)):
-        name = roll.grade if roll.grade else name_without_grade
-        uses.append(total_use(name, _use_by_run(problem, roll, runs_by_roll[roll]), roll.width))
+        label = roll.grade if roll.grade else label_without_grade
+        uses.append(total_use(label, _use_by_run(problem, roll, runs_by_roll[roll]), roll.width))
 
     blank_length = float(plan.blank_paper_length.sum())
     if blank_length >= LEAST_LENGTH_SHOWN:
@@ -92,10 +93,9 @@ def total_tonnes(plan: Plan) -> float | None:
 
 def area_by_use(plan: Plan) -> dict[str, float]:
     """Return the areas of the product and of each kind of waste, in square metres or square feet."""
-    sizes_per_web = (
-        plan.problem.settings.size_units_per_web_unit
-    )  # `plan.areas` are width times length, such as mm by metres.
-    return {cause: round(area / sizes_per_web, 6) for cause, area in plan.paper_areas.items()}
+    size_units_per_web_unit = plan.problem.settings.size_units_per_web_unit  # This is 1,000 or 12.
+    # `plan.paper_areas` are in millimetres times metres, or inches times feet.
+    return {use: without_float_noise(area / size_units_per_web_unit) for use, area in plan.paper_areas.items()}
 
 
 def grammage_of(problem: Problem, roll: Roll) -> float | None:
@@ -108,9 +108,7 @@ def grammage_of(problem: Problem, roll: Roll) -> float | None:
 
 def tonnes_of_web(problem: Problem, width: float, length: float, grammage: float | None) -> float | None:
     """Return the weight of a web, or None where its grammage or its real length is not known."""
-    has_no_real_length = counts_paper_in_sets(
-        problem
-    )  # A winder's runs are counted in sets if its reels have no length.
+    has_no_real_length = counts_paper_in_sets(problem)
     if not grammage or has_no_real_length:
         return None
     square_metres = _area(problem, width, length)
@@ -124,12 +122,12 @@ def tonnes_of_roll(problem: Problem, roll: Roll, length: float) -> float | None:
     return tonnes_of_web(problem, roll.width, length, grammage_of(problem, roll))
 
 
-def total_use(name: str, uses: list[PaperUse], roll_width: float | None = None) -> PaperUse:
-    """Add up the uses under a name. If any use has no weight, the total has none, as it would be too low."""
+def total_use(label: str, uses: list[PaperUse], roll_width: float | None = None) -> PaperUse:
+    """Add up the uses under a label. If any use has no weight, the total has none, as it would be too low."""
     weights = [use.tonnes for use in uses if use.tonnes is not None]
     is_all_weighed = bool(uses) and len(weights) == len(uses)
     return PaperUse(
-        label=name,
+        label=label,
         roll_width=roll_width,
         run_count=sum(use.run_count for use in uses if use.run_count is not None),
         length=sum(use.length for use in uses),

@@ -1,13 +1,14 @@
 """This module gives the verdict and the figures by which the planner's own plan is compared with the best one.
 
-A plan's `objective` is its planned cost: the money spent, plus prices that only steer the search, such as those on
-lateness. `score.saving` is a share of it. Format 2 is an older workbook, whose Score sheet has other rows.
+The planner enters their own plan as fixed runs. A plan's `objective` is its planned cost: the money spent, plus
+steering prices, which are penalties that nobody pays, such as those on lateness. `score.saving_share` is the share of
+it that the best plan saves. Format 2 is an older workbook, whose Score sheet has other rows.
 """
 
 from __future__ import annotations
 
 from multicut_xl.plans import LATENESS_COST_PARTS, Plan
-from multicut_xl.report.facts import lateness, money, paper, shifts, surplus, wording
+from multicut_xl.report.facts import lateness, machine_time, money, paper, surplus, wording
 from multicut_xl.report.facts.deliveries import has_only_firm_orders, late_deliveries
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.studies.score import Score
@@ -33,7 +34,8 @@ Figures = dict[str, float | None]  # These are figures by their labels.
 def score_verdict(score: Score) -> str:
     """Say how the planner's own plan compares with the best one."""
     if abs(score.saving_share) < LEAST_SAVING_SHOWN:
-        return f"Your plan costs {wording.rounded_number(score.own_plan.objective)}, and is as good as any that Multicut found."
+        own_cost = wording.rounded_number(score.own_plan.objective)
+        return f"Your plan costs {own_cost}, and is as good as any that Multicut found."
     return wording.join_with_spaces(
         _warn_of_partial_plan(score),
         _compare_costs(score),
@@ -46,7 +48,7 @@ def score_verdict(score: Score) -> str:
 def _warn_of_partial_plan(score: Score) -> str:
     """Return a warning if the planner's plan leaves far more unmade than the best one, or else "".
 
-    The planner has then probably entered only some of the runs.
+    The planner's plan is the fixed runs, so probably only some of its runs were entered.
     """
     problem = score.own_plan.problem
     more_unmade = score.own_plan.pieces_short_at_end.sum() - score.best_plan.pieces_short_at_end.sum()
@@ -116,8 +118,8 @@ def _percent_less_or_more(saving: float) -> str:
 
 def compared_figures(score: Score) -> list[tuple[str, float | None, float | None]]:
     """Return rows of a label, the planner's figure and the best plan's. A figure that neither has is left out."""
-    own = _output_and_totals(score.own_plan)
-    best = _output_and_totals(score.best_plan)
+    own = _key_figures_and_totals(score.own_plan)
+    best = _key_figures_and_totals(score.best_plan)
     rows = []
     for label in own:
         if own[label] is not None or best[label] is not None:
@@ -125,7 +127,7 @@ def compared_figures(score: Score) -> list[tuple[str, float | None, float | None
     return rows
 
 
-def _output_and_totals(plan: Plan) -> Figures:
+def _key_figures_and_totals(plan: Plan) -> Figures:
     """Return the plan's paper, runs, lateness and surplus, and after them its money spent and its planned cost."""
     return key_figures(plan) | {SPENT_LABEL: money.spent(plan), PLANNED_LABEL: plan.objective}
 
@@ -133,18 +135,18 @@ def _output_and_totals(plan: Plan) -> Figures:
 def key_figures(plan: Plan) -> Figures:
     """Return the plan's paper, runs, lateness and surplus, by label.
 
-    These are the rows of `format_2_output`, less a count of late lines or of late items where that adds nothing. The
+    These are the rows of format 2, less a count of late lines or of late items where that adds nothing. The
     machine hours are added if the sheet has room for them.
     """
-    output = format_2_key_figures(plan)
+    figures = format_2_key_figures(plan)
     if not plan.problem.lines:
-        del output["Late order lines"]
+        del figures["Late order lines"]
     elif has_only_firm_orders(plan.problem):  # The late lines then tell all.
-        del output["Late items"]
-    hours = shifts.hours_worked(plan)
-    if hours is not None and len(output) < KEY_FIGURE_ROWS:
-        output["Machine hours"] = hours
-    return output
+        del figures["Late items"]
+    hours = machine_time.hours_worked(plan)
+    if hours is not None and len(figures) < KEY_FIGURE_ROWS:
+        figures["Machine hours"] = hours
+    return figures
 
 
 def cost_figures(plan: Plan) -> Figures:
@@ -163,8 +165,7 @@ def cost_figures(plan: Plan) -> Figures:
         "Other steering prices": plan.objective - spent - plan.lateness_cost,
         PLANNED_LABEL: plan.objective,
     }
-    # Rounding clears the noise of floating point from the differences.
-    rounded: Figures = {label: round(cost, 6) for label, cost in costs.items()}
+    rounded: Figures = {label: wording.without_float_noise(cost) for label, cost in costs.items()}
     if plan.problem.demand_deviation.any():
         rounded |= _simulated_figures(plan)
     return rounded
@@ -194,7 +195,7 @@ def format_2_cost_figures(plan: Plan) -> Figures:
     costs: Figures = {}
     for label, parts in FORMAT_2_COST_ROWS.items():
         cost = sum(plan.costs.get(part, 0.0) for part in parts)
-        costs[label] = round(cost, 6)
+        costs[label] = wording.without_float_noise(cost)
     costs[PLANNED_LABEL] = plan.objective
     return costs | _simulated_figures(plan)
 

@@ -1,8 +1,8 @@
 """This module works out what a plan's runs make beyond the orders or short of them, and why.
 
 The overrun and the underrun are how much more and less than their orders customers accept. Filler is a size that may be
-made for stock from paper that would be trim. `plan.net` is the stock, or below 0 the backlog, as items by periods.
-`plan.shipping.over` has each item's pieces that ship beyond its order lines.
+made for stock from paper that would be trim. A fixed run is one that the planner locked or typed. A stance is how
+cautious a plan is about the forecast. `plan.net_stock` is the stock, or below 0 the backlog, as items by periods.
 """
 
 from __future__ import annotations
@@ -42,7 +42,7 @@ def surplus_by_cause(plan: Plan) -> dict[str, float]:
     """Return the surplus pieces by cause, for the causes that have any.
 
     Each item's surplus is put down to one cause after another, up to the most that the cause can explain. Any rest is
-    put down to `FILLING`: lanes that go on cutting until their run ends.
+    put down to `RUN_ON`: lanes that go on cutting until their run ends.
     """
     unexplained = _surplus_by_item(plan)
     pieces_by_cause = {}
@@ -57,13 +57,13 @@ def surplus_by_cause(plan: Plan) -> dict[str, float]:
 def _most_that_each_cause_explains(plan: Plan) -> dict[str, Floats]:
     """Return, for each cause of a surplus, the most pieces of each item that it can explain.
 
-    Rounding, for example, can explain one cut of each lane, as a run ends only after a whole cut.
+    The causes are in the order in which they are tried. Rounding can explain one cut of each lane, as a run ends
+    only after a whole cut.
     """
     problem = plan.problem
     filler = field_by_item(problem.items, "filler")  # These are the pieces of each item that may be made as filler.
-    forecast_overrun = np.floor(
-        problem.forecast_overrun_and_filler - filler + PIECE_EPSILON
-    )  # `forecast_over` has the filler in it.
+    # The forecast may be overrun too, as the order lines may. Only whole pieces count.
+    forecast_overrun = np.floor(problem.forecast_overrun_and_filler - filler + PIECE_EPSILON)
     one_cut_of_each_lane = np.zeros(len(problem.items))
     for run in plan.runs:
         for lane_group in run.lane_groups:
@@ -83,16 +83,16 @@ def pieces_unmade_within_underrun(plan: Plan) -> float:
 
     Pieces that are short by more than the underrun allows are not counted.
     """
-    shipped = [delivery for delivery in unshipped_deliveries(plan) if delivery.ship_period is not None]
-    under_lines = sum(
-        delivery.open_pieces - delivery.delivered_pieces for delivery in shipped if delivery.pieces_over_order < 0
-    )
+    # A line that lacks more than its underrun never ships, and has no `ship_period`.
+    will_ship = [delivery for delivery in unshipped_deliveries(plan) if delivery.ship_period is not None]
+    pieces_under_order = [delivery.open_pieces - delivery.delivered_pieces for delivery in will_ship]
+    unmade_for_lines = sum(pieces for pieces in pieces_under_order if pieces > 0)
 
-    # An item that ends behind its demand, and yet owes nothing, is within its forecast's underrun.
-    owed_at_the_end = lateness.rounded_backlog(plan)[:, -1]  # This and the next are by item.
+    # The backlog leaves out the underrun. So an item that ends behind its demand with no backlog is within it.
+    backlog_at_the_end = lateness.rounded_backlog(plan)[:, -1]  # This and the next are by item.
     behind_at_the_end = np.maximum(0, -plan.net_stock[:, -1])
-    under_forecasts = behind_at_the_end[owed_at_the_end == 0].sum()
-    return under_lines + float(under_forecasts)
+    unmade_for_forecasts = behind_at_the_end[backlog_at_the_end == 0].sum()
+    return unmade_for_lines + float(unmade_for_forecasts)
 
 
 def _surplus_by_item(plan: Plan) -> Floats:
@@ -115,27 +115,27 @@ def _safety_stock(plan: Plan) -> Floats:
     problem = plan.problem
     if not plan.horizon.has_uncertain_demand:
         return np.zeros(len(problem.items))
-    curves = stock_curves_given_shipments(problem)  # Its arrays are items by periods by kinks.
-    # A kink is a number of pieces at which a curve bends. `under` and `over` are the costs of a piece on either side.
-    cheapest_output = _lowest_points(
+    curves = stock_curves_given_shipments(problem)  # Its arrays are items by periods by breakpoints.
+    cheapest_quantity = _lowest_points(
         curves.breakpoints[:, -1], curves.cost_per_piece_below[:, -1], curves.cost_per_piece_above[:, -1]
     )
-    beyond_demand = cheapest_output - problem.needed_to_date[:, -1]
+    beyond_demand = cheapest_quantity - problem.needed_to_date[:, -1]
     return np.ceil(beyond_demand - PIECE_EPSILON).clip(0)
 
 
-def _lowest_points(kinks: Floats, cost_under: Floats, cost_over: Floats) -> Floats:
-    """Return the number of pieces at which each item's cost curve is lowest. The arguments are items by kinks.
+def _lowest_points(breakpoints: Floats, cost_below: Floats, cost_above: Floats) -> Floats:
+    """Return the number of pieces at which each item's cost curve is lowest. The arguments are items by breakpoints.
 
-    Each kink charges `cost_under` for a piece short of it, and `cost_over` for a piece beyond it. So a curve starts by
-    falling, bends upwards at each kink, and is lowest at the first kink after which it no longer falls.
+    A breakpoint is a number of pieces. It charges `cost_below` for each piece short of it, and `cost_above` for each
+    piece beyond it. So a curve starts by falling, and bends upwards at each breakpoint. It is lowest at the first
+    breakpoint after which it no longer falls.
     """
-    # Left of all kinks, the slope is minus the sum of `cost_under`. Passing a kink adds both of its costs to the slope.
-    left_to_right = kinks.argsort(axis=1)
-    sorted_kinks = np.take_along_axis(kinks, left_to_right, axis=1)
-    bends = np.take_along_axis(cost_over + cost_under, left_to_right, axis=1)
-    first_slope = -cost_under.sum(axis=1, keepdims=True)
-    slope_after_kink = first_slope + bends.cumsum(axis=1)
-    has_stopped_falling = slope_after_kink >= -_SLOPE_EPSILON
-    lowest_kink = has_stopped_falling.argmax(axis=1)  # This finds the first True in each row.
-    return sorted_kinks[np.arange(len(kinks)), lowest_kink]
+    left_to_right = breakpoints.argsort(axis=1)
+    sorted_breakpoints = np.take_along_axis(breakpoints, left_to_right, axis=1)
+    # Left of all breakpoints, each piece more saves every `cost_below`. Passing one adds its two costs to the slope.
+    first_slope = -cost_below.sum(axis=1, keepdims=True)
+    bends = np.take_along_axis(cost_above + cost_below, left_to_right, axis=1)
+    slope_after_breakpoint = first_slope + bends.cumsum(axis=1)
+    has_stopped_falling = slope_after_breakpoint >= -_SLOPE_EPSILON
+    lowest_index = has_stopped_falling.argmax(axis=1)  # This finds the first True in each row.
+    return sorted_breakpoints[np.arange(len(breakpoints)), lowest_index]

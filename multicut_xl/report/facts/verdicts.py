@@ -1,7 +1,8 @@
 """This module words the verdict on a plan: its headline and the sentences that follow, wherever they are shown.
 
-A function that has nothing to say about a plan returns "". The job `cut` takes all orders as one period, with no days.
-A plan's `lower_bound` is a cost that no plan can beat, and its `gap` is the share of its own cost above that.
+A function that has nothing to say about a plan returns "". A plan's `objective` is its planned cost. Its `lower_bound`
+is a cost that no plan can beat, and its `gap` is the share of its own cost above that. The underrun is how much less
+than their orders customers accept. A fixed run is one that the planner locked or typed.
 """
 
 from __future__ import annotations
@@ -10,9 +11,10 @@ import math
 from collections.abc import Sequence
 
 from multicut_xl.plans import Plan
-from multicut_xl.report.facts import changes, lateness, money, paper, shifts, surplus, warehouse, wording
+from multicut_xl.report.facts import changes, lateness, machine_time, money, paper, surplus, warehouse, wording
 from multicut_xl.report.facts.cures import cure_text
 from multicut_xl.report.facts.deliveries import Delivery, has_only_firm_orders, late_deliveries, unshipped_deliveries
+from multicut_xl.report.facts.job_words import job_words
 from multicut_xl.report.facts.nouns import counts_paper_in_sets, nouns
 from multicut_xl.report.facts.wording import count_with_noun, join_with_spaces, length_text, rounded_number
 
@@ -26,19 +28,19 @@ _STEP_EPSILON = 1e-6  # A gap of a whole number of steps must not be rounded up 
 def headline(plan: Plan) -> str:
     """Return the answer: what to run, and whether the orders ship. Order lines come first where any are open."""
     if not unshipped_deliveries(plan):
-        return join_with_spaces(_what_to_cut(plan), _items_on_time(plan))
+        return join_with_spaces(_what_to_cut(plan), _item_lateness_sentence(plan))
     # With a forecast beside the lines, an item may be late though its lines are not.
     has_late_forecast = not has_only_firm_orders(plan.problem) and lateness.late_items(plan)
-    about_items = _items_on_time(plan) if has_late_forecast else ""
+    about_items = _item_lateness_sentence(plan) if has_late_forecast else ""
     return join_with_spaces(lateness_sentence(plan), about_items, _what_to_cut(plan))
 
 
 def lateness_sentence(plan: Plan) -> str:
-    """Say how many of the open order lines are on time. A `cut` has no days, and says how many it covers."""
+    """Say how many open order lines are late, as in "2 of 45 order lines will be late.", or that all are on time."""
     open_count = len(unshipped_deliveries(plan))
     late_count = len(late_deliveries(plan))
-    on_time = "on time" if plan.horizon.is_plan_job else "covered"
-    late = "late" if plan.horizon.is_plan_job else "short"
+    on_time = job_words(plan).on_time_or_covered
+    late = job_words(plan).late_or_short
     if open_count == 0:
         return "No order line is open."
     if open_count == 1:
@@ -109,13 +111,14 @@ def spoilage_sentence(plan: Plan) -> str:
 
 def bottleneck_sentence(plan: Plan) -> str:
     """Name the busiest of several machines, and say how busy it is."""
-    load = shifts.bottleneck(plan)
-    if load is None:
+    busiest = machine_time.bottleneck(plan)
+    if busiest is None:
         return ""
-    name = wording.machine_names(plan.problem)[load.machine_index]
-    if load.busy_share is None:
-        return f"{name} is the bottleneck, with {wording.duration_text(load.busy_hours)} of work."
-    return f"{name} is the bottleneck: it is busy for {load.busy_share:.0%} of its {wording.duration_text(load.open_hours)}."
+    name = wording.machine_names(plan.problem)[busiest.machine_index]
+    if busiest.busy_share is None:
+        return f"{name} is the bottleneck, with {wording.duration_text(busiest.busy_hours)} of work."
+    open_time = wording.duration_text(busiest.open_hours)
+    return f"{name} is the bottleneck: it is busy for {busiest.busy_share:.0%} of its {open_time}."
 
 
 def changes_text(plan: Plan) -> str:
@@ -136,9 +139,9 @@ def changes_text(plan: Plan) -> str:
 
 def _work_between_machines(moved_work: Sequence[changes.MovedWork]) -> str:
     """Say how many items move to another machine, and name the two machines if all move the same way."""
-    items = {work.item for work in moved_work}
+    items = {work.item_name for work in moved_work}
     subject = f"Work on {count_with_noun(len(items), 'item')}"
-    routes = {(work.was_on, work.now_on) for work in moved_work}
+    routes = {(work.old_machine_name, work.new_machine_name) for work in moved_work}
     if len(routes) > 1:
         return f"{subject} moves to other machines."
     old_machine, new_machine = routes.pop()
@@ -146,7 +149,7 @@ def _work_between_machines(moved_work: Sequence[changes.MovedWork]) -> str:
 
 
 def texts_below_headline(plan: Plan) -> list[str]:
-    """Return the lines of text that follow the headline in a terminal, each only where it applies."""
+    """Return the texts that follow the headline in a terminal, each only where it applies."""
     late = late_deliveries(plan)
     texts = [f"Late: {late_line_text(plan, delivery)}" for delivery in late[: wording.MOST_NAMES]]
     unnamed_count = len(late) - wording.MOST_NAMES
@@ -155,6 +158,7 @@ def texts_below_headline(plan: Plan) -> list[str]:
     texts.append(bottleneck_sentence(plan))
     about_surplus = surplus_sentence(plan)
     if surplus.SAFETY_STOCK in surplus.surplus_by_cause(plan):
+        # Safety stock is made only because the setting `deviation` says that demand may stray.
         about_surplus += " If these orders are firm, set deviation=0."
     texts += [about_surplus, underrun_sentence(plan), spoilage_sentence(plan)]
     if warehouse.has_limited_paper(plan.problem):
@@ -164,13 +168,13 @@ def texts_below_headline(plan: Plan) -> list[str]:
 
 
 def cost_text(plan: Plan) -> str:
-    """Say what the plan spends, and what it costs once the prices that steer the search are counted."""
-    if not money.steering_parts(plan):
-        return f"The planned cost is {rounded_number(plan.objective)}."
-    return (
-        f"It spends {rounded_number(money.spent(plan))}. With the prices that only steer the search, the planned cost is "
-        f"{rounded_number(plan.objective)}."
-    )
+    """Say what the plan spends, and its planned cost. That adds penalties that nobody pays, such as on lateness."""
+    planned_cost = rounded_number(plan.objective)
+    has_penalties = bool(money.steering_parts(plan))
+    if not has_penalties:
+        return f"The planned cost is {planned_cost}."
+    spent = rounded_number(money.spent(plan))
+    return f"It spends {spent}. With the prices that only steer the search, the planned cost is {planned_cost}."
 
 
 def quality_text(plan: Plan) -> str:
@@ -193,9 +197,13 @@ def _gap_rounded_up(gap: float) -> float:
 
 
 def why_costs_differ(plan: Plan) -> str:
-    """Say why the planned and the simulated cost differ, where they do."""
+    """Say why the planned cost differs from the average cost over simulated demand, where it does.
+
+    The stance decides how the planned cost counts uncertain demand. The "expected" stance takes the average too, the
+    "nominal" one trusts the forecast, and the others guard against a bad case.
+    """
     stance = plan.problem.settings.stance
-    if stance == "expected" or not plan.horizon.has_uncertain_demand:  # The planned cost is then meant as a mean too.
+    if stance == "expected" or not plan.horizon.has_uncertain_demand:
         return ""
     basis = "takes the forecast as right" if stance == "nominal" else "allows for demand going against you"
     return f"The planned cost {basis}; the simulated cost is the one to expect."
@@ -207,28 +215,28 @@ def _what_to_cut(plan: Plan) -> str:
     if not plan.runs:
         return "The plan cuts nothing." if lateness.late_items(plan) else "There is nothing to cut."
     how_much = length_text(problem, wording.total_paper_length(plan), paper.total_tonnes(plan))
-    if not counts_paper_in_sets(
-        problem
-    ):  # A winder whose reels have no length winds "12 sets", and not "12 sets of paper".
+    if not counts_paper_in_sets(problem):  # A winder winds "12 sets", and not "12 sets of paper".
         how_much += " of paper"
     runs_and_hours = count_with_noun(len(plan.runs), "run")
-    hours = shifts.hours_worked(plan)
+    hours = machine_time.hours_worked(plan)
     if hours:
         runs_and_hours += f" and {wording.duration_text(hours)}"
     verb = "Wind" if problem.is_winder else "Cut"
     return f"{verb} {how_much} in {runs_and_hours}, at a yield of {wording.paper_yield(plan):.1%}."
 
 
-def _items_on_time(plan: Plan) -> str:
+def _item_lateness_sentence(plan: Plan) -> str:
     """Say how many items end short, or else how many run late, or else that all of the demand is met."""
     late = lateness.late_items(plan)
     piece = nouns(plan.problem).piece
     shortfalls = [item.pieces_short for item in late if item.pieces_short]
     if shortfalls:
-        return f"{count_with_noun(len(shortfalls), 'item')} will end short, by {count_with_noun(sum(shortfalls), piece)} in all."
+        short_items = count_with_noun(len(shortfalls), "item")
+        return f"{short_items} will end short, by {count_with_noun(sum(shortfalls), piece)} in all."
     if late:
         most_owed = count_with_noun(max(item.most_owed for item in late), piece)
-        return f"No item ends short; {count_with_noun(len(late), 'item')} will run late on the way, by {most_owed} at most."
+        late_items = count_with_noun(len(late), "item")
+        return f"No item ends short; {late_items} will run late on the way, by {most_owed} at most."
     if not plan.runs:
         return "Opening stock covers all the demand." if plan.problem.demand.any() else "There is no demand."
-    return "The whole forecast is met on time." if plan.horizon.is_plan_job else "Every order is covered."
+    return job_words(plan).all_demand_is_met

@@ -1,7 +1,8 @@
 """This module follows each roll from period to period: what arrives, what is used and left, and what must be bought.
 
-A lot is one row of the `rolls` table. A lot with a limit is paper that the mill has or expects. A lot with no limit is
-paper that can be bought.
+A roll is a grade of paper in one width, and a reel is one physical reel of it. A lot is one row of the `rolls` table. A
+lot with a limit is paper that the mill has or expects. A lot with no limit is paper that can be bought. A done period
+is one that is over.
 """
 
 from __future__ import annotations
@@ -19,11 +20,12 @@ from multicut_xl.arrays import Bools, Floats
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 from multicut_xl.report.facts import lateness, wording
+from multicut_xl.report.facts.job_words import job_words
 from multicut_xl.report.facts.paper import LEAST_LENGTH_SHOWN, grammage_of, tonnes_of_web
 from multicut_xl.rolls import Roll, RollLot
 
-_NEARLY_ALL = 0.99  # Paper that saves this share of the most that it could still comes soon enough.
-_WORTH_EPSILON = 1e-9
+_NEARLY_ALL = 0.99  # Extra paper comes soon enough if it saves at least this share of the most that it could.
+_SAVING_EPSILON = 1e-9
 _REEL_EPSILON = 1e-6  # A reel that is used up exactly must not count as the start of another.
 _NEARLY_NO_LENGTH = 1e-12  # This stands in for a length of 0 as a divisor.
 
@@ -41,13 +43,7 @@ class RollAccount:
     """An account follows one roll's paper. Each list of amounts is by period, the done ones too.
 
     `arrives` and `left` count only the lots with a limit. These are used first, the oldest first, and the rest of what
-    is `used` is `bought`. `unit_length` gives the tonnes and the reels in one metre or foot. The `empty_periods` are
-    those to come that end with too little to run. `worth_of_more` is the most that one more metre or foot would save
-    beyond its price, if it came by the period `wanted_by`.
-
-    `length_run`, `reels_fetched` and `reels_bought` are machines by periods: the web length that is run, the whole
-    reels that are begun, and those of them that have to be bought. A part reel stays by its machine. Without a reel
-    length, the reels are NaN.
+    is `used` is `bought`. A part reel stays by its machine, so a reel is fetched only when it is begun.
     """
 
     roll: Roll
@@ -55,17 +51,27 @@ class RollAccount:
     used: list[Amount]
     bought: list[Amount]
     left: list[Amount]
+    # These three are machines by periods. Reels are whole, and are NaN if their length is not known.
     length_run: Floats
     reels_fetched: Floats
     reels_bought: Floats
-    amount_in_unit_length: Amount
-    empty_periods: list[int]
-    saving_per_extra_length: float | None
-    extra_wanted_by_period: int
+    amount_in_unit_length: Amount  # These are the tonnes and the reels in one metre or foot.
+    empty_periods: list[int]  # These periods to come end with too little to run.
+    saving_per_extra_length: float | None  # One more metre or foot would save at most this, beyond its price.
+    extra_wanted_by_period: int  # That extra paper would have to come by this period.
+
+
+class _LotLengths(NamedTuple):
+    """These are the web lengths of one roll's lots, as lots by periods. `left` is at the end of each period."""
+
+    arrives: Floats
+    used: Floats
+    bought: Floats
+    left: Floats
 
 
 class Purchase(NamedTuple):
-    """Some of a `roll` has to be bought for a `period`. Both are indexes."""
+    """Some of a roll has to be bought for a period."""
 
     period: int
     roll_index: int
@@ -90,7 +96,7 @@ def has_limited_paper(problem: Problem) -> bool:
     return any(math.isfinite(lot.available) for lot in problem.rolls_table)
 
 
-@lru_cache(maxsize=1)  # The Summary, the Schedule and Paper all ask.
+@lru_cache(maxsize=1)  # Several sheets ask for this.
 def roll_accounts_of(plan: Plan) -> tuple[RollAccount, ...]:
     """Return an account for each of `problem.paper.rolls`."""
     problem = plan.problem
@@ -104,9 +110,8 @@ def roll_accounts_of(plan: Plan) -> tuple[RollAccount, ...]:
 
     roll_accounts = []
     for index, roll in enumerate(problem.paper.rolls):
-        without_limit = RollLot(
-            roll.grade, roll.width
-        )  # A roll that is not in the `rolls` table can be bought at will.
+        # A roll that is not in the `rolls` table can be bought at will.
+        without_limit = RollLot(roll.grade, roll.width)
         lots = lots_by_roll.get(roll, [without_limit])
         roll_accounts.append(_account(plan, index, lots, length_run[index], is_empty[index]))
     return tuple(roll_accounts)
@@ -127,9 +132,9 @@ def purchases(plan: Plan, roll_accounts: Sequence[RollAccount]) -> list[Purchase
     """Return what has to be bought for the periods to come, the earliest first."""
     to_buy = []
     for period in range(wording.first_period_to_come(plan), plan.period_count):
-        for roll, account in enumerate(roll_accounts):
+        for roll_index, account in enumerate(roll_accounts):
             if account.bought[period].length >= LEAST_LENGTH_SHOWN:
-                to_buy.append(Purchase(period, roll))
+                to_buy.append(Purchase(period, roll_index))
     return to_buy
 
 
@@ -141,50 +146,55 @@ def advice_on_buying(plan: Plan, roll_accounts: Sequence[RollAccount]) -> str:
     amounts = [roll_accounts[purchase.roll_index].bought[purchase.period] for purchase in to_buy]
     in_all = total_amount(amounts)
     text = f"Buy {wording.length_text(plan.problem, in_all.length, in_all.tonnes)} of paper"
-    if plan.horizon.is_plan_job:
-        text += f", the first of it by {wording.day_name(plan, to_buy[0].period)}"
+    first_day = wording.day_name(plan, to_buy[0].period)
+    text += job_words(plan).first_by_day_or_nothing.format(day=first_day)
     return f"{text}."
 
 
 def _account(plan: Plan, roll_index: int, lots: list[RollLot], length_run: Floats, is_empty: Bools) -> RollAccount:
     """Draw up one roll's account from its lots. `length_run` is machines by periods, and `is_empty` is by period."""
-    available = np.array([lot.available for lot in lots], dtype=float)
-    arrival_periods = np.array([plan.horizon.first_period_if_cut_job(lot.period) for lot in lots])
-    tonnes_per_web = _tonnes_per_web(plan.problem, lots)
-    reels_per_web = _reels_per_web(lots)
-
-    # These arrays are lots by periods.
-    periods = np.arange(plan.period_count)
-    has_limit = np.isfinite(available)[:, None]
-    arrives_now = arrival_periods[:, None] == periods
-    has_arrived = arrival_periods[:, None] <= periods
-    used = _draw_from_lots(available, has_arrived, plan.web_length_used[roll_index])
-    bought = np.where(has_limit, 0, used)
-    taken_from_stock = np.where(has_limit, used, 0)
-    arrives = np.where(has_limit & arrives_now, available[:, None], 0)
-    left = (arrives - taken_from_stock).cumsum(axis=1)
-    left = left.round(6) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
-
-    # More paper would be like the last lot, which is one that can be bought if there is any such.
-    unit_length = Amount(1.0, _none_if_nan(tonnes_per_web[-1]), _none_if_nan(reels_per_web[-1]))
-    worth, wanted_by = _worth_of_more(plan, roll_index)
+    lengths = _lengths_by_lot(plan, lots, used_by_period=plan.web_length_used[roll_index])
+    tonnes_per_length = _tonnes_per_length(plan.problem, lots)  # This and the next are by lot.
+    reels_per_length = _reels_per_length(lots)
+    # Extra paper would be like the last lot, since lots that can be bought come last.
+    amount_in_unit_length = Amount(1.0, _none_if_nan(tonnes_per_length[-1]), _none_if_nan(reels_per_length[-1]))
+    saving, wanted_by_period = _saving_from_extra_paper(plan, roll_index)
     return RollAccount(
         roll=lots[0].roll,
-        arrives=_amounts_by_period(arrives, tonnes_per_web, reels_per_web),
-        used=_amounts_by_period(used, tonnes_per_web, reels_per_web),
-        bought=_amounts_by_period(bought, tonnes_per_web, reels_per_web),
-        left=_amounts_by_period(left, tonnes_per_web, reels_per_web),
+        arrives=_amounts_by_period(lengths.arrives, tonnes_per_length, reels_per_length),
+        used=_amounts_by_period(lengths.used, tonnes_per_length, reels_per_length),
+        bought=_amounts_by_period(lengths.bought, tonnes_per_length, reels_per_length),
+        left=_amounts_by_period(lengths.left, tonnes_per_length, reels_per_length),
         length_run=length_run,
-        reels_fetched=_reels_begun(used * reels_per_web[:, None], length_run),
-        reels_bought=_reels_begun(bought * reels_per_web[:, None], length_run),
-        amount_in_unit_length=unit_length,
+        reels_fetched=_reels_begun(lengths.used * reels_per_length[:, None], length_run),
+        reels_bought=_reels_begun(lengths.bought * reels_per_length[:, None], length_run),
+        amount_in_unit_length=amount_in_unit_length,
         empty_periods=np.flatnonzero(is_empty).tolist(),
-        saving_per_extra_length=worth,
-        extra_wanted_by_period=wanted_by,
+        saving_per_extra_length=saving,
+        extra_wanted_by_period=wanted_by_period,
     )
 
 
-def _tonnes_per_web(problem: Problem, lots: list[RollLot]) -> Floats:
+def _lengths_by_lot(plan: Plan, lots: list[RollLot], used_by_period: Floats) -> _LotLengths:
+    """Return what arrives, is used, is bought and is left of each of a roll's lots, given the use of the whole roll."""
+    available = np.array([lot.available for lot in lots], dtype=float)
+    arrival_periods = np.array([plan.horizon.first_period_if_cut_job(lot.period) for lot in lots])
+    periods = np.arange(plan.period_count)
+
+    # These arrays are lots by periods.
+    has_limit = np.isfinite(available)[:, None]
+    arrives_now = arrival_periods[:, None] == periods
+    has_arrived = arrival_periods[:, None] <= periods
+    arrives = np.where(has_limit & arrives_now, available[:, None], 0)
+    used = _draw_from_lots(available, has_arrived, used_by_period)
+    bought = np.where(has_limit, 0, used)
+    taken_from_stock = np.where(has_limit, used, 0)
+    left = (arrives - taken_from_stock).cumsum(axis=1)
+    left = left.round(6) + 0.0  # Rounding clears the noise of floating point, and adding 0.0 turns -0.0 into 0.0.
+    return _LotLengths(arrives, used, bought, left)
+
+
+def _tonnes_per_length(problem: Problem, lots: list[RollLot]) -> Floats:
     """Return, for each of a roll's lots, the tonnes that one metre or foot weighs, or NaN if that is unknown.
 
     A lot with no grammage takes that of another lot, or else that of the roll's grade.
@@ -197,7 +207,7 @@ def _tonnes_per_web(problem: Problem, lots: list[RollLot]) -> Floats:
     return np.array(weights, dtype=float)  # None becomes NaN.
 
 
-def _reels_per_web(lots: list[RollLot]) -> Floats:
+def _reels_per_length(lots: list[RollLot]) -> Floats:
     """Return, for each of a roll's lots, the share of a reel that one metre or foot is, or NaN if that is unknown.
 
     A lot with no reel length takes that of another lot.
@@ -208,45 +218,44 @@ def _reels_per_web(lots: list[RollLot]) -> Floats:
     return 1 / np.array(reel_lengths, dtype=float)
 
 
-def _amounts_by_period(lengths: Floats, tonnes_per_web: Floats, reels_per_web: Floats) -> list[Amount]:
+def _amounts_by_period(lengths: Floats, tonnes_per_length: Floats, reels_per_length: Floats) -> list[Amount]:
     """Add up web lengths, which are lots by periods, into an amount for each period. The other arrays are by lot."""
     total_lengths = lengths.sum(axis=0).tolist()
-    total_tonnes = tonnes_per_web @ lengths
-    total_reels = reels_per_web @ lengths
+    total_tonnes = tonnes_per_length @ lengths
+    total_reels = reels_per_length @ lengths
     amounts = []
     for length, weight, reels in zip(total_lengths, total_tonnes, total_reels, strict=True):
         amounts.append(Amount(length, _none_if_nan(weight), _none_if_nan(reels)))
     return amounts
 
 
-def _worth_of_more(plan: Plan, roll_index: int) -> tuple[float | None, int]:
-    """Return the most that one more unit of a roll would save, and the last period by which it would have to come.
+def _saving_from_extra_paper(plan: Plan, roll_index: int) -> tuple[float | None, int]:
+    """Return the most that one more metre or foot of a roll would save, and the last period by which it must come.
 
-    `plan.paper_worth` is rolls by periods: what one more unit of web length would save if it came in that period. If
-    the search put no worth on paper, return None and the first period.
+    `plan.paper_shadow_prices` has that saving if the paper came in each period, as rolls by periods. If the search
+    gave no such prices, return None and the first period.
     """
     if plan.paper_shadow_prices is None:
         return None, 0
-    by_period = plan.paper_shadow_prices[roll_index, : plan.period_count]
-    by_period = np.where(
-        plan.horizon.is_period_open, by_period, 0
-    )  # Paper that comes on a closed day is too late for it.
-    most = float(by_period.max())
-    is_soon_enough = by_period >= _NEARLY_ALL * most - _WORTH_EPSILON
-    return most, int(np.flatnonzero(is_soon_enough).max())
+    saving_by_period = plan.paper_shadow_prices[roll_index]
+    # Only a period in which the mill can run is named as the deadline.
+    saving_by_period = np.where(plan.horizon.is_period_open, saving_by_period, 0)
+    best_saving = float(saving_by_period.max())
+    is_soon_enough = saving_by_period >= _NEARLY_ALL * best_saving - _SAVING_EPSILON
+    return best_saving, int(np.flatnonzero(is_soon_enough).max())
 
 
 def _draw_from_lots(available: Floats, has_arrived: Bools, used: Floats) -> Floats:
     """Return the web length that is taken from each lot in each period, if each period takes from the lots in turn.
 
-    `available` is by lot, `used` is by period, and `has_arrived` and the result are lots by periods. A fixed run may
-    take more than there is, and the first lot is charged with that.
+    `available` is by lot, `used` is by period, and `has_arrived` and the result are lots by periods. A run that the
+    planner typed may take more than there is, and the first lot is charged with that.
     """
     left = available.copy()
     drawn = np.zeros(has_arrived.shape)
     for period, length in enumerate(used.tolist()):
         at_hand = np.where(has_arrived[:, period], left, 0).clip(0)
-        # The first k lots together give all they have, up to the length. Each lot's part is the step in that total.
+        # For example, lots of 300, 500 and 400 give 600 as running totals of 300, 600, 600, and so 300, 300 and 0.
         drawn_up_to_each_lot = np.minimum(at_hand.cumsum(), length)
         drawn[:, period] = np.diff(drawn_up_to_each_lot, prepend=0)
         overdrawn = length - drawn[:, period].sum()

@@ -1,4 +1,7 @@
-"""This module words the warnings about a plan: what will be late or short, and what would help."""
+"""This module words the warnings about a plan: what will be late or short, and what would help.
+
+A lane group is all the lanes of one item in a run. Blank paper runs through uncut, only to level the load.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,7 @@ from collections.abc import Sequence
 
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
-from multicut_xl.report.facts import lateness, paper, shifts, wording
+from multicut_xl.report.facts import lateness, machine_time, paper, wording
 from multicut_xl.report.facts.deliveries import late_deliveries
 from multicut_xl.report.facts.lateness import LateItem
 from multicut_xl.report.facts.nouns import nouns
@@ -27,7 +30,7 @@ NOTABLE_BLANK_SHARE = 0.0005  # A smaller share of blank paper shows as 0.0%.
 
 
 def warnings_of(plan: Plan) -> list[str]:
-    """Return the warnings of the reader and the solver, and then those that the plan itself calls for, each once."""
+    """Return the warnings on the inputs and the solver's, and then those that the plan itself calls for, each once."""
     warnings = [
         *plan.problem.warnings,
         *plan.solver_warnings,
@@ -57,9 +60,9 @@ def _warn_of_shortfalls(plan: Plan) -> list[str]:
 def warnings_about_paper(plan: Plan) -> list[str]:
     """Return a warning for each set of rolls that late items wait for."""
     waiting_by_rolls = defaultdict(list)
-    for late in lateness.late_items(plan):
-        if late.awaited_roll_indexes:
-            waiting_by_rolls[late.awaited_roll_indexes].append(late)
+    for late_item in lateness.late_items(plan):
+        if late_item.awaited_roll_indexes:
+            waiting_by_rolls[late_item.awaited_roll_indexes].append(late_item)
     return [_paper_shortage(plan, rolls, waiting) for rolls, waiting in waiting_by_rolls.items()]
 
 
@@ -68,9 +71,9 @@ def _paper_shortage(plan: Plan, roll_indexes: tuple[int, ...], waiting: Sequence
     problem = plan.problem
     rolls = [problem.paper.rolls[index] for index in roll_indexes]
     roll_names = [wording.roll_name(problem, roll) for roll in rolls]
-    item_names = [late.name for late in waiting]
+    item_names = [late_item.name for late_item in waiting]
     text = f"There is too little of {name_list(roll_names)}, so {name_list(item_names)}"
-    shortfalls = [late.pieces_short for late in waiting]
+    shortfalls = [late_item.pieces_short for late_item in waiting]
     if not any(shortfalls):
         return f"{text} will run late. Have it come sooner."
 
@@ -98,10 +101,10 @@ def _warn_of_capacity(plan: Plan) -> list[str]:
 def _where_capacity_is_used_up(plan: Plan) -> str:
     """Return a clause such as "Capacity is used up on Mon and Tue for East; on Mon for West"."""
     period_names = wording.period_names(plan)
-    is_full = shifts.full_machines(plan)  # This is machines by periods.
+    is_full = machine_time.full_machines(plan)  # This is machines by periods.
     places = []
-    for machine, machine_name in enumerate(wording.machine_names(plan.problem)):
-        full_periods = [name for period, name in enumerate(period_names) if is_full[machine, period]]
+    for machine_index, machine_name in enumerate(wording.machine_names(plan.problem)):
+        full_periods = [name for period, name in enumerate(period_names) if is_full[machine_index, period]]
         if not full_periods:
             continue
         place = f"on {name_list(full_periods)}"
@@ -116,8 +119,8 @@ def _where_capacity_is_used_up(plan: Plan) -> str:
 def _warn_of_padding_lanes(plan: Plan) -> list[str]:
     """Return a warning that names the items with lanes that only keep a run within `max_trim`, if there are any."""
     problem = plan.problem
-    lanes = [lane_group for run in plan.runs for lane_group in _padding_lanes(problem, run)]
-    names = [problem.items[lane_group.item].name for lane_group in lanes]
+    padding_groups = [lane_group for run in plan.runs for lane_group in _padding_lanes(problem, run)]
+    names = [problem.items[lane_group.item].name for lane_group in padding_groups]
     if not names:
         return []
     return [

@@ -11,16 +11,16 @@ from datetime import datetime
 from multicut_xl.plans import Plan
 from multicut_xl.problem import OrderLine, Problem
 from multicut_xl.problem.lines import PIECE_EPSILON
+from multicut_xl.report.facts.job_words import CUT_JOB_PERIOD_NAME
 from multicut_xl.report.facts.nouns import nouns, plural
 from multicut_xl.rolls import Roll
 
-CUT_JOB_PERIOD_NAME = "All orders"  # This names the one period of the job `cut`, which has no days.
 WEEKDAYS = "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"
 MOST_NAMES = 6  # A sentence names no more than so many things.
 _LONGEST_NAME = 40
 _LONGEST_MACHINE_NAME = 30
 _LONGEST_PERIOD_NAME = 20
-_MADE_STAMP = re.compile(r"Made (?P<date>\d{4}-\d\d-\d\d) at \d\d:\d\d\.", re.ASCII)
+_TIMESTAMP = re.compile(r"Made (?P<date>\d{4}-\d\d-\d\d) at \d\d:\d\d\.", re.ASCII)
 _LEAST_WITHOUT_DECIMALS = 100
 _NUDGE_UP = 1 + 1e-14  # Python rounds 0.125 to the even 0.12. Times this, it goes up.
 _MOST_SHORT_OF_FULL = 0.999  # This shows as 99.9%.
@@ -35,7 +35,7 @@ def timestamp_note_for(when: datetime) -> str:
 
 def date_in_timestamp(cell: object) -> str:
     """Return the date from a cell that starts like "Made 2031-03-03 at 06:00.", or "" from any other cell."""
-    stamp = _MADE_STAMP.match(str(cell))
+    stamp = _TIMESTAMP.match(str(cell))
     return stamp["date"] if stamp else ""
 
 
@@ -58,12 +58,12 @@ def count_with_noun(number: float, noun: str) -> str:
     return f"{digits} {plural(noun)}"
 
 
-def duration_text(number: float) -> str:
+def duration_text(hours: float) -> str:
     """Write a number of hours, as in "2.5 hours". Less than one is written in minutes, and as at least one."""
-    if number < 1:
-        minutes = max(1, 60 * number)
+    if hours < 1:
+        minutes = max(1, 60 * hours)
         return count_with_noun(minutes, "minute")
-    digits = exact_number(round(number, 1))
+    digits = exact_number(round(hours, 1))
     return "1 hour" if digits == "1" else f"{digits} hours"
 
 
@@ -71,6 +71,11 @@ def never_rounded_to_100_percent(share: float) -> float:
     """Return a share, capped at 99.9% unless it is the whole, so that it is never rounded up to 100.0%."""
     is_all = share >= 1 - _SHARE_EPSILON
     return share if is_all else min(share, _MOST_SHORT_OF_FULL)
+
+
+def without_float_noise(value: float) -> float:
+    """Round a figure to six decimals, so that a cell shows 0.3 and not 0.30000000000000004."""
+    return round(value, 6)
 
 
 def round_up_pieces(pieces: float) -> int:
@@ -98,8 +103,13 @@ def short_name(name: str, letters: int = _LONGEST_NAME) -> str:
     return name[: letters - 1].rstrip() + "…"
 
 
+def short_period_name(name: str) -> str:
+    """Return a period's name, cut down to suit a sentence or a title."""
+    return short_name(name, _LONGEST_PERIOD_NAME)
+
+
 def name_list(names: Sequence[str]) -> str:
-    """Write names as "A, B and C". Those beyond `MOST_NAMES` are only counted: "... F and 3 more"."""
+    """Write one or more names as "A, B and C". Those beyond `MOST_NAMES` are only counted: "F and 3 more"."""
     entries = [short_name(name) for name in names[:MOST_NAMES]]
     if len(names) > MOST_NAMES:
         entries.append(f"{len(names) - MOST_NAMES:,} more")
@@ -116,38 +126,38 @@ def distinct_name_list(names: Iterable[str]) -> str:
 
 
 def period_names(plan: Plan) -> tuple[str, ...]:
-    """Return the names of the plan's periods. The one period of a `cut` is called "All orders"."""
+    """Return the names of the plan's periods. The one period of the `cut` job is called "All orders"."""
     return tuple(label if label else CUT_JOB_PERIOD_NAME for label in plan.horizon.period_labels)
 
 
-def date_of(period: str) -> datetime | None:
+def date_of(period_name: str) -> datetime | None:
     """Return the date of a period with a name such as "2031-03-03", or None for any other name."""
     try:
-        return datetime.strptime(period, "%Y-%m-%d")
+        return datetime.strptime(period_name, "%Y-%m-%d")
     except ValueError:
         return None
 
 
-def weekday(period: str) -> str:
+def weekday(period_name: str) -> str:
     """Return the weekday of a period that is named by its date, and "" for any other."""
-    date = date_of(period)
+    date = date_of(period_name)
     return WEEKDAYS[date.weekday()] if date else ""
 
 
-def with_weekday(period: str) -> str:
+def with_weekday(period_name: str) -> str:
     """Put the weekday before a period that is named by its date, as in "Mon 2031-03-03". Leave any other as it is."""
-    weekday_name = weekday(period)
-    return f"{weekday_name[:3]} {period}" if weekday_name else period
+    weekday_name = weekday(period_name)
+    return f"{weekday_name[:3]} {period_name}" if weekday_name else period_name
 
 
 def day_name(plan: Plan, period: int) -> str:
     """Return the name by which a sentence calls the period with this index, such as "Mon 2031-03-03"."""
     name = period_names(plan)[period]
-    return with_weekday(short_name(name, _LONGEST_PERIOD_NAME))
+    return with_weekday(short_period_name(name))
 
 
 def first_period_to_come(plan: Plan) -> int:
-    """Return the index of the plan's first period that is not done, or of its last if all are."""
+    """Return the index of the plan's first period that is not over, or of its last if all are."""
     return min(plan.problem.done_period_count, plan.period_count - 1)
 
 
@@ -179,7 +189,7 @@ def due_day(plan: Plan, line: OrderLine) -> str:
 def length_text(problem: Problem, length: float, tonnes: float | None = None) -> str:
     """Write a length of paper with its unit, and with its weight if that is given: "1,200 m (0.67 t)"."""
     text = f"{rounded_number(length)} {nouns(problem).length_unit}"
-    if text == "1 sets":  # A winder whose reels have no length counts its paper in sets.
+    if text == "1 sets":  # A winder whose reels have no length counts its paper in sets, which have no weight.
         return "1 set"
     if tonnes is not None and tonnes >= _LEAST_TONNES_SHOWN:
         text += f" ({rounded_number(tonnes)} t)"
@@ -193,7 +203,7 @@ def roll_name(problem: Problem, roll: Roll) -> str:
 
 
 def total_paper_length(plan: Plan) -> float:
-    """Return the web length of all the plan's runs and its blank paper."""
+    """Return the web length of all the runs, and of the blank paper that runs through uncut only to level the load."""
     return float(plan.length_by_period.sum() + plan.blank_paper_length.sum())
 
 

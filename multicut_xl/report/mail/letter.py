@@ -15,8 +15,8 @@ from multicut_xl.report.drawing.layout import Sheet, Value
 from multicut_xl.report.facts import wording
 from multicut_xl.report.mail.parts import Entry, Listing, Paragraph, Part, html_body, text_body
 from multicut_xl.report.sheets import deliveries, paper, summary
-from multicut_xl.report.sheets.summary_lists import BY_MACHINE, TO_ORDER, TO_RUN
 from multicut_xl.report.sheets.summary_parts import HEADLINE_CELL, STALE_NOTE_CELL
+from multicut_xl.report.sheets.summary_sections import BY_MACHINE, TO_ORDER, TO_RUN
 
 XLSX_SUBTYPE = "vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 MOST_WARNINGS = 5
@@ -25,8 +25,8 @@ STALE_NOTE = "The inputs have changed since this plan was made."
 _UNHEADED_COLUMN = "Note"  # A record has a cell with no header, such as the remark "Bottleneck", under this name.
 
 
-class Figure(NamedTuple):
-    """A figure is a cell of a sheet's table, with the unit from its column's header."""
+class CellWithUnit(NamedTuple):
+    """This is a cell of a table, with the unit from its header. As text, a number is rounded: "1,200 m"."""
 
     value: Value
     unit: str
@@ -35,7 +35,7 @@ class Figure(NamedTuple):
         return f"{_as_text(self.value)} {self.unit}".strip()
 
 
-Record = dict[str, Figure]  # This is a row's filled cells, by their headers without the units.
+Record = dict[str, CellWithUnit]  # This is a row's filled cells, by their headers without the units.
 
 
 def letter(sheets: Mapping[str, Sheet], file_name: str, attachment: bytes) -> bytes:
@@ -94,9 +94,9 @@ def _plans_verdict(sheets: Mapping[str, Sheet]) -> Iterator[Part]:
         yield Paragraph("text", str(sheets["Changes"]["A3"]))
     if "Deliveries" in sheets:
         deliveries_sheet = sheets["Deliveries"]
-        lines_on_time = str(deliveries_sheet["A3"])
-        if lines_on_time not in headline:
-            yield Paragraph("text", lines_on_time)
+        lateness_sentence = str(deliveries_sheet["A3"])
+        if lateness_sentence not in headline:
+            yield Paragraph("text", lateness_sentence)
         late_orders = [_late_order_entry(row) for row in deliveries.read_back_late_rows(deliveries_sheet)]
         yield from _short_listing("Late orders", late_orders, deliveries_sheet)
 
@@ -131,8 +131,8 @@ def _main_figures(summary_sheet: Sheet) -> list[Entry]:
     """Return an entry for each figure that the email quotes from the Summary, leaving out empty ones."""
     entries = []
     for addresses in summary.mailed_figures(summary_sheet):
-        label = str(summary_sheet[addresses.label])
-        value = _as_text(summary_sheet[addresses.figure], addresses.is_share)
+        label = str(summary_sheet[addresses.label_cell])
+        value = _as_text(summary_sheet[addresses.figure_cell], addresses.is_share)
         if value:
             entries.append(Entry(label, value))
     return entries
@@ -151,7 +151,7 @@ def _read_records(sheet: Sheet, title: str) -> list[Record]:
         for header, value in zip(headers, row, strict=True):
             name, _, unit = header.partition(" (")
             if value is not None:
-                record[name] = Figure(value, unit.removesuffix(")"))
+                record[name] = CellWithUnit(value, unit.removesuffix(")"))
         records.append(record)
     return records
 
@@ -166,7 +166,7 @@ def _short_listing(heading: str, entries: list[Entry], sheet: Sheet) -> Iterator
 
 
 def _late_order_entry(row: deliveries.DeliveryRow) -> Entry:
-    """Return an entry such as "4711, Northfold, B: due Mon, ships Tue (no paper)", with any cure after it."""
+    """Return an entry such as "4711, Northfold, B: due Mon, ships Tue (no paper)", with any remedy after it."""
     outcome = f"ships {row.ships}" if row.ships else str(row.status).lower()
     reason = str(row.why).lower()
     text = f"due {row.due}, {outcome} ({reason})"
@@ -176,22 +176,26 @@ def _late_order_entry(row: deliveries.DeliveryRow) -> Entry:
 
 
 def _machine_entry(record: Record) -> Entry:
-    """Return an entry with a machine's name, and its runs, its web length, its hours and how busy it is."""
+    """Return an entry such as "East: 12 runs, 4,000 m, 30 h, 90% busy, bottleneck", as far as the record has these."""
+    name = wording.one_line(str(record.get("Machine", "")))
     run_count = str(record.get("Runs", 0))
     runs = "1 run" if run_count == "1" else f"{run_count} runs"
-    details = [runs, record.get("Load"), record.get("Worked")]
+    web_length = record.get("Load")
+    hours_worked = record.get("Worked")
+    details = [runs, web_length, hours_worked]
     if "Busy" in record:
         details.append(f"{record['Busy']} busy")
     if _UNHEADED_COLUMN in record:
         details.append(str(record[_UNHEADED_COLUMN]).lower())
-    return Entry(_comma_list(record.get("Machine")), _comma_list(*details))
+    return Entry(name, _comma_list(*details))
 
 
 def _roll_entry(record: Record) -> Entry:
     """Return an entry such as "Kraft, 2,800 mm: 1,200 m, 0.67 t, by Tue", as far as the record has these."""
     names: list[object] = [record.get("Grade")]
     width = record.get("Roll")
-    if width and isinstance(width.value, int | float):
+    if width and isinstance(width.value, int | float):  # The row of totals has no width.
+        # A width keeps all its decimals, where the other numbers are rounded.
         names.append(f"{wording.exact_number(width.value)} {width.unit}")
     details: list[object] = [record.get("Length"), record.get("Weight")]
     if "Needed by" in record:
@@ -206,7 +210,7 @@ def _comma_list(*values: object) -> str:
 
 
 def _as_text(value: Value, is_share: bool = False) -> str:
-    """Write a cell's value for the email: a share as a percentage, another number as an amount, and None as ""."""
+    """Write a cell's value for the email: a share as a percentage, another number rounded, and None as ""."""
     if isinstance(value, int | float):
         return f"{value:.1%}" if is_share else wording.rounded_number(value)
     return str(value) if value else ""

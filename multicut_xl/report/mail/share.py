@@ -1,7 +1,6 @@
 """This module makes results ready to send on. It copies only the cells that results own, so nothing else can leak.
 
-`RESULTS` has each result sheet's layout. A layout's `areas` are the rectangles of cells that results own, and a `Sheet`
-has one block of values for each of them.
+A layout's `areas` are the rectangles of cells that results own, and a `Sheet` has one block of values for each of them.
 """
 
 from __future__ import annotations
@@ -22,7 +21,7 @@ from multicut_xl.report.mail.letter import STALE_NOTE, letter
 
 Cells = Sequence[Sequence[Any]]  # These are a sheet's values by row, from A1 on.
 MOST_EMPTY_ROWS = 100  # This is more than ever lie between two results.
-FILE_NAMES = {"Estimates": "quick-estimate", "Risk": "risk-comparison", "Score": "plan-score"}  # By the first sheet.
+FILE_NAME_BY_FIRST_SHEET = {"Estimates": "quick-estimate", "Risk": "risk-comparison", "Score": "plan-score"}
 
 
 class Draft(NamedTuple):
@@ -51,7 +50,7 @@ def draft_from_cells(cells_by_sheet: Mapping[str, Cells], source: str = "This wo
     if "Summary" in sheets and _is_stale(cells_by_sheet["Summary"]):
         sheets["Summary"] = _with_stale_note(sheets["Summary"])
     first_sheet = next(iter(sheets.values()))
-    kind = FILE_NAMES.get(first_sheet.name, "cutting-plan")
+    kind = FILE_NAME_BY_FIRST_SHEET.get(first_sheet.name, "cutting-plan")
     file_stem = f"{kind}-{wording.date_in_timestamp(first_sheet['A2'])}"
     xlsx = workbook_bytes(sheets.values())
     eml = letter(sheets, f"{file_stem}.xlsx", xlsx)
@@ -65,8 +64,8 @@ def _result_sheets(cells_by_sheet: Mapping[str, Cells]) -> dict[str, Sheet]:
         rows = []
         for row in cells_by_sheet.get(name, ()):
             rows.append([_writable_value(cell) for cell in row])
-        has_made_stamp = wording.date_in_timestamp(value_at(rows, "A2")) != ""
-        if has_made_stamp:  # Otherwise the sheet is empty, or is a planner's own sheet of that name.
+        has_timestamp = wording.date_in_timestamp(value_at(rows, "A2")) != ""
+        if has_timestamp:  # Otherwise the sheet is empty, or is a planner's own sheet of that name.
             layout_in_use = layout.layout_of_grid(rows)  # A workbook of an older format has an older layout.
             sheets[name] = Sheet.from_grid(layout_in_use, rows)
     return sheets

@@ -1,4 +1,4 @@
 """Each module here lays out one result sheet, or a part of one.
 
-A sheet's function takes `made_note`, the sentence that starts its cell A2: "Made 2027-03-05 at 14:07."
+A sheet's function takes `timestamp_note`, the sentence that starts its cell A2: "Made 2027-03-05 at 14:07."
 """

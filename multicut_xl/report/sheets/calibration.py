@@ -1,7 +1,7 @@
 """The foot of the Risk sheet sets what the history suggests beside what the planner has.
 
 An item's deviation is how far its demand may stray from the forecast. Gamma, from 0 to 1, sets how much of that a plan
-guards against with safety stock.
+guards against with safety stock. The bias is how far orders ran above the forecast, on average.
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ def add_calibration(sections: Sections, calibration: Calibration | None, problem
     sections.add_sentence(
         f"Over {observations}, orders ran {abs(calibration.bias):.1%} {side} the "
         f"forecast (the bias), and strayed by {calibration.deviation:.1%} around that (the deviation).",
-        "text",
+        mark="text",
     )
     _add_cheapest_gammas(sections, calibration, problem.settings.gamma)
     sections.add_sentence(
@@ -45,9 +45,8 @@ def _add_cheapest_gammas(sections: Sections, calibration: Calibration, planners_
     if calibration.gamma_if_adopted is not None:
         cheapest.append(f"gamma {calibration.gamma_if_adopted:g} with those from history")
     if cheapest:
-        sections.add_sentence(
-            f"In hindsight, the cheapest was {', and '.join(cheapest)}. Yours is {planners_gamma:g}.", "text"
-        )
+        sentence = f"In hindsight, the cheapest was {', and '.join(cheapest)}. Yours is {planners_gamma:g}."
+        sections.add_sentence(sentence, mark="text")
 
 
 def _add_item_table(sections: Sections, calibration: Calibration) -> None:
@@ -58,7 +57,9 @@ def _add_item_table(sections: Sections, calibration: Calibration) -> None:
     rows: list[Row] = []
     for item in calibration.items:
         remark = "Pooled" if item.pooled else None
-        rows.append([item.item, item.observations, item.current, item.deviation, item.bias, None, None, remark])
+        planners_deviation = item.current
+        figures = [item.observations, planners_deviation, item.deviation, item.bias]
+        rows.append([item.item, *figures, None, None, remark])  # The gap sets the remark apart, with no heading.
     sections.add_table(["Item", "Past periods", "Your deviation", "From history", "Bias"], rows)
     if any(item.pooled for item in calibration.items):
         sections.add_sentence(

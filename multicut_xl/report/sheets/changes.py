@@ -1,7 +1,8 @@
 """The Changes sheet says what differs from the previous plan: the orders and the work that move, then the runs.
 
-A shipment is what becomes of an order line. It is `ready` in a period, or else that is None and the line ends `short`
-by some pieces. A line that moved has a shipment `before`, by the previous plan's runs, and one `now`.
+A shipment is what becomes of an order line. Its `ready_period` is None if the line ends short. A line that moved has a
+shipment `before`, by the previous plan's runs, and one `now`. A fixed run is one that the planner locked or typed. A
+None in a row skips a column, so that a figure lands in one with the right number format.
 """
 
 from __future__ import annotations
@@ -11,19 +12,20 @@ from collections.abc import Sequence
 from multicut_xl.book.shipping import Shipment
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
-from multicut_xl.report.drawing import look, sections
+from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import ColumnFormat, Row, Sheet
-from multicut_xl.report.drawing.sections import Sections
+from multicut_xl.report.drawing.sections import Sections, sections_layout
 from multicut_xl.report.facts import verdicts, wording
 from multicut_xl.report.facts.changes import Changes, MovedLine, MovedWork, changes_since_previous_plan
 from multicut_xl.report.facts.deliveries import is_late
+from multicut_xl.report.facts.job_words import CUT_JOB_PERIOD_NAME
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.runs import NamedRun
 
-UNUSED = "There was no plan before this one. The next plan lists here what it changes."
+NO_PREVIOUS_PLAN = "There was no plan before this one. The next plan lists here what it changes."
 SHOWN_LENGTH_CHANGE = 0.5  # Lengths are shown as whole numbers, so a kept run's smaller change is left out.
 
-LAYOUT = sections.sections_layout(
+LAYOUT = sections_layout(
     "Changes",
     (
         ColumnFormat(124, look.TEXT),
@@ -40,7 +42,7 @@ def changes_sheet(plan: Plan, timestamp_note: str) -> Sheet:
     """Lay out the Changes sheet. Without a previous plan, it has only a note that says so."""
     differences = changes_since_previous_plan(plan)
     if differences is None:
-        return Sheet.from_blocks(LAYOUT, [[LAYOUT.name], [UNUSED]])
+        return Sheet.from_blocks(LAYOUT, [[LAYOUT.name], [NO_PREVIOUS_PLAN]])
     sections = Sections()
     if differences.moved_lines:
         _add_moved_lines(sections, plan, differences.moved_lines)
@@ -64,7 +66,7 @@ def _add_moved_lines(sections: Sections, plan: Plan, moves: Sequence[MovedLine])
 def _worst_first(moves: Sequence[MovedLine]) -> list[MovedLine]:
     """Return the lines that fare worse than before, and then the others.
 
-    In each group the late lines come before those on time, and both are sorted by due day.
+    In each group the lines that miss their due period come before the rest, and both are sorted by that period.
     """
     by_due_period = sorted(moves, key=lambda move: move.line.period)
     late = [move for move in by_due_period if move.now.is_late]
@@ -78,10 +80,9 @@ def _fares_worse(move: MovedLine) -> bool:
     """Tell whether a line lacks more pieces than in the previous plan, or else is ready in a later period."""
     if move.now.pieces_short != move.before.pieces_short:
         return move.now.pieces_short > move.before.pieces_short
-    # A line that is short by the same amount in both plans is ready in neither. With 0 for both, it is no worse.
-    now_ready = 0 if move.now.ready_period is None else move.now.ready_period
-    was_ready = 0 if move.before.ready_period is None else move.before.ready_period
-    return now_ready > was_ready
+    if move.now.ready_period is None or move.before.ready_period is None:  # It is equally short in both plans.
+        return False
+    return move.now.ready_period > move.before.ready_period
 
 
 def _moved_line_row(plan: Plan, move: MovedLine) -> Row:
@@ -103,7 +104,9 @@ def _when_ready(plan: Plan, shipment: Shipment) -> str:
 
 def _add_moved_work(sections: Sections, problem: Problem, moved_work: Sequence[MovedWork]) -> None:
     """Add the table of the pieces that another machine now cuts."""
-    rows: list[Row] = [[work.was_on, work.now_on, work.item, None, work.pieces] for work in moved_work]
+    rows: list[Row] = []
+    for work in moved_work:
+        rows.append([work.old_machine_name, work.new_machine_name, work.item_name, None, work.pieces])
     sections.start_section("Work that moves to another machine")
     sections.add_table(["Was on", "Now on", "Item", None, nouns(problem).pieces.capitalize()], rows)
 
@@ -111,42 +114,48 @@ def _add_moved_work(sections: Sections, problem: Problem, moved_work: Sequence[M
 def _add_runs(sections: Sections, plan: Plan, differences: Changes) -> None:
     """Add a table each for the new, the dropped and the kept runs, where there are any."""
     problem = plan.problem
-    run_numbers = wording.run_numbers(plan)
-    period_names = wording.period_names(plan)
-    grade_of_item = {item.name: item.grade for item in problem.items}
-
-    def run_cells(label: str, run: NamedRun) -> Row:
-        """Return the cells that every table has for a run: its label and machine, grade, lanes, roll and length."""
-        if len(problem.machines) > 1 and run.machine:
-            label += f"\non {wording.short_name(run.machine, letters=30)}"
-        lanes = [f"{count} \N{MULTIPLICATION SIGN} {wording.short_name(item)}" for item, count, _ in run.lanes]
-        first_item, _, _ = run.lanes[0]
-        return [label, grade_of_item.get(first_item), ", ".join(lanes), run.roll_width, run.length]
-
-    def planned_run_row(run_index: int) -> Row:
-        """Return the row of one of this plan's runs. It ends with the previous length, if that differs."""
-        run = plan.runs[run_index]
-        period = wording.short_name(period_names[run.period], letters=20)
-        cells = run_cells(f"{period}, run {run_numbers[run_index]}", problem.as_named_run(run))
-        previous_length = differences.previous_length_by_run.get(run_index, run.length)  # A new run has none.
-        length_differs = abs(previous_length - run.length) >= SHOWN_LENGTH_CHANGE
-        remark = "Fixed" if plan.is_run_fixed[run_index] else None
-        return [*cells, previous_length if length_differs else None, remark]
-
-    web_unit = nouns(problem).length_unit
-    header = ["Grade", "Lanes", f"Roll ({problem.settings.unit})", f"Length ({web_unit})"]
+    length_unit = nouns(problem).length_unit
+    header = ["Grade", "Lanes", f"Roll ({problem.settings.unit})", f"Length ({length_unit})"]
     if differences.new_run_indexes:
+        rows = _planned_run_rows(plan, differences.new_run_indexes, differences.previous_length_by_run)
         sections.start_section("New runs")
-        sections.add_table(["Run", *header], [planned_run_row(index) for index in differences.new_run_indexes])
+        sections.add_table(["Run", *header], rows)
     if differences.dropped_runs:
+        grade_of_item = {item.name: item.grade for item in problem.items}
         rows = []
-        for dropped in differences.dropped_runs:
-            period = dropped.period if dropped.period else wording.CUT_JOB_PERIOD_NAME  # Cut orders gives no period.
-            rows.append(run_cells(period, dropped))
+        for run in differences.dropped_runs:
+            period_name = run.period if run.period else CUT_JOB_PERIOD_NAME  # The `cut` job gives a run no period.
+            rows.append(_run_cells(problem, period_name, run, grade_of_item))
         sections.start_section("Dropped runs")
         sections.add_table(["Period", *header], rows)
     if differences.kept_run_indexes:
+        rows = _planned_run_rows(plan, differences.kept_run_indexes, differences.previous_length_by_run)
         sections.start_section("Kept runs")
-        sections.add_table(
-            ["Run", *header, f"Was ({web_unit})"], [planned_run_row(index) for index in differences.kept_run_indexes]
-        )
+        sections.add_table(["Run", *header, f"Was ({length_unit})"], rows)
+
+
+def _planned_run_rows(plan: Plan, run_indexes: Sequence[int], previous_length_by_run: dict[int, float]) -> list[Row]:
+    """Return a row for each of these runs: its cells, its previous length if that differs, and "Fixed" if it is."""
+    run_numbers = wording.run_numbers(plan)
+    period_names = wording.period_names(plan)
+    grade_of_item = {item.name: item.grade for item in plan.problem.items}
+    rows: list[Row] = []
+    for run_index in run_indexes:
+        run = plan.runs[run_index]
+        label = f"{wording.short_period_name(period_names[run.period])}, run {run_numbers[run_index]}"
+        cells = _run_cells(plan.problem, label, plan.problem.as_named_run(run), grade_of_item)
+        previous_length = previous_length_by_run.get(run_index, run.length)  # A new run has none.
+        length_differs = abs(previous_length - run.length) >= SHOWN_LENGTH_CHANGE
+        remark = "Fixed" if plan.is_run_fixed[run_index] else None
+        rows.append([*cells, previous_length if length_differs else None, remark])
+    return rows
+
+
+def _run_cells(problem: Problem, label: str, run: NamedRun, grade_of_item: dict[str, str]) -> Row:
+    """Return the cells that every table has for a run: its label and machine, grade, lanes, roll and length."""
+    if len(problem.machines) > 1 and run.machine:
+        label += f"\non {wording.short_name(run.machine, letters=30)}"
+    first_item_name, _lane_count, _cuts = run.lanes[0]  # All of a run's items have one grade.
+    grade = grade_of_item.get(first_item_name)  # A dropped run's item may be gone.
+    lanes = [f"{count} \N{MULTIPLICATION SIGN} {wording.short_name(name)}" for name, count, _cuts in run.lanes]
+    return [label, grade, ", ".join(lanes), run.roll_width, run.length]

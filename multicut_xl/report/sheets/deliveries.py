@@ -1,8 +1,7 @@
 """The Deliveries sheet says when each order line ships, and with how much. The worst lines come first.
 
-A `Delivery` is what becomes of one line. It is `ready` in one period and `ships` in one, and both are None if it ends
-short. Its `runs` say how many pieces come from which run, and its `last_run` completes it. `later_lines` fall due after
-the plan. A `cut` is the result of Cut orders: it has a single period, and `has_days` is False.
+A `Delivery` is what becomes of one line. Its `ready_period` and `ship_period` are None if the line ends short. A done
+period is one that is over. The `cut` job takes all orders as one period, whose label is None.
 """
 
 from __future__ import annotations
@@ -16,16 +15,18 @@ from multicut_xl.plans import Plan
 from multicut_xl.problem import OrderLine
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import ColumnFormat, FormatRule, Layout, Row, Sheet, TelltaleCell, Value, areas
-from multicut_xl.report.facts import lateness, shifts, verdicts, wording
+from multicut_xl.report.facts import lateness, machine_time, verdicts, wording
 from multicut_xl.report.facts.cures import cure_text
 from multicut_xl.report.facts.deliveries import Delivery, deliveries, has_shipped, late_deliveries
+from multicut_xl.report.facts.job_words import job_words
 from multicut_xl.report.facts.nouns import nouns
 
-UNUSED = "This plan has no order lines. Enter them on Orders to see when each one ships."
+NO_ORDER_LINES = "This plan has no order lines. Enter them on Orders to see when each one ships."
 # The status of a line that needs a word with its customer starts with one of these two.
 SHORT = "Short"
 LATE = "Late"
 CURE = "What would cure it"
+HEADING_CELLS = ("A4:N4",)  # An empty sheet keeps its header row.
 MOST_RUN_GROUPS = 12  # The Runs cell of a line lists at most so many groups, such as "Mon: 2, 5".
 MOST_LETTERS_IN_A_SHORT_GROUP = 11
 
@@ -95,7 +96,7 @@ def _layout(columns: tuple[ColumnFormat, ...]) -> Layout:
     )
 
 
-FORMAT_2_LAYOUT = _layout(_COLUMNS)  # It has no column for the cure, which the Summary gives too.
+FORMAT_2_LAYOUT = _layout(_COLUMNS)  # This older layout has no column for the cure, which the Summary gives too.
 _CURE_COLUMN = ColumnFormat(170, look.TEXT)
 LAYOUT = replace(_layout((*_COLUMNS, _CURE_COLUMN)), older_layout=FORMAT_2_LAYOUT, telltale=TelltaleCell("N4", CURE))
 
@@ -104,7 +105,7 @@ def deliveries_sheet(plan: Plan, timestamp_note: str, layout: Layout = LAYOUT) -
     """Lay out the Deliveries sheet. The lines that fall due after the plan come last."""
     problem = plan.problem
     if not problem.lines and not problem.lines_due_later:
-        return Sheet.from_grid(layout, [[layout.name], [UNUSED], [], _header_row(plan)])
+        return Sheet.from_grid(layout, [[layout.name], [NO_ORDER_LINES], [], _header_row(plan)])
     note = f"{timestamp_note} A line ships once, when it is due and complete within its underrun."
     answer = verdicts.lateness_sentence(plan) if problem.lines else "Nothing is due yet."
     rows: list[Row] = [[layout.name], [note], [answer], _header_row(plan)]
@@ -119,10 +120,10 @@ def deliveries_sheet(plan: Plan, timestamp_note: str, layout: Layout = LAYOUT) -
 def read_back_late_rows(sheet: Sheet) -> list[DeliveryRow]:
     """Read back the rows of the late and the short lines from a Deliveries sheet."""
     (all_rows,) = sheet.blocks
+    fewest_columns = len(FORMAT_2_LAYOUT.column_widths)  # The older layout lacks only the last column.
     late_rows = []
     for cells in all_rows[LAYOUT.header_row :]:
-        has_every_column = len(cells) >= len(FORMAT_2_LAYOUT.column_widths)
-        if not has_every_column:  # The values were read from a workbook, in which the table may have been cleared.
+        if len(cells) < fewest_columns:  # A planner has cleared some columns, or the whole table.
             continue
         row = DeliveryRow(*cells)
         if str(row.status).startswith((SHORT, LATE)):
@@ -131,15 +132,15 @@ def read_back_late_rows(sheet: Sheet) -> list[DeliveryRow]:
 
 
 def _worst_first(plan: Plan) -> list[Delivery]:
-    """Return the late deliveries, then those that will be on time, and then those that have already left."""
+    """Return the late deliveries, then those that will be on time, and then those that have already shipped."""
     on_time = []
-    already_left = []
+    already_shipped = []
     for delivery in sorted(deliveries(plan), key=lambda delivery: delivery.line.period):
         if has_shipped(plan, delivery):
-            already_left.append(delivery)
+            already_shipped.append(delivery)
         elif not delivery.is_late:
             on_time.append(delivery)
-    return late_deliveries(plan) + on_time + already_left
+    return late_deliveries(plan) + on_time + already_shipped
 
 
 def _header_row(plan: Plan) -> Row:
@@ -176,9 +177,7 @@ def _delivery_row(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> Del
         runs=_runs_text(plan, delivery, run_numbers),
     )
     if delivery.ship_period is not None:
-        row = row._replace(
-            ships=plan.horizon.period_labels[delivery.ship_period]
-        )  # This is None in a `cut`, which has no days.
+        row = row._replace(ships=plan.horizon.period_labels[delivery.ship_period])
     if not has_shipped(plan, delivery):
         row = row._replace(why=delivery.why_late, cure=cure_text(plan, delivery))
     return row
@@ -188,18 +187,16 @@ def _status(plan: Plan, delivery: Delivery) -> str:
     """Return a line's status, such as "On time", "Late by 2 days" or "Short by 250"."""
     if delivery.ship_period is None:
         return f"{SHORT} by {wording.round_up_pieces(delivery.pieces_short):,}"
-    if not plan.horizon.is_plan_job:
-        return "Covered"
     if has_shipped(plan, delivery):
         return "Done, late" if delivery.is_late else "Done"
     if not delivery.is_late:
-        return "On time"
+        return job_words(plan).on_time_or_covered.capitalize()
     return _how_late(plan, delivery, plan.problem.periods[delivery.ship_period])
 
 
-def _how_late(plan: Plan, delivery: Delivery, shipping_period: str) -> str:
+def _how_late(plan: Plan, delivery: Delivery, ship_period_name: str) -> str:
     """Return a late line's status: "Late by 2 days" if the periods are dates, and otherwise "Late by 2", in periods."""
-    shipping_date = wording.date_of(shipping_period)
+    shipping_date = wording.date_of(ship_period_name)
     due_date = wording.date_of(wording.due_day(plan, delivery.line))
     if shipping_date and due_date:
         days_late = (shipping_date - due_date).days
@@ -214,29 +211,29 @@ def _when_ready(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> str:
     """Say when a line is complete. For one that ends short, say when the pieces that it does get are ready."""
     if delivery.ready_period is None:
         if delivery.pieces_from_runs:
-            last_run = delivery.pieces_from_runs[-1].run_index
-            return f"Part by\n{_when_run_ends(plan, last_run, run_numbers)}"
+            latest_run_index = delivery.pieces_from_runs[-1].run_index
+            return f"Part by\n{_when_run_ends(plan, latest_run_index, run_numbers)}"
         return "Part in stock" if delivery.delivered_pieces >= lateness.HALF_A_PIECE else "Not in this plan"
     if delivery.completing_run_index is not None:
         return _when_run_ends(plan, delivery.completing_run_index, run_numbers)
     # No planned run completes the line. So the opening stock does, or what was made in a period that is done.
-    is_ready_at_the_start = delivery.ready_period == 0 and not plan.horizon.done_period_count
+    is_ready_at_the_start = delivery.ready_period == 0 and plan.horizon.done_period_count == 0
     return "In stock" if is_ready_at_the_start else plan.problem.periods[delivery.ready_period]
 
 
 def _when_run_ends(plan: Plan, run_index: int, run_numbers: list[int]) -> str:
-    """Say when a run ends: "Tue 14:30", or "Tue" without a clock. A `cut` has no days, and says "Run 3" for "Tue"."""
+    """Say when a run ends, as in "Tue 14:30". The `cut` job has no days, so it names the run: "Run 3 14:30"."""
     problem = plan.problem
     run = plan.runs[run_index]
     if plan.horizon.is_plan_job:
         when = problem.periods[run.period]
     else:
-        machine_name = wording.machine_names(problem)[run.machine]
+        machine_name = wording.machine_names(problem)[run.machine]  # This is "" for a mill's only machine.
         when = wording.join_with_spaces(machine_name, f"Run {run_numbers[run_index]}")
     if not plan.start_and_end_minutes:  # Runs have times only if every machine has a speed.
         return when
     _, end_minutes = plan.start_and_end_minutes[run_index]
-    return f"{when} {shifts.clock_time(problem.machines[run.machine], end_minutes)}"
+    return f"{when} {machine_time.clock_time(problem.machines[run.machine], end_minutes)}"
 
 
 def _runs_text(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> str:
@@ -248,13 +245,13 @@ def _runs_text(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> str:
     pieces_from_runs = sum(from_run.pieces for from_run in delivery.pieces_from_runs)
     if delivery.delivered_pieces - pieces_from_runs >= lateness.HALF_A_PIECE:
         groups.append("Stock")
-    machine_names = wording.machine_names(plan.problem)
+    machine_names = wording.machine_names(plan.problem)  # A mill's only machine has the name "".
 
     def period_and_machine(run_index: int) -> str:
-        """Return the heading of a run's group, such as "Mon East". It is "" for a `cut` on a mill's only machine."""
+        """Return the heading of a run's group, such as "Mon East". Either part may be missing, or both."""
         run = plan.runs[run_index]
         label = plan.horizon.period_labels[run.period]
-        period = "" if label is None else wording.short_name(label, letters=20)
+        period = "" if label is None else wording.short_period_name(label)
         return wording.join_with_spaces(period, machine_names[run.machine])
 
     run_indexes = sorted(from_run.run_index for from_run in delivery.pieces_from_runs)

@@ -1,4 +1,4 @@
-"""The sheets before there are results are real sheets of a book with no orders, with only their headings left."""
+"""The sheets before there are results are the real sheets of a plan with no orders, with only their headings left."""
 
 from __future__ import annotations
 
@@ -42,31 +42,33 @@ METRIC_UNIT = re.compile(r" \((mm|m|m²)\)")  # As in "Roll (mm)".
 def empty_sheets() -> list[Sheet]:
     """Return every sheet as the template has it, saying which button fills it.
 
-    Each is laid out for a plan of nothing, with "" for when it was made, and then cleared but for the cells listed.
+    Each is laid out for a plan of nothing, and then cleared but for its `HEADING_CELLS`.
     """
     plan = _plan_of_nothing()
-    hours_header = f"A{hours.HEADER_ROW}:J{hours.HEADER_ROW}"
-    estimates_sheet = estimates.estimates_sheet(estimate(plan.problem), "")
-    risk_sheet = risk.risk_sheet(_comparison_with_itself(plan), "", FORMAT_VERSION)
-    score_sheet = score.score_sheet(Score(plan, plan), "")
+    no_timestamp = ""
+    estimates_sheet = estimates.estimates_sheet(estimate(plan.problem), no_timestamp)
+    risk_sheet = risk.risk_sheet(_comparison_with_itself(plan), no_timestamp, FORMAT_VERSION)
+    score_sheet = score.score_sheet(Score(plan, plan), no_timestamp)
+    problems_sheet = problems.problems_sheet(faults=(), notes=(), timestamp_note=no_timestamp)
+    no_fixed_headings = ()  # The tables of Paper and Changes move with the plan, and their headings move with them.
     return [
         _empty_summary(plan),
-        _only_headings(patterns.patterns_sheet(plan, ""), NO_PLAN, ["A4:EB4"]),
-        _only_headings(schedule.schedule_sheet(plan, ""), NO_PLAN, ["A4:O4"]),
-        _only_headings(stock.stock_sheet(plan, ""), NO_PLAN, ["A4:J4", "M1:Q1"]),
-        _only_headings(deliveries.deliveries_sheet(plan, ""), NO_PLAN, ["A4:N4"]),
-        _only_headings(paper.paper_sheet(plan, ""), NO_PLAN, []),
-        _only_headings(hours.hours_sheet(plan, ""), NO_PLAN, [hours_header, "K1:O1"]),
-        _only_headings(changes.changes_sheet(plan, ""), NO_PLAN, []),
-        _only_headings(estimates_sheet, NO_ESTIMATE, ["A5:R5", "B6:B13"]),
+        _only_headings(patterns.patterns_sheet(plan, no_timestamp), NO_PLAN, patterns.HEADING_CELLS),
+        _only_headings(schedule.schedule_sheet(plan, no_timestamp), NO_PLAN, schedule.HEADING_CELLS),
+        _only_headings(stock.stock_sheet(plan, no_timestamp), NO_PLAN, stock.HEADING_CELLS),
+        _only_headings(deliveries.deliveries_sheet(plan, no_timestamp), NO_PLAN, deliveries.HEADING_CELLS),
+        _only_headings(paper.paper_sheet(plan, no_timestamp), NO_PLAN, no_fixed_headings),
+        _only_headings(hours.hours_sheet(plan, no_timestamp), NO_PLAN, hours.HEADING_CELLS),
+        _only_headings(changes.changes_sheet(plan, no_timestamp), NO_PLAN, no_fixed_headings),
+        _only_headings(estimates_sheet, NO_ESTIMATE, estimates.HEADING_CELLS),
         _only_headings(risk_sheet, NO_COMPARISON, risk_layout.HEADING_CELLS),
         _only_headings(score_sheet, NO_SCORE, score.HEADING_CELLS),
-        _only_headings(problems.problems_sheet((), (), ""), NOT_CHECKED, ["A4:C4"]),
+        _only_headings(problems_sheet, NOT_CHECKED, problems.HEADING_CELLS),
     ]
 
 
 def _plan_of_nothing() -> Plan:
-    """Return a plan with no runs, for the smallest valid book: one item and one period, with no demand."""
+    """Return a plan with no runs, for the smallest valid problem: one item and one period, with no demand."""
     settings = Settings(roll_width=(1000.0,), slitters=1, cutters=1)
     items = (Item("", width=500, length=500),)
     periods = ("",)
@@ -75,14 +77,18 @@ def _plan_of_nothing() -> Plan:
 
 
 def _comparison_with_itself(plan: Plan) -> Comparison:
-    """Return a comparison of risk in which every stance and every gamma has this same plan."""
+    """Return a comparison of risk in which every way of planning has this same plan.
+
+    A stance is how cautious a plan is, and gamma fine-tunes one of the stances. `out_of_sample` has each stance's cost
+    at each size of forecast error.
+    """
     simulated_plan = SimulatedPlan(plan, simulate(plan))
-    no_costs = dict.fromkeys(STANCES, 0.0)
+    no_cost_by_stance = dict.fromkeys(STANCES, 0.0)
     return Comparison(
         plan.problem,
         stances=dict.fromkeys(STANCES, simulated_plan),
         gamma_sweep=dict.fromkeys(SWEEP_GAMMAS, simulated_plan),
-        out_of_sample=dict.fromkeys(OUT_OF_SAMPLE_DEVIATIONS, no_costs),
+        out_of_sample=dict.fromkeys(OUT_OF_SAMPLE_DEVIATIONS, no_cost_by_stance),
         calibration=None,
     )
 
@@ -90,16 +96,13 @@ def _comparison_with_itself(plan: Plan) -> Comparison:
 def _empty_summary(plan: Plan) -> Sheet:
     """Return the Summary of a workbook with no plan yet.
 
-    The labels of its five large figures, the tiles, depend on the inputs. So it gets those of a typical mill.
+    The labels of its five large figures depend on the inputs, so it gets those of a typical mill.
     """
-    # These are the header of the two tables, that of the chart's table, and the cell that names the format.
-    heading_cells = ["A9:H9", "J1:M1", summary.TELLTALE.cell]
-    sheet = _only_headings(summary.summary_sheet(plan, ""), NO_PLAN, heading_cells)
-    _, figures, *other_blocks = sheet.blocks
-    top = [["Summary"], [NO_PLAN]]
-    tile_labels = ["Order lines on time", None, "Paper (t)", None, "Yield", None, "Runs", "Machine hours"]
-    below_labels = figures[3:]  # This block starts with two rows of sentences, which stay empty, and then the labels.
-    return Sheet.from_blocks(sheet.layout, top, [[], [], tile_labels, *below_labels], *other_blocks)
+    sheet = _only_headings(summary.summary_sheet(plan, timestamp_note=""), NO_PLAN, summary.HEADING_CELLS)
+    _plans_title_rows, figure_rows, *later_blocks = sheet.blocks
+    title_rows = [["Summary"], [NO_PLAN]]
+    figure_rows[summary.TILE_LABELS_ROW_INDEX] = list(summary.TYPICAL_TILE_LABELS)
+    return Sheet.from_blocks(sheet.layout, title_rows, figure_rows, *later_blocks)
 
 
 def _only_headings(sheet: Sheet, note: str, heading_cells: Sequence[str]) -> Sheet:
@@ -119,7 +122,7 @@ def _only_headings(sheet: Sheet, note: str, heading_cells: Sequence[str]) -> She
         for row, values in enumerate(block, area.top):
             rows.append([heading_or_nothing(row, column, value) for column, value in enumerate(values, area.left)])
         blocks.append(rows)
-    top_block = blocks[0]
+    top_block = blocks[0]  # This block starts at A1.
     top_block[0] = [sheet["A1"]]
     top_block[1] = [note]
     return Sheet.from_blocks(sheet.layout, *blocks)

@@ -1,7 +1,8 @@
-"""The Estimates sheet has the study's Table 1 for these orders, the best rule's runs and the production targets.
+"""The Estimates sheet compares rules of thumb for these orders, and has the best rule's runs and production targets.
 
-An `Estimate` has a plan for each rule of thumb, such as "widest first". A stance is how cautious a plan is about the
-forecast. An item's target is what to have made by each period, with the stance's safety stock.
+The comparison is Table 1 of the study (the research article behind the model). An `Estimate` has a plan for each rule
+of thumb, such as "widest first". A stance is how cautious a plan is about the forecast. An item's target is what to
+have made by each period, with the stance's safety stock. A lane group is all the lanes of one item in a run.
 """
 
 from __future__ import annotations
@@ -32,6 +33,9 @@ RULE_LABELS = {
     "width": "Widest first",
     "knapsack": "Fullest width (knapsack)",
 }
+HEADING_CELLS = "A5:R5", "B6:B13"  # An empty sheet keeps the three tables' header row, and the rules' names.
+# These stances weigh a whole range of possible demands, and so aim at no single quantity.
+STANCES_WITHOUT_A_TARGET = ("expected", "distribution-free")
 LEAST_SHOWN_SAVING = 0.0005  # A smaller share would be written as 0.0%.
 
 # The targets start in column R. Each printed page of them has a column of the items' names, and then a week.
@@ -145,8 +149,7 @@ def _which_rolls(estimate: Estimate) -> str:
     """Say which rolls the estimate cuts from, such as "the 2,800 mm roll"."""
     problem = estimate.problem
     widths = {run.roll_width for run in estimate.plans_by_rule[estimate.best_rule].runs}
-    has_rolls_table = bool(problem.rolls_table)
-    if len(widths) > 1 or has_rolls_table:
+    if len(widths) > 1 or problem.rolls_table:
         return "each grade's widest roll that fits"
     width = widths.pop() if widths else max(problem.settings.roll_width)  # With no runs, name the widest roll.
     return f"the {wording.exact_number(width)} {problem.settings.unit} roll"
@@ -166,15 +169,8 @@ def _run_rows(plan: Plan, rule_label: str) -> list[Row]:
             name = problem.items[lane_group.item].name
             if machine_names[run.machine]:
                 name += f", on {machine_names[run.machine]}"
-            rows.append(
-                [
-                    *run_cells,
-                    name,
-                    lane_group.lane_count,
-                    lane_group.cuts_per_lane,
-                    lane_group.lane_count * lane_group.cuts_per_lane,
-                ]
-            )
+            pieces = lane_group.lane_count * lane_group.cuts_per_lane
+            rows.append([*run_cells, name, lane_group.lane_count, lane_group.cuts_per_lane, pieces])
             run_cells = [None] * len(run_cells)  # Only the run's first row has them.
     return rows
 
@@ -182,8 +178,8 @@ def _run_rows(plan: Plan, rule_label: str) -> list[Row]:
 def _target_rows(problem: Problem) -> list[Row]:
     """Return the table of what to make of each item in each period, under its title."""
     stance = problem.settings.stance
-    if stance in ("expected", "distribution-free"):  # These set no single target, so the budget stance's is shown.
-        stance = "budget"
+    if stance in STANCES_WITHOUT_A_TARGET:
+        stance = "budget"  # This one stands in. Its target is the forecast plus some safety stock.
     title = f"Production targets ({nouns(problem).pieces})"
     if problem.demand_deviation.any():
         title += f", with the safety stock of the {stance} stance"
@@ -196,14 +192,13 @@ def _target_rows(problem: Problem) -> list[Row]:
 
 def _production_targets(problem: Problem) -> Floats:
     """Return the pieces to make, as items by periods, so that production to date keeps up with the stance's target."""
-    # An item's cost of stock and backlog, drawn against its production to date, is straight lines that meet at kinks.
-    # The first kink is the most that can be made before holding costs rise, and so it is the target.
-    kinks = stock_curves_given_shipments(problem).breakpoints  # Items by periods by kinks.
-    target_to_date = kinks[:, :, 0]
+    # An item's cost of stock and backlog, drawn against its production to date, is straight lines that meet at
+    # breakpoints. The first is the most that can be made before holding costs rise, and so it is the target.
+    cost_curves = stock_curves_given_shipments(problem)
+    target_to_date = cost_curves.breakpoints[:, :, 0]  # The breakpoints are items by periods by breakpoints.
     already_made = problem.made_in_done_periods.sum(axis=1, keepdims=True)
-    to_make_to_date = (
-        np.maximum(0, target_to_date - already_made) * problem.is_period_to_come
-    )  # A done period makes no more.
+    still_to_make = np.maximum(0, target_to_date - already_made)
+    to_make_to_date = still_to_make * problem.is_period_to_come  # A period that is over makes no more.
     to_make_to_date = np.maximum.accumulate(to_make_to_date, axis=1)  # What is made to date can never fall.
     to_make_by_period = np.diff(to_make_to_date, axis=1, prepend=0)
     return to_make_by_period.round(2)

@@ -1,7 +1,8 @@
 """This is the Summary of formats 1 and 2. Planners' formulas point at its figures, so each keeps its cell.
 
-A format is a version of the workbook's layout. A plan's `objective` is its planned cost. A `cut` is the result of Cut
-orders: it has a single period, and `has_days` is False.
+A format is a version of the workbook's layout. A plan's `objective` is its planned cost. Blank paper runs through
+uncut, only to level the load. A done period is one that is over. A mark is a word in a hidden column that decides its
+row's style.
 """
 
 from __future__ import annotations
@@ -9,20 +10,21 @@ from __future__ import annotations
 import numpy as np
 
 from multicut_xl.plans import Plan
-from multicut_xl.report.drawing import look, sections
+from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import ColumnFormat, FormatRule, Layout, Row, Sheet, areas
+from multicut_xl.report.drawing.sections import SUMMARY_COLUMNS, TITLE_MARK, format_rules
 from multicut_xl.report.facts import lateness, paper, surplus, verdicts, wording
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.sheets import summary_parts
 from multicut_xl.report.sheets.patterns import pattern_numbers
-from multicut_xl.report.sheets.summary_lists import summary_lists
 from multicut_xl.report.sheets.summary_parts import MailedFigure
+from multicut_xl.report.sheets.summary_sections import summary_sections
 from multicut_xl.studies.simulate import simulate
 
-FIRST_LIST_ROW = 41
+FIRST_SECTION_ROW = 41
 FORMAT_1_ANSWER_LETTERS = 190  # A workbook of format 1 has room for two lines.
 TILE_CELLS = ("A6:B6", "A7:B7", "C6:D6", "C7:D7", "E6:F6", "E7:F7", "G6:H6", "G7:H7")  # Each label, and its figure.
-MAILED = (
+MAILED_FIGURES = (
     MailedFigure("A6", "A7"), MailedFigure("C6", "C7", is_share=True), MailedFigure("B10", "C10"),
     MailedFigure("G6", "G7"), MailedFigure("E6", "E7"), MailedFigure("B24", "C24"),
     MailedFigure("B26", "C26", is_share=True),
@@ -37,14 +39,20 @@ COST_LABELS = {
     "balance": "Uneven load",
 }
 # Some parts of the cost have no row of their own. They are added to another part's row, which then takes a wider
-# label. The lists give them one by one.
+# label. The sections at the foot give them one by one.
 ADDED_PARTS = {"paper": ("tolerance",), "setups": ("roll_changes", "splits", "changes"), "backlog": ("late",)}
 WIDER_LABELS = {"paper": "Paper, with tolerances", "setups": "Set-ups and changes", "backlog": "Backlog and late lines"}
 
 LAYOUT = Layout(
     "Summary",
-    areas("A1:H2", "A4:H27", f"A{FIRST_LIST_ROW}:H", f"I{FIRST_LIST_ROW}:I", "J1:M116"),
-    (*sections.SUMMARY_COLUMNS, ColumnFormat(0, repeat=5)),
+    areas(
+        "A1:H2",  # The title rows.
+        "A4:H27",  # The figure rows.
+        f"A{FIRST_SECTION_ROW}:H",  # The sections' rows.
+        f"I{FIRST_SECTION_ROW}:I",  # The sections' marks.
+        summary_parts.CHART_TABLE_CELLS,
+    ),
+    (*SUMMARY_COLUMNS, ColumnFormat(0, repeat=5)),
     first_page_column_count=8,
     styles=(
         *summary_parts.TOP_STYLES,
@@ -68,11 +76,11 @@ LAYOUT = Layout(
     format_rules=(
         summary_parts.STALE_RULE,
         FormatRule("G6:H7", "=$G$7>0", look.ALERT),
-        *sections.format_rules(f"A{FIRST_LIST_ROW}:H", "I"),
+        *format_rules(f"A{FIRST_SECTION_ROW}:H", "I"),
     ),
     charts=(summary_parts.chart_over("A28:H39"),),
     marks_column="I",
-    group_mark=sections.TITLE_MARK,
+    group_mark=TITLE_MARK,
 )
 
 
@@ -81,7 +89,7 @@ def summary_sheet(plan: Plan, timestamp_note: str, format_version: int) -> Sheet
     answer = wording.join_with_spaces(verdicts.headline(plan), verdicts.surplus_sentence(plan))
     if format_version == 1 and len(answer) > FORMAT_1_ANSWER_LETTERS:
         answer = verdicts.headline(plan)  # The second sentence would not fit.
-    figures: list[Row] = [
+    figure_rows: list[Row] = [
         [answer],
         [summary_parts.pointer_below_chart(plan)],
         *_tile_rows(plan),
@@ -91,26 +99,20 @@ def summary_sheet(plan: Plan, timestamp_note: str, format_version: int) -> Sheet
         *summary_parts.side_by_side(_quality_table(plan) + _simulation_table(plan), _cost_table(plan)),
         [wording.join_with_spaces(verdicts.quality_text(plan), verdicts.why_costs_differ(plan))],
     ]
-    sections = summary_lists(plan, for_former_summary=True)
-    top = summary_parts.title_rows(plan, timestamp_note)
-    return Sheet.from_blocks(LAYOUT, top, figures, sections.rows, sections.marks, summary_parts.chart_rows(plan))
+    sections = summary_sections(plan, for_former_summary=True)
+    title_rows = summary_parts.title_rows(plan, timestamp_note)
+    chart_rows = summary_parts.chart_rows(plan)
+    return Sheet.from_blocks(LAYOUT, title_rows, figure_rows, sections.rows, sections.marks, chart_rows)
 
 
 def _tile_rows(plan: Plan) -> list[Row]:
     """Return the labels of the four large figures that open the sheet, and then the figures. Each takes two columns."""
     short_items = [item for item in lateness.late_items(plan) if item.pieces_short > 0]
     paper_label = f"Paper used ({nouns(plan.problem).length_unit})"
+    paper_length = wording.total_paper_length(plan)
     return [
         [paper_label, None, "Yield", None, "Planned cost", None, "Items that end short"],
-        [
-            wording.total_paper_length(plan),
-            None,
-            wording.paper_yield(plan),
-            None,
-            plan.objective,
-            None,
-            len(short_items),
-        ],
+        [paper_length, None, wording.paper_yield(plan), None, plan.objective, None, len(short_items)],
     ]
 
 
@@ -118,11 +120,10 @@ def _production_table(plan: Plan) -> list[Row]:
     """Return the labels and figures that count the plan's runs, patterns, knife moves and pieces."""
     problem = plan.problem
     words = nouns(problem)
-    stock_name = (
-        "stock" if problem.done_period_count else "opening stock"
-    )  # What the done periods made counts as stock too.
-    # Both arrays are items by periods. The last period's need to date is the whole demand, less the opening stock.
-    needed_by_item = problem.needed_to_date[:, -1] - problem.made_in_done_periods.sum(axis=1)
+    whole_demand_less_opening_stock = problem.needed_to_date[:, -1]  # This and the next are by item.
+    already_made = problem.made_in_done_periods.sum(axis=1)  # These pieces count as stock too.
+    stock_name = "stock" if problem.done_period_count else "opening stock"
+    needed_by_item = whole_demand_less_opening_stock - already_made
     needed = float(np.maximum(0, needed_by_item).sum())
     made = float(problem.good_pieces_made_by(plan.runs).sum())
     blank_length = float(plan.blank_paper_length.sum())
@@ -134,19 +135,18 @@ def _production_table(plan: Plan) -> list[Row]:
         [f"Needed, less {stock_name} ({words.pieces})", needed],
         [f"Made ({words.pieces})", made],
         [f"Of which {_surplus_name(plan)} ({words.pieces})", surplus.surplus_pieces(plan)],
-        [f"Blank paper ({words.length_unit})", round(blank_length, 6)],
+        [f"Blank paper ({words.length_unit})", wording.without_float_noise(blank_length)],
     ]
 
 
 def _surplus_name(plan: Plan) -> str:
     """Return what to call the pieces made beyond the demand: "safety stock" if they can be nothing else."""
     problem = plan.problem
-    trusts_the_forecast = problem.settings.stance == "nominal"
+    trusts_the_forecast = problem.settings.stance == "nominal"  # The stance is how cautious a plan is.
     guards_against_risk = plan.horizon.has_uncertain_demand and not trusts_the_forecast
-    has_tolerance_or_filler = (
-        problem.has_quantity_tolerance.any()
-    )  # Extra pieces may then be an overrun, or fill the trim.
-    return "safety stock" if guards_against_risk and not has_tolerance_or_filler else "surplus"
+    # Extra pieces may also be an overrun that a customer accepts, or be cut for stock from what would be trim.
+    may_exceed_demand = problem.has_quantity_tolerance.any()
+    return "safety stock" if guards_against_risk and not may_exceed_demand else "surplus"
 
 
 def _paper_table(plan: Plan) -> list[Row]:
@@ -176,7 +176,7 @@ def _quality_table(plan: Plan) -> list[Row]:
 
 
 def _simulation_table(plan: Plan) -> list[Row]:
-    """Return the rows of the plan's simulated cost and fill rate. A `cut` gets a note and empty rows instead."""
+    """Return the rows of the plan's simulated cost and fill rate. The `cut` job gets a note and empty rows instead."""
     header: Row = ["If demand strays from the forecast", None]
     if not plan.horizon.is_plan_job:
         return [header, ["Not simulated: orders are certain.", None], [None, None], [None, None]]
@@ -197,7 +197,7 @@ def _cost_table(plan: Plan) -> list[Row]:
         if added_parts:
             label = WIDER_LABELS[part]
         cost = sum(plan.costs.get(name, 0.0) for name in [part, *added_parts])
-        cost_by_label[label] = round(cost, 6)
+        cost_by_label[label] = wording.without_float_noise(cost)
     return [["Planned cost by part", "Cost", "Share"], *_rows_with_shares(cost_by_label, "Total")]
 
 

@@ -1,8 +1,8 @@
 """The Paper sheet tells the warehouse and the buyer what to buy, which rolls run out, and what to fetch when.
 
-An `Account` follows one roll, a grade in one width, from period to period. By period, it has the paper that `arrives`,
-is `used`, is `bought` and is `left`. Its reels and its `length_run` are machines by periods. `problem.lots` are the
-rows of the `rolls` table.
+A `RollAccount` follows one roll, a grade in one width, from period to period. By period, it has the paper that
+`arrives`, is `used`, is `bought` and is `left`. Its reels and its `length_run` are machines by periods. A mark is a
+word in a hidden column that decides its row's style. The `cut` job takes all orders as one period, whose label is None.
 """
 
 from __future__ import annotations
@@ -10,9 +10,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from multicut_xl.plans import Plan
-from multicut_xl.report.drawing import look, sections
+from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import ColumnFormat, Row, Sheet
-from multicut_xl.report.drawing.sections import Sections
+from multicut_xl.report.drawing.sections import Sections, sections_layout
 from multicut_xl.report.facts import wording
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.facts.paper import LEAST_LENGTH_SHOWN
@@ -20,28 +20,29 @@ from multicut_xl.report.facts.warehouse import RollAccount, advice_on_buying, pu
 from multicut_xl.report.facts.warnings import warnings_about_paper
 from multicut_xl.report.sheets.paper_shortages import shortage_sentences
 
-UNUSED = "This plan takes paper without limit. List what is in stock on Rolls to see what to fetch and what to buy."
+NO_ROLLS_TABLE = (
+    "This plan takes paper without limit. List what is in stock on Rolls to see what to fetch and what to buy."
+)
 TO_BUY = "To buy"
+MOST_TITLE_LETTERS = 60  # A longer name of a period is cut down in its title.
 
 # A row has the grade, the width and the reels to fetch; what is used and what is left, each as length, tonnes and
 # reels; and a note.
 _ROLL = ColumnFormat(140, look.TEXT), ColumnFormat(72, look.SIZE), ColumnFormat(96, {**look.WHOLE, "bold": True})
 _AMOUNT = ColumnFormat(80, look.WHOLE), ColumnFormat(72, look.HUNDREDTHS), ColumnFormat(86, look.TENTHS)
-LAYOUT = sections.sections_layout(
-    "Paper", (*_ROLL, *_AMOUNT, *_AMOUNT, ColumnFormat(190, look.INDENTED)), landscape=True
-)
+LAYOUT = sections_layout("Paper", (*_ROLL, *_AMOUNT, *_AMOUNT, ColumnFormat(190, look.INDENTED)), landscape=True)
 
 
 def paper_sheet(plan: Plan, timestamp_note: str) -> Sheet:
     """Lay out the Paper sheet: what to buy, what runs out, each period's rolls, and what is left."""
     if not plan.problem.rolls_table:
-        return Sheet.from_blocks(LAYOUT, [[LAYOUT.name], [UNUSED]])
+        return Sheet.from_blocks(LAYOUT, [[LAYOUT.name], [NO_ROLLS_TABLE]])
     lacking_paper = warnings_about_paper(plan)
     shortages = shortage_sentences(plan)
     sections = Sections()
     _add_purchases(sections, plan)
-    _add_sentences(sections, "Paper that the orders lack", lacking_paper, "warning")
-    _add_sentences(sections, "Rolls that run out", shortages, "text")
+    _add_sentences(sections, "Paper that the orders lack", lacking_paper, mark="warning")
+    _add_sentences(sections, "Rolls that run out", shortages, mark="text")
     for period in range(plan.period_count):
         _add_period(sections, plan, period)
     _add_closing_stock(sections, plan)
@@ -102,16 +103,8 @@ def _add_purchases(sections: Sections, plan: Plan) -> None:
         # The columns are formatted for the stock tables, so the gaps put each figure where the format suits it.
         rows.append([roll.grade, roll.width, reels, bought.length, bought.tonnes, None, cost, None, None, needed_by])
     if rows:
-        header = [
-            "Reels to buy",
-            f"Length ({nouns(problem).length_unit})",
-            "Weight (t)",
-            None,
-            "Cost",
-            None,
-            None,
-            "Needed by",
-        ]
+        length_heading = f"Length ({nouns(problem).length_unit})"
+        header = ["Reels to buy", length_heading, "Weight (t)", None, "Cost", None, None, "Needed by"]
         sections.start_section(TO_BUY)
         _add_roll_table(sections, plan, header, rows)
 
@@ -122,7 +115,7 @@ def _add_period(sections: Sections, plan: Plan, period: int) -> None:
     roll_accounts = roll_accounts_of(plan)
     roll_indexes = []
     for run in problem.done_runs + plan.runs:
-        if plan.horizon.first_period_if_cut_job(run.period) == period:  # For Cut orders, every run is in the period 0.
+        if plan.horizon.first_period_if_cut_job(run.period) == period:
             roll_indexes.append(problem.roll_index_of(run))
     if period > 0:  # What is there in the first period is the opening stock.
         roll_indexes += [index for index, account in enumerate(roll_accounts) if account.arrives[period].length]
@@ -133,10 +126,15 @@ def _add_period(sections: Sections, plan: Plan, period: int) -> None:
         account = roll_accounts[roll_index]
         note = _period_note(plan, account, period)
         rows.append(_stock_row(account, range(period, period + 1), note))
+    sections.start_section(_period_title(plan, period))
+    _add_stock_table(sections, plan, rows)
+
+
+def _period_title(plan: Plan, period: int) -> str:
+    """Return a title such as "Monday 2031-03-03", which ends in "(done)" if the period is over."""
     name = wording.period_names(plan)[period]
     done = "(done)" if period < wording.first_period_to_come(plan) else ""
-    sections.start_section(wording.join_with_spaces(wording.weekday(name), wording.short_name(name, letters=60), done))
-    _add_stock_table(sections, plan, rows)
+    return wording.join_with_spaces(wording.weekday(name), wording.short_name(name, MOST_TITLE_LETTERS), done)
 
 
 def _add_closing_stock(sections: Sections, plan: Plan) -> None:
@@ -165,9 +163,9 @@ def _stock_row(account: RollAccount, periods: range, note: str = "") -> Row:
 
 def _add_stock_table(sections: Sections, plan: Plan, rows: list[Row]) -> None:
     """Add a table of rows that `_stock_row` made, under their header."""
-    web_unit = nouns(plan.problem).length_unit
-    used_header = [f"Used ({web_unit})", "Used (t)", "Used (reels)"]
-    left_header = [f"Left ({web_unit})", "Left (t)", "Left (reels)"]
+    length_unit = nouns(plan.problem).length_unit
+    used_header = [f"Used ({length_unit})", "Used (t)", "Used (reels)"]
+    left_header = [f"Left ({length_unit})", "Left (t)", "Left (reels)"]
     _add_roll_table(sections, plan, ["Reels to fetch", *used_header, *left_header, "Note"], rows)
 
 
@@ -186,9 +184,9 @@ def _period_note(plan: Plan, account: RollAccount, period: int) -> str:
     problem = plan.problem
     notes = []
     if len(problem.machines) > 1:
-        for machine in range(len(problem.machines)):
-            if account.length_run[machine, period]:
-                notes.append(_machine_note(plan, account, machine, period))
+        for machine_index in range(len(problem.machines)):
+            if account.length_run[machine_index, period]:
+                notes.append(_machine_note(plan, account, machine_index, period))
     arriving_length = account.arrives[period].length
     if period > 0 and arriving_length >= LEAST_LENGTH_SHOWN:  # The first period's is the opening stock.
         notes.append(f"Arrives: {wording.length_text(problem, arriving_length)}.")
@@ -200,10 +198,10 @@ def _period_note(plan: Plan, account: RollAccount, period: int) -> str:
     return wording.join_with_spaces(*notes)
 
 
-def _machine_note(plan: Plan, account: RollAccount, machine: int, period: int) -> str:
+def _machine_note(plan: Plan, account: RollAccount, machine_index: int, period: int) -> str:
     """Say how much of a roll one machine runs in a period, such as `East: 300 m, fetch 2 reels.`"""
-    amount = wording.length_text(plan.problem, account.length_run[machine, period])
+    amount = wording.length_text(plan.problem, account.length_run[machine_index, period])
     if _has_reel_length(account):
-        amount += f", fetch {wording.count_with_noun(account.reels_fetched[machine, period], 'reel')}"
-    machine_name = wording.machine_names(plan.problem)[machine]
+        amount += f", fetch {wording.count_with_noun(account.reels_fetched[machine_index, period], 'reel')}"
+    machine_name = wording.machine_names(plan.problem)[machine_index]
     return f"{machine_name}: {amount}."

@@ -1,15 +1,14 @@
 """These are the Paper sheet's sentences on the rolls that run out, and on what more of each would save.
 
-An `Account` follows one roll, a grade in one width, from period to period. Its `empty_periods` end with too little to
-run. Its `worth_of_more` is what one more unit of length would save beyond its price, if it came by the period
-`wanted_by`. A lot is a row of the `rolls` table. A `cut` is the result of Cut orders: it has a single period, and
-`has_days` is False.
+A `RollAccount` follows one roll, a grade in one width, from period to period. Its `empty_periods` end with too little
+to run. A lot is a row of the `rolls` table.
 """
 
 from __future__ import annotations
 
 from multicut_xl.plans import Plan
 from multicut_xl.report.facts import lateness, wording
+from multicut_xl.report.facts.job_words import job_words
 from multicut_xl.report.facts.nouns import counts_paper_in_sets
 from multicut_xl.report.facts.paper import LEAST_LENGTH_SHOWN
 from multicut_xl.report.facts.warehouse import RollAccount, roll_accounts_of
@@ -20,7 +19,7 @@ LEAST_SHOWN_SAVING = 0.005  # A smaller one would be written as 0.
 def shortage_sentences(plan: Plan) -> list[str]:
     """Return a short text on each roll that runs out or holds up an item.
 
-    The rolls are sorted by what more of their paper would save, the largest saving first.
+    The rolls are sorted by what one more metre or foot of them would save, the largest saving first.
     """
     roll_accounts = roll_accounts_of(plan)
     late_items = lateness.late_items(plan)
@@ -29,9 +28,7 @@ def shortage_sentences(plan: Plan) -> list[str]:
     shortages = []
     for roll_index in roll_indexes:
         account = roll_accounts[roll_index]
-        waiting_items = [
-            late.name for late in late_items if roll_index in late.awaited_roll_indexes
-        ]  # They wait for this roll.
+        waiting_items = [item.name for item in late_items if roll_index in item.awaited_roll_indexes]
         if not waiting_items and not _runs_short(account):
             continue
         sentences = [_when_it_is_lacking(plan, account)]
@@ -81,7 +78,7 @@ def _when_it_is_lacking(plan: Plan, account: RollAccount) -> str:
     if not account.empty_periods:
         return f"{name} has too little left."
     used_up_on = [problem.periods[period] for period in _periods_that_use_up(account)]
-    if not plan.horizon.is_plan_job:
+    if not plan.horizon.is_plan_job:  # The `cut` job has no days, and counts all paper as there from the start.
         return f"{name} runs out." if used_up_on else f"{name} is not in stock."
 
     refilled_on = [problem.periods[period] for period in _periods_that_refill(plan, account)]
@@ -90,7 +87,7 @@ def _when_it_is_lacking(plan: Plan, account: RollAccount) -> str:
     elif used_up_on:
         text = f"{name} runs out on {wording.name_list(used_up_on)}."
     elif refilled_on:
-        text = f"{name} is not in stock until {wording.short_name(refilled_on[0], letters=20)}."
+        text = f"{name} is not in stock until {wording.short_period_name(refilled_on[0])}."
     else:
         text = f"{name} is not in stock."
 
@@ -126,7 +123,6 @@ def _what_more_would_save(plan: Plan, account: RollAccount) -> str:
     saving = account.saving_per_extra_length * extra_length
     if saving < LEAST_SHOWN_SAVING:
         return f"{extra_paper} would save nothing."
-    if plan.horizon.is_plan_job:
-        period_wanted = plan.problem.periods[account.extra_wanted_by_period]
-        extra_paper += f" by {wording.short_name(period_wanted, letters=20)}"
+    wanted_day = wording.short_period_name(plan.problem.periods[account.extra_wanted_by_period])
+    extra_paper += job_words(plan).by_day_or_nothing.format(day=wanted_day)
     return f"{extra_paper} would save about {wording.rounded_number(saving)} beyond its price."

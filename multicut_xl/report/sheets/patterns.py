@@ -1,7 +1,6 @@
 """The Patterns sheet has each pattern once, with a picture, a row for each item, and its length by period.
 
-A pattern is the lanes that lie side by side across a roll. Each of `run.lanes` is one item, with its number of `lanes`.
-A `cut` is the result of Cut orders: it has a single period, and `has_days` is False.
+A pattern is the lanes that lie side by side across a roll. A lane group is all the lanes of one item in a run.
 """
 
 from __future__ import annotations
@@ -28,6 +27,7 @@ CUTTER_COLOURS = {"a": look.SKY, "b": "#EBCF9F", "c": "#A9D3CB", "d": "#C9C1DE"}
 TRIM = "."
 BEYOND_ROLL = "_"
 LEAST_LABEL_LETTERS = 5  # A name that is cut down further cannot be read.
+HEADING_CELLS = ("A4:EB4",)  # An empty sheet keeps its header row, up to the total length.
 _LINE_ABOVE = {"top": 1, "top_color": look.LIGHT_GREY}
 _KNIFE_AT_LEFT = {"left": 1, "left_color": look.INK}
 
@@ -64,10 +64,8 @@ LAYOUT = Layout(
         ColumnFormat(70, {**look.TENTHS, "bold": True}),
         ColumnFormat(68, look.TENTHS, MAX_PERIODS),
     ),
-    first_page_column_count=3
-    + PICTURE_CELLS
-    + 9
-    + 7,  # Three columns come before the picture, nine after it, and then a week.
+    # Three columns come before the picture, nine after it, and then a week.
+    first_page_column_count=3 + PICTURE_CELLS + 9 + 7,
     styles=(
         ("A1", look.TITLE),
         ("A2:D3", look.NOTE),
@@ -128,15 +126,15 @@ def cutter_numbers(problem: Problem, run: Run) -> list[int]:
     return numbers
 
 
-def _shares_cutters(problem: Problem, machine: int) -> bool:
+def _shares_cutters(problem: Problem, machine_index: int) -> bool:
     """Tell whether a machine lets items of one length share a cutter. A winder has no cutters."""
-    return problem.machines[machine].share_cutters == "yes" and not problem.is_winder
+    return problem.machines[machine_index].share_cutters == "yes" and not problem.is_winder
 
 
 def trim_width(problem: Problem, run: Run) -> float:
     """Return the width of a run's roll that no lane uses, edges and blades included."""
     used_width = sum(problem.items[lane_group.item].width * lane_group.lane_count for lane_group in run.lane_groups)
-    return round(run.roll_width - used_width, 6) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
+    return wording.without_float_noise(run.roll_width - used_width) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
 
 
 def patterns_sheet(plan: Plan, timestamp_note: str) -> Sheet:
@@ -152,7 +150,7 @@ def patterns_sheet(plan: Plan, timestamp_note: str) -> Sheet:
 
     rows = _top_rows(problem, timestamp_note, len(first_runs))
     code_rows: list[Row] = []
-    length_rows = [_length_header(plan)]
+    length_rows = [_length_header(problem)]
     for number in sorted(first_runs, key=lambda number: first_runs[number].machine):
         run = first_runs[number]
         picture = _picture(problem, run)
@@ -160,7 +158,9 @@ def patterns_sheet(plan: Plan, timestamp_note: str) -> Sheet:
         # A pattern has a row for each item, but its code and its lengths stand only in the first.
         empty_rows = [()] * (len(run.lane_groups) - 1)
         code_rows += [[picture.code], *empty_rows]
-        length_rows += [_length_row(plan, period_lengths[number]), *empty_rows]
+        length_rows += [_length_row(period_lengths[number]), *empty_rows]
+    if not plan.horizon.is_plan_job:  # The `cut` job has no periods, so only the totals are shown.
+        length_rows = [row[:1] for row in length_rows]
     return Sheet.from_blocks(LAYOUT, rows, code_rows, length_rows)
 
 
@@ -187,7 +187,7 @@ def _about_patterns(problem: Problem, pattern_count: int) -> str:
         return "There is nothing to cut."
     text = f"{wording.count_with_noun(pattern_count, 'pattern')}, numbered by first run."
     machine_indexes = range(len(problem.machines))
-    if any(_shares_cutters(problem, machine) for machine in machine_indexes):
+    if any(_shares_cutters(problem, index) for index in machine_indexes):
         text += " Lanes of one colour share a cutter."
     blade_width = problem.machines[0].blade_width
     if any(machine.blade_width != blade_width for machine in problem.machines):
@@ -202,7 +202,7 @@ def _pattern_rows(problem: Problem, pattern_number: int, run: Run, picture: Pict
     machine_name = wording.machine_names(problem)[run.machine]
     grade = problem.items[run.lane_groups[0].item].grade
     machine_and_grade = "\n".join(name for name in (machine_name, grade) if name)
-    cells_before: Row = [pattern_number, machine_and_grade, run.roll_width, *picture.labels, None]
+    cells_before: Row = [pattern_number, machine_and_grade, run.roll_width, *picture.labels, None]  # A gap follows.
     trim = trim_width(problem, run)
     cells_after: Row = [trim, trim / run.roll_width]
     rows: list[Row] = []
@@ -214,24 +214,20 @@ def _pattern_rows(problem: Problem, pattern_number: int, run: Run, picture: Pict
     return rows
 
 
-def _length_header(plan: Plan) -> Row:
-    """Return the headings of the patterns' lengths: the total, and then each period unless this is a `cut`."""
-    problem = plan.problem
-    web_unit = nouns(problem).length_unit
-    header = [f"Total length ({web_unit})"]
-    if plan.horizon.is_plan_job:
-        for name, is_to_come in zip(problem.periods, problem.is_period_to_come, strict=True):
-            in_brackets = web_unit if is_to_come else "done"
-            header.append(f"{wording.short_name(name, letters=24)} ({in_brackets})")
+def _length_header(problem: Problem) -> Row:
+    """Return the headings of the patterns' lengths: the total, and then each period. One that is over says "done"."""
+    length_unit = nouns(problem).length_unit
+    header = [f"Total length ({length_unit})"]
+    for name, is_to_come in zip(problem.periods, problem.is_period_to_come, strict=True):
+        in_brackets = length_unit if is_to_come else "done"
+        header.append(f"{wording.short_name(name, letters=24)} ({in_brackets})")
     return header
 
 
-def _length_row(plan: Plan, period_lengths: list[float]) -> Row:
-    """Return a pattern's total length, and then its length in each period unless this is a `cut`. A 0 is left empty."""
-    row: list[Value] = [sum(period_lengths)]
-    if plan.horizon.is_plan_job:
-        row += [length if length else None for length in period_lengths]
-    return row
+def _length_row(period_lengths: list[float]) -> Row:
+    """Return a pattern's total length, and then its length in each period. A period's 0 is left empty."""
+    period_cells = [length if length else None for length in period_lengths]
+    return [sum(period_lengths), *period_cells]
 
 
 def _picture(problem: Problem, run: Run) -> Picture:

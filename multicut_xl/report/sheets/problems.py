@@ -1,4 +1,4 @@
-"""The Problems sheet lists every fault in the input, with a link to its cell, and then the reader's notes."""
+"""The Problems sheet lists every fault in the input, with a link to its cell, and then any notes on the input."""
 
 from __future__ import annotations
 
@@ -8,6 +8,8 @@ from multicut_xl.faults import Fault
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import ColumnFormat, FormatRule, Layout, Link, Row, Sheet, areas
 from multicut_xl.report.facts import wording
+
+HEADING_CELLS = ("A4:C4",)  # An empty sheet keeps its header row.
 
 LAYOUT = Layout(
     "Problems",
@@ -36,9 +38,8 @@ LAYOUT = Layout(
 def problems_sheet(faults: Sequence[Fault], notes: Sequence[str], timestamp_note: str) -> Sheet:
     """Lay out the Problems sheet: a verdict, a row for each fault, and a row for each note."""
     if faults:
-        verdict = (
-            f"{wording.count_with_noun(len(faults), 'fault')} to mend. Click a link to go to its cell, then try again."
-        )
+        fault_count = wording.count_with_noun(len(faults), "fault")
+        verdict = f"{fault_count} to mend. Click a link to go to its cell, then try again."
     elif notes:
         verdict = "The inputs have no faults. Read the notes, in case something is not as you meant."
     else:

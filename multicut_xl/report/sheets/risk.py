@@ -1,8 +1,8 @@
 """The Risk sheet says what to do, then what each stance costs in simulation, and then what the history suggests.
 
-A stance is how cautious a plan is about the forecast, and gamma fine-tunes the budget stance. A `Contender` is one
-plan, with its simulation over many outcomes of demand. A format is a version of the workbook's layout, and format 1 is
-the oldest.
+A stance is how cautious a plan is about the forecast, and gamma fine-tunes the budget stance. Each plan is simulated
+over many outcomes of demand. A format is a version of the workbook's layout, and format 1 is the oldest. A mark is a
+word in a hidden column that styles its row, or starts a page there.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from multicut_xl.report.sheets.risk_layout import (
     COST_BANDS,
     FIRST_SECTION_ROW,
     FORMAT_1_LAYOUT,
-    GAMMA_CHART_TABLE_ROW,
+    GAMMA_CHART_TABLE_TOP,
     LAYOUT,
     LAYOUT_WITHOUT_TABLES,
     LEFTOVER_PAPER_HEADING,
@@ -41,7 +41,7 @@ FIGURE_HEADINGS = [
     "Safety stock (pieces)", "Fill rate", "Simulated\ncost", "Spread\n(sd)", "Bad case\n(1 in 20)", "Planned cost",
     LEFTOVER_PAPER_HEADING,
 ]  # fmt: skip
-PART_LABELS = {"paper": "Paper", "setups": "Set-ups", "holding": "Holding", "backlog": "Backlog"}
+COST_PART_LABELS = {"paper": "Paper", "setups": "Set-ups", "holding": "Holding", "backlog": "Backlog"}
 HOW_TO_READ = (
     "A stance sets how much safety stock a plan carries, and gamma fine-tunes the budget stance. Choose by the "
     "simulated cost, the average over all the outcomes; 19 in 20 of them cost less than the bad case. Fill rate is the "
@@ -52,6 +52,7 @@ ABOUT_STOCK = f"{LEFTOVER_PAPER_HEADING} is what the pieces left at the end cost
 # The tables of format 1 have no row for the fifth stance, and no column for the paper in stock.
 FORMAT_1_STANCES = STANCES[:4]
 FORMAT_1_HEADINGS = FIGURE_HEADINGS[:-1]
+FIRST_FORMAT_WITH_MONEY = 3  # From this format on, the table of cost by part also shows the money spent.
 
 
 def risk_sheet(comparison: Comparison, timestamp_note: str, format_version: int) -> Sheet:
@@ -61,7 +62,7 @@ def risk_sheet(comparison: Comparison, timestamp_note: str, format_version: int)
     headings = FORMAT_1_HEADINGS if is_format_1 else FIGURE_HEADINGS
     about_replanning = wording.join_with_spaces(replanning_text(comparison), how_replanned(comparison))
     first_page = [*_top_rows(comparison, timestamp_note), *_stance_table(comparison, stances, headings)]
-    second_page = _cost_part_table(comparison, stances, with_money=format_version >= 3)
+    second_page = _cost_part_table(comparison, stances, with_money=format_version >= FIRST_FORMAT_WITH_MONEY)
     sections = Sections()
     sections.add_warnings(comparison.warnings)
     if is_format_1:
@@ -74,20 +75,25 @@ def risk_sheet(comparison: Comparison, timestamp_note: str, format_version: int)
     second_page += [*_gamma_table(comparison, headings), [], *_forecast_error_table(comparison, stances)]
     add_calibration(sections, comparison.calibration, comparison.problem)
 
-    # The hidden column of marks starts with a page break at the second page. Its next marks are those of the lists.
-    unmarked_rows: list[Row] = [[]] * (FIRST_SECTION_ROW - SECOND_PAGE_ROW - 1)
-    marks = [[NEW_PAGE_MARK], *unmarked_rows, *sections.marks]
     layout = FORMAT_1_LAYOUT if is_format_1 else LAYOUT
-    return Sheet.from_blocks(layout, first_page, second_page, sections.rows, marks, _chart_tables(comparison, stances))
+    marks = _marks_from_second_page_on(sections)
+    chart_tables = _chart_tables(comparison, stances)
+    # The layout has an area for each of these five blocks, in this order.
+    return Sheet.from_blocks(layout, first_page, second_page, sections.rows, marks, chart_tables)
+
+
+def _marks_from_second_page_on(sections: Sections) -> list[Row]:
+    """Return the column of marks: a page break, no mark beside the second page's tables, and then the sections' own."""
+    unmarked_rows: list[Row] = [[]] * (FIRST_SECTION_ROW - SECOND_PAGE_ROW - 1)
+    return [[NEW_PAGE_MARK], *unmarked_rows, *sections.marks]
 
 
 def no_risk_sheet(comparison: Comparison, timestamp_note: str) -> Sheet:
-    """Return the whole of a results file's Risk sheet for a book of firm orders, to which no table applies."""
+    """Return the whole of a results file's Risk sheet where all demand is firm orders, so no table applies."""
     sections = Sections()
     sections.add_warnings(comparison.warnings)
-    return Sheet.from_blocks(
-        LAYOUT_WITHOUT_TABLES, [[TITLE], [timestamp_note], [NO_RISK_MESSAGE]], sections.rows, sections.marks
-    )
+    top_rows = [[TITLE], [timestamp_note], [NO_RISK_MESSAGE]]
+    return Sheet.from_blocks(LAYOUT_WITHOUT_TABLES, top_rows, sections.rows, sections.marks)
 
 
 def _top_rows(comparison: Comparison, timestamp_note: str) -> list[Row]:
@@ -115,12 +121,11 @@ def _stance_table(comparison: Comparison, stances: Sequence[str], headings: Sequ
 def _figures(simulated_plan: SimulatedPlan, headings: Sequence[str]) -> Row:
     """Return a plan's figures in the order of `FIGURE_HEADINGS`, but only as many as there are `headings`."""
     simulation = simulated_plan.simulation
-    safety_stock = surplus.surplus_pieces(simulated_plan.plan)
+    safety_stock = surplus.surplus_pieces(simulated_plan.plan)  # All that is made beyond the demand counts as this.
     fill_rate = wording.never_rounded_to_100_percent(simulation.fill_rate)
+    simulated_costs = [simulation.mean_cost, simulation.cost_sd, simulation.cost_p95]
     planned_cost = simulated_plan.plan.objective
-    figures = [
-        safety_stock, fill_rate, simulation.mean_cost, simulation.cost_sd, simulation.cost_p95, planned_cost, simulation.end_stock_worth,
-    ]  # fmt: skip
+    figures = [safety_stock, fill_rate, *simulated_costs, planned_cost, simulation.end_stock_worth]
     return figures[: len(headings)]  # Format 1 has no column for the last.
 
 
@@ -141,17 +146,9 @@ def _replanned_row(comparison: Comparison) -> Row:
         return [None, REPLANNED]
     simulation = comparison.replanned.simulation
     fill_rate = wording.never_rounded_to_100_percent(simulation.fill_rate)
-    return [
-        None,
-        REPLANNED,
-        None,
-        fill_rate,
-        simulation.mean_cost,
-        simulation.cost_sd,
-        None,
-        None,
-        simulation.end_stock_worth,
-    ]
+    safety_stock = bad_case = planned_cost = None
+    simulated_costs = [simulation.mean_cost, simulation.cost_sd, bad_case]
+    return [None, REPLANNED, safety_stock, fill_rate, *simulated_costs, planned_cost, simulation.end_stock_worth]
 
 
 def _cost_part_table(comparison: Comparison, stances: Sequence[str], with_money: bool) -> list[Row]:
@@ -160,14 +157,14 @@ def _cost_part_table(comparison: Comparison, stances: Sequence[str], with_money:
     `with_money` adds two columns that split the same cost: money that is spent, and steering prices, which nobody pays
     and which only tell the search what to avoid.
     """
-    header = [None, "Stance", *PART_LABELS.values(), "Other"]
+    header = [None, "Stance", *COST_PART_LABELS.values(), "Other"]
     if with_money:
         header += ["Money spent", "Steering prices"]
     rows: list[Row] = [["Simulated cost by part"], header]
     for stance in stances:
         costs = comparison.stances[stance].simulation.mean_cost_by_part
-        figures = [costs[part] for part in PART_LABELS]
-        other_costs = sum(cost for part, cost in costs.items() if part not in PART_LABELS)
+        figures = [costs[part] for part in COST_PART_LABELS]
+        other_costs = sum(cost for part, cost in costs.items() if part not in COST_PART_LABELS)
         figures.append(other_costs)
         if with_money:
             money_spent = money.spent_of(costs)
@@ -199,9 +196,9 @@ def _forecast_error_table(comparison: Comparison, stances: Sequence[str]) -> lis
         ["Simulated cost as the forecast error grows"],
         [None, "If orders typically miss by (sd)", *stances],
     ]
-    for error, cost_by_stance in comparison.out_of_sample.items():
+    for forecast_error, cost_by_stance in comparison.out_of_sample.items():
         costs = [cost_by_stance[stance] for stance in stances]
-        rows.append([None, error, *costs])
+        rows.append([None, forecast_error, *costs])
     return rows
 
 
@@ -219,11 +216,10 @@ def _add_what_format_1_lacks(sections: Sections, comparison: Comparison, about_r
             meaning = STANCE_MEANINGS[stance]
             cost = wording.rounded_number(simulation.mean_cost)
             fill_rate = wording.never_rounded_to_100_percent(simulation.fill_rate)
-            sections.add_sentence(
-                f"The stance {stance}, which {meaning}, costs {cost} and meets {fill_rate:.1%} on time.", "text"
-            )
-    sections.add_sentence(about_replanning, "text")
-    sections.add_sentence(f"{ABOUT_STOCK} By stance, it is: {', '.join(stocks)}.", "text")
+            sentence = f"The stance {stance}, which {meaning}, costs {cost} and meets {fill_rate:.1%} on time."
+            sections.add_sentence(sentence, mark="text")
+    sections.add_sentence(about_replanning, mark="text")
+    sections.add_sentence(f"{ABOUT_STOCK} By stance, it is: {', '.join(stocks)}.", mark="text")
 
 
 def _chart_tables(comparison: Comparison, stances: Sequence[str]) -> list[Row]:
@@ -237,7 +233,7 @@ def _chart_tables(comparison: Comparison, stances: Sequence[str]) -> list[Row]:
     for band, middle in enumerate(band_middles):
         shares = [float(shares_by_stance[stance][band]) for stance in stances]
         rows.append([f"{wording.rounded_number(middle)} ", *shares])
-    while len(rows) < GAMMA_CHART_TABLE_ROW - 1:
+    while len(rows) < GAMMA_CHART_TABLE_TOP - 1:
         rows.append([])
 
     rows.append(["Cost by gamma (more safety stock to the right)", "Planned", "Simulated", "Cheapest"])

@@ -1,9 +1,10 @@
 """This module says where things stand on the Risk sheet. Format 1 has room for four stances, and a column less.
 
-The first page has the table of stances, a note and four charts. The second has three more tables, and then the lists.
+The first page has the table of stances, a note and four charts. The second has the tables of cost by part, by gamma and
+by forecast error, and then sections of any length.
 
-A format is a version of the workbook's layout. A stance is how cautious a plan is, and gamma fine-tunes one of them.
-The lists are the sections of any length at the foot, and a hidden mark beside each row decides its style.
+A format is a version of the workbook's layout. A stance is how cautious a plan is, and gamma fine-tunes one of them. A
+mark is a word in a hidden column that styles its row, or starts a page there.
 """
 
 from __future__ import annotations
@@ -29,19 +30,28 @@ LEFTOVER_PAPER_HEADING = "Paper still in stock"
 HEADING_CELLS = "A5:I11", "A48:I73", "K48", "L1:Q1", "L31:O31"  # An empty sheet keeps the text in these.
 
 # These are row numbers. Each table of the second page has its title in the row above its header.
+TITLE_ROW = 1
+ANSWER_ROW = 3
+NOTICE_ROW = 4
 STANCE_HEADER = 5
 LOWER_CHARTS_END = 46
 SECOND_PAGE_ROW = 48
-PART_HEADER = 49
+COST_PART_HEADER = 49
 GAMMA_HEADER = 56
 GAMMA_END = 65
-ERROR_HEADER = 68
-ERROR_END = 73
+FORECAST_ERROR_HEADER = 68
+FORECAST_ERROR_END = 73
 FIRST_SECTION_ROW = 75
-GAMMA_CHART_TABLE_ROW = 31  # The hidden table of the chart by gamma starts here, below that of the cost bands.
+GAMMA_CHART_TABLE_TOP = 31  # The hidden table of the chart by gamma starts here, below that of the cost bands.
 GAMMA_CHART_TABLE_END = 40
 
-_PART_BARS = Series(1, look.BLUE), Series(2, look.SKY), Series(3, look.TEAL), Series(4, look.SAND), Series(5, look.GREY)
+_COST_PART_BARS = (
+    Series(1, look.BLUE),
+    Series(2, look.SKY),
+    Series(3, look.TEAL),
+    Series(4, look.SAND),
+    Series(5, look.GREY),
+)
 _GAMMA_LINES = Series(1, look.SKY, "line"), Series(2, look.BLUE, "line"), Series(3, look.AMBER, "point")
 _STANCE_COLOURS = look.GREY, look.BLUE, look.SAND, look.TEAL, look.AMBER
 
@@ -92,7 +102,7 @@ class _Shape:
 
     @property
     def marks_column(self) -> str:
-        """Return the first hidden column, which has the lists' marks."""
+        """Return the first hidden column, which has the marks."""
         return column_letters(len(self.columns) + 1)
 
     def chart_column(self, series_number: int) -> str:
@@ -102,42 +112,50 @@ class _Shape:
 
 
 def _layout(shape: _Shape) -> Layout:
-    """Return the layout of this shape. Its areas are the two pages, the lists, the marks and the charts' tables."""
+    """Return the layout of this shape. Its areas are the two pages, the sections, the marks and the charts' tables."""
     last_column = shape.last_column
     marks_column = shape.marks_column
-    list_cells = f"A{FIRST_SECTION_ROW}:{last_column}"
+    section_cells = f"A{FIRST_SECTION_ROW}:{last_column}"
     hidden_columns = ColumnFormat(0, repeat=2 + shape.stance_count)  # The marks, a chart's labels and its series.
     return Layout(
         "Risk",
         areas(
             f"A1:{last_column}{shape.note_row}",
-            f"A{SECOND_PAGE_ROW}:{last_column}{ERROR_END}",
-            list_cells,
-            f"{marks_column}{SECOND_PAGE_ROW}:{marks_column}",
+            f"A{SECOND_PAGE_ROW}:{last_column}{FORECAST_ERROR_END}",
+            section_cells,
+            f"{marks_column}{SECOND_PAGE_ROW}:{marks_column}",  # The first mark is the break before the second page.
             f"{shape.chart_column(0)}1:{shape.chart_column(shape.stance_count)}{GAMMA_CHART_TABLE_END}",
         ),
         (*shape.columns, hidden_columns),
         first_page_column_count=len(shape.columns),
         styles=(*_text_styles(shape), *_table_styles(shape)),
-        merged_cells=(f"A3:{last_column}3", f"A{shape.note_row}:{last_column}{shape.note_row}"),
-        row_heights={1: 30, 3: 60, 4: 18, STANCE_HEADER: 33, GAMMA_HEADER: 33, **shape.heights},
-        format_rules=(*_cheapest_rules(shape), *sections.format_rules(list_cells, marks_column)),
+        merged_cells=(f"A{ANSWER_ROW}:{last_column}{ANSWER_ROW}", f"A{shape.note_row}:{last_column}{shape.note_row}"),
+        row_heights={
+            TITLE_ROW: 30,
+            ANSWER_ROW: 60,
+            NOTICE_ROW: 18,
+            STANCE_HEADER: 33,
+            GAMMA_HEADER: 33,
+            **shape.heights,
+        },
+        format_rules=(*_cheapest_rules(shape), *sections.format_rules(section_cells, marks_column)),
         charts=_charts(shape),
         marks_column=marks_column,
-        group_mark=sections.TITLE_MARK,
+        group_mark=sections.TITLE_MARK,  # A page may break before a section's title.
     )
 
 
 def _text_styles(shape: _Shape) -> list[tuple[str, Style]]:
     """Return the styles of the sheet's title, its answer and notes, and the titles of the second page's tables."""
+    answer_style = {**look.ANSWER, "bg_color": look.PALE, "align": "left", "indent": 1}
     styles: list[tuple[str, Style]] = [
-        ("A1", look.TITLE),
-        ("A2", look.NOTE),
-        (f"A3:{shape.last_column}3", {**look.ANSWER, "bg_color": look.PALE, "align": "left", "indent": 1}),
-        ("A4", look.NOTICE),
+        (f"A{TITLE_ROW}", look.TITLE),
+        (f"A{TITLE_ROW + 1}", look.NOTE),
+        (f"A{ANSWER_ROW}:{shape.last_column}{ANSWER_ROW}", answer_style),
+        (f"A{NOTICE_ROW}", look.NOTICE),
         (f"A{shape.note_row}:{shape.last_column}{shape.note_row}", {**look.NOTE, "text_wrap": True}),
     ]
-    for header_row in (PART_HEADER, GAMMA_HEADER, ERROR_HEADER):
+    for header_row in (COST_PART_HEADER, GAMMA_HEADER, FORECAST_ERROR_HEADER):
         styles.append((f"A{header_row - 1}", {"bold": True, "font_color": look.INK, "valign": "bottom"}))
     return styles
 
@@ -147,7 +165,7 @@ def _table_styles(shape: _Shape) -> list[tuple[str, Style]]:
     last_column = shape.last_column
     last_figure_column = column_letters(len(shape.columns) - 1)
     styles: list[tuple[str, Style]] = []
-    for row in (STANCE_HEADER, PART_HEADER, GAMMA_HEADER, ERROR_HEADER):
+    for row in (STANCE_HEADER, COST_PART_HEADER, GAMMA_HEADER, FORECAST_ERROR_HEADER):
         styles += [(f"A{row}:{last_column}{row}", look.HEADER), (f"C{row}:{last_figure_column}{row}", look.RIGHT)]
     for top, bottom in shape.plan_rows:
         styles += [
@@ -158,14 +176,14 @@ def _table_styles(shape: _Shape) -> list[tuple[str, Style]]:
             (f"E{top}:E{bottom}", {"bold": True}),  # The simulated cost.
             (f"{last_column}{top}:{last_column}{bottom}", {"align": "left", "indent": 1, "shrink": True}),
         ]
-    part_end = PART_HEADER + shape.stance_count
+    part_end = COST_PART_HEADER + shape.stance_count
     styles += [
-        (f"A{PART_HEADER + 1}:{last_column}{part_end}", look.LINED),
-        (f"C{PART_HEADER + 1}:{last_figure_column}{part_end}", look.AMOUNT),
-        (f"A{ERROR_HEADER + 1}:{last_column}{ERROR_END}", look.LINED),
-        (f"C{ERROR_HEADER + 1}:{shape.last_stance_column}{ERROR_END}", look.AMOUNT),
+        (f"A{COST_PART_HEADER + 1}:{last_column}{part_end}", look.LINED),
+        (f"C{COST_PART_HEADER + 1}:{last_figure_column}{part_end}", look.AMOUNT),
+        (f"A{FORECAST_ERROR_HEADER + 1}:{last_column}{FORECAST_ERROR_END}", look.LINED),
+        (f"C{FORECAST_ERROR_HEADER + 1}:{shape.last_stance_column}{FORECAST_ERROR_END}", look.AMOUNT),
         (f"B{GAMMA_HEADER + 1}:B{GAMMA_END}", {"align": "left", "num_format": "0.0"}),
-        (f"B{ERROR_HEADER + 1}:B{ERROR_END}", {"align": "left", "num_format": "0%"}),
+        (f"B{FORECAST_ERROR_HEADER + 1}:B{FORECAST_ERROR_END}", {"align": "left", "num_format": "0%"}),
     ]
     return styles
 
@@ -177,9 +195,9 @@ def _cheapest_rules(shape: _Shape) -> list[FormatRule]:
     for top, bottom in shape.plan_rows:
         remark_says_cheapest = f'=LEFT(${shape.last_column}{top},{len("Cheapest")})="Cheapest"'
         rules.append(FormatRule(f"A{top}:{shape.last_column}{bottom}", remark_says_cheapest, stressed))
-    top = ERROR_HEADER + 1
+    top = FORECAST_ERROR_HEADER + 1
     is_least_in_its_row = f"=AND(ISNUMBER(C{top}),C{top}=MIN($C{top}:${shape.last_stance_column}{top}))"
-    rules.append(FormatRule(f"C{top}:{shape.last_stance_column}{ERROR_END}", is_least_in_its_row, stressed))
+    rules.append(FormatRule(f"C{top}:{shape.last_stance_column}{FORECAST_ERROR_END}", is_least_in_its_row, stressed))
     return rules
 
 
@@ -190,12 +208,13 @@ def _charts(shape: _Shape) -> tuple[Chart, ...]:
     stance_colours = _STANCE_COLOURS[: shape.stance_count]
     stance_lines = tuple(Series(column, colour, "line") for column, colour in enumerate(stance_colours, 1))
     bands_corner = f"{shape.chart_column(0)}1"  # The first cell of a hidden table has its chart's title.
-    gamma_corner = f"{shape.chart_column(0)}{GAMMA_CHART_TABLE_ROW}"
+    gamma_corner = f"{shape.chart_column(0)}{GAMMA_CHART_TABLE_TOP}"
+    last_cost_part_column = column_letters(2 + len(_COST_PART_BARS))  # The parts follow the stances' names in B.
     cost_by_part = Chart(
         covered_cells=f"A{upper_top}:D{shape.upper_charts_end}",
-        title_cell=f"A{PART_HEADER - 1}",
-        table_cells=f"B{PART_HEADER}:G{PART_HEADER + shape.stance_count}",
-        series=_PART_BARS,
+        title_cell=f"A{COST_PART_HEADER - 1}",
+        table_cells=f"B{COST_PART_HEADER}:{last_cost_part_column}{COST_PART_HEADER + shape.stance_count}",
+        series=_COST_PART_BARS,
         stacked=True,
     )
     cost_bands = Chart(
@@ -203,7 +222,7 @@ def _charts(shape: _Shape) -> tuple[Chart, ...]:
         title_cell=bands_corner,
         table_cells=f"{bands_corner}:{shape.chart_column(shape.stance_count)}{COST_BANDS + 1}",
         series=stance_lines,
-        value_format="0%",
+        value_format="0%",  # The values are shares of the outcomes.
     )
     cost_by_gamma = Chart(
         covered_cells=f"A{lower_top}:D{LOWER_CHARTS_END}",
@@ -212,15 +231,15 @@ def _charts(shape: _Shape) -> tuple[Chart, ...]:
         series=_GAMMA_LINES,
         from_zero=False,
     )
-    cost_by_error = Chart(
+    cost_by_forecast_error = Chart(
         covered_cells=f"E{lower_top}:{shape.last_column}{LOWER_CHARTS_END}",
-        title_cell=f"A{ERROR_HEADER - 1}",
-        table_cells=f"B{ERROR_HEADER}:{shape.last_stance_column}{ERROR_END}",
+        title_cell=f"A{FORECAST_ERROR_HEADER - 1}",
+        table_cells=f"B{FORECAST_ERROR_HEADER}:{shape.last_stance_column}{FORECAST_ERROR_END}",
         series=stance_lines,
         from_zero=False,
-        category_format="0%",
+        category_format="0%",  # The categories are forecast errors.
     )
-    return cost_by_part, cost_bands, cost_by_gamma, cost_by_error
+    return cost_by_part, cost_bands, cost_by_gamma, cost_by_forecast_error
 
 
 _FORMAT_1_SHAPE = _Shape(
@@ -229,7 +248,7 @@ _FORMAT_1_SHAPE = _Shape(
     upper_charts_end=28,
     name_pixels=236,
     figure_pixels=(94, 84, 84, 72, 72),
-    heights={10: 54, GAMMA_HEADER - 1: 15, ERROR_HEADER: 15},  # Row 10 has the note.
+    heights={10: 54, GAMMA_HEADER - 1: 15, FORECAST_ERROR_HEADER: 15},  # Row 10 has the note.
 )
 _SHAPE = _Shape(
     stance_count=len(STANCES),
@@ -237,12 +256,11 @@ _SHAPE = _Shape(
     upper_charts_end=29,
     name_pixels=286,
     figure_pixels=(84, 84, 84, 84, 72, 72),
-    heights={12: 120, PART_HEADER: 33, GAMMA_HEADER - 1: 30, ERROR_HEADER: 33},  # Row 12 has the note.
+    heights={12: 120, COST_PART_HEADER: 33, GAMMA_HEADER - 1: 30, FORECAST_ERROR_HEADER: 33},  # Row 12 has the note.
 )
 
-LAYOUT_WITHOUT_TABLES = sections.sections_layout(
-    "Risk", sections.SUMMARY_COLUMNS[1:]
-)  # A results file has this one for firm orders.
+# A results file has this layout if all demand is firm orders.
+LAYOUT_WITHOUT_TABLES = sections.sections_layout("Risk", sections.SUMMARY_COLUMNS[1:])
 FORMAT_1_LAYOUT = replace(
     _layout(_FORMAT_1_SHAPE), telltale=TelltaleCell("B5", "Stance"), older_layout=LAYOUT_WITHOUT_TABLES
 )

@@ -1,7 +1,8 @@
 """The Schedule gives the operators a page for each machine and period, and a row for each item of each run.
 
 The hidden column P has a mark, a word for each row's kind, by which rows are styled and pages are started. Where the
-machines have names, a period's mark also says whose runs follow. A winder makes reels, and so has no cutters.
+machines have names, a period's mark also says whose runs follow. A lane group is all the lanes of one item in a run. A
+winder makes reels, and so has no cutters.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ from multicut_xl.report.drawing.layout import ColumnFormat, FormatRule, Layout, 
 from multicut_xl.report.drawing.pages import NEW_PAGE_MARK
 from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts import wording
-from multicut_xl.report.facts.nouns import nouns
+from multicut_xl.report.facts.nouns import STAND_IN_REEL_LENGTH, nouns
 from multicut_xl.report.sheets import schedule_notes as notes
 from multicut_xl.report.sheets.patterns import cutter_numbers, pattern_numbers
 
@@ -26,6 +27,8 @@ BANNER = "machine"  # The row that names a machine has this one, or "page machin
 RUN = "run"  # A run's first row has this one, unless it needs another grade or width than the run before.
 NEW_ROLL = "new roll"  # Such a run's first row has this one if the run has no heading,
 HEADING_OF_NEW_ROLL = "roll next"  # and otherwise its heading has this one.
+
+HEADING_CELLS = ("A4:O4",)  # An empty sheet keeps its header row.
 
 _LINE_ABOVE = {"top": 1, "top_color": look.GREY}
 _IS_BANNER = f'=OR($P5="{BANNER}",$P5="{NEW_PAGE_MARK} {BANNER}")'
@@ -98,11 +101,12 @@ _LANE_NOTE_PIXELS = sum(LAYOUT.column_widths[6:]) - 24
 def schedule_sheet(plan: Plan, timestamp_note: str, with_notes: bool = True) -> Sheet:
     """Lay out the Schedule.
 
-    `with_notes` adds the lines of words above runs and below lanes. A workbook of format 1 has no style for those.
+    `with_notes` adds the lines of words above runs and below lanes. Pass False for the oldest workbooks, of format 1,
+    which have no style for those lines.
     """
     writer = _ScheduleWriter(plan, with_notes)
-    for machine in range(len(plan.problem.machines)):
-        writer.add_machine(machine)
+    for machine_index in range(len(plan.problem.machines)):
+        writer.add_machine(machine_index)
     rows = [*_top_rows(plan.problem, timestamp_note), *writer.body.rows]
     return Sheet.from_blocks(LAYOUT, rows, writer.body.marks)
 
@@ -119,70 +123,72 @@ class _ScheduleWriter:
         self.run_numbers = wording.run_numbers(plan)
         self.lane_notes = notes.lane_notes(plan, _LANE_NOTE_PIXELS) if with_notes else {}
 
-    def add_machine(self, machine: int) -> None:
+    def add_machine(self, machine_index: int) -> None:
         """Add all of a machine's periods and runs. Each period with runs, after the first such, starts a new page."""
         plan = self.plan
-        period_summaries = notes.period_summaries(plan, machine)
+        period_summaries = notes.period_summaries(plan, machine_index)
         page_has_runs = False
         for period, period_name in enumerate(wording.period_names(plan)):
-            run_indexes = notes.run_indices_in(plan, machine, period)
+            run_indexes = notes.run_indexes_in(plan, machine_index, period)
             starts_page = bool(run_indexes) and page_has_runs
-            self._open_period(machine, period, [period_name, period_summaries[period]], starts_page)
+            self._open_period(machine_index, period, [period_name, period_summaries[period]], starts_page)
             for run_index in run_indexes:
                 self._add_run(run_index, period_name)
                 page_has_runs = True
 
-    def _open_period(self, machine: int, period: int, cells: Row, starts_page: bool) -> None:
+    def _open_period(self, machine_index: int, period: int, cells: Row, starts_page: bool) -> None:
         """Add the row that opens a period, with these `cells`.
 
         With several machines, a banner that names the machine tops each page, and the paper to fetch follows the row.
         With one, the row itself starts the page, and only the Paper sheet says what to fetch.
         """
         machines = self.plan.problem.machines
-        machine_name = machines[machine].name
+        machine_name = machines[machine_index].name
         period_mark = f"{PERIOD}{ON_MACHINE}{machine_name}" if machine_name else PERIOD
         if len(machines) == 1:
             self.body.add_row(NEW_PAGE_MARK if starts_page else period_mark, *cells)
             return
         if starts_page or period == 0:
-            self._add_banner(machine)
+            self._add_banner(machine_index)
         self.body.add_row(period_mark, *cells)
-        for line in notes.what_to_fetch(self.plan, machine, period, _FETCH_PIXELS):
+        for line in notes.what_to_fetch(self.plan, machine_index, period, _FETCH_PIXELS):
             self.body.add_row("", None, line)
 
-    def _add_banner(self, machine: int) -> None:
+    def _add_banner(self, machine_index: int) -> None:
         """Add the row that names a machine. It starts a new page, unless it is the very first row."""
         problem = self.plan.problem
-        name = wording.machine_names(problem)[machine]
-        text = wording.join_with_spaces(f"{name}.", _about_edges_and_blades(problem, machine))
+        name = wording.machine_names(problem)[machine_index]
+        text = wording.join_with_spaces(f"{name}.", _about_edges_and_blades(problem, machine_index))
         mark = f"{NEW_PAGE_MARK} {BANNER}" if self.body.rows else BANNER
         self.body.add_row(mark, "Machine", text)
 
     def _add_run(self, run_index: int, period_name: str) -> None:
-        """Add a run's heading, if it has one, and then a row for each of its items, with any notes below it."""
+        """Add a run's heading, if it has one, and then its rows. Whichever of them comes first has the run's mark."""
+        changes_roll = self.plan.needs_roll_change[run_index]
+        heading = notes.run_heading(self.plan, run_index) if self.with_notes else ""
+        if heading:
+            self.body.add_row(HEADING_OF_NEW_ROLL if changes_roll else RUN, None, heading)
+            self._add_item_rows(run_index, period_name, first_mark="")
+        else:
+            self._add_item_rows(run_index, period_name, first_mark=NEW_ROLL if changes_roll else RUN)
+
+    def _add_item_rows(self, run_index: int, period_name: str, first_mark: str) -> None:
+        """Add a row for each of a run's items, with any notes below it. Only the first has the run's own cells."""
         plan = self.plan
         run = plan.runs[run_index]
-        changes_roll = plan.needs_roll_change[run_index]
-        heading = notes.run_heading(plan, run_index) if self.with_notes else ""
-        if heading:
-            heading_mark = HEADING_OF_NEW_ROLL if changes_roll else RUN
-            self.body.add_row(heading_mark, None, heading)
-            mark = ""  # The heading has taken the run's mark.
-        else:
-            mark = NEW_ROLL if changes_roll else RUN
-
         run_number = self.run_numbers[run_index]
         pattern_number = self.pattern_numbers[run_index]
         grade = plan.problem.items[run.lane_groups[0].item].grade
         run_cells: Row = [period_name, run_number, pattern_number, grade, run.roll_width, run.length]
         empty_cells = [None] * len(run_cells)
-        for lane_group, item_cells in zip(run.lane_groups, _item_cells(plan, run_index), strict=True):
-            self.body.add_row(mark, *run_cells, *item_cells)
+        cells_of_each_item = _item_cells(plan, run_index)
+        for position, lane_group in enumerate(run.lane_groups):
+            if position == 0:
+                self.body.add_row(first_mark, *run_cells, *cells_of_each_item[position])
+            else:
+                self.body.add_row("", *empty_cells, *cells_of_each_item[position])
             for line in self.lane_notes.get((run_index, lane_group.item), ()):
                 self.body.add_row("", *empty_cells, line)
-            # Only the first item's row has the run's mark and its cells.
-            mark = ""
-            run_cells = empty_cells
 
 
 def _top_rows(problem: Problem, timestamp_note: str) -> list[Row]:
@@ -208,18 +214,15 @@ def _header_row(problem: Problem) -> Row:
     elif any(_shown_reel_length(item) is not None for item in problem.items):
         length_heading = f"Reel length ({words.length_unit})"
     return [
-        "Period", "Run", "Pattern", "Grade", f"Roll ({unit})", f"Run length ({words.length_unit})", cutter_heading, "Item",
-        f"Width ({unit})", "Lanes", length_heading, words.cuts.capitalize(), words.pieces.capitalize(),
+        "Period", "Run", "Pattern", "Grade", f"Roll ({unit})", f"Run length ({words.length_unit})", cutter_heading,
+        "Item", f"Width ({unit})", "Lanes", length_heading, words.cuts.capitalize(), words.pieces.capitalize(),
         f"Knife positions ({unit})", f"Knives that move ({unit})",
     ]  # fmt: skip
 
 
 def _shown_reel_length(item: Item) -> float | None:
-    """Return the length of an item's reels, if it is known.
-
-    An item that was ordered by weight, with no reel length, is planned as reels of length 1. That is not shown.
-    """
-    return None if item.reel_length == 1 else item.reel_length
+    """Return the length of an item's reels, if it is known. Reels ordered by weight have only a stand-in for one."""
+    return None if item.reel_length == STAND_IN_REEL_LENGTH else item.reel_length
 
 
 def _about_edges_and_blades(problem: Problem, machine_index: int) -> str:
@@ -245,23 +248,13 @@ def _item_cells(plan: Plan, run_index: int) -> list[Row]:
         item = problem.items[lane_group.item]
         cutter = None if problem.is_winder else cutter_number
         length = _shown_reel_length(item) if problem.is_winder else item.length
-        item_knives = remaining_knives[: lane_group.lane_count]
-        remaining_knives = remaining_knives[lane_group.lane_count :]
+        lane_count = lane_group.lane_count
+        cuts = lane_group.cuts_per_lane
+        item_knives = remaining_knives[:lane_count]
+        remaining_knives = remaining_knives[lane_count:]
         moved_knives = [position for position in item_knives if position in plan.knife_moves[run_index]]
-        pieces = lane_group.lane_count * lane_group.cuts_per_lane
         knife_cells = [_positions_text(item_knives), _positions_text(moved_knives)]
-        rows.append(
-            [
-                cutter,
-                item.name,
-                item.width,
-                lane_group.lane_count,
-                length,
-                lane_group.cuts_per_lane,
-                pieces,
-                *knife_cells,
-            ]
-        )
+        rows.append([cutter, item.name, item.width, lane_count, length, cuts, lane_count * cuts, *knife_cells])
     return rows
 
 

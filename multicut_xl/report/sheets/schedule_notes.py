@@ -1,8 +1,8 @@
 """These are the Schedule's lines of words: about a period, above a run, and below a lane.
 
-A machine and a period are indexes. `plan.times` has each run's start and end in minutes, and is empty unless every
-machine has a speed. Blank paper is run through uncut. A fixed run is one that the planner locked or typed, and a new
-run is one that the previous plan did not have.
+`plan.start_and_end_minutes` is by run, and is empty unless every machine has a speed. Blank paper is run through uncut.
+A fixed run is one that the planner locked or typed, and a new run is one that the previous plan did not have. A lane
+group is all the lanes of one item in a run. A done period is one that is over.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from collections import defaultdict
 from multicut_xl.plans import Plan
 from multicut_xl.problem import OrderLine
 from multicut_xl.report.drawing import pages
-from multicut_xl.report.facts import lateness, paper, shifts, warehouse, wording
+from multicut_xl.report.facts import lateness, machine_time, paper, warehouse, wording
 from multicut_xl.report.facts.deliveries import deliveries
 from multicut_xl.runs import LaneGroup, Run
 
@@ -23,29 +23,29 @@ NEW = "New run."
 RunAndItem = tuple[int, int]  # An index of `plan.runs`, and one of `problem.items`.
 
 
-def run_indices_in(plan: Plan, machine: int, period: int) -> list[int]:
+def run_indexes_in(plan: Plan, machine_index: int, period: int) -> list[int]:
     """Return the indexes, in `plan.runs`, of a machine's runs in a period."""
-    return [index for index, run in enumerate(plan.runs) if run.period == period and run.machine == machine]
+    return [index for index, run in enumerate(plan.runs) if run.period == period and run.machine == machine_index]
 
 
-def period_summaries(plan: Plan, machine: int) -> list[str]:
+def period_summaries(plan: Plan, machine_index: int) -> list[str]:
     """Return the line that opens each of a machine's periods: `Monday. 3 runs, 300 m, 5 knife moves.`"""
     problem = plan.problem
-    minutes_worked = shifts.minutes_worked(plan)[machine]
-    blank_lengths = shifts.blank_length_by_machine(plan)[machine]
-    states = shifts.machine_states(plan)[machine]
+    minutes_worked = machine_time.minutes_worked(plan)[machine_index]
+    blank_lengths = machine_time.blank_length_by_machine(plan)[machine_index]
+    states = machine_time.machine_states(plan)[machine_index]
     summaries = []
     for period, name in enumerate(wording.period_names(plan)):
-        run_indexes = run_indices_in(plan, machine, period)
+        run_indexes = run_indexes_in(plan, machine_index, period)
         sentences = []
         weekday = wording.weekday(name)
         if weekday:
             sentences.append(f"{weekday}.")
         if run_indexes:
-            sentences.append(_planned_work(plan, machine, period))
-        elif states[period] == shifts.DONE:
-            sentences.append(_done_work(plan, machine, period))
-        elif states[period] == shifts.CLOSED:
+            sentences.append(_planned_work(plan, machine_index, period))
+        elif states[period] == machine_time.DONE:
+            sentences.append(_done_work(plan, machine_index, period))
+        elif states[period] == machine_time.CLOSED:
             sentences.append("Closed.")
         else:
             sentences.append("No runs.")
@@ -53,33 +53,35 @@ def period_summaries(plan: Plan, machine: int) -> list[str]:
             blank = wording.length_text(problem, blank_lengths[period])
             sentences.append(f"Also {blank} of blank paper, to level the load.")
         if run_indexes and plan.start_and_end_minutes:
-            end = shifts.clock_time(problem.machines[machine], minutes_worked[period])
+            end = machine_time.clock_time(problem.machines[machine_index], minutes_worked[period])
             sentences.append(f"Work ends at {end}.")
         summaries.append(wording.join_with_spaces(*sentences))
     return summaries
 
 
-def _planned_work(plan: Plan, machine: int, period: int) -> str:
+def _planned_work(plan: Plan, machine_index: int, period: int) -> str:
     """Say what a machine has to do in a period: `3 runs, 300 m, 5 knife moves.`"""
-    run_indexes = run_indices_in(plan, machine, period)
-    length = wording.length_text(plan.problem, plan.length_by_machine_and_period[machine, period])
-    knife_moves = sum(len(plan.knife_moves[index]) for index in run_indexes)
-    return f"{wording.count_with_noun(len(run_indexes), 'run')}, {length}, {wording.count_with_noun(knife_moves, 'knife move')}."
+    run_indexes = run_indexes_in(plan, machine_index, period)
+    length = wording.length_text(plan.problem, plan.length_by_machine_and_period[machine_index, period])
+    knife_move_count = sum(len(plan.knife_moves[index]) for index in run_indexes)
+    runs = wording.count_with_noun(len(run_indexes), "run")
+    knife_moves = wording.count_with_noun(knife_move_count, "knife move")
+    return f"{runs}, {length}, {knife_moves}."
 
 
-def _done_work(plan: Plan, machine: int, period: int) -> str:
+def _done_work(plan: Plan, machine_index: int, period: int) -> str:
     """Say what a machine ran in a period that is done: `Done: 3 runs, 300 m.`"""
     problem = plan.problem
-    lengths = [run.length for run in problem.done_runs if run.period == period and run.machine == machine]
+    lengths = [run.length for run in problem.done_runs if run.period == period and run.machine == machine_index]
     if not lengths:
         return "Done."
     return f"Done: {wording.count_with_noun(len(lengths), 'run')}, {wording.length_text(problem, sum(lengths))}."
 
 
-def what_to_fetch(plan: Plan, machine: int, period: int, room_pixels: float) -> tuple[str, ...]:
+def what_to_fetch(plan: Plan, machine_index: int, period: int, room_pixels: float) -> tuple[str, ...]:
     """Say which paper a machine needs in a period, in the order of mounting, in lines of at most `room_pixels`."""
     problem = plan.problem
-    runs = [plan.runs[index] for index in run_indices_in(plan, machine, period)]
+    runs = [plan.runs[index] for index in run_indexes_in(plan, machine_index, period)]
     if not runs:
         return ()
     roll_indexes = dict.fromkeys(problem.roll_index_of(run) for run in runs)  # Each roll comes once.
@@ -87,8 +89,8 @@ def what_to_fetch(plan: Plan, machine: int, period: int, room_pixels: float) -> 
     for roll_index in roll_indexes:
         account = warehouse.roll_accounts_of(plan)[roll_index]  # It follows this roll's paper from period to period.
         name = wording.roll_name(problem, account.roll)
-        length = wording.length_text(problem, account.length_run[machine, period])
-        reels = account.reels_fetched[machine, period]
+        length = wording.length_text(problem, account.length_run[machine_index, period])
+        reels = account.reels_fetched[machine_index, period]
         if math.isnan(reels):  # The length of a reel is not known.
             needs.append(f"{length} of {name}")
         elif reels:
@@ -111,18 +113,21 @@ def run_heading(plan: Plan, run_index: int) -> str:
     if plan.start_and_end_minutes:
         machine = plan.problem.machines[run.machine]
         start_minutes, end_minutes = plan.start_and_end_minutes[run_index]
-        sentences.append(f"{shifts.clock_time(machine, start_minutes)} to {shifts.clock_time(machine, end_minutes)}.")
+        sentences.append(
+            f"{machine_time.clock_time(machine, start_minutes)} to {machine_time.clock_time(machine, end_minutes)}."
+        )
     if plan.is_run_fixed[run_index]:
         sentences.append(FIXED)
     if plan.is_run_new[run_index]:
         sentences.append(NEW)
+    # A change of roll is not worth a heading by itself, as the run's own row shows it in amber.
     if sentences and plan.needs_roll_change[run_index]:
         sentences.append("Change the roll first.")
     return wording.join_with_spaces(*sentences)
 
 
 def lane_notes(plan: Plan, room_pixels: float) -> dict[RunAndItem, list[str]]:
-    """Return the lines that stand below each item of each run. They are at most `room_pixels` wide."""
+    """Return the lines that stand below each item of each run. Each has as many phrases as fit in `room_pixels`."""
     pieces_for_orders = _pieces_for_orders(plan)
     notes = {}
     for run_index, run in enumerate(plan.runs):
@@ -139,6 +144,7 @@ def _lane_phrases(plan: Plan, run: Run, lane_group: LaneGroup, pieces_by_order: 
     cut_pieces = lane_group.lane_count * lane_group.cuts_per_lane
     good_pieces = cut_pieces * plan.problem.unspoilt_share[lane_group.item]
     to_stock = good_pieces - sum(pieces_by_order.values())
+    # Where no order is named, nothing is said of stock either, or every lane of a forecast would get a note.
     if pieces_by_order and to_stock >= lateness.HALF_A_PIECE:
         phrases.append(f"{to_stock:,.0f} to stock")
     spoilt_pieces = cut_pieces - good_pieces
@@ -163,8 +169,8 @@ def _only_fills_trim(plan: Plan, run: Run, lane_group: LaneGroup) -> bool:
 def _pieces_for_orders(plan: Plan) -> dict[RunAndItem, dict[str, float]]:
     """Return how many pieces each order gets: {(run, item): {order's name: pieces}}. Unnamed orders are left out."""
     pieces: dict[RunAndItem, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    # A delivery is what becomes of one order line. Its `first_piece` is how many of the item go to others before it.
-    in_order_of_cutting = sorted(deliveries(plan), key=lambda delivery: delivery.first_piece)
+    # A delivery is what becomes of one order line. `start_in_queue` is how many pieces go to others before it.
+    in_order_of_cutting = sorted(deliveries(plan), key=lambda delivery: delivery.start_in_queue)
     for delivery in in_order_of_cutting:
         name = _order_name(delivery.line)
         if not name:
@@ -185,7 +191,7 @@ def _order_name(line: OrderLine) -> str:
 
 
 def _join_into_lines(phrases: list[str], room_pixels: float) -> list[str]:
-    """Join the phrases with semicolons, as many on each line as fit in `room_pixels`."""
+    """Join the phrases with semicolons, as many on each line as fit in `room_pixels`. No phrase is ever broken."""
     lines = phrases[:1]
     for phrase in phrases[1:]:
         longer_line = f"{lines[-1]};  {phrase}"

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.report.facts import wording
+from multicut_xl.report.facts.job_words import CUT_JOB_PERIOD_NAME
 from multicut_xl.report.sheets.schedule import LAYOUT, ON_MACHINE
 from multicut_xl.report.sheets.schedule_notes import FIXED
 from multicut_xl.runs import NamedRun
@@ -33,7 +34,7 @@ LEAST_ITEM_CELLS = 3  # A row with so many of those is an item's, even if a plan
 class ScheduledRun(NamedTuple):
     """This is a run on the Schedule. `number` is its place among its machine's runs in its period, from 1.
 
-    `rows` are the sheet's rows that it takes, with its heading and its notes.
+    Its `sheet_rows` take in its heading and its notes. A fixed run is one that the planner locked or typed.
     """
 
     run: NamedRun
@@ -116,7 +117,7 @@ class _ScheduleReader:
     runs: list[ScheduledRun] = field(default_factory=list)
     periods: list[str | None] = field(default_factory=list)  # These are in the order in which they were met.
     run_counts: Counter[tuple[str | None, str]] = field(default_factory=Counter)  # These are by period and machine.
-    machine: str = ""
+    machine_name: str = ""
     heading_row: int | None = None  # The next run has its heading in this row.
     heading_says_fixed: bool = False
     is_within_run: bool = False  # A further item or note belongs to the last of the `runs`.
@@ -130,7 +131,7 @@ class _ScheduleReader:
             has_run_cells = bool(filled_columns & RUN_COLUMNS)
             if has_run_cells or not self.is_within_run:
                 self._start_run(row)
-            self._add_lane(row)
+            self._add_item(row)
             self._extend_last_run_to(row_number)
         elif filled_columns == {LANE_NOTE} and self.is_within_run:
             self._extend_last_run_to(row_number)
@@ -143,18 +144,16 @@ class _ScheduleReader:
         # The hidden last column names the machine whose runs follow, as in "period on East".
         mark = str(values_by_column.get(MARK_COLUMN_NUMBER))
         if ON_MACHINE in mark:
-            _, self.machine = mark.split(ON_MACHINE, 1)
+            _, self.machine_name = mark.split(ON_MACHINE, 1)
 
     def _start_run(self, row: _SheetRow) -> None:
         """Add a run with no lanes yet, from the row of its first item and from its heading."""
         period_name = row.name_in(PERIOD)
-        period = (
-            None if period_name == wording.CUT_JOB_PERIOD_NAME else period_name
-        )  # Cut orders gives its runs no period.
-        run = NamedRun(period, row.size_in(ROLL_WIDTH), row.size_in(RUN_LENGTH), lanes=(), machine=self.machine)
-        self.periods.append(period)
-        self.run_counts[period, self.machine] += 1
-        run_number = self.run_counts[period, self.machine]
+        period = None if period_name == CUT_JOB_PERIOD_NAME else period_name  # The `cut` job gives a run no period.
+        run = NamedRun(period, row.size_in(ROLL_WIDTH), row.size_in(RUN_LENGTH), lanes=(), machine=self.machine_name)
+        self.periods.append(period)  # The row that opens the period may be gone, and a repeat does no harm.
+        self.run_counts[period, self.machine_name] += 1
+        run_number = self.run_counts[period, self.machine_name]
         first_row = row.number if self.heading_row is None else self.heading_row
         rows_so_far = range(first_row, row.number)  # `read_row` goes on to add this row.
         self.runs.append(ScheduledRun(run, run_number, rows_so_far, self.heading_says_fixed))
@@ -162,15 +161,15 @@ class _ScheduleReader:
         self.heading_says_fixed = False
         self.is_within_run = True
 
-    def _add_lane(self, row: _SheetRow) -> None:
+    def _add_item(self, row: _SheetRow) -> None:
         """Add a row's item, with its lanes and cuts, to the last run."""
-        lane = row.name_in(ITEM), row.count_in(LANES), row.count_in(CUTS)
+        item_lanes_and_cuts = row.name_in(ITEM), row.count_in(LANES), row.count_in(CUTS)
         last = self.runs[-1]
-        with_lane = last.run._replace(lanes=(*last.run.lanes, lane))
-        self.runs[-1] = last._replace(run=with_lane)
+        with_item = last.run._replace(lanes=(*last.run.lanes, item_lanes_and_cuts))
+        self.runs[-1] = last._replace(run=with_item)
 
     def _extend_last_run_to(self, row_number: int) -> None:
-        """Let the last run's `rows` reach down to this row."""
+        """Let the last run's `sheet_rows` reach down to this row."""
         last = self.runs[-1]
         self.runs[-1] = last._replace(sheet_rows=range(last.sheet_rows.start, row_number + 1))
 

@@ -1,16 +1,16 @@
 """The Score sheet sets the planner's own plan beside the best one, and then lists the best one's runs.
 
-The planner's `own` plan is the runs typed on Fixed runs. A plan's `objective` is its planned cost, and its
-`lower_bound` is a cost that no plan can beat. A format is a version of the workbook's layout.
+The planner's own plan is the runs typed on Fixed runs. A plan's `objective` is its planned cost, and its `lower_bound`
+is a cost that no plan can beat. A format is a version of the workbook's layout.
 """
 
 from __future__ import annotations
 
 from multicut_xl.plans import Plan
-from multicut_xl.report.drawing import look, sections
+from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import ColumnFormat, FormatRule, Layout, Row, Sheet, areas
-from multicut_xl.report.drawing.sections import Sections
-from multicut_xl.report.facts import lateness, shifts, verdicts, wording
+from multicut_xl.report.drawing.sections import SUMMARY_COLUMNS, TITLE_MARK, Sections, format_rules
+from multicut_xl.report.facts import lateness, machine_time, verdicts, wording
 from multicut_xl.report.facts.deliveries import has_only_firm_orders, late_deliveries
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.facts.scoring import (
@@ -26,7 +26,7 @@ from multicut_xl.report.facts.scoring import (
 )
 from multicut_xl.studies.score import Score
 
-FIRST_LIST_ROW = 30
+FIRST_SECTION_ROW = 30
 REMARKS = {
     "Prices on lateness": "They only steer the search",
     "Other steering prices": "For risk, underruns and overruns",
@@ -42,9 +42,9 @@ _SIGNED = {"num_format": "+#,##0;-#,##0;0"}
 
 LAYOUT = Layout(
     "Score",
-    areas("A1:F28", f"A{FIRST_LIST_ROW}:F", f"G{FIRST_LIST_ROW}:G"),
+    areas("A1:F28", f"A{FIRST_SECTION_ROW}:F", f"G{FIRST_SECTION_ROW}:G"),
     (
-        *sections.SUMMARY_COLUMNS[:2],
+        *SUMMARY_COLUMNS[:2],
         ColumnFormat(96, look.WHOLE),
         ColumnFormat(96, look.SIZE),
         ColumnFormat(96, look.AMOUNT),
@@ -75,10 +75,10 @@ LAYOUT = Layout(
         FormatRule("A6:F15", '=$B6<>""', look.LINED),
         FormatRule("A18:F26", f'=OR($B18="{SPENT_LABEL}",$B18="{PLANNED_LABEL}")', {"bold": True, **look.LINED}),
         FormatRule("A18:F26", '=$B18<>""', look.LINED),
-        *sections.format_rules(f"A{FIRST_LIST_ROW}:F", "G"),
+        *format_rules(f"A{FIRST_SECTION_ROW}:F", "G"),
     ),
     marks_column="G",
-    group_mark=sections.TITLE_MARK,
+    group_mark=TITLE_MARK,
 )
 
 
@@ -87,17 +87,17 @@ def score_sheet(score: Score, timestamp_note: str, format_2: bool = False) -> Sh
     own = score.own_plan
     best = score.best_plan
     if format_2:
-        output_rows = _compared_rows(format_2_key_figures(own), format_2_key_figures(best))
+        key_figure_rows = _compared_rows(format_2_key_figures(own), format_2_key_figures(best))
         cost_rows = _compared_rows(format_2_cost_figures(own), format_2_cost_figures(best))
     else:
-        output_rows = _compared_rows(key_figures(own), key_figures(best))
+        key_figure_rows = _compared_rows(key_figures(own), key_figures(best))
         cost_rows = _compared_rows(cost_figures(own), cost_figures(best), skip_zeros=True)
     top: list[Row] = [
         ["Your plan beside the best"],
         [f"{timestamp_note} Yours is the fixed runs still to come, and nothing more."],
         [score_verdict(score)],
         [wording.pointer_to_warnings(len(score.warnings), "below the tables")],
-        *_table_of_fixed_length("The plan", output_rows, KEY_FIGURE_ROWS),
+        *_table_of_fixed_length("The plan", key_figure_rows, KEY_FIGURE_ROWS),
         *_table_of_fixed_length("Its cost", cost_rows, COST_ROWS),
         [_footnote(score)],
     ]
@@ -122,7 +122,7 @@ def _compared_rows(own_figures: Figures, best_figures: Figures, skip_zeros: bool
             continue
         difference = None
         if own is not None and best is not None:
-            difference = round(best - own, 6)
+            difference = wording.without_float_noise(best - own)
         remark = WHY_EMPTY.get(label) if own is None else REMARKS.get(label)
         rows.append([None, label, own, best, difference, remark])
     return rows
@@ -140,10 +140,8 @@ def _footnote(score: Score) -> str:
     best = score.best_plan
     text = "The difference is the best plan's figure less yours. The best is the cheapest that the search found"
     if best.lower_bound > 0:  # A bound of 0 says nothing.
-        bound = wording.rounded_number(
-            min(best.lower_bound, best.objective)
-        )  # It is never shown above the cost itself.
-        text += f", and no plan can have a planned cost below {bound}"
+        bound = min(best.lower_bound, best.objective)  # It is never shown above the cost itself.
+        text += f", and no plan can have a planned cost below {wording.rounded_number(bound)}"
     text += "."
     if score.own_plan.problem.settings.change_cost:  # Elsewhere, this is charged for straying from the previous plan.
         text += " Neither plan pays for a change of plan."
@@ -163,11 +161,11 @@ def _add_what_is_late(sections: Sections, title: str, plan: Plan) -> None:
     if late_items or late_orders:
         sections.start_section(title)
     if late_items:
-        sections.add_sentence(f"Items: {wording.name_list(late_items)}.", "text")
+        sections.add_sentence(f"Items: {wording.name_list(late_items)}.", mark="text")
     if late_orders:
-        how_many_are_late = verdicts.lateness_sentence(plan).removesuffix(".")  # The sentence goes on with the names.
-        each_order_once = list(dict.fromkeys(late_orders))
-        sections.add_sentence(f"{how_many_are_late}: {wording.name_list(each_order_once)}.", "text")
+        # This reads as "2 of 45 order lines will be late: 4711 and 4712."
+        how_many_are_late = verdicts.lateness_sentence(plan).removesuffix(".")
+        sections.add_sentence(f"{how_many_are_late}: {wording.distinct_name_list(late_orders)}.", mark="text")
 
 
 def _add_load_by_machine(sections: Sections, score: Score) -> None:
@@ -175,12 +173,12 @@ def _add_load_by_machine(sections: Sections, score: Score) -> None:
     problem = score.own_plan.problem
     if len(problem.machines) == 1:
         return
-    own_loads = shifts.machine_totals(score.own_plan)
-    best_loads = shifts.machine_totals(score.best_plan)
+    own_totals = machine_time.machine_totals(score.own_plan)
+    best_totals = machine_time.machine_totals(score.best_plan)
     rows: list[Row] = []
-    for name, own, best in zip(wording.machine_names(problem), own_loads, best_loads, strict=True):
+    for name, own, best in zip(wording.machine_names(problem), own_totals, best_totals, strict=True):
         remark = f"{wording.count_with_noun(best.run_count, 'run')}, against your {own.run_count:,}"
-        if shifts.can_time_runs(problem):
+        if machine_time.can_time_runs(problem):
             remark += f"; {best.busy_hours:,.1f} hours, against {own.busy_hours:,.1f}"
         # The gap skips column D, whose format does not round a length.
         rows.append([name, own.length, None, best.length, remark])

@@ -1,9 +1,9 @@
 """The Stock sheet has a row for each item and period, so that it filters, sums and prints for any horizon.
 
-`plan.net` is the stock if positive, and the backlog if negative. `plan.owed` is the backlog beyond the underrun, which
-is the shortfall that customers accept. Both are items by periods. A stance is how cautious a plan is: "box" guards
-against every miss of the forecast, and "budget" against a share of them, gamma. A `cut` is the result of Cut orders: it
-has a single period, and `has_days` is False. `folded` adds up the periods for it.
+`plan.net_stock` is the stock if positive, and the backlog if negative. `plan.backlog_pieces` is the backlog beyond the
+underrun, which is the shortfall that customers accept. Both are items by periods. A stance is how cautious a plan is:
+"box" guards against every miss of the forecast, and "budget" against a share of them, gamma. The `cut` job takes all
+orders as one period.
 """
 
 from __future__ import annotations
@@ -13,21 +13,24 @@ import numpy as np
 from multicut_xl.arrays import Floats
 from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look
-from multicut_xl.report.drawing.charts import chart_table
+from multicut_xl.report.drawing.charts import VARYING_TABLE_LAST_ROW, chart_table
 from multicut_xl.report.drawing.layout import Chart, ColumnFormat, FormatRule, Layout, Row, Series, Sheet, areas
 from multicut_xl.report.facts import lateness, wording
 from multicut_xl.report.facts.deliveries import deliveries
+from multicut_xl.report.facts.job_words import job_words
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.stances import guarded_deviation
 
-CHARTED_ITEMS = 7  # The chart of a `cut` shows so many of the largest orders.
+CHARTED_ITEMS = 7  # The chart of the `cut` job shows so many of the largest orders.
 PIECES = look.number_style('#,##0;-#,##0;"\N{EN DASH}"')
+HEADING_CELLS = "A4:J4", "M1:Q1"  # An empty sheet keeps the headers of its table and its chart.
+_CHART_TABLE_CELLS = f"M1:Q{VARYING_TABLE_LAST_ROW}"  # These are hidden.
 
 Columns = dict[str, Floats]  # For each heading: pieces, as items by periods.
 
 LAYOUT = Layout(
     "Stock",
-    areas("A1:J", "M1:Q116"),
+    areas("A1:J", _CHART_TABLE_CELLS),
     (
         ColumnFormat(150, look.TEXT),
         ColumnFormat(90, look.TEXT),
@@ -54,7 +57,7 @@ LAYOUT = Layout(
     ),
     charts=(
         Chart(
-            "L5:L20", "M1", "M1:Q116",
+            "L5:L20", "M1", _CHART_TABLE_CELLS,
             (Series(1, look.BLUE), Series(2, look.SAND), Series(3, look.INK, "dash"), Series(4, look.AMBER, "dash")),
             has_varying_length=True,
         ),
@@ -83,7 +86,7 @@ def stock_sheet(plan: Plan, timestamp_note: str, always_with_ranges: bool = Fals
         notes.append("Backlog counts only beyond the underrun.")
     if (problem.unspoilt_share < 1).any():
         notes.append("Production counts the good pieces.")
-    for heading, pieces in columns.items():
+    for heading, pieces in columns.items():  # No figure is shown below 0.
         columns[heading] = np.maximum(0, pieces).round(2) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
     rows: list[Row] = [
         ["Stock"],
@@ -112,7 +115,7 @@ def _main_columns(plan: Plan) -> Columns:
     """Return the four columns that every plan has: demand, production, inventory and backlog."""
     problem = plan.problem
     has_only_order_lines = bool(problem.lines) and not problem.forecast_to_date.any()
-    demand_heading = "Forecast" if plan.horizon.is_plan_job and not has_only_order_lines else "Ordered"
+    demand_heading = "Ordered" if has_only_order_lines else job_words(plan).forecast_or_ordered
     return {
         demand_heading: plan.horizon.sum_periods_if_cut_job(problem.demand),
         "Production": plan.pieces_made,
@@ -124,23 +127,25 @@ def _main_columns(plan: Plan) -> Columns:
 def _counted_stock(plan: Plan) -> Floats:
     """Return the pieces that a stock count would find at the end of each period, as items by periods.
 
-    A late line ships nothing until it is complete, so the pieces already made for it wait on the floor. `plan.net` has
-    taken those off as due. They are added back here: what is due but not shipped, less what is still owed.
+    A late line ships nothing until it is complete, so the pieces already made for it wait on the floor. The net stock
+    has taken those pieces off as due, so they are added back here.
     """
-    problem = plan.problem
-    pieces_by_line = problem.line_arrays.wanted_pieces
-    ordered_to_date = problem.line_arrays.sum_to_date_by_item(
-        pieces_by_line, problem.forecast.shape
-    )  # Items by periods.
-    ordered_to_date = ordered_to_date[:, -plan.period_count :]  # A `cut` takes only the last period's totals.
-    # `shift` is the pieces that the lines take less those that they ordered, to date. It is not a working shift.
-    # A late line counts for the fewest pieces that it accepts.
-    due_to_date = ordered_to_date + plan.shipping.shipped_less_ordered_to_date
     shipped_to_date = _shipped_pieces(plan).cumsum(axis=1)
-    due_but_not_shipped = (due_to_date - shipped_to_date).clip(min=0)
-    made_but_waiting = (due_but_not_shipped - plan.backlog_pieces).clip(min=0)
+    due_but_not_shipped = (_due_to_date(plan) - shipped_to_date).clip(min=0)
+    made_but_waiting = (due_but_not_shipped - plan.backlog_pieces).clip(min=0)  # The backlog is not made yet.
     free_stock = np.maximum(plan.net_stock, 0)
     return free_stock + made_but_waiting
+
+
+def _due_to_date(plan: Plan) -> Floats:
+    """Return the pieces that the order lines due so far take, as items by periods.
+
+    A line may take more or less than it ordered, within its overrun and underrun.
+    """
+    lines = plan.problem.line_arrays
+    ordered_to_date = lines.sum_to_date_by_item(lines.wanted_pieces, plan.problem.forecast.shape)
+    ordered_to_date = ordered_to_date[:, -plan.period_count :]  # The `cut` job takes only the last period's totals.
+    return ordered_to_date + plan.shipping.shipped_less_ordered_to_date
 
 
 def _shipped_pieces(plan: Plan) -> Floats:
@@ -159,18 +164,16 @@ def _shipped_and_spoilt_columns(plan: Plan) -> Columns:
     if problem.lines:
         heading = "Shipped to lines" if problem.forecast_to_date.any() else "Shipped"
         columns[heading] = _shipped_pieces(plan)
-    spoilt = problem.pieces_cut_by(plan.runs) - problem.good_pieces_made_by(
-        plan.runs
-    )  # All the pieces, less the good ones.
+    spoilt = problem.pieces_cut_by(plan.runs) - problem.good_pieces_made_by(plan.runs)
     if spoilt.any():
-        columns["Spoilt"] = spoilt[:, : plan.period_count]  # All the runs of a `cut` are in the first period.
+        columns["Spoilt"] = spoilt[:, : plan.period_count]  # The `cut` job has only the first period.
     return columns
 
 
 def _range_columns(plan: Plan) -> Columns:
     """Return the least and the most inventory and backlog, if demand strays by `_demand_swing` either way.
 
-    A backlog may come out negative here. `stock_sheet` shows that as 0.
+    A backlog may come out negative here, which means that there is none.
     """
     swing = _demand_swing(plan)
     demand_to_date = plan.horizon.sum_periods_if_cut_job(plan.problem.demand).cumsum(axis=1)
@@ -179,7 +182,7 @@ def _range_columns(plan: Plan) -> Columns:
     waiting_for_late_lines = _counted_stock(plan) - np.maximum(plan.net_stock, 0)
     # The Backlog column leaves out the underrun and any part of a piece, so these columns do too.
     part_pieces = plan.backlog_pieces - lateness.rounded_backlog(plan)
-    underrun = plan.problem.forecast_underrun_to_date[:, -plan.period_count :]  # A `cut` takes only the last period's.
+    underrun = plan.problem.forecast_underrun_to_date[:, -plan.period_count :]  # The `cut` job takes only the last.
     not_counted_as_backlog = underrun + part_pieces
     return {
         "Least inventory": np.maximum(lowest_net, 0) + waiting_for_late_lines,
@@ -192,7 +195,7 @@ def _range_columns(plan: Plan) -> Columns:
 def _demand_swing(plan: Plan) -> Floats:
     """Return by how many pieces demand to date may stray either way, as items by periods.
 
-    This is a stance's `protection`: the worst miss of the forecast that it guards against.
+    This is the worst miss of the forecast that a stance guards against.
     """
     problem = plan.problem
     if not plan.horizon.has_uncertain_demand:
@@ -226,7 +229,7 @@ def _how_the_plan_ends(plan: Plan, columns: Columns) -> str:
     text = f"{opening_words} plan ends with {in_stock} in stock and {owed} owed."
     first_to_come = wording.first_period_to_come(plan)
     if first_to_come > 0:
-        last_done_period = wording.short_name(plan.problem.periods[first_to_come - 1], letters=20)
+        last_done_period = wording.short_period_name(plan.problem.periods[first_to_come - 1])
         text += f" Up to {last_done_period}, the figures are what really happened."
     return text
 
@@ -244,7 +247,7 @@ def _chart_by_period(plan: Plan, columns: Columns) -> list[Row]:
 
 
 def _chart_of_largest_orders(plan: Plan, columns: Columns) -> list[Row]:
-    """Return the table of a chart of the items that are ordered most. It is for a `cut`, which has only one period."""
+    """Return the table of a chart of the items that are ordered most. It is for the `cut` job, with its one period."""
     ordered = columns["Ordered"][:, 0]
     produced = columns["Production"][:, 0]
     largest = np.argsort(-ordered, kind="stable")[:CHARTED_ITEMS]

@@ -1,7 +1,7 @@
-"""The Summary has the answer, five large figures called tiles, the money and the paper, a chart, and then lists.
+"""The Summary has the answer, five large figures called tiles, the money and the paper, a chart, and then sections.
 
 A format is a version of the workbook's layout, and `former_summary` has the earlier ones. The preset fills in the costs
-that the planner left empty. A `cut` is the result of Cut orders: it has a single period, and `has_days` is False.
+that the planner left empty. A mark is a word in a hidden column that decides its row's style.
 """
 
 from __future__ import annotations
@@ -11,30 +11,44 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.plans import Plan
-from multicut_xl.report.drawing import look, sections
+from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import ColumnFormat, FormatRule, Layout, Row, Sheet, TelltaleCell, Value, areas
-from multicut_xl.report.facts import lateness, money, paper, shifts, surplus, verdicts, wording
+from multicut_xl.report.drawing.sections import SUMMARY_COLUMNS, TITLE_MARK, format_rules
+from multicut_xl.report.facts import lateness, machine_time, money, paper, surplus, verdicts, wording
 from multicut_xl.report.facts.deliveries import late_deliveries, unshipped_deliveries
+from multicut_xl.report.facts.job_words import job_words
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.sheets import former_summary, summary_parts
-from multicut_xl.report.sheets.summary_lists import summary_lists
 from multicut_xl.report.sheets.summary_parts import MailedFigure
+from multicut_xl.report.sheets.summary_sections import summary_sections
 
-FIRST_LIST_ROW = 31
+FIRST_SECTION_ROW = 31
 TABLE_ROWS = 8  # The money and the paper stand side by side in the rows 9 to 16.
 WIDE_TILE_CELLS = ("A6:B6", "A7:B7", "C6:D6", "C7:D7", "E6:F6", "E7:F7")  # The tiles in G and H take one column each.
 TELLTALE = TelltaleCell("I1", "format 3")  # This hidden cell tells this layout from the former one.
 LATE = "late"  # In the hidden cell I2, it turns the first tile amber.
 PRESET_PRICES = {"setup_cost", "roll_change_cost", "split_cost", "holding_cost"}  # These are in the money spent.
-MAILED = (
+MAILED_FIGURES = (
     MailedFigure("A6", "A7"), MailedFigure("C6", "C7"), MailedFigure("E6", "E7", is_share=True),
     MailedFigure("G6", "G7"), MailedFigure("H6", "H7"), MailedFigure("B9", "C10"),
 )  # fmt: skip
+# An empty sheet keeps the header of the two tables, that of the chart's table, and the cell that names the format.
+HEADING_CELLS = "A9:H9", "J1:M1", TELLTALE.cell
+# An empty sheet also gets these labels for its tiles. Each None is the second column of a wide tile.
+TYPICAL_TILE_LABELS = "Order lines on time", None, "Paper (t)", None, "Yield", None, "Runs", "Machine hours"
+TILE_LABELS_ROW_INDEX = 2  # Among the figure rows, the labels follow two rows of sentences.
 
 LAYOUT = Layout(
     "Summary",
-    areas("A1:H2", "A4:H17", f"A{FIRST_LIST_ROW}:H", f"I{FIRST_LIST_ROW}:I", "J1:M116", "I1:I2"),
-    (*sections.SUMMARY_COLUMNS[:-1], ColumnFormat(146, look.INDENTED), ColumnFormat(0, repeat=5)),
+    areas(
+        "A1:H2",  # The title rows.
+        "A4:H17",  # The figure rows.
+        f"A{FIRST_SECTION_ROW}:H",  # The sections' rows.
+        f"I{FIRST_SECTION_ROW}:I",  # The sections' marks.
+        summary_parts.CHART_TABLE_CELLS,
+        "I1:I2",  # The hidden flags.
+    ),
+    (*SUMMARY_COLUMNS[:-1], ColumnFormat(146, look.INDENTED), ColumnFormat(0, repeat=5)),
     first_page_column_count=8,
     styles=(
         *summary_parts.TOP_STYLES,
@@ -59,11 +73,11 @@ LAYOUT = Layout(
         FormatRule("A6:B7", f'=$I$2="{LATE}"', look.ALERT),
         FormatRule("A10:C16", '=$B10<>""', look.LINED),
         FormatRule("E10:H16", '=$E10<>""', look.LINED),
-        *sections.format_rules(f"A{FIRST_LIST_ROW}:H", "I"),
+        *format_rules(f"A{FIRST_SECTION_ROW}:H", "I"),
     ),
     charts=(summary_parts.chart_over("A18:H29"),),
     marks_column="I",
-    group_mark=sections.TITLE_MARK,
+    group_mark=TITLE_MARK,
     older_layout=former_summary.LAYOUT,
     telltale=TELLTALE,
 )
@@ -77,29 +91,30 @@ class Tile(NamedTuple):
 
 
 def summary_sheet(plan: Plan, timestamp_note: str) -> Sheet:
-    """Lay out the Summary: the answer, five tiles, the money beside the paper, a chart and the lists."""
-    figures: list[Row] = [
+    """Lay out the Summary: the answer, five tiles, the money beside the paper, the sections and a chart."""
+    title_rows = summary_parts.title_rows(plan, timestamp_note)
+    money_table = _pad_with_empty_rows(_money_table(plan))
+    paper_table = _pad_with_empty_rows(_paper_table(plan))
+    figure_rows: list[Row] = [
         [_answer(plan)],
         [summary_parts.pointer_below_chart(plan)],
         *_tile_rows(plan),
         [],
-        *summary_parts.side_by_side(_pad_with_empty_rows(_money_table(plan)), _pad_with_empty_rows(_paper_table(plan))),
+        *summary_parts.side_by_side(money_table, paper_table),
         [_about_costs(plan)],
     ]
-    sections = summary_lists(plan, for_former_summary=False)
+    sections = summary_sections(plan, for_former_summary=False)
+    chart_rows = summary_parts.chart_rows(plan)
     anything_is_late = late_deliveries(plan) or lateness.late_items(plan)
     late_flag = LATE if anything_is_late else None
-    hidden_cells: list[Row] = [[TELLTALE.text], [late_flag]]
-    top = summary_parts.title_rows(plan, timestamp_note)
-    return Sheet.from_blocks(
-        LAYOUT, top, figures, sections.rows, sections.marks, summary_parts.chart_rows(plan), hidden_cells
-    )
+    hidden_flags: list[Row] = [[TELLTALE.text], [late_flag]]
+    return Sheet.from_blocks(LAYOUT, title_rows, figure_rows, sections.rows, sections.marks, chart_rows, hidden_flags)
 
 
 def mailed_figures(sheet: Sheet) -> tuple[MailedFigure, ...]:
     """Return where a Summary, in this layout or the former one, has the figures that the email quotes."""
-    is_former_layout = sheet.layout.telltale is None
-    return former_summary.MAILED if is_former_layout else MAILED
+    is_former_layout = sheet.layout.telltale is None  # Only this layout has a cell that names its format.
+    return former_summary.MAILED_FIGURES if is_former_layout else MAILED_FIGURES
 
 
 def _answer(plan: Plan) -> str:
@@ -124,7 +139,7 @@ def _tile_rows(plan: Plan) -> list[Row]:
 
 def _on_time_tile(plan: Plan) -> Tile:
     """Return how many of the open order lines are on time, as "43 of 45". With no such lines, count the items."""
-    outcome = "on time" if plan.horizon.is_plan_job else "covered"
+    outcome = job_words(plan).on_time_or_covered
     line_count = len(unshipped_deliveries(plan))
     if line_count:
         lines_on_time = line_count - len(late_deliveries(plan))
@@ -145,8 +160,8 @@ def _paper_tile(plan: Plan) -> Tile:
 
 
 def _effort_tile(plan: Plan) -> Tile:
-    """Return the machine hours that the plan takes, or its knife moves if it has no clock."""
-    hours = shifts.hours_worked(plan)
+    """Return the machine hours that the plan takes, or its knife moves if some machine has no speed."""
+    hours = machine_time.hours_worked(plan)
     if hours is None:
         return Tile("Knife moves", summary_parts.knife_move_count(plan))
     return Tile("Machine hours", round(hours, 1))
@@ -154,9 +169,9 @@ def _effort_tile(plan: Plan) -> Tile:
 
 def _money_table(plan: Plan) -> list[Row]:
     """Return a header, the money spent in all, and then each of its parts."""
-    rows: list[Row] = [["Money spent", "Cost"], ["In all", round(money.spent(plan), 6)]]
+    rows: list[Row] = [["Money spent", "Cost"], ["In all", wording.without_float_noise(money.spent(plan))]]
     for part, cost in money.spent_parts(plan).items():
-        rows.append([money.COST_LABELS[part], round(cost, 6)])
+        rows.append([money.COST_LABELS[part], wording.without_float_noise(cost)])
     return rows
 
 
@@ -168,7 +183,7 @@ def _paper_table(plan: Plan) -> list[Row]:
     area_by_label = {
         "All paper": all_paper,
         summary_parts.product_label(problem): area_by_use["product"],
-        "Of those, to be spoilt": round(_spoilt_area(plan), 6),
+        "Of those, to be spoilt": wording.without_float_noise(_spoilt_area(plan)),
     }
     for cause, label in summary_parts.WASTE_LABELS.items():
         area_by_label[label] = area_by_use[cause]

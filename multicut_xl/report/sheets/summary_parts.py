@@ -1,7 +1,6 @@
 """These are the parts that the Summary has in every format, such as its title and its chart.
 
-A `cut` is the result of Cut orders: it has a single period, and `has_days` is False. A done period is one that is over.
-A chart reads its figures from a table in hidden columns.
+A done period is one that is over. A chart reads its figures from a table in hidden columns.
 """
 
 from __future__ import annotations
@@ -13,16 +12,19 @@ import numpy as np
 from multicut_xl.plans import Plan
 from multicut_xl.problem import Problem
 from multicut_xl.report.drawing import look
-from multicut_xl.report.drawing.charts import chart_table
+from multicut_xl.report.drawing.charts import VARYING_TABLE_LAST_ROW, chart_table
 from multicut_xl.report.drawing.layout import Chart, FormatRule, Row, Series, Style
 from multicut_xl.report.facts import paper, wording
 from multicut_xl.report.facts.deliveries import late_deliveries
+from multicut_xl.report.facts.job_words import job_words
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.facts.warnings import warnings_of
 from multicut_xl.version import VERSION
 
 STALE_NOTE_CELL = "A3"  # It is outside the areas: the template's formula here is empty until the inputs change.
 HEADLINE_CELL = "A4"
+CHART_TITLE_CELL = "J1"  # The first cell of the chart's table has its title.
+CHART_TABLE_CELLS = f"{CHART_TITLE_CELL}:M{VARYING_TABLE_LAST_ROW}"
 WASTE_LABELS = {
     "edge_trim": "Waste: edge trim",
     "side_trim": "Waste: side trim",
@@ -45,8 +47,8 @@ TOP_STYLES: tuple[tuple[str, Style], ...] = (
 class MailedFigure(NamedTuple):
     """The email quotes a figure from the Summary. These are the cells of its label and of the figure itself."""
 
-    label: str
-    figure: str
+    label_cell: str
+    figure_cell: str
     is_share: bool = False
 
 
@@ -54,14 +56,13 @@ def title_rows(plan: Plan, timestamp_note: str) -> list[Row]:
     """Return the title, such as "Cutting plan: Mon to Sat", and the note below it."""
     problem = plan.problem
     first_to_come = wording.first_period_to_come(plan)
-    title = "Cutting plan for all orders"
+    first = wording.short_period_name(problem.periods[first_to_come])
+    last = wording.short_period_name(problem.periods[-1])
+    periods = first if first == last else f"{first} to {last}"
+    title = job_words(plan).summary_title.format(periods=periods)
     notes = [timestamp_note, f"{wording.count_with_noun(len(problem.items), 'item')}."]
-    if plan.horizon.is_plan_job:
-        first = wording.short_name(problem.periods[first_to_come], letters=20)
-        last = wording.short_name(problem.periods[-1], letters=20)
-        title = f"Cutting plan: {first}" if first == last else f"Cutting plan: {first} to {last}"
-        if problem.demand_deviation.any():  # The stance, how cautious the plan is, matters only if demand may stray.
-            notes.append(f"Stance: {problem.settings.stance}.")
+    if plan.horizon.has_uncertain_demand:  # The stance, how cautious the plan is, matters only if demand may stray.
+        notes.append(f"Stance: {problem.settings.stance}.")
     if first_to_come > 0:
         notes.append(f"{wording.count_with_noun(first_to_come, 'done period')} left out.")
     notes.append(f"Multicut {VERSION}.")
@@ -101,15 +102,15 @@ def knife_move_count(plan: Plan) -> int:
     return sum(len(moved_knives) for moved_knives in plan.knife_moves)
 
 
-def chart_over(place: str) -> Chart:
-    """Return the Summary's chart, lying over the cells `place`. It shows the hidden table that `chart_rows` makes."""
+def chart_over(covered_cells: str) -> Chart:
+    """Return the Summary's chart, lying over these cells. Its number of bars varies with the plan."""
     # The table's first two columns of figures are stacked bars, and the third is a dash above each.
     series = Series(1, look.BLUE), Series(2, look.SAND), Series(3, look.INK, "dash")
-    return Chart(place, title_cell="J1", table_cells="J1:M116", series=series, stacked=True, has_varying_length=True)
+    return Chart(covered_cells, CHART_TITLE_CELL, CHART_TABLE_CELLS, series, stacked=True, has_varying_length=True)
 
 
 def chart_rows(plan: Plan) -> list[Row]:
-    """Return the chart's table: the load by period, or the waste of a `cut`, which has no periods."""
+    """Return the chart's table: the load by period, or the waste for the `cut` job, which has no periods."""
     return _load_chart_rows(plan) if plan.horizon.is_plan_job else _waste_chart_rows(plan)
 
 

@@ -1,7 +1,6 @@
 """The foot of the Summary lists the costs that the preset chose, and the other settings that the plan heeded.
 
-The preset fills in the costs that the planner left empty. `SPECS` declares each setting. A `cut` is the result of Cut
-orders: it has a single period, and `has_days` is False.
+The preset fills in the costs that the planner left empty. The `cut` job takes all orders as one period.
 """
 
 from __future__ import annotations
@@ -14,8 +13,8 @@ from multicut_xl.report.drawing.sections import Sections
 from multicut_xl.report.facts.deliveries import has_only_firm_orders
 from multicut_xl.settings import SETTING_SPECS
 
-# A `cut` has no periods and no risk, so it heeds none of these.
-ONLY_FOR_PLAN = (
+# The `cut` job has no periods and no risk, so it heeds none of these.
+ONLY_FOR_PLAN_JOB = (
     "capacity", "hours", "start_date", "working_days", "holding_cost", "backlog_cost", "shortfall_cost", "late_cost",
     "balance_cost",
 )  # fmt: skip
@@ -35,8 +34,9 @@ def add_preset_costs(sections: Sections, plan: Plan) -> None:
     for name in chosen:
         _add_setting(sections, plan, name)
     text = "You gave none of these, so each was worked out from the price of the paper. Give your own to replace it."
-    any_goes_by_paper_in_piece = any(name in problem.preset_shares_of_paper_cost for name in chosen)
-    if any_goes_by_paper_in_piece:
+    # The preset sets each cost per piece, such as holding, as a share of what the paper in that piece costs.
+    has_cost_per_piece = any(name in problem.preset_shares_of_paper_cost for name in chosen)
+    if has_cost_per_piece:
         text += " A cost per piece goes by the paper in each item's piece, and is shown for a typical one."
     sections.add_sentence(text)
 
@@ -59,6 +59,7 @@ def add_settings_used(sections: Sections, plan: Plan) -> None:
         if name not in left_out:
             _add_setting(sections, plan, name)
     overriding = _overriding_inputs(problem)
+    # Most of these inputs are about periods or risk, which the `cut` job ignores. So that job lists none of them.
     if plan.horizon.is_plan_job and overriding:
         sections.add_sentence(f"Where the inputs give their own figures, those come first: {', '.join(overriding)}.")
 
@@ -67,7 +68,7 @@ def _heeded_settings(plan: Plan) -> list[str]:
     """Return the names of the settings that can bear on this plan, in the order in which they are declared."""
     unheeded: set[str] = set()
     if not plan.horizon.is_plan_job:
-        unheeded.update(ONLY_FOR_PLAN, FOR_RISK)
+        unheeded.update(ONLY_FOR_PLAN_JOB, FOR_RISK)
     if has_only_firm_orders(plan.problem):
         unheeded.update(FOR_RISK)
     if not plan.problem.lines:
@@ -79,10 +80,11 @@ def _add_setting(sections: Sections, plan: Plan, name: str) -> None:
     """Add a row for each of a setting's shown values, with its label, its unit and its name."""
     settings = plan.problem.settings
     spec = SETTING_SPECS[name]
-    unit = spec.unit_label.format(size=settings.unit, web=settings.web_unit)
+    unit = spec.unit_label.format(size=settings.unit, web=settings.web_unit)  # "{size}" becomes "mm" or "in".
     label = f"{spec.label} ({unit})" if unit else spec.label
+    gap = [None] * 4  # The name goes in the last column, H, and the label and the value in B and C.
     for value in _shown_values(plan, name):
-        sections.add_row("row", None, label, value, None, None, None, None, name)  # These go into B, C and H.
+        sections.add_table_row(label, value, *gap, name)
 
 
 def _shown_values(plan: Plan, name: str) -> list[Value]:
@@ -115,7 +117,7 @@ def _shown_for_several_values(plan: Plan, name: str, values: tuple[Value, ...]) 
         return distinct_values
     if plan.horizon.is_plan_job:
         return ["by period"]
-    return [distinct_values[0]]  # A `cut` takes the first period's value.
+    return [distinct_values[0]]  # The `cut` job takes the first period's value.
 
 
 def _overriding_inputs(problem: Problem) -> list[str]:

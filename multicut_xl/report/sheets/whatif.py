@@ -1,8 +1,7 @@
 """The What if sheet gives the answer first, then what the trial takes, and then the other lines that it moves.
 
 A trial is the order lines and settings that the planner wants to try. A `WhatIf` has the plan `before` it and the plan
-`after`, and a promise, the earliest possible day, for each of its lines. An `impossible` line is one that cannot be
-made at all.
+`after`, and the earliest day that can be promised for each of its lines. An impossible line cannot be made at all.
 """
 
 from __future__ import annotations
@@ -11,17 +10,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from multicut_xl.plans import Plan
-from multicut_xl.report.drawing import look, sections
+from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import ColumnFormat, Layout, Row, Sheet
-from multicut_xl.report.drawing.sections import Sections
-from multicut_xl.report.facts import answer, money, paper, shifts, wording
+from multicut_xl.report.drawing.sections import Sections, sections_layout
+from multicut_xl.report.facts import answer, machine_time, money, paper, wording
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.studies.whatif import WhatIf
 
+TRIED_HEADER = ("Order", "Customer", "Item", "Wanted", "Earliest", "In the trial's plan")
 LINES_HEADER = ("Order", "Customer", "Item", "Due", "As things stand", "With the trial")
 FIGURES_HEADER = ("", "As things stand", "With the trial", "Difference")
 COLUMNS = (ColumnFormat(120, look.TEXT), ColumnFormat(140, look.TEXT, 2), ColumnFormat(120, look.TEXT, 3))
-LAYOUT = replace(sections.sections_layout("What if", COLUMNS), row_heights={1: 30, 3: 68})
+LAYOUT = replace(sections_layout("What if", COLUMNS), row_heights={1: 30, 3: 68})
 
 
 def whatif_sheet(what_if: WhatIf, timestamp_note: str, layout: Layout = LAYOUT) -> Sheet:
@@ -29,18 +29,14 @@ def whatif_sheet(what_if: WhatIf, timestamp_note: str, layout: Layout = LAYOUT) 
     sections = Sections()
     if what_if.earliest_days or what_if.trial.impossible_lines:
         sections.start_section("The lines that were tried")
-        sections.add_table(
-            ["Order", "Customer", "Item", "Wanted", "Earliest", "In the trial's plan"], _tried_rows(what_if)
-        )
+        sections.add_table(TRIED_HEADER, _tried_rows(what_if))
         sections.add_sentence("“Earliest” delays nothing else. Several lines can all be promised for those days.")
     sections.start_section("What it takes")
     sections.add_table(FIGURES_HEADER, figure_rows(what_if))
     _add_lines(sections, "Lines that are delayed", what_if, answer.delayed_line_indexes(what_if), _when_it_ships)
     _add_lines(sections, "Lines that ship earlier", what_if, what_if.earlier_line_indexes, _when_it_ships)
-    smaller_shipments = answer.shrunken_line_indexes(what_if)
-    _add_lines(
-        sections, "Lines that get fewer pieces, within their underrun", what_if, smaller_shipments, _pieces_shipped
-    )
+    shrunken = answer.shrunken_line_indexes(what_if)
+    _add_lines(sections, "Lines that get fewer pieces, within their underrun", what_if, shrunken, _pieces_shipped)
     sections.add_warnings(answer.warnings(what_if))
     top = [[layout.name], [f"{timestamp_note} The book and its plan are unchanged."], [answer.answer_text(what_if)]]
     return Sheet.from_blocks(layout, top, sections.rows, sections.marks)
@@ -49,10 +45,10 @@ def whatif_sheet(what_if: WhatIf, timestamp_note: str, layout: Layout = LAYOUT) 
 def _tried_rows(what_if: WhatIf) -> list[Row]:
     """Return a row for each line of the trial: the earliest day that can be promised, and the day when it ships."""
     rows: list[Row] = []
-    for promise in what_if.earliest_days:
-        earliest = wording.with_weekday(promise.period_label) if promise.period_label else "None found"
-        ships = _when_it_ships(what_if.after, promise.line_index)
-        rows.append([*_line_cells(what_if.after, promise.line_index), earliest, ships])
+    for earliest_day in what_if.earliest_days:
+        earliest = wording.with_weekday(earliest_day.period_label) if earliest_day.period_label else "None found"
+        ships = _when_it_ships(what_if.after, earliest_day.line_index)
+        rows.append([*_line_cells(what_if.after, earliest_day.line_index), earliest, ships])
     for line in what_if.trial.impossible_lines:
         rows.append([line.order, line.customer, line.item, wording.with_weekday(line.due), "Never", "Not made"])
     return rows
@@ -107,7 +103,7 @@ def figure_rows(what_if: WhatIf) -> list[list[str]]:
         f"Paper ({words.length_unit})": wording.total_paper_length,
         "Paper (t)": paper.total_tonnes,
         "Runs": lambda plan: len(plan.runs),
-        "Hours": shifts.hours_worked,
+        "Hours": machine_time.hours_worked,
         "Money spent": money.spent,
     }
     if what_if.after.problem.lines:
@@ -120,12 +116,6 @@ def figure_rows(what_if: WhatIf) -> list[list[str]]:
             continue
         difference = round(after - before, 2) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
         sign = "+" if difference > 0 else ""
-        rows.append(
-            [
-                label,
-                wording.rounded_number(before),
-                wording.rounded_number(after),
-                sign + wording.rounded_number(difference),
-            ]
-        )
+        difference_text = sign + wording.rounded_number(difference)
+        rows.append([label, wording.rounded_number(before), wording.rounded_number(after), difference_text])
     return rows

@@ -1,7 +1,7 @@
 """This module says where each machine's time goes, what its clock then says, and when it has no room for more.
 
-Blank paper runs through uncut, only to level the load. A load is a web length: `plan.load` is by period, and
-`plan.machine_load` is machines by periods. `plan.horizon.minutes` is the working time, as machines by periods.
+Blank paper runs through uncut, only to level the load. `plan.horizon.working_minutes` is machines by periods. A done
+period is over, and in a closed one the machine is shut.
 """
 
 from __future__ import annotations
@@ -84,7 +84,7 @@ def minutes_worked(plan: Plan) -> Floats:
 
 
 def hours_worked(plan: Plan) -> float | None:
-    """Return the hours of all machines together, or None for a plan with no clock."""
+    """Return the hours of all machines together, or None unless every machine has a speed."""
     if not can_time_runs(plan.problem):
         return None
     return float(minutes_worked(plan).sum()) / 60
@@ -131,12 +131,15 @@ def shortest_useful_run(problem: Problem, machine: Machine) -> float:
 def full_machines(plan: Plan) -> Bools:
     """Return, as machines by periods, whether a machine works and has too little time or capacity left to use."""
     problem = plan.problem
-    least_runs = np.array([shortest_useful_run(problem, machine) for machine in problem.machines])
+    shortest_run_lengths = np.array([shortest_useful_run(problem, machine) for machine in problem.machines])
 
     def is_used_up(length_left: Floats, length_used: Floats) -> Bools:
-        """Return, as machines by periods, whether what is left is negligible, or too short for a run."""
+        """Return, as machines by periods, whether what is left is negligible, or too short for a run.
+
+        The lengths are machines by periods. They may instead be only by period, and then hold for every machine.
+        """
         negligible_length = NEGLIGIBLE_SHARE * (length_used + length_left)
-        return length_left < np.maximum(negligible_length, least_runs[:, None])
+        return length_left < np.maximum(negligible_length, shortest_run_lengths[:, None])
 
     is_out_of_time = is_used_up(length_in_spare_time(plan), plan.length_by_machine_and_period)
     is_out_of_capacity = is_used_up(length_in_spare_capacity(plan), plan.length_by_period)
@@ -148,8 +151,8 @@ def machine_states(plan: Plan) -> list[list[str]]:
     """Return Done, Closed, Full or "" for each machine and period."""
     is_working = plan.horizon.working_minutes > 0
     is_full = full_machines(plan)
-    machines = range(len(plan.problem.machines))
-    return [_states_by_period(plan, is_working[machine], is_full[machine]) for machine in machines]
+    machine_indexes = range(len(plan.problem.machines))
+    return [_states_by_period(plan, is_working[index], is_full[index]) for index in machine_indexes]
 
 
 def period_states(plan: Plan) -> list[str]:
@@ -179,17 +182,17 @@ def machine_totals(plan: Plan) -> list[MachineTotals]:
     lengths = plan.length_by_machine_and_period.sum(axis=1).tolist()
     hours = (minutes_worked(plan).sum(axis=1) / 60).tolist()
     open_hours = (plan.horizon.working_minutes.sum(axis=1) / 60).tolist()
-    loads = []
-    for machine in range(len(plan.problem.machines)):
-        run_count = sum(1 for run in plan.runs if run.machine == machine)
-        loads.append(MachineTotals(machine, run_count, lengths[machine], hours[machine], open_hours[machine]))
-    return loads
+    all_totals = []
+    for index in range(len(plan.problem.machines)):
+        run_count = sum(1 for run in plan.runs if run.machine == index)
+        all_totals.append(MachineTotals(index, run_count, lengths[index], hours[index], open_hours[index]))
+    return all_totals
 
 
 def bottleneck(plan: Plan) -> MachineTotals | None:
     """Return the machine that is busy for the largest share of its hours, or for the most hours if none has a limit.
 
-    Return None for a single machine, which is no bottleneck, and for a plan with no runs or no clock.
+    Return None for a single machine, which is no bottleneck, and for a plan with no runs or no times.
     """
     if len(plan.problem.machines) == 1:
         return None
@@ -198,7 +201,7 @@ def bottleneck(plan: Plan) -> MachineTotals | None:
     return max(machine_totals(plan), key=_busyness)
 
 
-def _busyness(load: MachineTotals) -> tuple[float, float]:
+def _busyness(totals: MachineTotals) -> tuple[float, float]:
     """Rank a machine by its busy share of its open hours, and then by hours worked. With no limit, the share is 0."""
-    share = 0 if load.busy_share is None else load.busy_share
-    return share, load.busy_hours
+    share = 0 if totals.busy_share is None else totals.busy_share
+    return share, totals.busy_hours

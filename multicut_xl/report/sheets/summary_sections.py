@@ -1,8 +1,8 @@
-"""The lower part of the Summary has the lists, whose length depends on the plan.
+"""The lower part of the Summary has the sections, whose length depends on the plan.
 
-`Sections` collects the rows, each with a mark such as "row" or "total" that decides its style. A None skips a column,
-so that a figure lands in one with the right number format. A plan's cost is money that is spent, and prices that only
-steer the search. A lot is a row of the `rolls` table. A mill has a clock if every machine has a speed.
+A None in a row skips a column, so that a figure lands in one with the right number format. A plan's `objective` is its
+planned cost: money that is spent, and prices that only steer the search. A lot is a row of the `rolls` table. Blank
+paper runs through uncut, only to level the load.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ import numpy as np
 from multicut_xl.plans import Plan
 from multicut_xl.report.drawing.layout import Row, Value
 from multicut_xl.report.drawing.sections import Sections
-from multicut_xl.report.facts import lateness, money, paper, shifts, surplus, verdicts, warehouse, wording
+from multicut_xl.report.facts import lateness, machine_time, money, paper, surplus, verdicts, warehouse, wording
 from multicut_xl.report.facts.deliveries import has_only_firm_orders, late_deliveries
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.facts.warnings import REASON_AND_ADVICE, warnings_of
@@ -28,11 +28,11 @@ BOTTLENECK = "Bottleneck"
 MOST_LATE_LINES = 15
 
 
-def summary_lists(plan: Plan, for_former_summary: bool) -> Sections:
-    """Return all of the Summary's lists. Each is left out where it has nothing to say.
+def summary_sections(plan: Plan, for_former_summary: bool) -> Sections:
+    """Return all of the Summary's sections. Each is left out where it has nothing to say.
 
     The former Summary, in older workbooks, has cells for the simulation but none for the money spent. Today's is the
-    other way round, so each gets a list of what it lacks.
+    other way round, so each gets a section on what it lacks.
     """
     sections = Sections()
     _add_late_lines(sections, plan)
@@ -40,7 +40,7 @@ def summary_lists(plan: Plan, for_former_summary: bool) -> Sections:
     _add_load_by_machine(sections, plan)
     _add_paper_to_order(sections, plan)
     _add_note_on_free_set_ups(sections, plan)
-    if plan.horizon.is_plan_job:
+    if plan.horizon.is_plan_job:  # These three are about periods, and the `cut` job has none.
         _add_note_on_dear_stock(sections, plan)
         _add_load_by_period(sections, plan)
         _add_late_items(sections, plan)
@@ -62,7 +62,7 @@ def _add_late_lines(sections: Sections, plan: Plan) -> None:
         return
     sections.start_section("Late order lines, the worst first")
     for delivery in late[:MOST_LATE_LINES]:
-        sections.add_sentence(verdicts.late_line_text(plan, delivery), "late")
+        sections.add_sentence(verdicts.late_line_text(plan, delivery), mark="late")
     unlisted_count = len(late) - MOST_LATE_LINES
     if unlisted_count > 0:
         sections.add_sentence(f"And {wording.count_with_noun(unlisted_count, 'more late line')}.")
@@ -73,18 +73,18 @@ def _add_load_by_machine(sections: Sections, plan: Plan) -> None:
     problem = plan.problem
     if len(problem.machines) == 1:
         return
-    has_clock = shifts.can_time_runs(problem)
+    can_time_runs = machine_time.can_time_runs(problem)
     header = ["Machine", "Runs", f"Load ({nouns(problem).length_unit})"]
-    if has_clock:
+    if can_time_runs:
         header += ["Busy", "Open (h)", "Worked (h)"]
-    bottleneck = shifts.bottleneck(plan)
+    bottleneck = machine_time.bottleneck(plan)
     rows: list[Row] = []
-    for name, load in zip(wording.machine_names(problem), shifts.machine_totals(plan), strict=True):
-        row: list[Value] = [name, load.run_count, load.length]
-        if has_clock:  # Without one, no machine is the bottleneck either.
-            busy_share = None if load.busy_share is None else f"{load.busy_share:.0%}"
-            remark = BOTTLENECK if load == bottleneck else None
-            row += [busy_share, _limit_cell(load.open_hours), load.busy_hours, remark]
+    for name, totals in zip(wording.machine_names(problem), machine_time.machine_totals(plan), strict=True):
+        row: list[Value] = [name, totals.run_count, totals.length]
+        if can_time_runs:  # Without times, no machine is the bottleneck either.
+            busy_share = None if totals.busy_share is None else f"{totals.busy_share:.0%}"
+            remark = BOTTLENECK if totals == bottleneck else None
+            row += [busy_share, _limit_cell(totals.open_hours), totals.busy_hours, remark]
         rows.append(row)
     sections.start_section(BY_MACHINE)
     sections.add_table(header, rows)
@@ -103,19 +103,13 @@ def _add_paper_to_order(sections: Sections, plan: Plan) -> None:
         return
     words = nouns(problem)
     weight_heading = "Weight (t)" if any(use.tonnes for use in uses) else None
-    header = [
-        "Grade",
-        f"Roll ({problem.settings.unit})",
-        "Runs",
-        f"Length ({words.length_unit})",
-        words.area_heading,
-        weight_heading,
-    ]
+    roll_heading = f"Roll ({problem.settings.unit})"
+    header = ["Grade", roll_heading, "Runs", f"Length ({words.length_unit})", words.area_heading, weight_heading]
     is_stock_listed = warehouse.has_limited_paper(problem)
     sections.start_section(TO_RUN if is_stock_listed else TO_ORDER)
     sections.add_table(header, uses)
     if len(uses) > 1:
-        sections.add_row("total", None, *paper.total_use("Total", uses))
+        sections.add_total_row(*paper.total_use("Total", uses))
     if is_stock_listed:
         what_to_buy = warehouse.advice_on_buying(plan, warehouse.roll_accounts_of(plan))
         if what_to_buy:
@@ -135,7 +129,8 @@ def _add_note_on_free_set_ups(sections: Sections, plan: Plan) -> None:
 def _add_note_on_dear_stock(sections: Sections, plan: Plan) -> None:
     """Warn if every item costs more to hold for one period than the paper in it.
 
-    That happens if a planner gives real paper prices but keeps the study's holding cost, which dwarfs them.
+    That happens if a planner gives real paper prices but keeps the holding cost of the preset "research",
+    which dwarfs them.
     """
     problem = plan.problem
     has_real_prices = any(lot.price is not None for lot in problem.rolls_table)
@@ -156,28 +151,25 @@ def _add_load_by_period(sections: Sections, plan: Plan) -> None:
     for run, moved_knives in zip(plan.runs, plan.knife_moves, strict=True):
         run_counts[run.period] += 1
         knife_move_counts[run.period] += len(moved_knives)
-    price_spreads = np.ptp(
-        problem.paper.price_per_length, axis=1
-    )  # By roll: its highest price in any period, less its lowest.
-    price_varies = price_spreads.any()
+    # A roll's own price never varies. The other rolls all follow the widest roll's price, so that one is shown.
+    price_spread_by_roll = np.ptp(problem.paper.price_per_length, axis=1)  # The prices are rolls by periods.
+    price_varies = price_spread_by_roll.any()
 
     rows: list[Row] = []
-    for period, state in enumerate(shifts.period_states(plan)):
-        load = float(
-            plan.length_by_period[period] + plan.blank_paper_length[period]
-        )  # Blank paper is run through uncut.
+    for period, state in enumerate(machine_time.period_states(plan)):
+        load = float(plan.length_by_period[period] + plan.blank_paper_length[period])
         capacity = _limit_cell(float(plan.length_that_fits[period]))
         price = float(problem.widest_roll_prices[period]) if price_varies else None
         figures: Row = [run_counts[period], knife_move_counts[period], load, capacity, price]
-        if state == shifts.DONE:
+        if state == machine_time.DONE:
             figures = [None] * len(figures)
+        # The state is Done, Closed, Full or "". It ends the row as a remark, with no heading.
         rows.append([wording.with_weekday(problem.periods[period]), *figures, state])
-    web_unit = nouns(problem).length_unit
-    price_heading = f"Cost per {web_unit}" if price_varies else None
+    length_unit = nouns(problem).length_unit
+    price_heading = f"Cost per {length_unit}" if price_varies else None
+    header = ["Period", "Runs", "Knife moves", f"Load ({length_unit})", f"Capacity ({length_unit})", price_heading]
     sections.start_section("Load by period")
-    sections.add_table(
-        ["Period", "Runs", "Knife moves", f"Load ({web_unit})", f"Capacity ({web_unit})", price_heading], rows
-    )
+    sections.add_table(header, rows)
 
 
 def _add_late_items(sections: Sections, plan: Plan) -> None:
@@ -186,21 +178,12 @@ def _add_late_items(sections: Sections, plan: Plan) -> None:
     if not late_items or has_only_firm_orders(plan.problem):  # With only firm orders, the late lines have said it all.
         return
     rows: list[Row] = []
-    for late in late_items:
-        rows.append(
-            [
-                late.name,
-                late.first_late_period_name,
-                late.late_period_count,
-                late.most_owed,
-                late.pieces_short,
-                None,
-                late.why_late,
-            ]
-        )
+    for item in late_items:
+        figures = [item.late_period_count, item.most_owed, item.pieces_short]
+        rows.append([item.name, item.first_late_period_name, *figures, None, item.why_late])
     sections.start_section(f"Items that run late or end short, if demand is as forecast ({nouns(plan.problem).pieces})")
     sections.add_table(["Item", "First late", "Periods late", "Most owed", "Short at end", None, "Why"], rows)
-    each_cause_once = dict.fromkeys(late.why_late for late in late_items)
+    each_cause_once = dict.fromkeys(item.why_late for item in late_items)
     for cause in each_cause_once:
         sections.add_sentence(f"{cause}: {REASON_AND_ADVICE[cause]}.")
 
@@ -224,10 +207,10 @@ def _add_simulation(sections: Sections, plan: Plan) -> None:
     simulation = simulate(plan)
     fill_rate = wording.never_rounded_to_100_percent(simulation.fill_rate)
     sections.start_section("If demand strays from the forecast")
-    sections.add_row("row", None, "Simulated cost, on average", None, simulation.mean_cost)
-    sections.add_row("row", None, "Of that, money spent", None, money.spent_of(simulation.mean_cost_by_part))
-    sections.add_row("row", None, "19 times in 20, the cost is below", None, simulation.cost_p95)
-    sections.add_row("row", None, "Fill rate (demand met on time)", None, f"{fill_rate:.1%}")
+    sections.add_table_row("Simulated cost, on average", None, simulation.mean_cost)
+    sections.add_table_row("Of that, money spent", None, money.spent_of(simulation.mean_cost_by_part))
+    sections.add_table_row("19 times in 20, the cost is below", None, simulation.cost_p95)
+    sections.add_table_row("Fill rate (demand met on time)", None, f"{fill_rate:.1%}")
     which_cost_to_trust = verdicts.why_costs_differ(plan)
     if which_cost_to_trust:
         sections.add_sentence(which_cost_to_trust)
@@ -238,7 +221,7 @@ def _add_money_spent(sections: Sections, plan: Plan) -> None:
     if plan.runs:
         sections.start_section("Money spent")
         _add_cost_table(sections, plan, money.spent_parts(plan))
-        sections.add_row("total", None, "In all", None, None, money.spent(plan))
+        sections.add_total_row("In all", None, None, money.spent(plan))
 
 
 def _add_steering_prices(sections: Sections, plan: Plan) -> None:
@@ -247,7 +230,7 @@ def _add_steering_prices(sections: Sections, plan: Plan) -> None:
     if cost_by_part:
         sections.start_section("Prices that only steer the search")
         _add_cost_table(sections, plan, cost_by_part)
-        sections.add_row("total", None, "Planned cost, with the money spent", None, None, plan.objective)
+        sections.add_total_row("Planned cost, with the money spent", None, None, plan.objective)
         sections.add_sentence("Nobody pays these prices. They tell the search what to avoid.")
 
 
