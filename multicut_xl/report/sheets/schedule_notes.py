@@ -139,13 +139,17 @@ def lane_notes(plan: Plan, room_pixels: float) -> dict[RunAndItem, list[str]]:
 
 
 def _lane_phrases(plan: Plan, run: Run, lane_group: LaneGroup, pieces_by_order: dict[str, float]) -> list[str]:
-    """Say where a lane's pieces go: "150 for 4711 (Northfold)", "40 to stock", "10 allowed for spoilage"."""
-    phrases = [f"{pieces:,.0f} for {order}" for order, pieces in pieces_by_order.items()]
+    """Say where a lane's pieces go: "150 for 4711 (Northfold)", "40 to stock", "10 allowed for spoilage".
+
+    `pieces_by_order` has the pieces of unnamed orders under "". They get no phrase.
+    """
+    phrases = [f"{pieces:,.0f} for {order}" for order, pieces in pieces_by_order.items() if order]
+    names_an_order = bool(phrases)
     cut_pieces = lane_group.lane_count * lane_group.cuts_per_lane
     good_pieces = cut_pieces * plan.problem.unspoilt_share[lane_group.item]
     to_stock = good_pieces - sum(pieces_by_order.values())
     # Where no order is named, nothing is said of stock either, or every lane of a forecast would get a note.
-    if pieces_by_order and to_stock >= lateness.HALF_A_PIECE:
+    if names_an_order and to_stock >= lateness.HALF_A_PIECE:
         phrases.append(f"{to_stock:,.0f} to stock")
     spoilt_pieces = cut_pieces - good_pieces
     if spoilt_pieces >= lateness.HALF_A_PIECE:
@@ -167,14 +171,12 @@ def _only_fills_trim(plan: Plan, run: Run, lane_group: LaneGroup) -> bool:
 
 
 def _pieces_for_orders(plan: Plan) -> dict[RunAndItem, dict[str, float]]:
-    """Return how many pieces each order gets: {(run, item): {order's name: pieces}}. Unnamed orders are left out."""
+    """Return how many pieces each order gets: {(run, item): {order's name: pieces}}. Unnamed orders go under ""."""
     pieces: dict[RunAndItem, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     # A delivery is what becomes of one order line. `start_in_queue` is how many pieces go to others before it.
     in_order_of_cutting = sorted(deliveries(plan), key=lambda delivery: delivery.start_in_queue)
     for delivery in in_order_of_cutting:
         name = _order_name(delivery.line)
-        if not name:
-            continue
         for from_run in delivery.pieces_from_runs:
             pieces_by_order = pieces[from_run.run_index, delivery.line.item]
             pieces_by_order[name] += from_run.pieces

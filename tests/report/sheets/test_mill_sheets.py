@@ -89,6 +89,13 @@ def test_the_schedule_gives_times_marks_fixed_and_new_runs_and_names_each_lanes_
     ]
 
 
+def test_the_schedule_does_not_send_the_pieces_of_an_unnamed_order_to_stock():
+    # Monday's 150 pieces of B are 100 for order 4711, and 50 for a line with no number and no customer.
+    schedule = text(results(mill_week(orders=("4711", "", "4713"), customers=("Northfold", "")), "Schedule"))
+    assert "100 for 4711 (Northfold)" in schedule
+    assert "to stock" not in schedule
+
+
 def test_work_that_passes_midnight_ends_on_the_next_day():
     assert "22:00 to 01:00 +1." in text(results(single([180], [180], speed=1, start_time="22:00"), "Schedule"))
 
