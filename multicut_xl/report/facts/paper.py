@@ -93,8 +93,8 @@ def total_tonnes(plan: Plan) -> float | None:
 
 def area_by_use(plan: Plan) -> dict[str, float]:
     """Return the areas of the product and of each kind of waste, in square metres or square feet."""
-    size_units_per_web_unit = plan.problem.settings.size_units_per_web_unit  # This is 1,000 or 12.
-    # `plan.paper_areas` are in millimetres times metres, or inches times feet.
+    size_units_per_web_unit = plan.problem.settings.size_units_per_web_unit
+    # `plan.paper_areas` are in millimetres times metres, or inches times feet. So they are divided by 1,000, or by 12.
     return {use: without_float_noise(area / size_units_per_web_unit) for use, area in plan.paper_areas.items()}
 
 
