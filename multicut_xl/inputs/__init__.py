@@ -1,8 +1,11 @@
 """This package reads cells from any source into a checked `Problem`. A reader raises all its faults together.
 
-`overrides` maps a setting's name to text, as `--set` gives it, or to a Python value. `tables` maps a table's name
-to a file, a frame or a grid, which takes the place of the input's own. `columns` maps a header to its role, and
-it is a fault if no file has that header. `remembered` holds such roles from other days, whose headers may be absent.
+`overrides` maps a setting's name to text, as `--set` gives it, or to a Python value. `tables` maps a table's name to a
+file, a frame or a grid, which takes the place of the input's own. `columns` maps a header to its role, which is what
+the column holds, such as "width". It is a fault if no file has that header. `remembered` holds such roles from earlier
+files, whose headers may be absent.
+
+The findings of a reading collect its faults and notes, and carry those roles to each table.
 """
 
 from __future__ import annotations
@@ -32,7 +35,8 @@ from multicut_xl.inputs.formats.frames import grid_of_frame, grid_of_ranges
 from multicut_xl.inputs.formats.named_ranges import source_from_named_ranges
 from multicut_xl.inputs.loose import ReadTable, open_separate_table, read_actuals, read_runs_of_the_day, read_shipments
 from multicut_xl.inputs.rereading import rebuild_and_check
-from multicut_xl.inputs.retyping import Rows, table_rows, typed_settings, with_lines_moved_out_of_forecast
+from multicut_xl.inputs.retyping.settings import typed_settings
+from multicut_xl.inputs.retyping.tables import Rows, table_rows, with_lines_moved_out_of_forecast
 from multicut_xl.inputs.tables.choices import DROP_DOWN_ROLES, new_findings, raise_if_choices_unused
 from multicut_xl.problem import Problem
 
@@ -69,7 +73,7 @@ __all__ = [
     "typed_settings",
     "with_lines_moved_out_of_forecast",
     "with_period_labels_and_limits",
-]  # fmt: skip
+]
 
 
 def read_file(
@@ -80,8 +84,7 @@ def read_file(
     remembered: RolesByHeader = None,
 ) -> Problem:
     """Read a workbook with named ranges, or one table in a workbook or a text file."""
-    source = read_source_file(Path(path), new_findings_with_all_choices(tables, columns, remembered))
-    source = with_tables(source, tables)
+    source = _read_source(path, tables, columns, remembered)
     return assemble(source, overrides or {}).problem
 
 
@@ -97,9 +100,18 @@ def read_for_import(
 
     Sizes are in `unit` unless the file or `overrides` gives that setting.
     """
-    source = read_source_file(Path(path), new_findings_with_all_choices(tables, columns, remembered))
-    source = with_tables(source, tables)
+    source = _read_source(path, tables, columns, remembered)
     return assemble(source, overrides or {}, unit, needs_machine=False)
+
+
+def _read_source(
+    path: str | PathLike[str], tables: Tables, columns: RolesByHeader, remembered: RolesByHeader
+) -> Source:
+    """Return the cells of the file, with the caller's `tables` in the place of its own."""
+    # One of the `tables` may be a list of roles, and those must be known before any other file is read.
+    findings = new_findings_with_all_choices(tables, columns, remembered)
+    source = read_source_file(Path(path), findings)
+    return with_tables(source, tables)
 
 
 def read_ranges(
@@ -111,9 +123,10 @@ def read_ranges(
     """Read an open workbook.
 
     `ranges` has every name and table in it, as Excel spells them (`Sheet1!items` if scoped to a sheet). A name maps
-    to None if it is broken, or if it is not `is_input`.
+    to None if it is broken, or if it names no table or setting of Multicut's.
     """
-    source = source_from_named_ranges(ranges, findings=new_findings(columns, remembered))
+    findings = new_findings(columns, remembered)
+    source = source_from_named_ranges(ranges, findings=findings)
     return assemble(source, overrides or {}).problem
 
 

@@ -1,4 +1,7 @@
-"""This module reads what a caller gives beside the main input: further tables, and the roles of columns."""
+"""This module reads what a caller gives beside the main input: further tables, and the roles of columns.
+
+A column's role is what the column holds, such as "width". A choice is a role that the planner gave to a header.
+"""
 
 from __future__ import annotations
 
@@ -24,29 +27,29 @@ RolesByHeader = Mapping[Any, Any] | None
 
 
 def new_findings_with_all_choices(tables: Tables, columns: RolesByHeader, remembered: RolesByHeader) -> Findings:
-    """Return the `Findings`, in which a reading collects its faults and notes, with the planner's column roles in them.
+    """Return new `Findings`, which will collect a reading's faults and notes, with the planner's choices in them.
 
-    The roles come from the arguments `columns` and `remembered`, and from `tables["columns"]`. They are gathered
-    first, as they decide how the other files are read.
+    `columns` has the choices for this reading, and some file must have each of their headers. `remembered` has the
+    choices for earlier files, whose headers may be absent. A table that is named "columns" lists more such choices.
     """
-    found = new_findings(columns, remembered)
+    findings = new_findings(columns, remembered)
     if tables and "columns" in tables:
-        grid = grid_of("columns", tables["columns"], found)
-        read_choices_into_findings(grid, found)
-    return found
+        grid = grid_of("columns", tables["columns"], findings)
+        read_choices_into_findings(grid, findings)
+    return findings
 
 
-def grid_of(name: str, table: Any, found: Findings) -> Grid:
+def grid_of(name: str, table: Any, findings: Findings) -> Grid:
     """Return the cells of a table that is given as a path, a frame or a grid."""
     if isinstance(table, Grid):
         return table
     if isinstance(table, str | PathLike):
-        return read_table_file(name, Path(table), found)
+        return read_table_file(name, Path(table), findings)
     return grid_of_frame(name, table)
 
 
 def with_tables(source: Source, tables: Tables) -> Source:
-    """Return the source with the caller's tables in the place of its own. Refuse a table with an unknown name."""
+    """Return the source with the caller's tables in the place of its own. Raise if one cannot be given here."""
     if not tables:
         return source
     allowed = [name for name, spec in TABLE_SPECS.items() if name != "items" and not spec.is_for_one_command]
@@ -55,7 +58,7 @@ def with_tables(source: Source, tables: Tables) -> Source:
         if name not in allowed:
             hint = _hint_for_refused_table(name, allowed)
             raise InputError(f"No table can be given as {name}.{hint} The tables are {', '.join(allowed)}.")
-        if name != "columns":  # `findings_with_all_choices` has read that one.
+        if name != "columns":  # That table lists the planner's choices, which are in the findings already.
             grids[name] = grid_of(name, table, source.findings)
     return replace(source, grids=grids)
 
@@ -65,7 +68,7 @@ def _hint_for_refused_table(name: str, allowed: list[str]) -> str:
     if name == "items":
         return " The items are the input itself."
     if name in TABLE_SPECS:
-        # This is a loose table, which one command reads: `whatif` its trial, and `close` the day's reports.
+        # Only one command reads this table: `whatif` its trial, or `close` the day's reports.
         command = "whatif" if name.startswith("trial") else "close"
         return f" It goes only with {command}."
     return did_you_mean(name, allowed)

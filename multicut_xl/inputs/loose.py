@@ -1,4 +1,8 @@
-"""A loose table is no part of a problem, but names its items and periods. What ran today is such a table."""
+"""This module reads a separate table: one that names a problem's items and periods, but is no part of it.
+
+What ran today is such a table. It is given as a path, a frame or a grid. `remembered` maps a header to the role, such
+as "quantity", that the planner chose for it in an earlier file.
+"""
 
 from __future__ import annotations
 
@@ -28,7 +32,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class ReadTable(Generic[T]):
-    """This holds a loose table's rows, the reader's notes on it, and how each column was read."""
+    """This holds a separate table's rows, the notes on it, and how each column was read."""
 
     rows: tuple[T, ...]
     notes: tuple[str, ...]
@@ -37,49 +41,49 @@ class ReadTable(Generic[T]):
 
 def read_runs_of_the_day(problem: Problem, table: Any, remembered: RolesByHeader = None) -> ReadTable[Run]:
     """Read the runs of the day that is being closed: the first that is not done. No rows mean that nothing ran."""
-    return _read_loose("ran", table, problem, remembered, runs_of_the_day)
+    return _read_separate_table("ran", table, problem, remembered, runs_of_the_day)
 
 
 def read_actuals(problem: Problem, table: Any, remembered: RolesByHeader = None) -> ReadTable[Actual]:
     """Read what was made and ordered on the day that is being closed."""
-    return _read_loose("actuals", table, problem, remembered, actuals_of_the_day)
+    return _read_separate_table("actuals", table, problem, remembered, actuals_of_the_day)
 
 
 def read_shipments(problem: Problem, table: Any, remembered: RolesByHeader = None) -> ReadTable[ReportedShipment]:
     """Read what shipped on the day that is being closed. Each order line is in the result once at most."""
-    return _read_loose("shipments", table, problem, remembered, shipments_of_the_day)
+    return _read_separate_table("shipments", table, problem, remembered, shipments_of_the_day)
 
 
-def open_separate_table(name: str, given: Any, problem: Problem, found: Findings) -> NumberReader | None:
-    """Open the table `name`, which is `given` as a path, a frame or a grid, to be read in the problem's unit.
+def open_separate_table(name: str, given: Any, problem: Problem, findings: Findings) -> NumberReader | None:
+    """Return a reader of the table `name`, which takes sizes in the problem's unit.
 
-    Return None if it is not given or has no rows.
+    The table is `given` as a path, a frame or a grid. Return None if it is not given or has no rows.
     """
     if given is None:
         return None
-    grid = grid_of(name, given, found)
-    table = read_table(name, grid, found)
+    grid = grid_of(name, given, findings)
+    table = read_table(name, grid, findings)
     if not table or not table.rows:
         return None
     unit = problem.settings.unit
-    mark = find_decimal_mark([table], [], unit)  # No cells of settings help to settle it: the table stands alone.
-    return NumberReader(table, Notation(mark, unit))
+    decimal_mark = find_decimal_mark([table], [], unit)  # The table stands alone: no cells of settings help.
+    return NumberReader(table, Notation(decimal_mark, unit))
 
 
-def _read_loose(
+def _read_separate_table(
     name: str,
     given: Any,
     problem: Problem,
     remembered: RolesByHeader,
     read_rows: Callable[[Problem, NumberReader], tuple[T, ...]],
 ) -> ReadTable[T]:
-    """Open a loose table and read its rows with `read_rows`. Raise all of its faults together."""
+    """Open a separate table and read its rows with `read_rows`. Raise all of its faults together."""
     roles = dict(problem.chosen_role_by_header)
     if remembered:
         roles.update(remembered)
-    found = new_findings(remembered=roles)
-    numbers = open_separate_table(name, given, problem, found)
-    rows = read_rows(problem, numbers) if numbers else ()
-    if found.faults:
-        raise found.as_error()
-    return ReadTable(rows, found.note_messages(), found.column_readings())
+    findings = new_findings(remembered=roles)  # They carry the roles to the table, and collect its faults and notes.
+    reader = open_separate_table(name, given, problem, findings)
+    rows = read_rows(problem, reader) if reader else ()
+    if findings.faults:
+        raise findings.as_error()
+    return ReadTable(rows, findings.note_messages(), findings.column_readings())

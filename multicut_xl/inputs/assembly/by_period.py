@@ -1,8 +1,8 @@
-"""The rules for hours, capacity and paper cost are read here, from the settings, the machines and `periods`.
+"""This module reads the rules for hours, capacity and paper cost, from the settings, the machines and `periods`.
 
-A rule's `when` is a date, a weekday, a period's label, or `USUAL` for all periods that have no other rule. Its `own`
-has its values by the name of their setting, as a machine's row does. An override is a setting given by `--set` or in
-Python.
+A rule gives such values for some periods. Its `when` is a date, a weekday, a period's label, or `USUAL` for all periods
+that have no other rule. An override is a setting given by `--set` or in Python. A column's role is the name of what it
+holds, such as "hours".
 """
 
 from __future__ import annotations
@@ -25,10 +25,11 @@ from multicut_xl.inputs.assembly.period_rules import (
     rules_for_values,
     with_rules_for_later_periods,
 )
+from multicut_xl.inputs.assembly.setting_values import SettingValues
 from multicut_xl.inputs.assembly.side_tables import add_fault_if_repeated, rows_with_values
 from multicut_xl.inputs.cells.dates import possible_dates, weekday_of
 from multicut_xl.inputs.cells.times import DAY_NAMES
-from multicut_xl.inputs.cells.values import Findings, cell_text
+from multicut_xl.inputs.cells.values import BadCell, Findings, cell_text
 from multicut_xl.inputs.tables.figures import NumberReader
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.problem import PeriodRule
@@ -37,67 +38,79 @@ from multicut_xl.tables import SETTINGS_BY_PERIOD, TABLE_SPECS
 
 
 def read_period_rules(
-    setting_values: Mapping[str, Any],
-    setting_cells: dict[str, GivenSetting],
-    periods_table: NumberReader | None,
-    machines: MachineTable,
-    calendar: Calendar,
-    found: Findings,
+    settings: SettingValues, periods_reader: NumberReader | None, machines: MachineTable, calendar: Calendar
 ) -> tuple[PeriodRule, ...]:
     """Return all rules for hours, capacity and paper cost. The table wins over a setting's cell, an override over both.
 
-    This changes `setting_cells`: later faults about a setting that the table gives will point at its column.
+    This changes `settings.cells`: later faults about a setting that the table `periods` gives will point at its column.
     """
+    findings = settings.findings
     setting_rules = []
-    for name in SETTINGS_BY_PERIOD:
-        if name in setting_values:
-            values = setting_values[name]
-            setting_rules += _rules_of_list(name, values, setting_cells[name], calendar, WHOLE_MILL, found)
+    for setting in SETTINGS_BY_PERIOD:
+        if setting in settings.values:
+            values = settings.values[setting]
+            setting_rules += _rules_of_list(setting, values, settings.cells[setting], calendar, WHOLE_MILL, findings)
 
     machine_rules = []
     for row in machines.rows:
         if "hours" in row.own_settings:
             cell = machines.cells[row.name]["hours"]
-            machine_rules += _rules_of_list("hours", row.own_settings["hours"], cell, calendar, row.name, found)
+            machine_rules += _rules_of_list("hours", row.own_settings["hours"], cell, calendar, row.name, findings)
     machine_rules += _rules_that_keep_machine_hours(machine_rules, setting_rules)
 
     table_rules: Sequence[PeriodRule] = ()
-    if periods_table:
-        table_rules = _read_periods_table(periods_table, machines.names, calendar)
-        overridden = [name for name in SETTINGS_BY_PERIOD if name in setting_cells and setting_cells[name].is_override]
-        for name in overridden:
-            if name in setting_values:
-                _note_override(name, setting_values[name], setting_cells[name], table_rules, calendar, found)
-        table_rules = without_settings(table_rules, overridden)
-        _point_settings_at_table(setting_cells, periods_table.table, table_rules, overridden)
+    if periods_reader:
+        table_rules = _read_periods_table(periods_reader, machines.names, calendar)
+        table_rules = _without_overridden_settings(table_rules, settings, calendar)
+        _point_settings_at_table(settings.cells, periods_reader.table, table_rules)
 
     rules = join_rules([*setting_rules, *machine_rules, *table_rules])  # Of two values, the later one holds.
     return with_rules_for_later_periods(rules, calendar)
 
 
+def _without_overridden_settings(
+    table_rules: Sequence[PeriodRule], settings: SettingValues, calendar: Calendar
+) -> Sequence[PeriodRule]:
+    """Return the table's rules without their values for any setting that has an override, and note what that undoes."""
+    overridden = [name for name in SETTINGS_BY_PERIOD if _has_override(settings.cells, name)]
+    for setting in overridden:
+        if setting in settings.values:  # An override that is empty, or has a fault, has no value.
+            _note_override(setting, settings, table_rules, calendar)
+    return without_settings(table_rules, overridden)
+
+
+def _has_override(setting_cells: Mapping[str, GivenSetting], setting: str) -> bool:
+    return setting in setting_cells and setting_cells[setting].is_override
+
+
 def _point_settings_at_table(
-    setting_cells: dict[str, GivenSetting], table: Table, table_rules: Sequence[PeriodRule], overridden: Sequence[str]
+    setting_cells: dict[str, GivenSetting], table: Table, table_rules: Sequence[PeriodRule]
 ) -> None:
     """Make later faults about a setting, such as `hours`, point at the header of its column in the table.
 
-    A setting that the table does not give, or that is `overridden`, keeps its entry in `setting_cells`.
+    A setting that the table does not give, or that has an override, keeps its entry in `setting_cells`.
     """
-    for name in SETTINGS_BY_PERIOD:
-        is_in_table = any(name in rule.values_by_setting for rule in table_rules)
-        if is_in_table and name not in overridden:
-            setting_cells[name] = given_in_cell(table, table.header, table[name])
+    for setting in SETTINGS_BY_PERIOD:
+        is_in_table = any(setting in rule.values_by_setting for rule in table_rules)
+        if is_in_table and not _has_override(setting_cells, setting):
+            setting_cells[setting] = given_in_cell(table, table.header, table[setting])
 
 
 def _rules_of_list(
-    name: str, values: Sequence[float], given: GivenSetting, calendar: Calendar, machine: str, found: Findings
+    setting: str,
+    values: Sequence[float],
+    given_setting: GivenSetting,
+    calendar: Calendar,
+    machine: str,
+    findings: Findings,
 ) -> list[PeriodRule]:
     """Return the rules for a setting's values. Add a fault unless there is a single value, or one for each period."""
     period_count = len(calendar.labels)
     if len(values) in (1, period_count):
-        return rules_for_values(name, values, calendar, machine)
+        return rules_for_values(setting, values, calendar, machine)
     periods = "1 period" if period_count == 1 else f"{period_count} periods"
-    text = f"{name} has {len(values)} values, but the demand has {periods}. Give one value, or one for each."
-    found.add_fault(given.message_here(text))
+    text = f"{setting} has {len(values)} values, but the demand has {periods}. Give one value, or one for each."
+    findings.add_fault(given_setting.message_here(text))
     return []
 
 
@@ -106,7 +119,9 @@ def _rules_that_keep_machine_hours(
 ) -> list[PeriodRule]:
     """Return rules that let a machine keep its usual hours in the periods for which the setting `hours` lists fewer.
 
-    With the setting 16;16;8, a machine of 12 hours gets a rule of 12 for the third period, and is not cut to 8.
+    A mill's rule for one period would cut a machine's usual hours short, as a short Friday in the table `periods`
+    should. But the setting is only the default for machines with no hours of their own. So with the setting 16;16;8, a
+    machine of 12 hours gets a rule of 12 for the third period.
     """
     usual_rules = [rule for rule in machine_rules if rule.when == USUAL]
     listed_rules = [rule for rule in setting_rules if rule.when != USUAL and "hours" in rule.values_by_setting]
@@ -118,28 +133,29 @@ def _rules_that_keep_machine_hours(
     return rules
 
 
-def _read_periods_table(numbers: NumberReader, machine_names: Sequence[str], calendar: Calendar) -> list[PeriodRule]:
-    """Return a rule for each row of the table `periods` whose period and machine are known."""
-    table = numbers.table
+def _read_periods_table(reader: NumberReader, machine_names: Sequence[str], calendar: Calendar) -> list[PeriodRule]:
+    """Return a rule for each row of the table `periods` whose period and machine are known. A repeat is a fault."""
+    table = reader.table
     table.note_unused_except(TABLE_SPECS["periods"].column_names)
     period_column = table["period"]
     value_columns = table.columns_of(*SETTINGS_BY_PERIOD)
-    first_rows: dict[Any, Row] = {}
+    first_rows: dict[Any, Row] = {}  # The first row of each period and machine, which the check for repeats records.
     rules = []
     for row in rows_with_values(table, period_column, value_columns):
         when = table.parse_cell(row, period_column, partial(_read_when, calendar), if_bad=None)
-        machine = _read_machine(numbers, row, machine_names)
-        cells = {column.role: numbers.number_for_role(row, column.role) for column in value_columns}
-        values = {name: value for name, value in cells.items() if value is not None}
-        for name in values:
-            if machine and name != "hours":
-                text = f"The {name} is for all machines together. Give it on a row with no machine."
-                table.add_fault(row, table[name], text)
-        if when is not None and machine is not None:
+        machine = _read_machine(reader, row, machine_names)
+        numbers = {column.role: reader.number_for_role(row, column.role) for column in value_columns}
+        values = {setting: number for setting, number in numbers.items() if number is not None}
+        is_for_one_machine = machine not in (None, WHOLE_MILL)
+        for setting in values:
+            if is_for_one_machine and setting != "hours":
+                text = f"The {setting} is for all machines together. Give it on a row with no machine."
+                table.add_fault(row, table[setting], text)
+        if when is not None and machine is not None:  # Either is None after a fault.
             add_fault_if_repeated(table, row, period_column, (when, machine), first_rows)
             rules.append(PeriodRule(when, machine, values))
     for column in value_columns:
-        numbers.check_unit_in_header(column, numbers.kind_of(column))
+        reader.check_unit_in_header(column, reader.kind_of(column))
     return rules
 
 
@@ -163,52 +179,47 @@ def _read_rule_date(calendar: Calendar, cell: Any) -> date:
 
     Raise `BadCell` for a day inside a longer period, such as a week, as a rule cannot be for part of a period.
     """
-    if not calendar.periods_meant_by(cell):
-        day = read_single_date(cell)
-        periods_are_days = bool(calendar.weekdays)
-        is_between_periods = calendar.dates[0] < day < calendar.dates[-1]
-        if periods_are_days or not is_between_periods:
-            return day
-    period = calendar.find_period(cell)  # This raises the fault if no period matches.
-    return calendar.dates[period]
+    if calendar.periods_meant_by(cell):
+        return calendar.dates[calendar.find_period(cell)]
+    day = read_single_date(cell)
+    periods_are_days = bool(calendar.weekdays)
+    if not periods_are_days and calendar.dates[0] < day < calendar.dates[-1]:
+        raise BadCell(calendar.no_such_period_text(cell))
+    return day
 
 
-def _read_machine(numbers: NumberReader, row: Row, machine_names: Sequence[str]) -> str | None:
+def _read_machine(reader: NumberReader, row: Row, machine_names: Sequence[str]) -> str | None:
     """Return the name of the row's machine, `WHOLE_MILL` if the row names none, or None after a fault."""
-    column = numbers.table.column("machine")
+    column = reader.table.column("machine")
     if not column or row.get(column) is None:
         return WHOLE_MILL
-    number = numbers.table.parse_cell(row, column, partial(find_machine, machine_names), if_bad=None)
-    return None if number is None else machine_names[number]
+    machine_index = reader.table.parse_cell(row, column, partial(find_machine, machine_names), if_bad=None)
+    return None if machine_index is None else machine_names[machine_index]
 
 
 def _note_override(
-    name: str,
-    values: Sequence[float],
-    given: GivenSetting,
-    table_rules: Sequence[PeriodRule],
-    calendar: Calendar,
-    found: Findings,
+    setting: str, settings: SettingValues, table_rules: Sequence[PeriodRule], calendar: Calendar
 ) -> None:
-    """Add a note if an override of one value replaces other figures in the table `periods`.
+    """Add a note if an override of one value replaces other values in the table `periods`.
 
     If the table closes Friday with 0 hours, the note on `--set hours=16` says that this also opens Friday.
     """
+    values = settings.values[setting]
     if len(values) > 1:
         return  # The planner gave a value for each period, so none is replaced unawares.
-    mill_rules = [rule for rule in table_rules if rule.machine == WHOLE_MILL and name in rule.values_by_setting]
-    replaced_rules = [rule for rule in mill_rules if rule.values_by_setting[name] != values[0]]
+    mill_rules = [rule for rule in table_rules if rule.machine == WHOLE_MILL and setting in rule.values_by_setting]
+    replaced_rules = [rule for rule in mill_rules if rule.values_by_setting[setting] != values[0]]
     if not replaced_rules:
         return
+    zero_closes_a_period = setting != "paper_cost"  # No hours or no capacity close a period; free paper does not.
     closed_periods: set[int] = set()
     for rule in replaced_rules:
-        if (
-            rule.values_by_setting[name] == 0 and name != "paper_cost"
-        ):  # No hours or no capacity close a period; free paper does not.
+        if zero_closes_a_period and rule.values_by_setting[setting] == 0:
             closed_periods.update(periods_under_rule(rule.when, calendar))
     if closed_periods:
         labels = [calendar.labels[period] for period in sorted(closed_periods)]
         text = f"This also opens {', '.join(labels)}."
     else:
-        text = f"This replaces the {name} in the table periods too."
-    found.notes.append(given.message_here(f"{text} To prevent that, give one for each period."))
+        text = f"This replaces the {setting} in the table periods too."
+    note = settings.cells[setting].message_here(f"{text} To prevent that, give one for each period.")
+    settings.findings.notes.append(note)

@@ -1,6 +1,6 @@
 """A calendar knows the periods' dates, and which period a label or a date in another table means.
 
-A cell's "readings" are the dates that it holds with the day first and with the month first: 3/4/2027 has two.
+A cell's possible dates are those that it holds with the day first and with the month first: 3/4/2027 has two.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from multicut_xl.inputs.assembly.due_dates import date_lists_day_first_and_month_first, read_dates, sorted_period_labels
+from multicut_xl.inputs.assembly.due_dates import are_period_labels, date_lists_day_first_and_month_first, read_dates
 from multicut_xl.inputs.cells.dates import possible_dates, possible_dates_without_year, weekday_of
 from multicut_xl.inputs.cells.values import BadCell, cell_text, did_you_mean, quoted, raise_if_excel_error
 from multicut_xl.inputs.tables.headers import Column
@@ -50,17 +50,18 @@ class Calendar:
         If day and month could be either way round, the dates that lie closest together win. Labels with no year are
         dates only if two of them are a day apart, as Jan 27 and Feb 27 more likely mean months of 2027.
         """
-        near = self.start if self.start else date.today()
-        label_readings = [possible_dates(text) or possible_dates_without_year(text, near) for text in self.labels]
-        candidates = [
-            days for days in date_lists_day_first_and_month_first(label_readings) if days and _are_rising(days)
+        expected_day = self.start if self.start else date.today()
+        possible_dates_by_label = [
+            possible_dates(text) or possible_dates_without_year(text, expected_day) for text in self.labels
         ]
+        date_lists = date_lists_day_first_and_month_first(possible_dates_by_label)
+        candidates = [days for days in date_lists if days and _are_rising(days)]
         if not candidates:
             return ()
 
         def span_and_distance(days: list[date]) -> tuple[timedelta, timedelta]:
             """Return how far the dates spread, and how far the first is from the start or from today."""
-            return days[-1] - days[0], abs(days[0] - near)
+            return days[-1] - days[0], abs(days[0] - expected_day)
 
         closest = min(candidates, key=span_and_distance)
         have_years = all(possible_dates(text) for text in self.labels)
@@ -101,9 +102,14 @@ class Calendar:
             dates.append(dates[-1] + timedelta(days_between))
         return tuple(dates)
 
+    @property
+    def after_last_period(self) -> int:
+        """Return the index that stands for any time after the last period."""
+        return len(self.labels)
+
     @cached_property
     def _periods_by_label(self) -> dict[str, int]:
-        """Return each period's number, by its label in lower case."""
+        """Return each period's index, by its label in lower case."""
         return {text.casefold(): period for period, text in enumerate(self.labels)}
 
     def periods_meant_by(self, cell: Any) -> list[int]:
@@ -118,7 +124,7 @@ class Calendar:
         return [period for period, weekday in enumerate(self.weekdays) if weekday == named_weekday]
 
     def _periods_on(self, days: set[date]) -> list[int]:
-        """Return the periods whose date is one of the days. With no settled dates, any reading of a label will do."""
+        """Return the periods on one of the days. With no settled dates, any possible date of a label will do."""
         if self.dates:
             return [period for period, day in enumerate(self.dates) if day in days]
         return [period for period, text in enumerate(self.labels) if days.intersection(possible_dates(text).values())]
@@ -131,10 +137,10 @@ class Calendar:
             either = f"{self.labels[matches[0]]} or {self.labels[matches[1]]}"
             raise BadCell(f"{quoted(cell)} could be {either}. Write it as demand does.")
         if not matches:
-            raise BadCell(self._no_such_period_text(cell))
+            raise BadCell(self.no_such_period_text(cell))
         return matches[0]
 
-    def _no_such_period_text(self, cell: Any) -> str:
+    def no_such_period_text(self, cell: Any) -> str:
         """Return the message for a cell that names none of the periods."""
         reason = "The period is missing" if cell is None else f"The demand has no period {quoted(cell)}"
         is_a_date = bool(possible_dates(cell))
@@ -154,30 +160,32 @@ class Calendar:
         """
         cells = [row.get(column) for row in rows]
         different_cells = list(dict.fromkeys(cells))
-        whens_of_labels = self._read_labels(different_cells)
-        dated_rows = [row for row, cell in zip(rows, cells, strict=True) if cell not in whens_of_labels]
-        near = self.dates[0] if self.dates else self.start
+        label_by_cell = self._read_labels(different_cells)
+        dated_rows = [row for row, cell in zip(rows, cells, strict=True) if cell not in label_by_cell]
+        expected_day = self.dates[0] if self.dates else self.start
         # A plan of days spans at most `MAX_PERIODS` of them, so its dates should lie that close together.
-        days = read_dates(table, column, dated_rows, most_days=MAX_PERIODS, near=near, period_dates=self.dates)
+        days = read_dates(
+            table, column, dated_rows, most_days=MAX_PERIODS, expected_day=expected_day, period_dates=self.dates
+        )
         remaining_days = iter(days)  # There is one for each of the dated rows, in their order.
-        whens: list[DateOrLabel | None] = []
+        dates_or_labels: list[DateOrLabel | None] = []
         for cell in cells:
-            if cell in whens_of_labels:
-                whens.append(whens_of_labels[cell])
+            if cell in label_by_cell:
+                dates_or_labels.append(label_by_cell[cell])
             else:
                 day = next(remaining_days)
-                whens.append(DateOrLabel(str(day), day) if day else None)
-        return whens
+                dates_or_labels.append(DateOrLabel(str(day), day) if day else None)
+        return dates_or_labels
 
     def _read_labels(self, cells: Sequence[Any]) -> dict[Any, DateOrLabel]:
         """Return the meaning of each cell that holds a label, such as Tue, Week 3 or overdue, and not a date."""
-        whens = {cell: OVERDUE for cell in cells if cell_text(cell).lower() == OVERDUE.text}
-        other_cells = [cell for cell in cells if cell not in whens]
+        label_by_cell = {cell: OVERDUE for cell in cells if cell_text(cell).lower() == OVERDUE.text}
+        other_cells = [cell for cell in cells if cell not in label_by_cell]
         if self.labels:
-            whens |= {cell: self._read_label(cell) for cell in other_cells if not self._is_a_date(cell)}
-        elif sorted_period_labels(other_cells):  # There are no periods yet, and these labels can make them.
-            whens |= {cell: DateOrLabel(cell_text(cell)) for cell in other_cells}
-        return whens
+            label_by_cell |= {cell: self._read_label(cell) for cell in other_cells if not self._is_a_date(cell)}
+        elif are_period_labels(other_cells):  # There are no periods yet, and these labels can make them.
+            label_by_cell |= {cell: DateOrLabel(cell_text(cell)) for cell in other_cells}
+        return label_by_cell
 
     def _is_a_date(self, cell: Any) -> bool:
         """Say whether a cell holds a date, with or without a year, that is not the label of a period."""
@@ -194,19 +202,19 @@ class Calendar:
         day = self.dates[period] if self.dates else None
         return DateOrLabel(self.labels[period], day)
 
-    def period_containing(self, when: DateOrLabel) -> int:
+    def period_containing(self, due: DateOrLabel) -> int:
         """Return the period in which a due date or a label falls, or raise `BadCell` for an unknown label.
 
-        An earlier date gives `BEFORE_FIRST_PERIOD`, and one after the last period gives the number of periods.
+        An earlier date gives `BEFORE_FIRST_PERIOD`, and a later one `after_last_period`.
         """
-        if when == OVERDUE:
+        if due == OVERDUE:
             return BEFORE_FIRST_PERIOD
-        if not when.as_date or not self.dates:
-            cell = when.text if when.text else None  # `find` reports None as a missing period.
+        if not due.as_date or not self.dates:
+            cell = due.text if due.text else None  # None is reported as a missing period.
             return self.find_period(cell)
-        if when.as_date >= self._day_after_the_end:
-            return len(self.dates)
-        periods_started = bisect_right(self.dates, when.as_date)
+        if due.as_date >= self._day_after_the_end:
+            return self.after_last_period
+        periods_started = bisect_right(self.dates, due.as_date)
         return periods_started - 1  # The last that has started. If none has, this is `BEFORE_FIRST_PERIOD`.
 
     @cached_property
@@ -214,11 +222,11 @@ class Calendar:
         """Return the first day after the last period, which is taken to be as long as the shortest."""
         return self.dates[-1] + timedelta(_days_in_shortest_period(self.dates))
 
-    def first_period_from(self, when: DateOrLabel) -> int:
-        """Return the first period that starts on or after `when`, or the number of periods if none does."""
-        if when.as_date and self.dates:
-            return bisect_left(self.dates, when.as_date)
-        return self.find_period(when.text)
+    def first_period_from(self, date_or_label: DateOrLabel) -> int:
+        """Return the first period that starts on or after a date or a label, or `after_last_period` if none does."""
+        if date_or_label.as_date and self.dates:
+            return bisect_left(self.dates, date_or_label.as_date)
+        return self.find_period(date_or_label.text)
 
 
 def calendar_of(problem: Problem) -> Calendar:

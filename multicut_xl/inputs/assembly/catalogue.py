@@ -1,4 +1,7 @@
-"""The catalogue holds a book's items, each with the row that it came from, so that other tables can name them."""
+"""The catalogue holds a problem's items, each with the row that it came from, so that other tables can name them.
+
+A column's role is what the column holds, such as "width".
+"""
 
 from __future__ import annotations
 
@@ -12,12 +15,12 @@ from multicut_xl.inputs.tables.headers import Column
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.problem import Item, Problem
 
-NO_ITEM = -1  # Stands for the number of a row's item, where the row has a fault in that place.
+NO_ITEM = -1  # Stands for the index of a row's item, where the row has a fault in that place.
 _MOST_FAULTS_WITH_A_HINT = 20  # Each hint searches every name, so only the first faults get one.
 
 
 class ItemRow(NamedTuple):
-    """An item's origin is the first row that gives it. Faults and notes about the item point there."""
+    """This is the first row of the input that gives an item. Faults and notes about the item point there."""
 
     table: Table
     row: Row
@@ -37,10 +40,11 @@ class ItemRow(NamedTuple):
 
 @dataclass(frozen=True)
 class ItemCatalogue:
-    """The catalogue finds an item's number by its name.
+    """The catalogue finds an item's index by its name.
 
-    `origins` has each item's row by its number, unless the item is from a problem that was read before. `typed_grades`
-    maps each grade that the reader set apart by its grammage, such as `kraft 120 g/m²`, to what was typed: `kraft`.
+    `input_rows` has each item's row by its index, unless the item is from a problem that was read before.
+    `typed_grades` maps each grade that the reader set apart by its grammage, such as `kraft 120 g/m²`, to what was
+    typed: `kraft`.
     """
 
     items: tuple[Item, ...]
@@ -50,14 +54,14 @@ class ItemCatalogue:
     typed_grades: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, problem: Problem, found: Findings) -> ItemCatalogue:
-        """Return the catalogue of a problem that was read before, so its items have no origins."""
-        return cls(problem.items, {}, problem.is_winder, found, dict(problem.typed_grade_of))
+    def of(cls, problem: Problem, findings: Findings) -> ItemCatalogue:
+        """Return the catalogue of a problem that was read before, so its items have no input rows."""
+        return cls(problem.items, {}, problem.is_winder, findings, dict(problem.typed_grade_of))
 
     @cached_property
     def index_by_name(self) -> dict[str, int]:
-        """Return each item's number, by its name."""
-        return {item.name: number for number, item in enumerate(self.items)}
+        """Return each item's index, by its name."""
+        return {item.name: index for index, item in enumerate(self.items)}
 
     @cached_property
     def grammages_by_grade(self) -> dict[str, set[float]]:
@@ -78,26 +82,26 @@ class ItemCatalogue:
         return {self.typed_grade(grade) for grade in self.grammages_by_grade}
 
     @cached_property
-    def _numbers_by_caseless_name(self) -> dict[str, list[int]]:
-        """Return the items' numbers by their `caseless` name, which several items may share."""
-        numbers: dict[str, list[int]] = {}
-        for number, item in enumerate(self.items):
-            numbers.setdefault(caseless(item.name), []).append(number)
-        return numbers
+    def _indexes_by_caseless_name(self) -> dict[str, list[int]]:
+        """Return the items' indexes by their `caseless` name, which several items may share."""
+        indexes: dict[str, list[int]] = {}
+        for index, item in enumerate(self.items):
+            indexes.setdefault(caseless(item.name), []).append(index)
+        return indexes
 
     def index_of(self, name: str) -> int | None:
-        """Return the number of the item with this name, or None. Letter case may differ if only one item then fits."""
+        """Return the index of the item with this name, or None. Letter case may differ if only one item then fits."""
         if name in self.index_by_name:
             return self.index_by_name[name]
-        numbers = self._numbers_by_caseless_name.get(caseless(name), [])
-        return numbers[0] if len(numbers) == 1 else None
+        indexes = self._indexes_by_caseless_name.get(caseless(name), [])
+        return indexes[0] if len(indexes) == 1 else None
 
     def find_item(self, cell: Any) -> int:
-        """Return the number of the item that a cell in another table names, or raise `BadCell`."""
+        """Return the index of the item that a cell in another table names, or raise `BadCell`."""
         name = read_item_name(cell)
-        number = self.index_of(name)
-        if number is not None:
-            return number
+        index = self.index_of(name)
+        if index is not None:
+            return index
         hint = did_you_mean(name, self.index_by_name) if len(self.findings.faults) < _MOST_FAULTS_WITH_A_HINT else ""
         raise BadCell(f"{name} is not among the items.{hint} Correct the name, or add the item with its sizes.")
 

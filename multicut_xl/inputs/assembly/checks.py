@@ -1,4 +1,8 @@
-"""This module checks that each machine's settings can work together, and that some machine can cut each item."""
+"""This module checks that each machine's settings can work together, and that some machine can cut each item.
+
+A lot is a row of the table `rolls`: some paper of one grade and width. A column's role is what the column holds, such
+as "width".
+"""
 
 from __future__ import annotations
 
@@ -8,7 +12,7 @@ from typing import NamedTuple
 
 from multicut_xl.arrays import Floats
 from multicut_xl.inputs.assembly.catalogue import ItemRow
-from multicut_xl.inputs.assembly.demand import Demand
+from multicut_xl.inputs.assembly.demand_by_period import Demand
 from multicut_xl.inputs.assembly.given_settings import GivenSetting
 from multicut_xl.inputs.assembly.grades import GRADE_LIKENESS
 from multicut_xl.inputs.cells.numbers import LARGEST_NUMBER
@@ -123,7 +127,8 @@ class Mill:
         roll = "widest roll" if len(widths) > 1 else "roll"
         if self.lots and item.grade:
             roll += f" of {item.grade}"
-        text = f"{item.name} is {number_text(item.width)} {self.unit} wide, but the {roll} is {number_text(widest)} {self.unit}"
+        item_is = f"{item.name} is {number_text(item.width)} {self.unit} wide"
+        text = f"{item_is}, but the {roll} is {number_text(widest)} {self.unit}"
         if item.width <= widest:
             reason = f"{text}, and the edge trim leaves {number_text(widest - edge_trim)}."
             return Obstacle("width", reason, "Correct the width, the roll or the edge trim.")
@@ -137,29 +142,30 @@ def _is_too_wide(item: Item, roll_width: float, machine: Machine) -> bool:
 
 def broken_limit_text(item: Item, machine: Machine, limit: str, unit: str) -> str:
     """Return a sentence on how an item's size breaks a machine's `limit`, which is a name such as min_width."""
-    size = (
-        f"{number_text(item.width)} {unit} wide" if limit == "min_width" else f"{number_text(item.length)} {unit} long"
-    )
+    if limit == "min_width":
+        size = f"{number_text(item.width)} {unit} wide"
+    else:
+        size = f"{number_text(item.length)} {unit} long"
     allowed_size = getattr(machine, limit)
     return f"{item.name} is {size}, but {limit} is {number_text(allowed_size)} {unit}."
 
 
-def check_machine(machine: Machine, mill: Mill, setting_cells: Mapping[str, GivenSetting], found: Findings) -> None:
-    """Add a fault for each of a machine's figures that leaves it no run at all, at the cell that gives the figure."""
+def check_machine(machine: Machine, mill: Mill, setting_cells: Mapping[str, GivenSetting], findings: Findings) -> None:
+    """Add a fault for each of a machine's settings that leaves it no run at all, at the cell that gives the setting."""
     unit = mill.unit
     edge_trim = number_text(machine.edge_trim)
     if mill.roll_widths and machine.edge_trim >= min(mill.roll_widths):
         narrowest = number_text(min(mill.roll_widths))
         text = f"An edge trim of {edge_trim} {unit} leaves nothing of the {narrowest} {unit} roll."
-        found.add_fault(setting_cells["edge_trim"].message_here(f"{text} Correct the edge trim or the roll."))
+        findings.add_fault(setting_cells["edge_trim"].message_here(f"{text} Correct the edge trim or the roll."))
     if machine.max_trim is not None and machine.max_trim < machine.edge_trim - SIZE_EPSILON:
-        text = (
-            f"max_trim is {number_text(machine.max_trim)} {unit}, but it includes the edge trim of {edge_trim} {unit}."
-        )
-        found.add_fault(setting_cells["max_trim"].message_here(f"{text} Raise it, or leave it empty."))
+        max_trim = number_text(machine.max_trim)
+        text = f"max_trim is {max_trim} {unit}, but it includes the edge trim of {edge_trim} {unit}."
+        findings.add_fault(setting_cells["max_trim"].message_here(f"{text} Raise it, or leave it empty."))
     if machine.max_length is not None and machine.max_length < machine.min_length:
-        text = f"max_length is {number_text(machine.max_length)} {unit}, but min_length is {number_text(machine.min_length)}."
-        found.add_fault(setting_cells["max_length"].message_here(f"{text} Correct one."))
+        max_length = number_text(machine.max_length)
+        text = f"max_length is {max_length} {unit}, but min_length is {number_text(machine.min_length)}."
+        findings.add_fault(setting_cells["max_length"].message_here(f"{text} Correct one."))
 
 
 def check_items(demand: Demand, mill: Mill) -> None:
@@ -171,38 +177,39 @@ def check_items(demand: Demand, mill: Mill) -> None:
     catalogue = demand.catalogue
     widths_by_grade = {grade: mill.roll_widths_of(grade) for grade in catalogue.grammages_by_grade}
     mill_without_lots = replace(mill, lots=())
-    wanted_items = demand.wanted_items
+    wanted_item_indexes = demand.wanted_item_indexes
     grades_without_paper = set()
-    for number, item in enumerate(catalogue.items):
-        origin = catalogue.input_rows[number]
+    for item_index, item in enumerate(catalogue.items):
+        item_row = catalogue.input_rows[item_index]
         widths = widths_by_grade[item.grade]
-        if mill.lots and number not in wanted_items:
+        if mill.lots and item_index not in wanted_item_indexes:
             obstacle = mill_without_lots.obstacle_to_cutting(item, widths=())  # This checks only the machines' limits.
         else:
             obstacle = mill.obstacle_to_cutting(item, widths)
         if obstacle and item.grade not in grades_without_paper:
-            advice = _advice_for(obstacle, item, origin, mill)
-            origin.add_fault(obstacle.role, f"{obstacle.reason} {advice}")
+            advice = _advice_for(obstacle, item, item_row, mill)
+            item_row.add_fault(obstacle.role, f"{obstacle.reason} {advice}")
             if mill.lots and not widths:
                 grades_without_paper.add(item.grade)
-        _check_total_demand(item, demand.forecast[number], origin)
+        _check_total_demand(item, demand.forecast[item_index], item_row)
 
 
-def _check_total_demand(item: Item, forecast: Floats, origin: ItemRow) -> None:
-    """Add a fault if an item's forecast adds up to over a billion pieces, though no single period's is that large.
+def _check_total_demand(item: Item, forecast: Floats, item_row: ItemRow) -> None:
+    """Add a fault if an item's forecast adds up to over a billion pieces.
 
-    No one quantity is to blame, so the fault points at the width, a cell that every item has.
+    A single quantity that large has had its fault when it was read. Here no one quantity is to blame, so the fault
+    points at the width, a cell that every item has.
     """
     if forecast.sum() > LARGEST_NUMBER and forecast.max() <= LARGEST_NUMBER:
-        origin.add_fault("width", f"{item.name}'s demand adds up to over a billion pieces. Check its quantities.")
+        item_row.add_fault("width", f"{item.name}'s demand adds up to over a billion pieces. Check its quantities.")
 
 
-def _advice_for(obstacle: Obstacle, item: Item, origin: ItemRow, mill: Mill) -> str:
+def _advice_for(obstacle: Obstacle, item: Item, item_row: ItemRow, mill: Mill) -> str:
     """Return the obstacle's advice. For an item that is too wide, add a hint if the unit may be to blame."""
     is_wider_than_every_roll = obstacle.advice == _CORRECT_WIDTH_OR_ROLL
     if not is_wider_than_every_roll:
         return obstacle.advice
-    was_converted = origin.column("width").unit not in ("", mill.unit)
+    was_converted = item_row.column("width").unit not in ("", mill.unit)
     widest_roll = max(mill.roll_widths_of(item.grade))
     is_far_too_wide = item.width > _FAR_TOO_WIDE_FACTOR * widest_roll
     if was_converted or is_far_too_wide:

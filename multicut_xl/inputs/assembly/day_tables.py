@@ -1,4 +1,7 @@
-"""The tables `ran`, `actuals` and `shipments` report a day. They are read against the book that is being closed."""
+"""The tables `ran`, `actuals` and `shipments` report the day that is being closed, and are read against its problem.
+
+The actuals say how many pieces of each item were really made and ordered. "Order" here means a customer's order number.
+"""
 
 from __future__ import annotations
 
@@ -37,9 +40,10 @@ _ORDER_LIKENESS = 0.8  # Order numbers all look much alike, so only a very close
 
 
 class ReportedShipment(NamedTuple):
-    """This holds the `pieces` that shipped for one order line. `line` indexes `problem.lines + problem.later_lines`.
+    """This holds the `pieces` that shipped for one order line.
 
-    `place` is a fault with no text, which points at the quantity's cell.
+    `line_index` is into `problem.lines + problem.lines_due_later`. `place` is a message with no text, which points at
+    the quantity's cell.
     """
 
     line_index: int
@@ -47,62 +51,67 @@ class ReportedShipment(NamedTuple):
     place: Fault
 
 
-def runs_of_the_day(problem: Problem, numbers: NumberReader) -> tuple[Run, ...]:
+def runs_of_the_day(problem: Problem, reader: NumberReader) -> tuple[Run, ...]:
     """Read the table `ran`. A run is taken as it was, with a note if it breaks a limit."""
-    table = numbers.table
+    table = reader.table
     catalogue = ItemCatalogue.of(problem, table.findings)
     machine_names = [row.name for row in problem.machines_table]
-    done = len(problem.periods)  # Every period counts as over, since all these runs have been run.
-    reader = RunReader(numbers, catalogue, machine_names, partial(_period_being_closed, problem), done)
-    runs_with_rows = reader.read()
-    ignored_faults = Findings()  # Whether the runs would fit into a plan no longer matters.
-    check_runs(table, runs_with_rows, problem, done, for_plan=ignored_faults)
+    done_period_count = len(problem.periods)  # Every period counts as over, since all these runs have been run.
+    run_reader = RunReader(reader, catalogue, machine_names, partial(_period_being_closed, problem), done_period_count)
+    runs_with_rows = run_reader.read()
+    # The check adds its notes to the table's findings. Whether the runs would fit into a plan no longer matters.
+    ignored_findings = Findings()
+    check_runs(table, runs_with_rows, problem, done_period_count, plan_only_findings=ignored_findings)
     return tuple(run for run, _ in runs_with_rows)
 
 
-def actuals_of_the_day(problem: Problem, numbers: NumberReader) -> tuple[Actual, ...]:
-    """Read the table `actuals`, which `numbers` holds. Its rows must all be for the day that is being closed."""
-    faults_and_notes = numbers.table.findings
-    catalogue = ItemCatalogue.of(problem, faults_and_notes)
-    read_period = partial(_period_being_closed, problem)  # This checks each row's day.
-    actuals_with_rows = read_actual_rows(numbers, catalogue, read_period)
+def actuals_of_the_day(problem: Problem, reader: NumberReader) -> tuple[Actual, ...]:
+    """Read the table `actuals`. Its rows must all be for the day that is being closed."""
+    catalogue = ItemCatalogue.of(problem, reader.table.findings)
+    actuals_with_rows = read_actual_rows(reader, catalogue, find_period=partial(_period_being_closed, problem))
     return tuple(actual for actual, _ in actuals_with_rows)
 
 
-def shipments_of_the_day(problem: Problem, numbers: NumberReader) -> tuple[ReportedShipment, ...]:
+def shipments_of_the_day(problem: Problem, reader: NumberReader) -> tuple[ReportedShipment, ...]:
     """Read the table `shipments`, and return the pieces that were shipped for each order line that it names.
 
     Where several lines fit, the first such row goes to the line that is due first, the second row to the next, and so
     on. Any further rows add to the last line, as further trucks would.
     """
-    table = numbers.table
-    table.note_unused_except([*TABLE_SPECS["shipments"].columns_by_name, "unit"])
-    if not table.column("order") and not table.column("item"):
-        table.add_fault(table.header, table.columns[0], 'No column is headed "order" or "item". Add or rename one.')
-        return ()
-    quantity_column = table["quantity"]
-    numbers.check_unit_in_header(quantity_column, "pieces")
+    table = reader.table
     finder = _LineFinder(problem, table)
-    # `counted_rows` keeps each row that has one of these names. With no column of items, every row's name is "".
-    item_names = finder.catalogue.index_by_name if table.column("item") else [""]
-    rows = data_rows(numbers, [quantity_column], item_names)
-    check_quantity_units(table, rows)
-
     # For each group of lines that fit a row, this counts the earlier rows that fitted just the same group.
-    earlier_rows: Counter[tuple[int, ...]] = Counter()
+    earlier_row_counts: Counter[tuple[int, ...]] = Counter()
     shipments: dict[int, ReportedShipment] = {}
-    for row, _ in rows:
-        pieces = numbers.number_for_role(row, "quantity") or 0.0
+    for row in _checked_shipment_rows(reader, finder.catalogue):
+        pieces = reader.number_for_role(row, "quantity") or 0.0
         fitting_lines = finder.lines_for(row)
         if not fitting_lines:
             continue
-        position = earlier_rows[fitting_lines]
-        earlier_rows[fitting_lines] += 1
-        line = fitting_lines[position] if position < len(fitting_lines) else fitting_lines[-1]
-        earlier_pieces = shipments[line].pieces if line in shipments else 0.0
+        position = earlier_row_counts[fitting_lines]
+        earlier_row_counts[fitting_lines] += 1
+        line_index = fitting_lines[position] if position < len(fitting_lines) else fitting_lines[-1]
+        earlier_pieces = shipments[line_index].pieces if line_index in shipments else 0.0
+        quantity_column = table["quantity"]
         place = table.grid.message_at(row.number, quantity_column.number, "", quantity_column.label)
-        shipments[line] = ReportedShipment(line, earlier_pieces + pieces, place)
+        shipments[line_index] = ReportedShipment(line_index, earlier_pieces + pieces, place)
     return tuple(shipments.values())
+
+
+def _checked_shipment_rows(reader: NumberReader, catalogue: ItemCatalogue) -> list[Row]:
+    """Check the columns and units of the table `shipments`, and return its rows, without totals and footnotes."""
+    table = reader.table
+    table.note_unused_except([*TABLE_SPECS["shipments"].columns_by_name, "unit"])
+    if not table.column("order") and not table.column("item"):
+        table.add_fault(table.header, table.columns[0], 'No column is headed "order" or "item". Add or rename one.')
+        return []
+    quantity_column = table["quantity"]
+    reader.check_unit_in_header(quantity_column, "pieces")
+    # A row with one of these names is never taken for a total. With no column of items, every row's name is "".
+    item_names = catalogue.index_by_name if table.column("item") else [""]
+    quantity_rows = data_rows(reader, [quantity_column], item_names)
+    check_quantity_units(table, quantity_rows)
+    return [quantity_row.row for quantity_row in quantity_rows]
 
 
 def _period_being_closed(problem: Problem, cell: Any) -> int:
@@ -111,9 +120,8 @@ def _period_being_closed(problem: Problem, cell: Any) -> int:
     An empty cell means the day that is being closed. Any other day raises `BadCell`.
     """
     period_count = len(problem.periods)
-    closing = min(
-        problem.done_period_count, period_count - 1
-    )  # The first period that is not done, or the last if all are.
+    # The day that is being closed is the first period that is not done, or the last if all are.
+    closing = min(problem.done_period_count, period_count - 1)
     if cell is None:
         return closing
     raise_if_excel_error(cell)
@@ -128,7 +136,7 @@ def _period_being_closed(problem: Problem, cell: Any) -> int:
 
 
 class _LineFinder:
-    """This finds the open order lines that a row of shipments could mean. A line's number is its place in `lines`."""
+    """This finds the open order lines that a row of shipments could mean, and gives their indexes into `lines`."""
 
     def __init__(self, problem: Problem, table: Table) -> None:
         """Group the open lines by their order, each group with its most urgent line first."""
@@ -136,44 +144,44 @@ class _LineFinder:
         self.table = table
         self.catalogue = ItemCatalogue.of(problem, table.findings)
         self.lines = problem.lines + problem.lines_due_later
-        self.numbers_by_order: dict[str, list[int]] = {}  # Each order's places in `lines`, under its `_order_key`.
-        for number in sorted(range(len(self.lines)), key=self._shipping_order):
-            order = _order_key(self.lines[number].order)
-            self.numbers_by_order.setdefault(order, []).append(number)
+        self.line_indexes_by_order: dict[str, list[int]] = {}  # Each order is under its `_order_key`.
+        for line_index in sorted(range(len(self.lines)), key=self._urgency):
+            order = _order_key(self.lines[line_index].order)
+            self.line_indexes_by_order.setdefault(order, []).append(line_index)
 
-    def _shipping_order(self, number: int) -> tuple[int, float]:
+    def _urgency(self, line_index: int) -> tuple[int, float]:
         """Return the key that sorts lines by their due period, and within a period by highest priority."""
-        line = self.lines[number]
+        line = self.lines[line_index]
         return line.period, -line.priority
 
     def lines_for(self, row: Row) -> tuple[int, ...]:
-        """Return the numbers of the lines that fit a row, in the order in which they are due, or none after a fault.
+        """Return the indexes of the lines that fit a row, with the most urgent first, or none after a fault.
 
         The row's order and item choose the lines. A date under a header such as "Ship date" must be the day that is
         being closed. Any other date is a due date, and chooses among several lines.
         """
-        numbers = self._lines_by_order_and_item(row)
+        line_indexes = self._lines_by_order_and_item(row)
         date_column = self.table.column("due")
-        if not numbers or not date_column or row.get(date_column) is None:
-            return numbers
+        if not line_indexes or not date_column or row.get(date_column) is None:
+            return line_indexes
         if mentions(date_column.label, _DESPATCH_WORDS):
             left_today = self.table.parse_cell(row, date_column, self._confirm_despatch_day, if_bad=False)
-            return numbers if left_today else ()
-        if len(numbers) == 1:
-            return numbers  # There is nothing to choose, so the due date is not checked.
-        return self.table.parse_cell(row, date_column, partial(self._lines_due_on, numbers), if_bad=())
+            return line_indexes if left_today else ()
+        if len(line_indexes) == 1:
+            return line_indexes  # There is nothing to choose, so the due date is not checked.
+        return self.table.parse_cell(row, date_column, partial(self._lines_due_on, line_indexes), if_bad=())
 
     def _lines_by_order_and_item(self, row: Row) -> tuple[int, ...]:
-        """Return the numbers of the lines that have the row's order and item, or none after a fault."""
+        """Return the indexes of the lines that have the row's order and item, or none after a fault."""
         table = self.table
         item_column = table.column("item")
         order_column = table.column("order")
-        item = None
+        item_index = None
         if item_column and row.get(item_column) is not None:
-            item = table.parse_cell(row, item_column, self.catalogue.find_item, if_bad=NO_ITEM)
-        if item == NO_ITEM:
+            item_index = table.parse_cell(row, item_column, self.catalogue.find_item, if_bad=NO_ITEM)
+        if item_index == NO_ITEM:
             return ()
-        find_lines = partial(self._matching_lines, row.get(order_column), item)
+        find_lines = partial(self._matching_lines, row.get(order_column), item_index)
         column_for_faults = order_column if order_column else table["item"]
         return table.compute_or_blame_cell(row, column_for_faults, find_lines, if_bad=())
 
@@ -186,50 +194,67 @@ class _LineFinder:
             _period_being_closed(self.problem, cell)
         return True
 
-    def _matching_lines(self, order_cell: Any, item: int | None) -> tuple[int, ...]:
-        """Return the numbers of an order's open lines for `item`, or for any item if that is None.
+    def _matching_lines(self, order_cell: Any, item_index: int | None) -> tuple[int, ...]:
+        """Return the indexes of the open lines that fit an order and an item, either of which may be missing.
 
-        With no order, the item's only open line will do. Raise `BadCell` if no line fits, or lines of several items.
+        Raise `BadCell` if no line fits, or if lines of several items do.
         """
         order = parse_name(order_cell)
-        if not order and item is None:
+        if order:
+            line_indexes = self._lines_of_order(order, item_index)
+        elif item_index is not None:
+            line_indexes = self._lines_of_item_alone(item_index)
+        else:
             raise BadCell("The order is missing. Type its number, or clear the row.")
-        numbers = self.numbers_by_order.get(_order_key(order), [])
-        if item is not None:
-            numbers = [number for number in numbers if self.lines[number].item == item]
-        exact_matches = [number for number in numbers if self.lines[number].order == order]
-        if exact_matches:  # If the book has both order 042 and order 42, the spelling tells them apart.
-            numbers = exact_matches
-        if not numbers and not order:  # The row names no order, but each of the item's lines has one.
-            numbers = [number for number, line in enumerate(self.lines) if line.item == item]
-            if len(numbers) > 1:
-                raise BadCell("The order is missing, and this item has several open lines. Type its number.")
-        if not numbers:
-            raise BadCell(self._no_such_line_text(order, item))
-        items = {self.lines[number].item for number in numbers}
-        if len(items) > 1:
+        if not line_indexes:
+            raise BadCell(self._no_such_line_text(order, item_index))
+        item_indexes = {self.lines[line_index].item for line_index in line_indexes}
+        if len(item_indexes) > 1:
             raise BadCell(f"Order {order} has open lines for several items. Give the item too.")
-        return tuple(numbers)
+        return tuple(line_indexes)
 
-    def _no_such_line_text(self, order: str, item: int | None) -> str:
+    def _lines_of_order(self, order: str, item_index: int | None) -> list[int]:
+        """Return the indexes of an order's open lines for an item, or for any item if `item_index` is None."""
+        line_indexes = self.line_indexes_by_order.get(_order_key(order), [])
+        if item_index is not None:
+            line_indexes = [line_index for line_index in line_indexes if self.lines[line_index].item == item_index]
+        # If there are both an order 042 and an order 42, the spelling tells them apart.
+        exact_matches = [line_index for line_index in line_indexes if self.lines[line_index].order == order]
+        return exact_matches if exact_matches else line_indexes
+
+    def _lines_of_item_alone(self, item_index: int) -> list[int]:
+        """Return the indexes of the lines for a row that names an item but no order.
+
+        Those are the item's open lines that have no order either. Failing those, the item's only open line will do, but
+        several raise `BadCell`.
+        """
+        without_order = self._lines_of_order("", item_index)
+        if without_order:
+            return without_order
+        line_indexes = [line_index for line_index, line in enumerate(self.lines) if line.item == item_index]
+        if len(line_indexes) > 1:
+            raise BadCell("The order is missing, and this item has several open lines. Type its number.")
+        return line_indexes
+
+    def _no_such_line_text(self, order: str, item_index: int | None) -> str:
         """Return the message for a shipment whose order and item fit no open line."""
-        name = "" if item is None else self.problem.items[item].name
+        name = "" if item_index is None else self.problem.items[item_index].name
         if not order:
             return f"{name} has no open order line. Correct the item, or add its line to the orders."
-        if any(_is_line_of(line, order, item) for line in self.problem.completed_lines):
+        if any(_is_line_of(line, order, item_index) for line in self.problem.completed_lines):
             return f"Order {order} has shipped already, and is closed. Take this row out."
-        if _order_key(order) in self.numbers_by_order:
+        if _order_key(order) in self.line_indexes_by_order:
             return f"Order {order} has no open line for {name}. Correct the order or the item."
         open_orders = {line.order for line in self.lines}
         hint = did_you_mean(order, open_orders, cutoff=_ORDER_LIKENESS)
         return f"There is no open order {quoted(order)}.{hint} Correct its number, or take the row out if it is closed."
 
-    def _lines_due_on(self, numbers: Sequence[int], cell: Any) -> tuple[int, ...]:
-        """Return those of the numbered lines that are due on the cell's date or label. Raise `BadCell` if none is."""
+    def _lines_due_on(self, line_indexes: Sequence[int], cell: Any) -> tuple[int, ...]:
+        """Return those of the lines that are due on the cell's date or label. Raise `BadCell` if none is."""
         spellings = {str(day) for day in possible_dates(cell).values()}
         spellings.add(cell_text(cell).casefold())
-        due_by_line = {number: self.lines[number].due for number in numbers}
-        fitting = tuple(number for number, due in due_by_line.items() if due.casefold() in spellings)
+        due_by_line = {line_index: self.lines[line_index].due for line_index in line_indexes}
+        fitting = tuple(line_index for line_index, due in due_by_line.items() if due.casefold() in spellings)
         if fitting:
             return fitting
         different_dues = dict.fromkeys(due_by_line.values())
@@ -237,9 +262,9 @@ class _LineFinder:
         raise BadCell(f"No such line is due on {quoted(cell)}, only on {dues}. Correct the date, or leave it empty.")
 
 
-def _is_line_of(line: OrderLine, order: str, item: int | None) -> bool:
-    """Say whether a line belongs to the order and is for the item. An `item` of None stands for any."""
-    is_for_item = item is None or line.item == item
+def _is_line_of(line: OrderLine, order: str, item_index: int | None) -> bool:
+    """Say whether a line belongs to the order and is for the item. An `item_index` of None stands for any."""
+    is_for_item = item_index is None or line.item == item_index
     return is_for_item and _order_key(line.order) == _order_key(order)
 
 

@@ -1,7 +1,7 @@
 """This module reads when rows are due, as dates or as periods' labels. It never swaps day and month in silence.
 
-"Order" here means the order of day and month. A cell's "readings" are its date in each order that makes a date of it:
-3/4/2027 has two readings, 13/4/2027 has one, and 2027-04-03 has the same date for both orders.
+A date order is day first or month first. A cell has a possible date for each date order that makes a date of it:
+3/4/2027 has two, 13/4/2027 has one, and 2027-04-03 has the same date for both.
 """
 
 from __future__ import annotations
@@ -23,8 +23,7 @@ from multicut_xl.inputs.cells.values import BadCell, cell_text, quoted, raise_if
 from multicut_xl.inputs.tables.headers import Column, period_kind_of
 from multicut_xl.inputs.tables.table import Row, Table
 
-# A date such as 3/4/2027 can be read in two orders: day first, or month first.
-_DAY_MONTH_ORDERS = (DAY_FIRST, MONTH_FIRST)
+_DATE_ORDERS = (DAY_FIRST, MONTH_FIRST)
 _FIRST_QUARTER_WEEKS = range(14)
 _LAST_QUARTER_WEEKS = range(40, 54)
 _LONGEST_LABEL = 60  # No more of a label is searched for numbers.
@@ -51,10 +50,16 @@ class _DateCell(NamedTuple):
         return f"{quoted(self.cell)} could be {day_first} or {month_first}"
 
 
-def sorted_period_labels(cells: Sequence[Any]) -> list[str]:
-    """Return the cells' different labels in time order, if all are weekdays or all are numbered, like `3` or `Week 3`.
+def are_period_labels(cells: Sequence[Any]) -> bool:
+    """Say whether there are cells, and all are weekdays or all are numbered, like `3` or `Week 3`. Dates are not."""
+    return bool(sorted_period_labels(cells))
 
-    Return no labels if they are of any other kind, such as dates.
+
+def sorted_period_labels(cells: Sequence[Any]) -> list[str]:
+    """Return the cells' different labels, sorted, if all are weekdays or all are numbered, like `3` or `Week 3`.
+
+    Return no labels if they are of any other kind, such as dates. Numbered labels sort by their first number, so the
+    year in `Week 3 2027` only breaks a tie.
     """
     labels = list(dict.fromkeys(cell_text(cell) for cell in cells))
     weekdays = {text: weekday_of(text) for text in labels}
@@ -96,15 +101,15 @@ def _span_new_year(weeks: Sequence[int]) -> bool:
     return len(early) + len(late) == len(weeks)
 
 
-def date_lists_day_first_and_month_first(cell_readings: Sequence[dict[str, date]]) -> list[list[date]]:
+def date_lists_day_first_and_month_first(possible_dates_by_cell: Sequence[dict[str, date]]) -> list[list[date]]:
     """Return the dates of several cells, once for each order of day and month in which all of them can be read.
 
-    `cell_readings` has each cell's date by order. The list with the day first comes first.
+    `possible_dates_by_cell` has each cell's date by order. The list with the day first comes first.
     """
     date_lists = []
-    for order in _DAY_MONTH_ORDERS:
-        if all(order in dates for dates in cell_readings):
-            date_lists.append([dates[order] for dates in cell_readings])
+    for date_order in _DATE_ORDERS:
+        if all(date_order in dates for dates in possible_dates_by_cell):
+            date_lists.append([dates[date_order] for dates in possible_dates_by_cell])
     return date_lists
 
 
@@ -113,61 +118,63 @@ def read_dates(
     column: Column,
     rows: Sequence[Row],
     most_days: int | None = None,
-    near: date | None = None,
+    expected_day: date | None = None,
     period_dates: Container[date] = (),
 ) -> list[date | None]:
-    """Return each row's date, or None after a fault. Day and month are read in one order all down the column.
+    """Return each row's date, or None after a fault. One date order holds all down the column.
 
-    A date such as 13/4/2027 proves the order. If no date does, it is guessed from what is expected: dates less than
-    `most_days` apart, close to the day `near`, and on the `period_dates`. Only with `most_days` may a date lack its
-    year. It then gets the year that puts it closest to `near`, or else to today.
+    A date such as 13/4/2027 proves the date order. If no date does, the date order is guessed: it should put the dates
+    less than `most_days` apart, close to the `expected_day`, and on the `period_dates`.
     """
-    year_near = None
-    if most_days:
-        year_near = near if near else date.today()
-    read_cell = partial(_readings_or_refuse, year_near=year_near)
+    day_for_missing_year = None
+    if most_days:  # A missing year can be guessed only for dates that are known to lie close together.
+        day_for_missing_year = expected_day if expected_day else date.today()
+    read_cell = partial(_possible_dates_or_raise, day_for_missing_year=day_for_missing_year)
     no_dates: dict[str, date] = {}
     cells = []
     for row in rows:
         dates = table.parse_cell(row, column, read_cell, if_bad=no_dates)
         cells.append(_DateCell(row, row.get(column), dates))
 
-    proofs = _proofs_of_order(cells)
+    proofs = _proofs_of_date_order(cells)
     if proofs:
-        order = _proven_order(table, column, rows, proofs)
+        date_order = _proven_date_order(table, column, rows, proofs)
     else:
-        order = _guessed_order(table, column, cells, most_days, near, period_dates)
-    if order is None:
+        date_order = _guessed_date_order(table, column, cells, most_days, expected_day, period_dates)
+    if date_order is None:
         return [None] * len(rows)
-    _note_missing_year(table, column, cells, order)
-    return [cell.dates.get(order) for cell in cells]
+    _note_missing_year(table, column, cells, date_order)
+    return [cell.dates.get(date_order) for cell in cells]
 
 
 def read_single_date(cell: Any) -> date:
-    """Read a date that stands alone. Raise `BadCell` if it is none, or if its day and month could be swapped."""
-    dates = _readings_or_refuse(cell, year_near=date.today())
+    """Read a date that stands alone. Raise `BadCell` if it is none, or if its day and month could be swapped.
+
+    A date with points, such as 3.4.2027, always has the day first.
+    """
+    dates = _possible_dates_or_raise(cell, day_for_missing_year=date.today())
     date_cell = _DateCell(Row(0, {}), cell, dates)  # It is in no table, so its row is a blank.
     if date_cell.is_ambiguous and not _is_written_with_points(cell):
         raise BadCell(f"{date_cell.both_meanings}. Write it year first, as in {dates[DAY_FIRST]}.")
     return dates[DAY_FIRST] if DAY_FIRST in dates else dates[MONTH_FIRST]
 
 
-def _readings_or_refuse(cell: Any, year_near: date | None) -> dict[str, date]:
+def _possible_dates_or_raise(cell: Any, day_for_missing_year: date | None) -> dict[str, date]:
     """Return a cell's date in each order of day and month, or raise `BadCell` if it holds no date.
 
-    With `year_near`, a date such as 14-Dec gets the year that puts it nearest to that day.
+    With `day_for_missing_year`, a date such as 14-Dec gets the year that puts it nearest to that day.
     """
     raise_if_excel_error(cell)
     dates = possible_dates(cell)
-    if year_near and not dates:
-        dates = possible_dates_without_year(cell, year_near)
+    if day_for_missing_year and not dates:
+        dates = possible_dates_without_year(cell, day_for_missing_year)
     if not dates:
         reason = "The date is missing" if cell is None else f"{quoted(cell)} is not a date"
         raise BadCell(f"{reason}. Give its year, month and day, as in 2027-03-15.")
     return dates
 
 
-def _proofs_of_order(cells: Sequence[_DateCell]) -> dict[str, _DateCell]:
+def _proofs_of_date_order(cells: Sequence[_DateCell]) -> dict[str, _DateCell]:
     """Return the first cell that proves `DAY_FIRST`, as 13/4/2027 does, and the first that proves `MONTH_FIRST`.
 
     Each is under its order. An order that no cell proves is left out.
@@ -175,15 +182,16 @@ def _proofs_of_order(cells: Sequence[_DateCell]) -> dict[str, _DateCell]:
     proofs: dict[str, _DateCell] = {}
     for cell in cells:
         if len(cell.dates) == 1:
-            order = DAY_FIRST if DAY_FIRST in cell.dates else MONTH_FIRST
-            proofs.setdefault(order, cell)
+            date_order = DAY_FIRST if DAY_FIRST in cell.dates else MONTH_FIRST
+            proofs.setdefault(date_order, cell)
     return proofs
 
 
-def _proven_order(table: Table, column: Column, rows: Sequence[Row], proofs: dict[str, _DateCell]) -> str | None:
+def _proven_date_order(table: Table, column: Column, rows: Sequence[Row], proofs: dict[str, _DateCell]) -> str | None:
     """Return the order of day and month that the `proofs` show. If they show both, add a fault and return None."""
     if len(proofs) == 1:
-        _note_half_converted(table, column, rows)
+        # A proof is a date that is still text. Excel may have converted the others, the wrong way round.
+        _note_if_excel_swapped_day_and_month(table, column, rows)
         return DAY_FIRST if DAY_FIRST in proofs else MONTH_FIRST
     day_first = proofs[DAY_FIRST]
     month_first = proofs[MONTH_FIRST]
@@ -193,32 +201,32 @@ def _proven_order(table: Table, column: Column, rows: Sequence[Row], proofs: dic
     return None
 
 
-def _guessed_order(
+def _guessed_date_order(
     table: Table,
     column: Column,
     cells: Sequence[_DateCell],
     most_days: int | None,
-    near: date | None,
+    expected_day: date | None,
     period_dates: Container[date],
 ) -> str | None:
     """Return the one likely order of day and month, with a note. If there is none, add a fault and return None."""
     ambiguous = [cell for cell in cells if cell.is_ambiguous]
     if not ambiguous:
         return DAY_FIRST  # Either order gives the same dates.
-    likely = _likely_orders(cells, most_days, near, period_dates)
+    likely = _likely_date_orders(cells, most_days, expected_day, period_dates)
     first = ambiguous[0]
     if len(likely) != 1:
         advice = f"Write the dates year first, as in {first.dates[DAY_FIRST]}, or with the month's name."
         table.add_fault(first.row, column, f"{first.both_meanings}, and no other date settles it. {advice}")
         return None
-    order = likely[0]
-    example = f"{quoted(first.cell)} is {_spelt_out(first.dates[order])}"
-    table.add_note(first.row, column, f"Dates were read {order}: {example}.")
-    return order
+    date_order = likely[0]
+    example = f"{quoted(first.cell)} is {_spelt_out(first.dates[date_order])}"
+    table.add_note(first.row, column, f"Dates were read {date_order}: {example}.")
+    return date_order
 
 
-def _likely_orders(
-    cells: Sequence[_DateCell], most_days: int | None, near: date | None, period_dates: Container[date]
+def _likely_date_orders(
+    cells: Sequence[_DateCell], most_days: int | None, expected_day: date | None, period_dates: Container[date]
 ) -> list[str]:
     """Return the orders of day and month that are likely for a column in which no date proves one.
 
@@ -230,19 +238,20 @@ def _likely_orders(
         return [DAY_FIRST]
     if not most_days:
         return []  # The dates may lie any distance apart, so there is nothing to go by.
-    cell_readings = [cell.dates for cell in cells]
-    # At first the day `near` counts as one of the dates. If no order passes that test, it is left out.
-    close_orders = _orders_with_close_dates([*cell_readings, possible_dates(near)], most_days)
-    if not close_orders:
-        close_orders = _orders_with_close_dates(cell_readings, most_days)
-    if len(close_orders) < 2:
-        return close_orders
+    possible_dates_by_cell = [cell.dates for cell in cells]
+    # At first the expected day counts as one of the dates. If no date order passes that test, the day is left out.
+    with_expected_day = [*possible_dates_by_cell, possible_dates(expected_day)]
+    close_date_orders = _date_orders_with_close_dates(with_expected_day, most_days)
+    if not close_date_orders:
+        close_date_orders = _date_orders_with_close_dates(possible_dates_by_cell, most_days)
+    if len(close_date_orders) < 2:
+        return close_date_orders
     # Both orders pass, so an order is likely only if it puts most of the ambiguous dates on periods.
     likely = []
-    for order in close_orders:
-        on_periods = [cell for cell in ambiguous if cell.dates[order] in period_dates]
+    for date_order in close_date_orders:
+        on_periods = [cell for cell in ambiguous if cell.dates[date_order] in period_dates]
         if len(on_periods) > len(ambiguous) / 2:
-            likely.append(order)
+            likely.append(date_order)
     return likely
 
 
@@ -251,28 +260,28 @@ def _is_written_with_points(cell: Any) -> bool:
     return re.search(r"\d\. ?\d+(\.|$)", cell_text(cell)) is not None
 
 
-def _orders_with_close_dates(cell_readings: Sequence[dict[str, date]], most_days: int) -> list[str]:
+def _date_orders_with_close_dates(possible_dates_by_cell: Sequence[dict[str, date]], most_days: int) -> list[str]:
     """Return the orders of day and month in which all the cells' dates are less than `most_days` apart."""
-    orders = []
-    for order in _DAY_MONTH_ORDERS:
-        days = [dates[order] for dates in cell_readings if dates]
+    date_orders = []
+    for date_order in _DATE_ORDERS:
+        days = [dates[date_order] for dates in possible_dates_by_cell if dates]
         span = max(days) - min(days)
         if span.days < most_days:
-            orders.append(order)
-    return orders
+            date_orders.append(date_order)
+    return date_orders
 
 
-def _note_missing_year(table: Table, column: Column, cells: Sequence[_DateCell], order: str) -> None:
+def _note_missing_year(table: Table, column: Column, cells: Sequence[_DateCell], date_order: str) -> None:
     """Add a note on the first date that has no year, to say which year it was given."""
     for cell in cells:
         if cell.dates and not possible_dates(cell.cell):
-            text = f"{quoted(cell.cell)} has no year, and was read as {_spelt_out(cell.dates[order])}."
+            text = f"{quoted(cell.cell)} has no year, and was read as {_spelt_out(cell.dates[date_order])}."
             table.add_note(cell.row, column, text)
             return
 
 
-def _note_half_converted(table: Table, column: Column, rows: Sequence[Row]) -> None:
-    """Add a note if Excel may have swapped day and month in the real dates of a column whose other dates are text.
+def _note_if_excel_swapped_day_and_month(table: Table, column: Column, rows: Sequence[Row]) -> None:
+    """Add a note if Excel may have swapped day and month in a column's real dates. Some other date must be text.
 
     An American Excel that opens European dates makes March 4 of 3/4/2027, but leaves 13/4/2027 as text. The sign of
     this is that no real date has a day above 12.

@@ -1,6 +1,7 @@
 """The example's rolls and orders are left out once the planner has typed their own items or roll widths over it.
 
 A workbook that came with the example lists those rows in a hidden range. A row that was changed is the planner's own.
+`overrides` are the settings that are given outside the workbook, by `--set` or in Python.
 """
 
 from __future__ import annotations
@@ -44,32 +45,30 @@ def has_example_items(grids: Mapping[str, Grid]) -> bool:
 
 
 def without_stale_example_rows(
-    grids: dict[str, Grid], overrides: Mapping[str, Any], found: Findings
+    grids: dict[str, Grid], overrides: Mapping[str, Any], findings: Findings
 ) -> dict[str, Grid]:
     """Return the grids without the example's rolls and orders, where those no longer suit the workbook.
 
-    The rolls go if the example's items have gone, or if the rolls no longer suit the items or the roll widths. An order
-    goes if its item is gone. Each table that loses rows gets a note.
+    All of them go once half of the example's items are gone. Until then, the rolls go if they no longer suit the items
+    or the roll widths, and an order goes if its item is gone. Each table that loses rows gets a note.
     """
     if not _example_keys(grids):
         return grids
-    item_names: set[str] = set()  # It stays empty if the example's items are gone, so that none of its rows is kept.
-    if has_example_items(grids):
-        item_names = set(_texts_under(grids, "items", "item").values())
+    example_is_gone = not has_example_items(grids)
     new_grids = dict(grids)
 
     example_rolls = [row.number for row in untouched_example_rows(grids, "rolls")]
-    if example_rolls:
-        are_still_useful = item_names and _example_rolls_suit(grids, overrides)
-        if not are_still_useful:
-            new_grids["rolls"] = _without_rows(grids["rolls"], "rolls", example_rolls, found)
+    if example_rolls and (example_is_gone or not _example_rolls_suit(grids, overrides)):
+        new_grids["rolls"] = _without_rows(grids["rolls"], "rolls", example_rolls, findings)
 
-    ordered_items = _texts_under(grids, "orders", "item")
-    stale_orders = [
-        row.number for row in untouched_example_rows(grids, "orders") if ordered_items.get(row.number) not in item_names
-    ]
+    item_names = set(_texts_under(grids, "items", "item").values())
+    item_name_by_order_row = _texts_under(grids, "orders", "item")
+    stale_orders = []
+    for row in untouched_example_rows(grids, "orders"):
+        if example_is_gone or item_name_by_order_row.get(row.number) not in item_names:
+            stale_orders.append(row.number)
     if stale_orders:
-        new_grids["orders"] = _without_rows(grids["orders"], "orders", stale_orders, found)
+        new_grids["orders"] = _without_rows(grids["orders"], "orders", stale_orders, findings)
     return new_grids
 
 
@@ -85,11 +84,11 @@ def _example_rolls_suit(grids: Mapping[str, Grid], overrides: Mapping[str, Any])
     return item_grades <= roll_grades
 
 
-def _without_rows(grid: Grid, table: str, row_numbers: list[int], found: Findings) -> Grid:
+def _without_rows(grid: Grid, table: str, row_numbers: list[int], findings: Findings) -> Grid:
     """Return the grid with the example's rows of these numbers emptied, and add a note that says so."""
     planners_own = "items or roll widths" if table == "rolls" else "items"
     text = f"The example's {table} were left out, as you have {planners_own} {LEFT_OUT_ENDING}"
-    found.notes.append(grid.message_at(row_numbers[0], grid.left, text))
+    findings.notes.append(grid.message_at(row_numbers[0], grid.left, text))
     rows = [() if number in row_numbers else row for number, row in enumerate(grid.rows, grid.top)]
     return replace(grid, rows=rows)
 

@@ -1,4 +1,8 @@
-"""The tables `fixed_runs` and `ran` hold the planner's own runs, with a row for each item of a run."""
+"""The tables `fixed_runs` and `ran` hold the planner's own runs, with a row for each item of a run.
+
+A lane group is the lanes of one item. A run is done if its period is over. A column's role is what the column holds,
+such as "width".
+"""
 
 from __future__ import annotations
 
@@ -26,7 +30,7 @@ _KEY_ROLES = ("period", "machine", "run")
 
 
 class RunWithRows(NamedTuple):
-    """This is a run with the rows on which it was typed: one for each entry of `run.lanes`."""
+    """This is a run with the rows on which it was typed: one for each entry of `run.lane_groups`."""
 
     run: Run
     rows: list[Row]
@@ -47,7 +51,7 @@ class _RunKey(NamedTuple):
 
 @dataclass(frozen=True)
 class RunReader:
-    """This reads a table of runs. `find_period` reads a period's cell, and the periods before `done` are over."""
+    """This reads a table of runs. `find_period` reads a period's cell."""
 
     reader: NumberReader
     catalogue: ItemCatalogue
@@ -86,9 +90,10 @@ class RunReader:
         """Group the table's rows by their run, leaving out totals and footnotes."""
         columns_with_totals = self.table.columns_of("length", "lanes", "cuts")
         rows_by_run: dict[_RunKey, list[Row]] = {}
+        item_names = self.catalogue.index_by_name  # A row that names an item is never taken for a total.
         above = None
-        for line in data_rows(self.reader, columns_with_totals, self.catalogue.index_by_name):
-            row = _filled_from_above(self.table, line.row, above)
+        for quantity_row in data_rows(self.reader, columns_with_totals, item_names):
+            row = _filled_from_above(self.table, quantity_row.row, above)
             rows_by_run.setdefault(self._read_key(row), []).append(row)
             above = row
         return rows_by_run
@@ -101,16 +106,18 @@ class RunReader:
             period = table.parse_cell(row, period_column, self.find_period, if_bad=NO_PERIOD)
         else:
             period = self.find_period(None)  # As for an empty cell: in `ran`, that is the day that is being closed.
-        machine = self._read_machine(row)
+        machine_index = self._read_machine(row)
         if row.get(table["run"]) is None:
             table.add_fault(row, table["run"], "The run's number is missing. Give all rows of one run the same number.")
         number = table.parse_cell(row, table["run"], parse_name, if_bad="")
         if not number:
-            return _RunKey(period, machine, f"row {row.number}")
-        return _RunKey(period, machine, unicodedata.normalize("NFKC", number))  # Full-width digits become ordinary.
+            return _RunKey(period, machine_index, f"row {row.number}")
+        return _RunKey(
+            period, machine_index, unicodedata.normalize("NFKC", number)
+        )  # Full-width digits become ordinary.
 
     def _read_machine(self, row: Row) -> int:
-        """Return the number of the row's machine, or `_NO_MACHINE` after a fault."""
+        """Return the index of the row's machine, or `_NO_MACHINE` after a fault."""
         column = self.table.column("machine")
         if column and self.machine_names:
             return self.table.parse_cell(row, column, partial(find_machine, self.machine_names), if_bad=_NO_MACHINE)
@@ -128,19 +135,19 @@ class RunReader:
             advice = "Give a length above 0, or take the run out."
             table.add_fault(rows[0], table["length"], f"This run's length is 0. {advice}")
             return None
-        roll_width = self._read_shared_figure(key, rows, _SPEC["roll_width"])
+        roll_width = self._read_shared_number(key, rows, _SPEC["roll_width"])
         length_spec = replace(_SPEC["length"], positive=not is_done)  # Only a done run may have a length of 0.
-        length = self._read_shared_figure(key, rows, length_spec)
-        lanes = self._read_lanes(key, rows, length, is_done)
+        length = self._read_shared_number(key, rows, length_spec)
+        lane_groups = self._read_lane_groups(key, rows, length, is_done)
         has_new_faults = len(table.findings.faults) > faults_before
-        all_was_read = key.is_sound and len(lanes) == len(rows)
+        all_was_read = key.is_sound and len(lane_groups) == len(rows)
         if has_new_faults or not all_was_read or length == 0:
             return None
-        run = Run(key.period, roll_width, length, tuple(lanes), key.machine)
+        run = Run(key.period, roll_width, length, tuple(lane_groups), key.machine)
         self._note_sheet_length(run, rows[0])
         return run
 
-    def _read_shared_figure(self, key: _RunKey, rows: list[Row], spec: ColumnSpec) -> float:
+    def _read_shared_number(self, key: _RunKey, rows: list[Row], spec: ColumnSpec) -> float:
         """Return a run's roll width or length, as `spec` says, from its first row. A row that differs is a fault."""
         table = self.table
         column = table[spec.name]
@@ -154,26 +161,26 @@ class RunReader:
                 table.add_fault(row, column, f"{clash}. Make them the same, or number the runs apart.")
         return first_value
 
-    def _read_lanes(self, key: _RunKey, rows: list[Row], length: float, is_done: bool) -> list[LaneGroup]:
-        """Return the lanes of each of a run's rows that can be read. Add a fault for an item that is on two rows."""
+    def _read_lane_groups(self, key: _RunKey, rows: list[Row], length: float, is_done: bool) -> list[LaneGroup]:
+        """Return the lane group of each of a run's rows that can be read. An item on two rows is a fault."""
         table = self.table
         item_column = table["item"]
-        lanes = []
+        lane_groups = []
         first_rows: dict[int, Row] = {}
         for row in rows:
-            item = table.parse_cell(row, item_column, self.catalogue.find_item, if_bad=NO_ITEM)
-            lane = self._read_lane(row, item, length, is_done)
-            first_row = first_rows.setdefault(item, row)
-            is_a_repeat = item != NO_ITEM and first_row is not row
+            item_index = table.parse_cell(row, item_column, self.catalogue.find_item, if_bad=NO_ITEM)
+            group = self._read_lane_group(row, item_index, length, is_done)
+            first_row = first_rows.setdefault(item_index, row)
+            is_a_repeat = item_index != NO_ITEM and first_row is not row
             if is_a_repeat and key.is_sound:
-                name = self.catalogue.items[item].name
+                name = self.catalogue.items[item_index].name
                 text = f"{name} is in this run already, at {table.address_of(first_row, item_column)}."
                 table.add_fault(row, item_column, f"{text} Put its lanes on one row, or number the runs apart.")
-            elif lane:
-                lanes.append(lane)
-        return lanes
+            elif group:
+                lane_groups.append(group)
+        return lane_groups
 
-    def _read_lane(self, row: Row, item: int, length: float, is_done: bool) -> LaneGroup | None:
+    def _read_lane_group(self, row: Row, item_index: int, length: float, is_done: bool) -> LaneGroup | None:
         """Read one item's lanes and cuts, or return None after a fault. Empty cuts are as many as fit into `length`.
 
         Only a run that is done may have 0 cuts.
@@ -181,10 +188,10 @@ class RunReader:
         lane_count = self.reader.number_for_role(row, "lanes") or 0
         cuts_spec = replace(_SPEC["cuts"], positive=not is_done)
         cuts = self.reader.number_for_role(row, "cuts", cuts_spec)
-        if item == NO_ITEM:
+        if item_index == NO_ITEM:
             return None
         length_in_size_unit = length * self.reader.notation.size_units_per_web_unit  # Such as metres into millimetres.
-        cuts_that_fit = length_in_size_unit / self.catalogue.items[item].length + RUN_EPSILON
+        cuts_that_fit = length_in_size_unit / self.catalogue.items[item_index].length + RUN_EPSILON
         if cuts is None:
             cuts = cuts_that_fit
         if any(math.isnan(number) for number in (lane_count, cuts, cuts_that_fit)):  # A cell with a fault gives NaN.
@@ -194,7 +201,7 @@ class RunReader:
             text = f"Only {int(cuts_that_fit)} cuts fit into this run's length, so those were counted."
             self.table.add_note(row, self.table["cuts"], f"{text} If more were made, correct the length.")
             cuts = cuts_that_fit
-        return LaneGroup(item, int(lane_count), int(cuts))
+        return LaneGroup(item_index, int(lane_count), int(cuts))
 
     def _note_sheet_length(self, run: Run, row: Row) -> None:
         """Add a note if the run's length reads just like the sheet length of its first item, which is a likely slip."""

@@ -1,4 +1,7 @@
-"""This module reads the settings that a planner gave, in named cells or as overrides, and checks each value."""
+"""This module reads the settings that a planner gave, in named cells or as overrides, and checks each value.
+
+An override is given by `--set` or in Python. A place is a message with no text yet, which says where a value was given.
+"""
 
 from __future__ import annotations
 
@@ -48,7 +51,7 @@ _READERS_BY_KIND = {
 
 
 class Entry(NamedTuple):
-    """An entry is one of a setting's values, as it was given. `place` is a fault with no text, which says where."""
+    """An entry is one of a setting's values, as it was given, with its place."""
 
     cell: Any
     place: Fault
@@ -56,7 +59,7 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class GivenSetting:
-    """This holds a setting's unread values. An override comes from a command line or Python, not from the workbook."""
+    """This holds a setting's values before they are read."""
 
     entries: list[Entry]
     place: Fault
@@ -68,12 +71,12 @@ class GivenSetting:
         return any(entry.cell not in (None, *DASHES) for entry in self.entries)
 
     def message_here(self, text: str) -> Fault:
-        """Return a fault with this text, at the place where the setting was given."""
+        """Return a message with this text, for a fault or a note, at the place where the setting was given."""
         return replace(self.place, text=text)
 
 
 def gather_settings(
-    grids: Mapping[str, Grid], overrides: Mapping[str, Any], found: Findings
+    grids: Mapping[str, Grid], overrides: Mapping[str, Any], findings: Findings
 ) -> dict[str, GivenSetting]:
     """Return each setting that is given, by name. An override wins over a cell, and an empty one restores the default.
 
@@ -89,7 +92,7 @@ def gather_settings(
         hint = did_you_mean(name, SETTING_SPECS)
         if not hint:
             hint = f" The settings are {', '.join(SETTING_SPECS)}."
-        found.add_fault(Fault(f"There is no setting {quoted(spelling)}.{hint}"))
+        findings.add_fault(Fault(f"There is no setting {quoted(spelling)}.{hint}"))
     return settings
 
 
@@ -113,23 +116,31 @@ def _given_in_range(grid: Grid) -> GivenSetting:
     """Return a named range's cells as the values of a setting.
 
     Empty cells in a range of one row or one column are kept as empty entries, as each may stand for a period. So
-    16, an empty cell and 8 give three entries. Reading stops once there are more entries than a plan has periods.
+    16, an empty cell and 8 give three entries.
     """
     entries: list[Entry] = []
+    for row_number, column_number, cell in _filled_cells_inside(grid):
+        place = grid.message_at(row_number, column_number, "")
+        position = _position_in_range(grid, row_number, column_number)
+        _pad_entries(entries, min(position, MAX_PERIODS), place)
+        entries.append(Entry(cell, place))
+        if len(entries) > MAX_PERIODS:
+            break  # One entry more than a plan can have periods is enough to show that there are too many.
+    first_place = grid.message_at(grid.top, grid.left, "")
+    cell_count = (grid.height or 1) * (grid.width or 1)  # Only a named range has a height and a width.
+    if cell_count <= MAX_PERIODS:  # The empty cells at the end count too, unless the range is far too large.
+        _pad_entries(entries, cell_count, first_place)
+    return GivenSetting(_split_at_semicolons(entries), first_place)
+
+
+def _filled_cells_inside(grid: Grid) -> list[tuple[int, int, Any]]:
+    """Return the row, the column and the value of each filled cell in a range. Its grid also holds a margin."""
+    cells = []
     for row in filled_rows(grid):
         for column_number, cell in row.cells.items():
-            if not grid.is_inside_range(row.number, column_number) or len(entries) > MAX_PERIODS:
-                continue
-            place = grid.message_at(row.number, column_number, "")
-            position = _position_in_range(grid, row.number, column_number)
-            _pad_entries(entries, min(position, MAX_PERIODS), place)
-            entries.append(Entry(cell, place))
-    first_place = grid.message_at(grid.top, grid.left, "")
-    height = grid.height if grid.height else 1
-    width = grid.width if grid.width else 1
-    if height * width <= MAX_PERIODS:  # The empty cells at the end count too, unless the range is far too large.
-        _pad_entries(entries, height * width, first_place)
-    return GivenSetting(_split_at_semicolons(entries), first_place)
+            if grid.is_inside_range(row.number, column_number):
+                cells.append((row.number, column_number, cell))
+    return cells
 
 
 def _pad_entries(entries: list[Entry], count: int, place: Fault) -> None:
@@ -161,21 +172,21 @@ def _split_at_semicolons(entries: Iterable[Entry]) -> list[Entry]:
     return single_entries
 
 
-def read_setting(name: str, given: GivenSetting, notation: Notation, found: Findings) -> Any:
+def read_setting(name: str, given_setting: GivenSetting, notation: Notation, findings: Findings) -> Any:
     """Return a setting's value, or None if it is empty or has a fault.
 
-    A setting that may have `many` values gives a tuple. In a list by period, such as 16;;8, a gap is NaN.
+    A setting that takes several values gives a tuple. In a list by period, such as 16;;8, a gap is NaN.
     """
     spec = SETTING_SPECS[name]
-    faults_before = len(found.faults)
-    values = _read_entries(name, given, notation, found)
+    faults_before = len(findings.faults)
+    values = _read_entries(name, given_setting, notation, findings)
     filled_values = [value for value in values if value is not None]
     if spec.kind == "weekdays" and filled_values:  # All the entries together make one value, such as `Mon;Tue`.
         weekdays = {weekday for value in filled_values for weekday in value}
         filled_values = [";".join(DAY_NAMES[weekday] for weekday in sorted(weekdays))]
     if len(filled_values) > 1 and not spec.takes_several_values:
-        found.add_fault(given.message_here(f"{name} has {len(filled_values)} values. Give one."))
-    if not filled_values or len(found.faults) > faults_before:
+        findings.add_fault(given_setting.message_here(f"{name} has {len(filled_values)} values. Give one."))
+    if not filled_values or len(findings.faults) > faults_before:
         return None
     if name == "roll_width":
         return tuple(dict.fromkeys(filled_values))  # Each width counts once.
@@ -184,21 +195,21 @@ def read_setting(name: str, given: GivenSetting, notation: Notation, found: Find
     return filled_values[0]
 
 
-def _read_entries(name: str, given: GivenSetting, notation: Notation, found: Findings) -> list[Any]:
+def _read_entries(name: str, given_setting: GivenSetting, notation: Notation, findings: Findings) -> list[Any]:
     """Return the value of each of a setting's entries, with None for an empty one. A bad entry adds a fault instead.
 
     An override such as 2.800 gets a note, as it is read as 2.8 but may have been meant as 2800.
     """
     values = []
-    for cell, place in given.entries:
+    for cell, place in given_setting.entries:
         try:
-            values.append(_read_value(name, cell, notation, given.is_override))
+            values.append(_read_value(name, cell, notation, given_setting.is_override))
         except BadCell as bad:
-            found.add_fault(replace(place, text=str(bad)))
+            findings.add_fault(replace(place, text=str(bad)))
             continue
-        if given.is_override and isinstance(cell, str) and _LIKE_THOUSANDS.fullmatch(cell):
+        if given_setting.is_override and isinstance(cell, str) and _LIKE_THOUSANDS.fullmatch(cell):
             text = f"{cell} was read as {number_text(float(cell))}."
-            found.notes.append(replace(place, text=text))
+            findings.notes.append(replace(place, text=text))
     return values
 
 

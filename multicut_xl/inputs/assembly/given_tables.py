@@ -1,4 +1,7 @@
-"""This module finds the columns of the tables that a planner gave, and the way in which each file writes numbers."""
+"""This module finds the columns of the tables that a planner gave, and the way in which each file writes numbers.
+
+A column's role is what the column holds, such as "width". A choice is a role that the planner gave to a header.
+"""
 
 from __future__ import annotations
 
@@ -21,53 +24,67 @@ from multicut_xl.tables import TABLE_SPECS
 MAIN_FILE = ""  # The `Grid.file` of all that comes from the same file as the items.
 
 
-def read_tables(grids: Mapping[str, Grid], version: int, found: Findings) -> tuple[dict[str, Table], set[str]]:
-    """Return the tables by name, and the names of those that could not be read. `version` is the workbook's format.
+def read_tables(
+    grids: Mapping[str, Grid], format_version: int, findings: Findings
+) -> tuple[dict[str, Table], set[str]]:
+    """Return the tables by name, and the names of those that could not be read.
 
-    An optional table with no rows is left out.
+    A table with no rows is left out, but for `items` and `demand`, whose headers may name the periods.
     """
     tables: dict[str, Table] = {}
-    unreadable: set[str] = set()
-    # The table `columns` has been read before all others, by `read_choices`.
+    unreadable_names: set[str] = set()
+    for name in _names_in_reading_order(grids):
+        has_orders = "orders" in tables or "orders" in unreadable_names
+        is_needed = name == "items" or (name == "demand" and not has_orders)
+        faults_before = len(findings.faults)
+        table = _read_one_table(name, grids, is_needed, format_version, findings)
+        if table and (table.rows or name in ("items", "demand")):
+            tables[name] = table
+        elif len(findings.faults) > faults_before:
+            unreadable_names.add(name)
+    # Only now is it known which of the planner's choices are for a header that no table has.
+    findings.faults.extend(faults_of_unused_choices(findings.column_choices, findings.column_readings()))
+    has_machines = "machines" in tables or "machines" in unreadable_names
+    if "items" in tables and not has_machines:
+        # An order system may name a machine on each line, which says nothing in a mill that has only one.
+        tables["items"] = _without_guessed_machines(tables["items"])
+    return tables, unreadable_names
+
+
+def _names_in_reading_order(grids: Mapping[str, Grid]) -> list[str]:
+    """Return the names of the tables to read. `columns` is not among them, as it only lists the planner's choices."""
     names = [name for name in TABLE_SPECS if name in grids and name not in ("columns", "demand")]
     if "demand" in grids:
         names.append("demand")  # It is read last, as it is needed only if there are no orders.
-    for name in names:
-        grid = grids[name]
-        has_orders = "orders" in tables or "orders" in unreadable
-        is_needed = name == "items" or (name == "demand" and not has_orders)
-        grids_of_same_file = [other for other in grids.values() if other.file == grid.file]
-        is_in_the_workbook = grid.sheet and grid.file == MAIN_FILE
-        table_version = version if is_in_the_workbook else FORMAT_VERSION  # Any other table is read by today's rules.
-        faults_before = len(found.faults)
-        table = read_table(name, grid, found, grids_of_same_file, is_needed, table_version)
-        if table and (table.rows or name in ("items", "demand")):
-            tables[name] = table
-        elif len(found.faults) > faults_before:
-            unreadable.add(name)
-    found.faults.extend(faults_of_unused_choices(found.column_choices, found.column_readings()))
-    has_machines = "machines" in tables or "machines" in unreadable
-    if "items" in tables and not has_machines:
-        tables["items"] = _without_guessed_machines(tables["items"])
-    return tables, unreadable
+    return names
+
+
+def _read_one_table(
+    name: str, grids: Mapping[str, Grid], is_needed: bool, format_version: int, findings: Findings
+) -> Table | None:
+    """Return the table `name`, or None if it has no header. `format_version` is that of the main workbook."""
+    grid = grids[name]
+    # Cells right beside the table are no stray ones if they belong to another input of the same file.
+    grids_of_same_file = [other for other in grids.values() if other.file == grid.file]
+    is_in_the_workbook = grid.sheet and grid.file == MAIN_FILE
+    table_format = format_version if is_in_the_workbook else FORMAT_VERSION  # Any other is read by today's rules.
+    return read_table(name, grid, findings, grids_of_same_file, is_needed, table_format)
 
 
 def _without_guessed_machines(items: Table) -> Table:
-    """Return the table with its column of machines unused, unless it is headed `machines` or was given that role.
-
-    An order system names a machine on each line, which says nothing in a mill that has only one.
-    """
+    """Return the table with its column of machines unused, unless it is headed `machines` or was given that role."""
+    # A header other than the role's main name, such as "Machine", has a higher rank: its claim to the role is weaker.
     guessed_columns = [column for column in items.columns_of("machines") if column.claim_rank > MAIN_NAME_RANK]
     return items.with_marked_unused(guessed_columns)
 
 
-def read_choices_into_findings(grid: Grid, found: Findings) -> None:
-    """Read the table `columns`, which gives headers their roles, into `found.choices`. A choice already there wins.
+def read_choices_into_findings(grid: Grid, findings: Findings) -> None:
+    """Read the table `columns`, which gives headers their roles, into `findings`. A choice that is there already wins.
 
-    Its choices count as remembered from other days, so it is no fault if no file has one of those headers.
+    The table also serves other days' files, so it is no fault if none of today's has one of its headers.
     """
     # These findings share the faults and the notes, but keep no record of this table's own columns.
-    table = read_table("columns", grid, Findings(found.faults, found.notes))
+    table = read_table("columns", grid, Findings(findings.faults, findings.notes))
     if not table:
         return
     header_column = table["header"]
@@ -91,7 +108,7 @@ def read_choices_into_findings(grid: Grid, found: Findings) -> None:
                 row, role_column, f"{quoted(choice.header)} has another role further up. Keep one of the two."
             )
     for key, choice in choices.items():
-        found.column_choices.setdefault(key, choice)
+        findings.column_choices.setdefault(key, choice)
 
 
 def notations_by_file(tables: Iterable[Table], settings: Iterable[GivenSetting], unit: str) -> dict[str, Notation]:
@@ -100,9 +117,9 @@ def notations_by_file(tables: Iterable[Table], settings: Iterable[GivenSetting],
     The workbook's settings help to settle the decimal mark of the main file.
     """
     setting_cells = []
-    for given in settings:
-        if not given.is_override:
-            setting_cells += [entry.cell for entry in given.entries]
+    for given_setting in settings:
+        if not given_setting.is_override:
+            setting_cells += [entry.cell for entry in given_setting.entries]
     tables_by_file: dict[str, list[Table]] = {MAIN_FILE: []}
     for table in tables:
         tables_by_file.setdefault(table.grid.file, []).append(table)

@@ -46,23 +46,20 @@ def grades_typed_as(catalogue: ItemCatalogue, typed_grade: str) -> list[str]:
 
 
 def assign_grade_to_roll(catalogue: ItemCatalogue, typed_grade: str, grammage: float) -> str:
-    """Return the grade of the items that a roll of this typed grade and grammage suits; of several, the nearest.
+    """Return the items' grade that suits a roll: kraft of 118 g/m² gives `kraft 120 g/m²`.
 
-    For example, a roll of kraft at 118 g/m² gives `kraft 120 g/m²`.
-    A roll that suits none gets a new grade, which no item has. That is added to the catalogue's `typed_grades`.
+    A roll that suits no item gets a new grade, which is added to the catalogue's `typed_grades`.
     """
     item_grammages = catalogue.grammages_by_grade
     candidates = [grade for grade in grades_typed_as(catalogue, typed_grade) if item_grammages[grade]]
     if not candidates:  # No item says which grammage it needs.
         return typed_grade
     suited = [grade for grade in candidates if _is_same_paper_as_all(typed_grade, grammage, item_grammages[grade])]
-    if not suited:
+    if not suited:  # With no typed grade, that test demands equal grammages, so allow for a reel's weighed one.
         suited = [grade for grade in candidates if _is_within_weighing_error(grammage, item_grammages[grade])]
     if suited:
-        distances = {}
-        for grade in suited:
-            lightest = min(item_grammages[grade])
-            distances[grade] = abs(lightest - grammage)
+        # A grade is named for its lightest grammage. Of several, take the one whose name is nearest.
+        distances = {grade: abs(min(item_grammages[grade]) - grammage) for grade in suited}
         return min(suited, key=lambda grade: distances[grade])
     new_grade = _grade_with_grammage(typed_grade, grammage)
     catalogue.typed_grades[new_grade] = typed_grade
@@ -71,16 +68,18 @@ def assign_grade_to_roll(catalogue: ItemCatalogue, typed_grade: str, grammage: f
 
 def with_grade_from_problem(problem: Problem, item: Item) -> Item:
     """Give a new item the grade that its paper has in a problem, or a grade of its own if the paper is new to it."""
-    known = _grammages_of_grades_typed_as(problem, item.grade)
-    if not known:
+    grammages_by_grade = _grammages_of_grades_typed_as(problem, item.grade)
+    if not grammages_by_grade:
         return item  # The grade is new to the problem.
     if not item.grammage:  # It takes the problem's grade only if there is just one to choose from.
-        grades = list(known)
+        grades = list(grammages_by_grade)
         return replace(item, grade=grades[0]) if len(grades) == 1 else item
-    with_grammages = [grade for grade in known if known[grade]]
-    without_grammages = [grade for grade in known if not known[grade]]  # Any paper suits these, so they come last.
+    with_grammages = [grade for grade in grammages_by_grade if grammages_by_grade[grade]]
+    without_grammages = [
+        grade for grade in grammages_by_grade if not grammages_by_grade[grade]
+    ]  # Any paper suits these, so they come last.
     for grade in with_grammages + without_grammages:
-        if _is_same_paper_as_all(item.grade, item.grammage, known[grade]):
+        if _is_same_paper_as_all(item.grade, item.grammage, grammages_by_grade[grade]):
             return replace(item, grade=grade)
     return replace(item, grade=_grade_with_grammage(item.grade, item.grammage))
 
@@ -140,15 +139,16 @@ def _grade_with_grammage(typed_grade: str, grammage: float) -> str:
 def _note_split_grades(catalogue: ItemCatalogue, split_grades: set[str]) -> None:
     """Add a note on each named grade that was split, and on each item of a split grade that has no grammage."""
     noted_grades = set()
-    for number, item in enumerate(catalogue.items):
+    for item_index, item in enumerate(catalogue.items):
         if item.grade not in split_grades:
             continue
-        origin = catalogue.input_rows[number]
+        item_row = catalogue.input_rows[item_index]
         if not item.grammage:
             text = f"{item.name} has no grammage, so it shares patterns only with other items that have none."
-            origin.add_note("grammage", text)
+            item_row.add_note("grammage", text)
         elif item.grade and item.grade not in noted_grades:
             noted_grades.add(item.grade)
             grammages = sorted(catalogue.grammages_by_grade[item.grade])
             text = f"{item.grade} comes in {', '.join(map(number_text, grammages))} g/m²."
-            origin.add_note("grammage", f"{text} Those that are over {SAME_PAPER_TOLERANCE:.0%} apart are kept apart.")
+            rule = f"Those that are over {SAME_PAPER_TOLERANCE:.0%} apart are kept apart."
+            item_row.add_note("grammage", f"{text} {rule}")

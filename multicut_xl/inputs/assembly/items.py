@@ -1,6 +1,7 @@
 """This module reads the items that a table's rows name. Each has one size, grade and stock, however many rows it has.
 
-An item's facts are the values in its row, such as its width, its grade and its stock.
+An item's facts are the values in its row, such as its width, its grade and its stock. A column's role is what the
+column holds, such as "width".
 """
 
 from __future__ import annotations
@@ -41,67 +42,88 @@ class _Fact(NamedTuple):
     column: Column
 
 
+class _ItemCollector:
+    """This gathers the items from a table's rows, of which several may name the same item."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.facts_by_name: dict[str, dict[str, _Fact]] = {}
+        self.index_by_name: dict[str, int] = {}
+        self.input_rows: dict[int, ItemRow] = {}  # The first row of each item, by its index.
+
+    def add_row(self, row: Row, name: str, facts: dict[str, _Fact]) -> int:
+        """Add a new item, or add the row's facts to the known item of this name. Return the item's index."""
+        if name in self.index_by_name:
+            item_index = self.index_by_name[name]
+            _merge_facts(self.table, name, self.facts_by_name[name], facts)
+            values = _values_of(facts)
+            if values.get("stock") or values.get("backlog"):
+                self.input_rows[item_index].add_note("item", f"{name}'s stock and backlog were counted once.")
+            return item_index
+        item_count = len(self.input_rows)
+        item_row = ItemRow(self.table, row)
+        raise_if_no_room_for_item(item_count, item_row)
+        self.facts_by_name[name] = facts
+        self.index_by_name[name] = item_count
+        self.input_rows[item_count] = item_row
+        return item_count
+
+
 def read_items(
-    numbers: NumberReader, lines: Sequence[QuantityRow], quantities: Sequence[Column], are_order_lines: bool
+    reader: NumberReader,
+    quantity_rows: Sequence[QuantityRow],
+    quantity_columns: Sequence[Column],
+    are_order_lines: bool,
 ) -> tuple[ItemCatalogue, list[int]]:
-    """Return the catalogue of the items in these lines, and the number of each line's item, or `NO_ITEM`.
+    """Return the catalogue of the items in these rows, and the index of each row's item, or `NO_ITEM`.
 
     If the rows `are_order_lines`, a tolerance is the line's own and not its item's, so it is not read here.
     """
-    table = numbers.table
-    name_column = table.column("item")
-    winder = bool(lines) and detect_and_note_winder(table, lines, quantities)
+    table = reader.table
+    rows = [quantity_row.row for quantity_row in quantity_rows]
+    is_winder = bool(rows) and detect_and_note_winder(table, rows, quantity_columns)
     roles = ["grade", *NUMBER_KIND_BY_ITEM_ROLE, "machines"]
     if are_order_lines:
         roles = [role for role in roles if role not in TOLERANCE_ROLES]
-    columns = checked_item_columns(numbers, roles, winder)
+    columns = checked_item_columns(reader, roles, is_winder)
     tolerance_column = None if are_order_lines else find_tolerance_column(table)
 
-    facts_by_name: dict[str, dict[str, _Fact]] = {}
-    numbers_by_name: dict[str, int] = {}
-    origins: dict[int, ItemRow] = {}
-    item_numbers = []
-    for row, _ in lines:
-        is_new_item = cell_text(row.get(name_column)) not in facts_by_name  # So is a row with no name, as yet.
-        facts = _read_facts(numbers, row, columns, tolerance_column, is_new_item)
-        values = _values_of(facts)
-        name = table.parse_cell(row, name_column, read_item_name, if_bad="") if name_column else name_from_sizes(values)
-        if name in facts_by_name:
-            _merge_facts(table, name, facts_by_name[name], facts)
-            if values.get("stock") or values.get("backlog"):
-                origins[numbers_by_name[name]].add_note("item", f"{name}'s stock and backlog were counted once.")
-        elif name:  # It is empty after a fault.
-            number = len(origins)
-            origins[number] = ItemRow(table, row)
-            refuse_too_many_items(number, origins[number])
-            numbers_by_name[name] = number
-            facts_by_name[name] = facts
-        item_numbers.append(numbers_by_name.get(name, NO_ITEM))
+    name_column = table.column("item")
+    collector = _ItemCollector(table)
+    item_indexes = []
+    for row in rows:
+        is_new_item = cell_text(row.get(name_column)) not in collector.index_by_name  # A nameless row counts as new.
+        facts = _read_facts(reader, row, columns, tolerance_column, is_new_item)
+        if name_column:
+            name = table.parse_cell(row, name_column, read_item_name, if_bad="")
+        else:
+            name = name_from_sizes(_values_of(facts))
+        item_indexes.append(collector.add_row(row, name, facts) if name else NO_ITEM)
 
-    if lines and not name_column:
+    if rows and not name_column:
         table.add_note(table.header, table.columns[0], 'No column is headed "item", so items are named by their sizes.')
-    items = [item_of(name, _values_of(facts), numbers) for name, facts in facts_by_name.items()]
-    note_conversions(numbers, columns)
-    return ItemCatalogue(tuple(items), origins, winder, table.findings), item_numbers
+    items = [item_of(name, _values_of(facts), reader) for name, facts in collector.facts_by_name.items()]
+    note_conversions(reader, columns)
+    return ItemCatalogue(tuple(items), collector.input_rows, is_winder, table.findings), item_indexes
 
 
-def checked_item_columns(numbers: NumberReader, roles: Collection[str], winder: bool) -> dict[str, Column]:
+def checked_item_columns(reader: NumberReader, roles: Collection[str], is_winder: bool) -> dict[str, Column]:
     """Return the table's columns that have these roles, by role, and check the units in their headers.
 
     A winder's list has no use for the column `length`, and a list of sheets none for `reel_length`.
     """
-    table = numbers.table
+    table = reader.table
     columns = {role: table[role] for role in roles if table.column(role)}
-    unused_role = "length" if winder else "reel_length"
+    unused_role = "length" if is_winder else "reel_length"
     if unused_role in columns:
         table.note_unused(columns.pop(unused_role))
     for role, column in columns.items():
         if role in NUMBER_KIND_BY_ITEM_ROLE:
-            numbers.check_unit_in_header(column, NUMBER_KIND_BY_ITEM_ROLE[role])
+            reader.check_unit_in_header(column, NUMBER_KIND_BY_ITEM_ROLE[role])
     return columns
 
 
-def item_of(name: str, values: Mapping[str, Any], numbers: NumberReader) -> Item:
+def item_of(name: str, values: Mapping[str, Any], reader: NumberReader) -> Item:
     """Make an item of a row's values. A winder's reel is as long as its `reel_length`, or else one metre or foot.
 
     A reel length is in metres or feet, but an item's `length` is in the unit of its width, such as millimetres.
@@ -109,37 +131,37 @@ def item_of(name: str, values: Mapping[str, Any], numbers: NumberReader) -> Item
     fields = dict(values)
     if "length" not in fields:
         reel_length = values.get("reel_length", 1)
-        length_in_size_unit = reel_length * numbers.notation.size_units_per_web_unit
+        length_in_size_unit = reel_length * reader.notation.size_units_per_web_unit
         fields["length"] = round(length_in_size_unit, 9)  # This drops the error that the change of units adds.
     return Item(name, **fields)
 
 
-def refuse_too_many_items(item_count: int, origin: ItemRow) -> None:
-    """Stop reading, with a fault at `origin`, if `item_count` items leave no room for one more."""
+def raise_if_no_room_for_item(item_count: int, item_row: ItemRow) -> None:
+    """Stop reading, with a fault at `item_row`, if `item_count` items leave no room for one more."""
     if item_count == MAX_ITEMS:
-        origin.add_fault("item", TOO_MANY_ITEMS)
-        raise origin.table.findings.as_error()
+        item_row.add_fault("item", TOO_MANY_ITEMS)
+        raise item_row.table.findings.as_error()
 
 
-def detect_and_note_winder(table: Table, lines: Sequence[QuantityRow], quantities: Sequence[Column]) -> bool:
-    """Say whether the list is a winder's, which it is if it has no sheet lengths. A winder makes reels, not sheets.
+def detect_and_note_winder(table: Table, rows: Sequence[Row], quantity_columns: Sequence[Column]) -> bool:
+    """Say whether the list is a winder's, which makes reels and not sheets. It is if it has no sheet lengths.
 
-    Unless reel lengths make that plain, add a note. A worksheet function could not show that note, so its empty range
-    of lengths is taken for sheets whose lengths are missing.
+    Unless reel lengths make that plain, add a note, and ask the planner about any column that may hold the lengths.
     """
     length_column = table.column("length")
     if length_column:
-        is_from_a_worksheet_function = not table.grid.sheet and not table.grid.source
-        has_a_length = any(row.get(length_column) is not None for row, _ in lines)
-        if has_a_length or is_from_a_worksheet_function:
+        if any(row.get(length_column) is not None for row in rows):
             return False
+        is_from_a_worksheet_function = not table.grid.sheet and not table.grid.source
+        if is_from_a_worksheet_function:
+            return False  # A formula cannot show the note, so it is safer to report the lengths as missing.
     reel_length_column = table.column("reel_length")
     if reel_length_column and table.filled_cells(reel_length_column):
         return True
     if not length_column:
-        _ask_about_possible_lengths(table, quantities)
+        _ask_about_possible_lengths(table, quantity_columns)  # A question stops the job, whatever is returned here.
     text = "There are no lengths, so this was taken for a winder's list"
-    if quantities and quantities[0].role == "tonnes":
+    if quantity_columns and quantity_columns[0].role == "tonnes":
         text += ": each weight is planned as a length of lane."
     else:
         text += ": quantities are reels, and are planned in sets."
@@ -147,11 +169,11 @@ def detect_and_note_winder(table: Table, lines: Sequence[QuantityRow], quantitie
     return True
 
 
-def _ask_about_possible_lengths(table: Table, quantities: Sequence[Column]) -> None:
+def _ask_about_possible_lengths(table: Table, quantity_columns: Sequence[Column]) -> None:
     """Ask the planner about each unknown column of numbers next to the width, as it may hold the sheets' lengths."""
     for column in table.columns:
         is_next_to_width = abs(column.number - table["width"].number) == 1
-        is_unknown = not column.role and column not in quantities
+        is_unknown = not column.role and column not in quantity_columns
         if not is_next_to_width or not is_unknown:
             continue
         if table.filled_cells(column) and not table.holds_only_text(column):
@@ -167,20 +189,20 @@ def name_from_sizes(values: Mapping[str, Any]) -> str:
     return f"{' x '.join(sizes)} {grade}".strip()
 
 
-def read_item_value(numbers: NumberReader, row: Row, column: Column) -> Any:
+def read_item_value(reader: NumberReader, row: Row, column: Column) -> Any:
     """Return one of an item's values, or None for an empty cell. A size must be there, and is NaN after a fault."""
     role = column.role
     if role == "grade":
-        return _read_text(numbers.table, row, column)
+        return _read_text(reader.table, row, column)
     if role == "machines":  # The list stays in one piece until the machines are known, as a name may hold a comma.
-        text = _read_text(numbers.table, row, column)
+        text = _read_text(reader.table, row, column)
         return (text,) if text else None
     kind = NUMBER_KIND_BY_ITEM_ROLE[role]
     if kind == "share":
-        return read_share(numbers, row, column)
+        return read_share(reader, row, column)
     if kind == "size":
-        return _read_size(numbers, row, column)
-    value = numbers.number_in(row, column, kind)
+        return _read_size(reader, row, column)
+    value = reader.number_in(row, column, kind)
     if role in ("grammage", "reel_length") and value == 0:  # Neither can be 0, so that stands for none.
         return None
     return value
@@ -194,30 +216,30 @@ def _read_text(table: Table, row: Row, column: Column) -> str | None:
     return text if text else None
 
 
-def _read_size(numbers: NumberReader, row: Row, column: Column) -> float:
+def _read_size(reader: NumberReader, row: Row, column: Column) -> float:
     """Return a sheet's width or length. If it is missing, unreadable or as good as 0, add a fault and return NaN."""
-    size = numbers.number_in(row, column, "size")
+    size = reader.number_in(row, column, "size")
     if size is None or size < _SMALLEST_SIZE:
         found_value = "missing" if size is None else number_text(size)
-        unit = "inches" if numbers.notation.size_unit == "in" else numbers.notation.size_unit
+        unit = "inches" if reader.notation.size_unit == "in" else reader.notation.size_unit
         advice = f"Give the sheet's {column.role} in {unit}, above 0."
-        numbers.table.add_fault(row, column, f"The {column.role} is {found_value}. {advice}")
+        reader.table.add_fault(row, column, f"The {column.role} is {found_value}. {advice}")
         return math.nan
     return size
 
 
-def read_share(numbers: NumberReader, row: Row, column: Column) -> float | None:
+def read_share(reader: NumberReader, row: Row, column: Column) -> float | None:
     """Return a share such as an overrun, with 30% as 0.3. Add a fault if it is more than its setting allows.
 
     The text 0.5 under a header with a % sign is read as 50%, and gets a note, as it may mean 0.5%.
     """
-    table = numbers.table
+    table = reader.table
     cell = row.get(column)
     text = cell if isinstance(cell, str) else ""
     if column.role == "underrun" and _NEGATIVE_NUMBER.match(text):  # The sign only repeats what the header says.
         without_sign = text[1:].strip()
         row = row._replace(cells=row.cells | {column.number: without_sign})
-    share = numbers.number_in(row, column, "share")
+    share = reader.number_in(row, column, "share")
     if not share:
         return share
     largest_allowed = SETTING_SPECS[column.role].max_value
@@ -230,10 +252,10 @@ def read_share(numbers: NumberReader, row: Row, column: Column) -> float | None:
     return share
 
 
-def note_conversions(numbers: NumberReader, columns: Mapping[str, Column]) -> None:
+def note_conversions(reader: NumberReader, columns: Mapping[str, Column]) -> None:
     """If widths or lengths were given in another unit than the plan's, note that they were converted."""
-    table = numbers.table
-    plan_unit = numbers.notation.size_unit
+    table = reader.table
+    plan_unit = reader.notation.size_unit
     for role in ("width", "length"):
         if role not in columns:
             continue
@@ -248,18 +270,18 @@ def note_conversions(numbers: NumberReader, columns: Mapping[str, Column]) -> No
 
 
 def _read_facts(
-    numbers: NumberReader, row: Row, columns: Mapping[str, Column], tolerance_column: Column | None, is_new_item: bool
+    reader: NumberReader, row: Row, columns: Mapping[str, Column], tolerance_column: Column | None, is_new_item: bool
 ) -> dict[str, _Fact]:
     """Return what a row says of its item, by role. Only the first row of an item must give its sizes."""
     facts = {}
     if tolerance_column:
-        tolerance = read_tolerance(numbers.table, row, tolerance_column)
+        tolerance = read_tolerance(reader.table, row, tolerance_column)
         if tolerance:
             facts["overrun"] = _Fact(tolerance.overrun, row, tolerance_column)
             facts["underrun"] = _Fact(tolerance.underrun, row, tolerance_column)
     for role, column in columns.items():
         if is_new_item or row.get(column) is not None:
-            value = read_item_value(numbers, row, column)
+            value = read_item_value(reader, row, column)
             if value is not None:
                 facts[role] = _Fact(value, row, column)
     return facts

@@ -1,4 +1,9 @@
-"""This module reads what an order line asks for: its pieces, what has shipped, and the terms for the rest."""
+"""This module reads what an order line asks for: its pieces, what has shipped, and the terms for the rest.
+
+A column's role is what the column holds. The quantity has the role "demand" if it is in pieces, and "tonnes" if it is a
+weight. The role "open" is the part that is still to ship. The underrun is the share of an order that the customer will
+do without.
+"""
 
 from __future__ import annotations
 
@@ -21,10 +26,10 @@ from multicut_xl.inputs.tables.table import Row
 from multicut_xl.problem.lines import PIECE_EPSILON
 from multicut_xl.tables import TABLE_SPECS
 
-# A table with one of these columns lists customers' lines, even if it has no dates.
+# These columns hold a line's own details. A table with one of them lists customers' lines, even if it has no dates.
 ORDER_LINE_ROLES = ("order", "customer", "priority", "shipped", "open", "late_cost")
 PIECES_FLOAT_ERROR = 1e-12  # The pieces that are worked out from a weight may be too many by this share.
-_SPEC = TABLE_SPECS["orders"]
+_ORDERS_SPEC = TABLE_SPECS["orders"]
 _LARGEST_SHIPPED_SHARE = 1.25  # A shipment up to so many times a line's weight may itself be a weight.
 _LONGEST_NAME = 255
 _ROUNDING_PIECES = 1  # Two figures of a line may differ by this, as a weight is rounded up to whole pieces.
@@ -41,29 +46,30 @@ class DraftLine(NamedTuple):
     due: DateOrLabel = DateOrLabel("")
 
 
-def with_open_as_quantity(numbers: NumberReader) -> NumberReader:
+def with_open_as_missing_quantity(reader: NumberReader) -> NumberReader:
     """If a table has a column `open` but no quantity, return it with that column standing for the quantity too."""
-    table = numbers.table
+    table = reader.table
     open_column = table.column("open")
     if not open_column or table.columns_of("demand", "tonnes"):
-        return numbers
+        return reader
     role = "tonnes" if open_column.unit in WEIGHT_UNITS else "demand"
     quantity_column = replace(open_column, role=role)
     table = replace(table, columns=(*table.columns, quantity_column))
-    return replace(numbers, table=table)
+    return replace(reader, table=table)
 
 
 @dataclass(frozen=True)
 class TermsReader:
-    """This reads the rows of one table of demand. `underrun` is the setting.
+    """This reads the rows of one table of demand.
 
-    Each `Line` has a number for each of the `quantity_columns`. If a column of tonnes is among them, it is the last.
+    Each `QuantityRow` has a number for each of the `quantity_columns`. Those are either a column for each period, or a
+    column of pieces, of tonnes or of both, with the tonnes last.
     """
 
     reader: NumberReader
     quantity_columns: Sequence[Column]
     catalogue: ItemCatalogue
-    underrun: float
+    default_underrun: float
 
     @cached_property
     def _term_columns(self) -> dict[str, Column]:
@@ -77,41 +83,41 @@ class TermsReader:
     def _has_tonnes_column(self) -> bool:
         return bool(self.quantity_columns) and self.quantity_columns[-1].role == "tonnes"
 
-    def quantities_in_pieces(self, line: QuantityRow, item: int) -> list[float]:
-        """Return a row's pieces in each period, or its one quantity. If it has pieces and tonnes, the pieces count."""
+    def quantities_in_pieces(self, quantity_row: QuantityRow, item_index: int) -> list[float]:
+        """Return a row's pieces in each period, or its one quantity. If it gives pieces and tonnes, the pieces win."""
         if not self._has_tonnes_column:
-            return line.quantities
-        tonnes = self._tonnes_ordered(line)
-        if tonnes and item != NO_ITEM:
-            return [self._whole_pieces_in(tonnes, line.row, self.quantity_columns[-1], item)]
-        *pieces, _ = line.quantities
+            return quantity_row.quantities
+        tonnes = self._tonnes_ordered(quantity_row)
+        if tonnes and item_index != NO_ITEM:
+            return [self._whole_pieces_in(tonnes, quantity_row.row, self.quantity_columns[-1], item_index)]
+        *pieces, _ = quantity_row.quantities  # Before the tonnes stands one column of pieces, or none.
         return [sum(pieces)]
 
-    def draft_line(self, line: QuantityRow, item: int) -> DraftLine:
-        """Read one order line for `item`, which may be `NO_ITEM`.
+    def draft_line(self, quantity_row: QuantityRow, item_index: int) -> DraftLine:
+        """Read one order line. Its `item_index` may be `NO_ITEM`.
 
-        The line is closed once all but its underrun, the share that the customer will do without, has shipped. The
-        underrun is the line's own, or else its item's, or else the setting.
+        The line is closed once all but its underrun has shipped. The underrun is the line's own, or else its item's, or
+        else the default.
         """
-        row = line.row
-        (quantity,) = self.quantities_in_pieces(line, item)
+        row = quantity_row.row
+        (quantity,) = self.quantities_in_pieces(quantity_row, item_index)
         terms = self._read_order_details(row) | self._read_tolerances(row)
-        tonnes = self._tonnes_ordered(line)
+        tonnes = self._tonnes_ordered(quantity_row)
         if tonnes:
             grammage = self._line_grammage(row) or 0.0  # 0 stands for the item's.
             terms["tonnes_and_grammage"] = (tonnes, grammage)
         tells_of_shipments = "shipped" in self._term_columns or "open" in self._term_columns
-        if item == NO_ITEM or not tells_of_shipments:
-            return DraftLine(row, item, quantity, terms)
+        if item_index == NO_ITEM or not tells_of_shipments:
+            return DraftLine(row, item_index, quantity, terms)
 
-        quantity, shipped = self._ordered_and_shipped(line, item, quantity)
+        quantity, shipped = self._ordered_and_shipped(quantity_row, item_index, quantity)
         terms["shipped"] = shipped
-        underrun = terms.get("underrun", self.catalogue.items[item].underrun)
+        underrun = terms.get("underrun", self.catalogue.items[item_index].underrun)
         if underrun is None:
-            underrun = self.underrun
+            underrun = self.default_underrun
         least_accepted = quantity * (1 - underrun)
         is_closed = shipped > 0 and shipped >= least_accepted - PIECE_EPSILON
-        return DraftLine(row, item, quantity, terms, is_closed)
+        return DraftLine(row, item_index, quantity, terms, is_closed)
 
     def _read_order_details(self, row: Row) -> dict[str, Any]:
         """Return the line's order number, customer, priority and late cost, as far as the table has such columns."""
@@ -126,10 +132,10 @@ class TermsReader:
             else:  # In an export the cell only labels the line, so nothing in it stops the job.
                 details[role] = cell_text(row.get(column))[:_LONGEST_NAME]
         if "priority" in self._term_columns:
-            priority = self.reader.number_for_role(row, "priority", _SPEC["priority"])
+            priority = self.reader.number_for_role(row, "priority", _ORDERS_SPEC["priority"])
             details["priority"] = priority if priority else 1.0
         if "late_cost" in self._term_columns:
-            details["late_cost"] = self.reader.number_for_role(row, "late_cost", _SPEC["late_cost"])
+            details["late_cost"] = self.reader.number_for_role(row, "late_cost", _ORDERS_SPEC["late_cost"])
         return details
 
     def _read_tolerances(self, row: Row) -> dict[str, float]:
@@ -153,116 +159,123 @@ class TermsReader:
                 shares[role] = share
         return shares
 
-    def _ordered_and_shipped(self, line: QuantityRow, item: int, quantity: float) -> tuple[float, float]:
+    def _ordered_and_shipped(self, quantity_row: QuantityRow, item_index: int, quantity: float) -> tuple[float, float]:
         """Return a line's whole quantity and the pieces that have shipped, so that quantity = shipped + open.
 
         If the row gives only what is open, the quantity is worked out. If it gives both, the shipped pieces are worked
         out, whatever the column `shipped` says.
         """
         table = self.reader.table
-        stated_shipped = self._read_pieces(line, "shipped", item)
-        still_open = self._read_pieces(line, "open", item)
+        stated_shipped = self._read_pieces(quantity_row, "shipped", item_index)
+        still_open = self._read_pieces(quantity_row, "open", item_index)
         shipped = 0.0 if stated_shipped is None else stated_shipped
         if still_open is None:
             return quantity, shipped
         open_column = self._term_columns["open"]
+        # In a table with no column of quantities, the column `open` was put in that place too.
         open_stands_for_quantity = open_column.number == self.quantity_columns[0].number
         if not quantity or open_stands_for_quantity:
             return still_open + shipped, shipped
         if still_open > quantity + _ROUNDING_PIECES:
-            text = f"{number_text(still_open)} pieces are open, but only {number_text(quantity)} were ordered. Correct one."
-            table.add_fault(line.row, open_column, text)
+            text = f"{number_text(still_open)} pieces are open, but only {number_text(quantity)} were ordered."
+            table.add_fault(quantity_row.row, open_column, f"{text} Correct one.")
         no_longer_open = max(0.0, quantity - still_open)
         disagree = stated_shipped is not None and abs(stated_shipped - no_longer_open) > _ROUNDING_PIECES
-        if still_open and disagree:
+        if still_open and disagree:  # A line with nothing open is not planned, and may well have shipped over or under.
             text = "What is open and what has shipped do not add up to the quantity. What is open was planned."
-            table.add_note(line.row, open_column, text)
+            table.add_note(quantity_row.row, open_column, text)
         return quantity, no_longer_open
 
-    def _read_pieces(self, line: QuantityRow, role: str, item: int) -> float | None:
+    def _read_pieces(self, quantity_row: QuantityRow, role: str, item_index: int) -> float | None:
         """Return the pieces in the column `shipped` or `open`, or None if it is empty. It may give them as a weight."""
-        row = line.row
+        row = quantity_row.row
         column = self._term_columns.get(role)
         if not column or row.get(column) is None:
             return None
+        # A unit in the cell, as in "900 kg", wins over one in a column of units or in the header.
         unit_in_cell = parse_number(cell_text(row.get(column))).unit
         unit = unit_in_cell if unit_in_cell else row.unit(column)
         if unit in WEIGHT_UNITS:
-            # The unit is settled, so a column of units beside this one must not be asked again.
-            column_in_that_unit = replace(column, unit=unit, unit_column_number=None)
-            tonnes = self.reader.number_in(row, column_in_that_unit, "tonnes")
-            if not tonnes:
-                return tonnes
-            return self._whole_pieces_in(tonnes, row, column, item)
-        if column.unit not in ("", "pieces"):
+            return self._read_weight_as_pieces(row, column, unit, item_index)
+        if column.unit not in ("", "pieces"):  # The cell is no weight, so a header in a unit such as m² is a fault.
             self.reader.check_unit_in_header(column, "pieces")
         pieces = self.reader.number_in(row, column, "pieces")
-        if pieces and not unit and self._may_be_a_weight(pieces, line):
+        if pieces and not unit and self._may_be_a_weight(pieces, quantity_row):
             text = f"The line is ordered by weight, so {quoted(row.get(column))} could be a weight or pieces."
-            self.reader.table.add_fault(
-                row, column, f"{text} Give its unit in the header, as in {role} (kg) or (pieces)."
-            )
+            advice = f"Give its unit in the header, as in {role} (kg) or (pieces)."
+            self.reader.table.add_fault(row, column, f"{text} {advice}")
         return pieces
 
-    def _may_be_a_weight(self, amount: float, line: QuantityRow) -> bool:
-        """Say whether an amount with no unit may be a weight, as 900 shipped may be on a line of 1000 kg.
+    def _read_weight_as_pieces(self, row: Row, column: Column, unit: str, item_index: int) -> float | None:
+        """Return the pieces of the item that make a cell's weight in `unit`, or None if the cell holds no number."""
+        # The unit is settled, so a column of units beside this one must not be asked again.
+        column_in_that_unit = replace(column, unit=unit, unit_column_number=None)
+        tonnes = self.reader.number_in(row, column_in_that_unit, "tonnes")
+        if tonnes is None:
+            return None
+        if tonnes == 0:
+            return 0.0  # No weight is no pieces, even for an item with no grammage.
+        return self._whole_pieces_in(tonnes, row, column, item_index)
 
-        In a workbook's own table it is never one, as the manual says that those columns count pieces.
-        """
+    def _may_be_a_weight(self, amount: float, quantity_row: QuantityRow) -> bool:
+        """Say whether an amount with no unit may be a weight, as 900 shipped may be on a line of 1000 kg."""
         if self.reader.table.is_named_range:
-            return False
-        order_unit = line.row.unit(self.quantity_columns[-1])
-        tonnes_per_unit = WEIGHT_UNITS.get(order_unit, 1.0)
-        weight_ordered = self._tonnes_ordered(line) / tonnes_per_unit  # In the unit that it was typed in, such as kg.
-        return amount <= _LARGEST_SHIPPED_SHARE * weight_ordered
+            return False  # This is the workbook's own table and no export, so it counts pieces, as the manual says.
+        tonnes = self._tonnes_ordered(quantity_row)
+        if not tonnes:
+            return False  # The line was ordered in pieces.
+        typed_unit = quantity_row.row.unit(self.quantity_columns[-1])
+        tonnes_per_typed_unit = WEIGHT_UNITS.get(typed_unit, 1.0)  # With no unit, the weight was typed in tonnes.
+        weight_as_typed = tonnes / tonnes_per_typed_unit
+        return amount <= _LARGEST_SHIPPED_SHARE * weight_as_typed
 
-    def _tonnes_ordered(self, line: QuantityRow) -> float:
+    def _tonnes_ordered(self, quantity_row: QuantityRow) -> float:
         """Return the tonnes of a line that was ordered by weight alone, and 0 for any other line."""
         if not self._has_tonnes_column:
             return 0.0
-        *pieces, tonnes = line.quantities
+        *pieces, tonnes = quantity_row.quantities
         return tonnes if tonnes > 0 and not any(pieces) else 0.0
 
     def _line_grammage(self, row: Row) -> float | None:
         """Return the grammage in the line's own row, or None if it gives none."""
-        return self.reader.number_for_role(row, "grammage", _SPEC["grammage"])
+        return self.reader.number_for_role(row, "grammage", _ORDERS_SPEC["grammage"])
 
-    def _whole_pieces_in(self, tonnes: float, row: Row, column: Column, item: int) -> float:
+    def _whole_pieces_in(self, tonnes: float, row: Row, column: Column, item_index: int) -> float:
         """Return how many pieces of the item weigh `tonnes`, rounded up. A fault would point at the row and column."""
         grammage = self._line_grammage(row)
-        pieces = pieces_in_tonnes(tonnes, self.reader, row, column, self.catalogue, item, grammage)
+        pieces = pieces_in_tonnes(tonnes, self.reader, row, column, self.catalogue, item_index, grammage)
         return float(math.ceil(pieces * (1 - PIECES_FLOAT_ERROR)))  # So 100.00000000000001 pieces are 100, and not 101.
 
 
 def pieces_in_tonnes(
     tonnes: float,
-    numbers: NumberReader,
+    reader: NumberReader,
     row: Row,
     column: Column,
     catalogue: ItemCatalogue,
-    item_number: int,
+    item_index: int,
     grammage: float | None = None,
 ) -> float:
     """Return how many pieces of an item weigh `tonnes`. If that cannot be told, add a fault at the cell and return 0.
 
     With no `grammage`, the item's own is used.
     """
-    item = catalogue.items[item_number]
+    item = catalogue.items[item_index]
     if not grammage:
         grammage = item.grammage
     if catalogue.is_for_winder and not item.reel_length:
         text = "Without a length, tonnes cannot be turned into reels, which this list counts."
-        numbers.table.add_fault(row, column, f"{text} Give their number, or each item's reel_length.")
+        reader.table.add_fault(row, column, f"{text} Give their number, or each item's reel_length.")
         return 0.0
     if not grammage:
         text = f"{item.name} has no grammage, so its tonnes cannot be turned into pieces."
-        numbers.table.add_fault(row, column, f"{text} Give its grammage in g/m², or the pieces.")
+        reader.table.add_fault(row, column, f"{text} Give its grammage in g/m², or the pieces.")
         return 0.0
-    pieces = tonnes / tonnes_of_sheet(item.width, item.length, grammage, numbers.notation.size_unit)
+    pieces = tonnes / tonnes_of_sheet(item.width, item.length, grammage, reader.notation.size_unit)
     if math.isnan(pieces):  # One of the figures has a fault already.
         return 0.0
     if pieces > LARGEST_NUMBER:
         text = f"This is over a billion pieces of {item.name}. Check the weight and its unit."
-        numbers.table.add_fault(row, column, text)
+        reader.table.add_fault(row, column, text)
         return 0.0
     return pieces

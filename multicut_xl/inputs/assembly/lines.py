@@ -1,4 +1,8 @@
-"""This module puts order lines into periods, and makes the periods from their due dates where there are none."""
+"""This module puts order lines into periods, and makes the periods from their due dates where there are none.
+
+A draft is an order line before it has a period. It is closed if it has shipped. Lines from the table `orders` add to
+the forecast. Lines from any other table are the forecast itself, which is their sum.
+"""
 
 from __future__ import annotations
 
@@ -34,14 +38,14 @@ class DraftLines:
     drafts: list[DraftLine]
 
     @property
-    def is_a_table_of_orders(self) -> bool:
-        """Say whether the lines are orders that stand beside the forecast, and not a list that makes it up."""
+    def are_from_orders_table(self) -> bool:
+        """Say whether the lines are orders that add to the forecast, and not a list whose sum is the forecast."""
         return self.table.name in ORDER_LINE_TABLES
 
     @property
     def drafts_to_come(self) -> list[DraftLine]:
         """Return the lines that may make a period: those that are neither closed nor marked as overdue."""
-        return [line for line in self.drafts if not line.is_closed and line.due != OVERDUE]
+        return [draft for draft in self.drafts if not draft.is_closed and draft.due != OVERDUE]
 
 
 class _DueDate(NamedTuple):
@@ -53,83 +57,85 @@ class _DueDate(NamedTuple):
     column: Column
 
 
-def read_due_dates(table: Table, due_column: Column, lines: Sequence[DraftLine], calendar: Calendar) -> DraftLines:
-    """Return the lines with when each is due, leaving out those whose item or date has a fault.
-
-    A closed line needs no date, and counts as overdue without one. A line with no date and no quantity is left out.
-    """
-    lines_to_read = []
+def read_due_dates(table: Table, due_column: Column, drafts: Sequence[DraftLine], calendar: Calendar) -> DraftLines:
+    """Return the lines with when each is due, leaving out those whose item or date has a fault."""
+    drafts_to_read = []
     closed_without_date = []
-    for line in lines:
-        due_cell = line.row.get(due_column)
-        needs_a_date = line.quantity and not line.is_closed
-        if due_cell or needs_a_date:
-            lines_to_read.append(line)
-        elif line.is_closed and due_cell is None:
-            closed_without_date.append(line._replace(due=OVERDUE))
-    whens = calendar.read_dates_or_labels(table, due_column, [line.row for line in lines_to_read])
-    dated_lines = []
-    for line, when in zip(lines_to_read, whens, strict=True):
-        if when and line.item != NO_ITEM:
-            dated_lines.append(line._replace(due=when))
-    return DraftLines(table, due_column, dated_lines + closed_without_date)
+    for draft in drafts:
+        due_cell = draft.row.get(due_column)
+        has_a_date = bool(due_cell)  # A 0 is no date.
+        has_pieces_to_plan = draft.quantity and not draft.is_closed
+        if has_a_date or has_pieces_to_plan:  # If the date is missing, reading it gives the fault.
+            drafts_to_read.append(draft)
+        elif draft.is_closed and due_cell is None:  # It needs no date, and counts as past.
+            closed_without_date.append(draft._replace(due=OVERDUE))
+        # Any other row has no date and nothing to plan, like a spare row of formulas that give 0, and is left out.
+    dues = calendar.read_dates_or_labels(table, due_column, [draft.row for draft in drafts_to_read])
+    dated_drafts = []
+    for draft, due in zip(drafts_to_read, dues, strict=True):
+        if due and draft.item != NO_ITEM:
+            dated_drafts.append(draft._replace(due=due))
+    return DraftLines(table, due_column, dated_drafts + closed_without_date)
 
 
-def calendar_from_lines(lists: Sequence[DraftLines], start: date | None) -> Calendar:
-    """Return a calendar with a period for every day from `start`, or else the first due date, to the last due date.
+def calendar_from_lines(drafts_by_table: Sequence[DraftLines], start: date | None) -> Calendar:
+    """Return the periods that the lines make: one for each label, such as Week 3, or else one for each day.
 
-    If the first list is due on labels such as Week 3, each of those makes a period instead. If nothing is due on a day
-    to come, there is a single day. After a fault, the calendar has no periods.
+    The first table has the main lines: the forecast's, if it is a list. Only those can make periods of labels.
     """
-    main_list = lists[0]
-    table = main_list.table
-    labels = sorted_period_labels([line.due.text for line in main_list.drafts_to_come])
-    if len(labels) > MAX_PERIODS:
-        table.add_fault(table.header, main_list.due_column, TOO_MANY_PERIODS)
-        raise table.findings.as_error()
+    main_lines = drafts_by_table[0]
+    labels = sorted_period_labels([draft.due.text for draft in main_lines.drafts_to_come])  # Dates give none.
     if labels:
-        text = f"The rows were added up into these periods, and no others: {', '.join(labels)}."
-        table.add_note(table.header, main_list.due_column, text)
-        return Calendar(tuple(labels), start)
+        return _calendar_of_labels(labels, main_lines, start)
 
-    due_dates = _due_dates_to_come(lists)
+    due_dates = _due_dates_to_come(drafts_by_table)
     if start:
-        due_dates = _without_distant_dates(due_dates, start, main_list)
+        due_dates = _without_distant_dates(due_dates, start, main_lines)
     if due_dates:
         return _daily_calendar(due_dates, start)
-    if start or main_list.drafts:
+    if start or main_lines.drafts:  # Nothing is due on a day to come, but that is no fault.
         return one_day_calendar(start)
-    if not table.findings.faults:
-        table.add_fault(
-            table.header, main_list.due_column, "No line has a date and a quantity. Add at least one order."
-        )
+    table = main_lines.table
+    if not table.findings.faults:  # An earlier fault would explain why there are no lines.
+        text = "No line has a date and a quantity. Add at least one order."
+        table.add_fault(table.header, main_lines.due_column, text)
     return Calendar()
 
 
-def _without_distant_dates(due_dates: list[_DueDate], start: date, main_list: DraftLines) -> list[_DueDate]:
-    """Return the dates that a plan from `start` can reach, so that an order that is months away does not stop it.
+def _calendar_of_labels(labels: Sequence[str], main_lines: DraftLines, start: date | None) -> Calendar:
+    """Return a calendar of these labels, and note them. If there are too many, stop reading by raising the faults."""
+    table = main_lines.table
+    if len(labels) > MAX_PERIODS:
+        table.add_fault(table.header, main_lines.due_column, TOO_MANY_PERIODS)
+        raise table.findings.as_error()
+    text = f"The rows were added up into these periods, and no others: {', '.join(labels)}."
+    table.add_note(table.header, main_lines.due_column, text)
+    return Calendar(tuple(labels), start)
 
-    But if the main input is a list with no date within reach, return all, so that the planner is told of the gap.
-    """
+
+def _without_distant_dates(due_dates: list[_DueDate], start: date, main_lines: DraftLines) -> list[_DueDate]:
+    """Return the dates that a plan from `start` can reach, so that an order that is months away does not stop it."""
     within_reach = [due for due in due_dates if (due.day - start).days < MAX_PERIODS]
-    if within_reach or main_list.is_a_table_of_orders:
-        return within_reach
-    return due_dates
+    lines_are_the_forecast = not main_lines.are_from_orders_table
+    if lines_are_the_forecast and not within_reach:
+        # The whole input would plan nothing. With all its dates kept, the planner gets a fault that shows the gap.
+        return due_dates
+    return within_reach
 
 
 def one_day_calendar(start: date | None) -> Calendar:
-    """Return a calendar of the one day `start`, or today, for a book in which nothing is due on a day to come."""
+    """Return a calendar of the one day `start`, or today, for when nothing is due on a day to come."""
     day = start if start else date.today()
     return Calendar((str(day),), start)
 
 
-def _due_dates_to_come(lists: Sequence[DraftLines]) -> list[_DueDate]:
-    """Return the due date of each open line in the lists that has one."""
+def _due_dates_to_come(drafts_by_table: Sequence[DraftLines]) -> list[_DueDate]:
+    """Return the due date of each open line that has one."""
     due_dates = []
-    for line_list in lists:
-        for line in line_list.drafts_to_come:
-            if line.due.as_date:
-                due_dates.append(_DueDate(line.due.as_date, line_list.table, line.row, line_list.due_column))
+    for draft_lines in drafts_by_table:
+        for draft in draft_lines.drafts_to_come:
+            if draft.due.as_date:
+                due_dates.append(_DueDate(draft.due.as_date, draft_lines.table, draft.row, draft_lines.due_column))
     return due_dates
 
 
@@ -152,68 +158,75 @@ def _daily_calendar(due_dates: Sequence[_DueDate], start: date | None) -> Calend
     return Calendar()
 
 
-def open_lines_in_periods(line_list: DraftLines | None, calendar: Calendar) -> list[OrderLine]:
-    """Return the list's open lines, each in its period, and add notes on those that fall outside the periods.
+def open_lines_in_periods(draft_lines: DraftLines | None, calendar: Calendar) -> list[OrderLine]:
+    """Return the open lines, each with its period. Those before or after the periods are returned too, with a note.
 
     If there are more than the table `orders` has rows for, alike lines are joined.
     """
-    if not line_list or not calendar.labels:
+    if not draft_lines or not calendar.labels:
         return []
-    table = line_list.table
+    table = draft_lines.table
+    due_column = draft_lines.due_column
     lines = []
-    too_early = []
-    too_late = []
-    for draft in line_list.drafts:
+    before_the_start = []
+    after_the_end = []
+    for draft in draft_lines.drafts:
         if draft.is_closed:
             continue
-        period = table.compute_or_blame_cell(
-            draft.row, line_list.due_column, partial(_period_of, draft, calendar), if_bad=None
-        )
+        period = table.compute_or_blame_cell(draft.row, due_column, partial(_period_of, draft, calendar), if_bad=None)
         if period is None or not draft.quantity:
             continue
-        lines.append(_order_line(line_list, draft, period, calendar))
-        if period == len(calendar.labels):
-            too_late.append(draft)
-        elif period == BEFORE_FIRST_PERIOD and draft.due != OVERDUE:
-            too_early.append(draft)
+        lines.append(_order_line(draft_lines, draft, period, calendar))
+        if period == calendar.after_last_period:
+            after_the_end.append(draft)
+        elif period == BEFORE_FIRST_PERIOD and draft.due != OVERDUE:  # A line that says "overdue" needs no note.
+            before_the_start.append(draft)
 
-    _note_repeated_line(line_list)
-    if too_early and not calendar.start:  # A planner who gave a start date expects earlier lines to be overdue.
-        text = f"Lines due before {calendar.labels[0]} were taken for backlog: {len(too_early):,}, starting with this."
-        table.add_note(too_early[0].row, line_list.due_column, text)
-    if too_late:
-        text = f"Lines due after {calendar.labels[-1]} are not in this plan: {len(too_late):,}, starting with this."
-        advice = _advice_for_late_line(too_late[0], calendar)
-        table.note_not_planned(too_late[0].row, line_list.due_column, f"{text} {advice}")
+    _note_repeated_line(draft_lines)
+    _note_lines_outside_periods(draft_lines, before_the_start, after_the_end, calendar)
     if len(lines) > _MOST_LINES:
-        table.add_note(
-            table.header, line_list.due_column, f"With over {_MOST_LINES:,} lines, each item's were added up by period."
-        )
+        text = f"With over {_MOST_LINES:,} lines, each item's were added up by period."
+        table.add_note(table.header, due_column, text)
         return _join_alike_lines(lines)
     return lines
 
 
-def _advice_for_late_line(draft: DraftLine, calendar: Calendar) -> str:
-    """Return what the planner can do about a line that is due after the last period."""
-    if draft.due.as_date and calendar.weekdays:
+def _note_lines_outside_periods(
+    draft_lines: DraftLines, before_the_start: list[DraftLine], after_the_end: list[DraftLine], calendar: Calendar
+) -> None:
+    """Add one note on the lines that are due before the first period, and one on those due after the last."""
+    table = draft_lines.table
+    if before_the_start and not calendar.start:  # A planner who gave a start date expects earlier lines to be overdue.
+        text = f"Lines due before {calendar.labels[0]} were taken for backlog: {len(before_the_start):,}"
+        table.add_note(before_the_start[0].row, draft_lines.due_column, f"{text}, starting with this.")
+    if after_the_end:
+        text = f"Lines due after {calendar.labels[-1]} are not in this plan: {len(after_the_end):,}"
+        advice = _advice_for_line_after_the_end(after_the_end[0], calendar)
+        table.note_not_planned(after_the_end[0].row, draft_lines.due_column, f"{text}, starting with this. {advice}")
+
+
+def _advice_for_line_after_the_end(draft: DraftLine, calendar: Calendar) -> str:
+    """Return what the planner can do about a line that is due after the last period. Only dated periods have such."""
+    periods_are_days = bool(calendar.weekdays)  # Then the limit on periods is a limit on days.
+    if draft.due.as_date and periods_are_days:
         days_ahead = (draft.due.as_date - calendar.dates[0]).days
         if days_ahead >= MAX_PERIODS:
             return f"A plan reaches {MAX_PERIODS} days at most, so check the date, or let the line wait."
     return "To plan them, add their periods to the demand."
 
 
-def closed_lines_in_periods(line_list: DraftLines | None, calendar: Calendar) -> list[OrderLine]:
-    """Return the list's lines that have shipped. One whose period is unknown is no fault, and counts as past."""
-    if not line_list or not calendar.labels:
+def completed_lines_in_periods(draft_lines: DraftLines | None, calendar: Calendar) -> list[OrderLine]:
+    """Return the lines that have shipped. One whose period is unknown is no fault, and counts as past."""
+    if not draft_lines or not calendar.labels:
         return []
     lines = []
-    for draft in line_list.drafts:
+    for draft in draft_lines.drafts:
         if draft.is_closed:
             try:
                 period = _period_of(draft, calendar)
             except BadCell:
                 period = BEFORE_FIRST_PERIOD
-            lines.append(_order_line(line_list, draft, period, calendar))
+            lines.append(_order_line(draft_lines, draft, period, calendar))
     return lines
 
 
@@ -228,46 +241,49 @@ def _period_of(draft: DraftLine, calendar: Calendar) -> int:
     return calendar.period_containing(draft.due)
 
 
-def _order_line(line_list: DraftLines, draft: DraftLine, period: int, calendar: Calendar) -> OrderLine:
+def _order_line(draft_lines: DraftLines, draft: DraftLine, period: int, calendar: Calendar) -> OrderLine:
     """Make the order line of a draft that falls in `period`.
 
-    The line is `beside` the forecast, and so no part of its sum, if it is from a table of orders, or if it is open and
-    due after the last period.
+    An open line that is due after the last period is in no period's sum, so it adds to the forecast as an order does.
     """
     due = _due_text(draft.due, calendar)
-    is_open_after_the_end = period == len(calendar.labels) and not draft.is_closed
-    beside = line_list.is_a_table_of_orders or is_open_after_the_end
-    return OrderLine(draft.item, period, draft.quantity, due, adds_to_forecast=beside, **draft.terms)
+    is_open_after_the_end = period == calendar.after_last_period and not draft.is_closed
+    adds_to_forecast = draft_lines.are_from_orders_table or is_open_after_the_end
+    return OrderLine(draft.item, period, draft.quantity, due, adds_to_forecast=adds_to_forecast, **draft.terms)
 
 
-def _due_text(when: DateOrLabel, calendar: Calendar) -> str:
+def _due_text(due: DateOrLabel, calendar: Calendar) -> str:
     """Return how a line says when it is due: by its date, year first, unless it named a period by a label like Tue."""
-    names_a_period_by_label = when.text in calendar.labels and not calendar.label_dates
-    if when.as_date and not names_a_period_by_label:
-        return str(when.as_date)
-    return when.text
+    labels_are_dates = bool(calendar.label_dates)
+    if due.text in calendar.labels and not labels_are_dates:
+        return due.text
+    return str(due.as_date) if due.as_date else due.text
 
 
-def _note_repeated_line(line_list: DraftLines) -> None:
+def _note_repeated_line(draft_lines: DraftLines) -> None:
     """Add a note on the first numbered line that is there twice, cell for cell, as it was probably pasted twice."""
-    table = line_list.table
+    table = draft_lines.table
     order_column = table.column("order")
     if not order_column:
         return
     first_rows: dict[str, Row] = {}  # By the text of all their cells.
-    for line in line_list.drafts:
-        row = line.row
-        if not line.quantity or row.get(order_column) is None:
+    for draft in draft_lines.drafts:
+        row = draft.row
+        if not draft.quantity or row.get(order_column) is None:
             continue
         first_row = first_rows.setdefault(repr(row.cells), row)
         if first_row is not row:
-            text = f"This line is the same as the one at {table.address_of(first_row, order_column)}, and both were counted."
+            first_address = table.address_of(first_row, order_column)
+            text = f"This line is the same as the one at {first_address}, and both were counted."
             table.add_note(row, order_column, f"{text} If it was entered twice, delete one.")
             return
 
 
 def _join_alike_lines(lines: Sequence[OrderLine]) -> list[OrderLine]:
-    """Join the lines that share an item, a period and a tolerance. The joined line has their highest priority."""
+    """Join the lines that share an item, a period and a tolerance, by adding up what was ordered and what has shipped.
+
+    The joined line takes its other terms, such as its late cost, from the line of highest priority.
+    """
     groups: dict[tuple[int, int, float | None, float | None], list[OrderLine]] = {}
     for line in lines:
         groups.setdefault((line.item, line.period, line.overrun, line.underrun), []).append(line)

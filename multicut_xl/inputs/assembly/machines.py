@@ -1,4 +1,7 @@
-"""This module reads the table `machines`, and the cells of other tables that name a machine."""
+"""This module reads the table `machines`, and the cells of other tables that name a machine.
+
+A machine's row may give its own value of a setting. The role of such a column is the setting's name, such as "speed".
+"""
 
 from __future__ import annotations
 
@@ -38,26 +41,26 @@ class MachineTable:
         return all(setting in cells_of_machine for cells_of_machine in self.cells.values())
 
     def setting_cells_of(self, machine: str, mill_cells: Mapping[str, GivenSetting]) -> dict[str, GivenSetting]:
-        """Return the cell that each of a machine's figures comes from: its own, or else that of the mill's setting."""
+        """Return the cell that each of a machine's settings comes from: its own, or else the mill's."""
         return {**mill_cells, **self.cells.get(machine, {})}
 
 
-def read_machines(numbers: NumberReader) -> MachineTable:
+def read_machines(reader: NumberReader) -> MachineTable:
     """Read a machine from each row of the table `machines`. Two rows with one name are a fault."""
-    table = numbers.table
+    table = reader.table
     table.note_unused_except(TABLE_SPECS["machines"].column_names)
     name_column = table["machine"]
     setting_columns = table.columns_of(*SETTINGS_BY_MACHINE)
     for column in setting_columns:
         kind = SETTING_SPECS[column.role].kind
-        if kind in ("size", "web"):
-            numbers.check_unit_in_header(column, kind)
+        if kind in ("size", "web"):  # These are lengths, across or along the roll, so a header in kg is a fault.
+            reader.check_unit_in_header(column, kind)
     machine_rows = []
     cells_by_machine = {}
     first_rows: dict[str, Row] = {}
     for row in _rows_of_machines(table):
         name = table.parse_cell(row, name_column, _machine_name, if_bad="")
-        values, cells = _read_own_settings(numbers, row, setting_columns)
+        values, cells = _read_own_settings(reader, row, setting_columns)  # Even a nameless row has its faults reported.
         if not name:
             continue
         first_row = first_rows.setdefault(name.casefold(), row)
@@ -71,16 +74,16 @@ def read_machines(numbers: NumberReader) -> MachineTable:
 
 
 def find_machine(names: Sequence[str], cell: Any) -> int:
-    """Return the number of the machine that a cell names, or raise `BadCell`. With one machine, it may be empty."""
+    """Return the index of the machine that a cell names, or raise `BadCell`. With one machine, it may be empty."""
     if cell is None and len(names) < 2:
         return 0
     list_of_machines = f"The machines are {', '.join(names)}."
     if cell is None:
         raise BadCell(f"The machine is missing. {list_of_machines}")
     name = parse_name(cell)
-    for number, known_name in enumerate(names):
+    for machine_index, known_name in enumerate(names):
         if known_name.casefold() == name.casefold():
-            return number
+            return machine_index
     if not names:
         raise BadCell(f"There is no machine {quoted(name)}.{NO_MACHINE_TABLE_HINT} Add one, or clear this cell.")
     raise BadCell(f"There is no machine {quoted(name)}.{did_you_mean(name, names)} {list_of_machines}")
@@ -92,17 +95,17 @@ def with_known_machines(catalogue: ItemCatalogue, names: Sequence[str]) -> ItemC
     In the given catalogue, `item.machines` holds the whole cell, such as `M1; m2`, as its only entry.
     """
     items = list(catalogue.items)
-    for number, item in enumerate(items):
+    for item_index, item in enumerate(items):
         if not item.machines:
             continue
-        table, row = catalogue.input_rows[number]
+        table, row = catalogue.input_rows[item_index]
         machines: tuple[str, ...] = ()
         if names:
             read_list = partial(_machines_in_list, item.machines[0], names)
             machines = table.compute_or_blame_cell(row, table["machines"], read_list, if_bad=())
         else:
             table.note_unused(table["machines"], NO_MACHINE_TABLE_HINT)
-        items[number] = replace(item, machines=machines)
+        items[item_index] = replace(item, machines=machines)
     return replace(catalogue, items=tuple(items))
 
 
@@ -114,8 +117,8 @@ def _machines_in_list(text: str, names: Sequence[str]) -> tuple[str, ...]:
     if not any("," in name for name in names):
         text = text.replace(",", ";")
     listed_names = [entry.strip() for entry in text.split(";")]
-    numbers = {find_machine(names, name) for name in listed_names if name}
-    return tuple(names[number] for number in sorted(numbers))
+    machine_indexes = {find_machine(names, name) for name in listed_names if name}
+    return tuple(names[machine_index] for machine_index in sorted(machine_indexes))
 
 
 def _rows_of_machines(table: Table) -> Iterator[Row]:
@@ -149,7 +152,7 @@ def _machine_name(cell: Any) -> str:
 
 
 def _read_own_settings(
-    numbers: NumberReader, row: Row, columns: Sequence[Column]
+    reader: NumberReader, row: Row, columns: Sequence[Column]
 ) -> tuple[dict[str, Any], dict[str, GivenSetting]]:
     """Return the values that a machine's row gives, and its filled cells, both by the name of their setting."""
     values = {}
@@ -157,25 +160,25 @@ def _read_own_settings(
     for column in columns:
         if row.get(column) is None:
             continue
-        given = given_in_cell(numbers.table, row, column)
-        value = _read_own_setting(numbers, row, column, given)
+        given_setting = given_in_cell(reader.table, row, column)
+        value = _read_own_setting(reader, row, column, given_setting)
         if value is not None:
             values[column.role] = value
-        if given.is_filled:
-            cells[column.role] = given
+        if given_setting.is_filled:  # A dash is not filled. A cell with a fault is, though it gives no value.
+            cells[column.role] = given_setting
     return values, cells
 
 
-def _read_own_setting(numbers: NumberReader, row: Row, column: Column, given: GivenSetting) -> Any:
+def _read_own_setting(reader: NumberReader, row: Row, column: Column, given_setting: GivenSetting) -> Any:
     """Return a machine's own value of a setting, or None if it is empty or has a fault.
 
     A single number under a header with a unit is read in that unit. Any other cell is read as the setting's would be.
     """
     spec = SETTING_SPECS[column.role]
-    found = numbers.table.findings
+    findings = reader.table.findings
     is_a_single_number = not spec.takes_several_values and spec.kind not in NON_NUMERIC_KINDS
     if is_a_single_number and column.unit:
-        faults_before = len(found.faults)
-        value = numbers.number_for_role(row, column.role)
-        return value if len(found.faults) == faults_before else None
-    return read_setting(column.role, given, numbers.notation, found)
+        faults_before = len(findings.faults)
+        value = reader.number_for_role(row, column.role)
+        return value if len(findings.faults) == faults_before else None
+    return read_setting(column.role, given_setting, reader.notation, findings)

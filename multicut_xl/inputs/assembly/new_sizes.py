@@ -1,4 +1,7 @@
-"""This module finds the item of each row of demand. A row may bring a new size that is not yet among the items."""
+"""This module finds the item of each row of demand. A row may bring a new size that is not yet among the items.
+
+A column's role is what the column holds, such as "width".
+"""
 
 from __future__ import annotations
 
@@ -14,8 +17,8 @@ from multicut_xl.inputs.assembly.items import (
     item_of,
     name_from_sizes,
     note_conversions,
+    raise_if_no_room_for_item,
     read_item_value,
-    refuse_too_many_items,
 )
 from multicut_xl.inputs.cells.values import cell_text, number_text, quoted
 from multicut_xl.inputs.tables.figures import NumberReader
@@ -29,83 +32,106 @@ _SIZE_TOLERANCE = 0.002  # A size may be off by this share, as an export may rou
 
 
 def find_items(
-    numbers: NumberReader, lines: Sequence[QuantityRow], quantities: Sequence[Column], catalogue: ItemCatalogue
+    reader: NumberReader,
+    quantity_rows: Sequence[QuantityRow],
+    quantity_columns: Sequence[Column],
+    catalogue: ItemCatalogue,
 ) -> tuple[ItemCatalogue, list[int]]:
-    """Return the catalogue with the table's new sizes added, and the number of each line's item, or `NO_ITEM`."""
-    table = numbers.table
+    """Return the catalogue with the table's new sizes added, and the index of each row's item, or `NO_ITEM`."""
+    table = reader.table
+    rows = [quantity_row.row for quantity_row in quantity_rows]
     width_column = table.column("width")
-    lines_with_sizes = [line for line in lines if line.row.get(width_column) is not None]
-    items_by_row: dict[int, int] = {}
-    if lines_with_sizes:
+    rows_with_sizes = [row for row in rows if row.get(width_column) is not None]
+    item_index_by_row_number: dict[int, int] = {}
+    if rows_with_sizes:
         if not catalogue.items:  # These rows bring the first items, so they decide between sheets and reels.
-            catalogue = replace(catalogue, is_for_winder=detect_and_note_winder(table, lines_with_sizes, quantities))
-        catalogue, items_by_row = _add_new_sizes(numbers, lines_with_sizes, catalogue)
-    name_column = table.column("item") or table.columns[0]
-    item_numbers = []
-    for row, _ in lines:
-        if row.number in items_by_row:
-            item_numbers.append(items_by_row[row.number])
+            is_for_winder = detect_and_note_winder(table, rows_with_sizes, quantity_columns)
+            catalogue = replace(catalogue, is_for_winder=is_for_winder)
+        catalogue, item_index_by_row_number = _add_new_sizes(reader, rows_with_sizes, catalogue)
+    name_column = table.column("item") or table.columns[0]  # With no such header, the names are in the first column.
+    item_indexes = []
+    for row in rows:
+        if row.number in item_index_by_row_number:
+            item_indexes.append(item_index_by_row_number[row.number])
         else:
-            item_numbers.append(table.parse_cell(row, name_column, catalogue.find_item, if_bad=NO_ITEM))
-    return catalogue, item_numbers
+            item_indexes.append(table.parse_cell(row, name_column, catalogue.find_item, if_bad=NO_ITEM))
+    return catalogue, item_indexes
 
 
 def _add_new_sizes(
-    numbers: NumberReader, lines: Sequence[QuantityRow], catalogue: ItemCatalogue
+    reader: NumberReader, rows: Sequence[Row], catalogue: ItemCatalogue
 ) -> tuple[ItemCatalogue, dict[int, int]]:
-    """Read lines that give sizes. Return the catalogue with their new items, and each line's item by row number.
+    """Read rows that give sizes. Return the catalogue with their new items, and each row's item index by row number.
 
-    A line whose name is known is checked against that item. Any other adds an item, unless its name has a fault.
+    A row whose name is known is checked against that item. Any other adds an item, unless its name has a fault.
     """
-    table = numbers.table
-    name_column = table.column("item")
-    columns = checked_item_columns(numbers, NEW_SIZE_ROLES, catalogue.is_for_winder)
-    items = list(catalogue.items)
-    origins = dict(catalogue.input_rows)
-    new_numbers: dict[str, int] = {}  # The number of each new item, by its name in lower case.
-    items_by_row = {}
-    for row, _ in lines:
-        origin = ItemRow(table, row)
-        values = _read_values(numbers, row, columns.values())
-        if name_column and cell_text(row.get(name_column)):
-            name = table.parse_cell(row, name_column, read_item_name, if_bad="")
-        else:
-            name = _name_for_unnamed_row(values, items)
-        number = new_numbers.get(name.casefold())
-        if number is None:
-            number = catalogue.index_of(name)
-        if number is not None:
-            _check_row_against_item(items[number], values, origin)
+    columns = checked_item_columns(reader, NEW_SIZE_ROLES, catalogue.is_for_winder)
+    growing = _GrowingCatalogue(catalogue)
+    item_index_by_row_number = {}
+    for row in rows:
+        item_row = ItemRow(reader.table, row)
+        values = _read_values(reader, row, columns.values())
+        name = _name_of_row(item_row, values, growing.items)
+        item_index = growing.index_of(name)
+        if item_index is not None:
+            _check_row_against_item(growing.items[item_index], values, item_row)
         elif name:
-            refuse_too_many_items(len(items), origin)
-            if "length" not in values and not catalogue.is_for_winder:
-                origin.add_fault(
-                    "length", f"{name} is a new size, and its length is missing. Give its width and length."
-                )
-            number = len(items)
-            new_numbers[name.casefold()] = number
-            origins[number] = origin
-            items.append(item_of(name, values, numbers))
-        items_by_row[row.number] = NO_ITEM if number is None else number
-    if new_numbers:
-        note_conversions(numbers, columns)
-    return replace(catalogue, items=tuple(items), input_rows=origins), items_by_row
+            item_index = growing.add_item(name, values, item_row, reader)
+        else:
+            item_index = NO_ITEM
+        item_index_by_row_number[row.number] = item_index
+    if growing.new_index_by_name:
+        note_conversions(reader, columns)
+    return replace(catalogue, items=tuple(growing.items), input_rows=growing.input_rows), item_index_by_row_number
 
 
-def _read_values(numbers: NumberReader, row: Row, columns: Iterable[Column]) -> dict[str, Any]:
+class _GrowingCatalogue:
+    """This holds a catalogue's items and their input rows while new items are added to them."""
+
+    def __init__(self, catalogue: ItemCatalogue) -> None:
+        self.catalogue = catalogue
+        self.items = list(catalogue.items)
+        self.input_rows = dict(catalogue.input_rows)
+        self.new_index_by_name: dict[str, int] = {}  # Only the new items are here, with their names in lower case.
+
+    def index_of(self, name: str) -> int | None:
+        """Return the index of the new or old item with this name, or None."""
+        new_index = self.new_index_by_name.get(name.casefold())
+        return self.catalogue.index_of(name) if new_index is None else new_index
+
+    def add_item(self, name: str, values: Mapping[str, Any], item_row: ItemRow, reader: NumberReader) -> int:
+        """Add the item that a row's values describe, and return its index. A sheet with no length is a fault."""
+        raise_if_no_room_for_item(len(self.items), item_row)
+        if "length" not in values and not self.catalogue.is_for_winder:
+            item_row.add_fault("length", f"{name} is a new size, and its length is missing. Give its width and length.")
+        item_index = len(self.items)
+        self.items.append(item_of(name, values, reader))
+        self.input_rows[item_index] = item_row
+        self.new_index_by_name[name.casefold()] = item_index
+        return item_index
+
+
+def _read_values(reader: NumberReader, row: Row, columns: Iterable[Column]) -> dict[str, Any]:
     """Return the sizes, the grade and the grammage that a row gives in these columns, by role."""
     values = {}
     for column in columns:
         if row.get(column) is None:
             continue
-        value = read_item_value(numbers, row, column)
+        value = read_item_value(reader, row, column)
         if value is not None:
             values[column.role] = value
     return values
 
 
-def _name_for_unnamed_row(values: Mapping[str, Any], items: Sequence[Item]) -> str:
-    """Return the name of the first item that a row's values describe, or else a new name made of its sizes."""
+def _name_of_row(item_row: ItemRow, values: Mapping[str, Any], items: Sequence[Item]) -> str:
+    """Return the item's name in a row, or "" after a fault.
+
+    A row with no name takes that of the first item that its `values` describe, or else a new name made of its sizes.
+    """
+    table, row = item_row
+    name_column = table.column("item")
+    if name_column and cell_text(row.get(name_column)):
+        return table.parse_cell(row, name_column, read_item_name, if_bad="")
     for item in items:
         if _describes_item(values, item):
             return item.name
@@ -121,8 +147,8 @@ def _describes_item(values: Mapping[str, Any], item: Item) -> bool:
     return all(getattr(item, role) == values.get(role) for role in SIZE_ROLES)
 
 
-def _check_row_against_item(item: Item, values: Mapping[str, Any], origin: ItemRow) -> None:
-    """Add a fault if the row at `origin` gives a known item another size, and a warning if it gives another grade.
+def _check_row_against_item(item: Item, values: Mapping[str, Any], item_row: ItemRow) -> None:
+    """Add a fault if the row gives a known item another size, and a note if it gives another grade.
 
     If another size were let through under a known name, its order would be served from stock of the wrong size.
     """
@@ -131,15 +157,14 @@ def _check_row_against_item(item: Item, values: Mapping[str, Any], origin: ItemR
         if not known_size or role not in values:
             continue
         if abs(values[role] - known_size) > _SIZE_TOLERANCE * known_size:
-            text = (
-                f"{item.name} has the {role} {number_text(values[role])} here, but {number_text(known_size)} elsewhere."
-            )
-            origin.add_fault(role, f"{text} Correct one, or give the new size a name of its own.")
+            size_here = number_text(values[role])
+            text = f"{item.name} has the {role} {size_here} here, but {number_text(known_size)} elsewhere."
+            item_row.add_fault(role, f"{text} Correct one, or give the new size a name of its own.")
     row_grade = values.get("grade", "")
     # The item's grade may have its grammage added to it, so `kraft` agrees with `kraft 120 g/m²`.
     grades_agree = item.grade.casefold().startswith(row_grade.casefold())
     if item.grade and not grades_agree:
         text = f"{item.name} was planned in its own grade, {quoted(item.grade)}, and not in {quoted(row_grade)}."
-        origin.table.note_not_planned(
-            origin.row, origin.column("grade"), f"{text} For another paper, give it a name of its own."
+        item_row.table.note_not_planned(
+            item_row.row, item_row.column("grade"), f"{text} For another paper, give it a name of its own."
         )

@@ -1,4 +1,7 @@
-"""This module adds notes on sizes and grades that can be planned, but look like slips."""
+"""This module adds notes on sizes and grades that can be planned, but look like slips.
+
+A size that could not be read is NaN. It has its fault already, and is neither too small nor too large here.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +27,7 @@ def note_oddities(catalogue: ItemCatalogue, unit: str, widest_roll: float) -> No
     widths = [item.width for item in catalogue.items]
     are_tiny_beside_roll = max(widths) < widest_roll / _ODD_FACTOR
     _note_odd_sizes(catalogue, "width", unit, all_are_odd=are_tiny_beside_roll)
-    if not catalogue.is_for_winder:
+    if not catalogue.is_for_winder:  # A winder makes reels, which have no sheet length to check.
         width = _typical_size(widths)
         length = _typical_size([item.length for item in catalogue.items])
         has_usual_shape = width / _MOST_WIDTH_PER_LENGTH <= length <= width * _MOST_LENGTH_PER_WIDTH
@@ -38,25 +41,27 @@ def _typical_size(sizes: list[float]) -> float:
     return median(sound_sizes) if sound_sizes else 0
 
 
-def _note_odd_sizes(catalogue: ItemCatalogue, role: str, unit: str, all_are_odd: bool) -> None:
-    """Note each width or length, as `role` says, that is far from the typical one.
+def _note_odd_sizes(catalogue: ItemCatalogue, dimension: str, unit: str, all_are_odd: bool) -> None:
+    """Note each width or length, as `dimension` says, that is far from the typical one.
 
     If the caller has found that `all_are_odd`, or the typical size is no sheet's, add one note for them all instead.
     """
-    sizes = [getattr(item, role) for item in catalogue.items]
+    sizes = [getattr(item, dimension) for item in catalogue.items]
     typical = _typical_size(sizes)
     typical_mm = typical * LENGTH_UNITS[unit]
     is_a_sheet_size = _SMALLEST_TYPICAL_MM <= typical_mm <= _LARGEST_TYPICAL_MM
     if all_are_odd or not is_a_sheet_size:
-        text = f"The {role}s, such as {number_text(sizes[0])} {unit}, look like another unit."
-        catalogue.input_rows[0].add_note(role, f"{text} Check them, and the setting unit.")
+        text = f"The {dimension}s, such as {number_text(sizes[0])} {unit}, look like another unit."
+        catalogue.input_rows[0].add_note(dimension, f"{text} Check them, and the setting unit.")
         return
     if len(sizes) == 2:  # Their median is near neither of them, so the larger is trusted.
         typical = max(sizes)
-    for number, size in enumerate(sizes):
+    for item_index, size in enumerate(sizes):
         if size < typical / _ODD_FACTOR or size > typical * _ODD_FACTOR:
-            text = f"{catalogue.items[number].name}'s {role} of {number_text(size)} {unit} is far from the others"
-            catalogue.input_rows[number].add_note(role, f"{text}, and looks like another unit. Check it.")
+            text = (
+                f"{catalogue.items[item_index].name}'s {dimension} of {number_text(size)} {unit} is far from the others"
+            )
+            catalogue.input_rows[item_index].add_note(dimension, f"{text}, and looks like another unit. Check it.")
 
 
 def _note_odd_grades(catalogue: ItemCatalogue) -> None:
@@ -64,21 +69,21 @@ def _note_odd_grades(catalogue: ItemCatalogue) -> None:
 
     Both keep like items from sharing a pattern. The second happens where a grade is typed once for a block of rows.
     """
-    first_items: dict[str, int] = {}  # The number of each grade's first item.
-    for number, item in enumerate(catalogue.items):
-        first_items.setdefault(item.grade, number)
-    if len(first_items) < 2:
+    first_item_indexes: dict[str, int] = {}  # By grade.
+    for item_index, item in enumerate(catalogue.items):
+        first_item_indexes.setdefault(item.grade, item_index)
+    if len(first_item_indexes) < 2:
         return
     first_spellings: dict[str, str] = {}
-    for grade, number in first_items.items():
+    for grade, item_index in first_item_indexes.items():
         letters = grade.casefold().replace(" ", "")
         first_spelling = first_spellings.setdefault(letters, grade)
-        origin = catalogue.input_rows[number]
+        item_row = catalogue.input_rows[item_index]
         if not grade:
-            name = catalogue.items[number].name
-            origin.add_note(
+            name = catalogue.items[item_index].name
+            item_row.add_note(
                 "grade", f"{name} has no grade, so it shares patterns only with other items that have none."
             )
         elif grade != first_spelling:
             text = f'"{grade}" and "{first_spelling}" count as two grades. If they are one, spell them alike.'
-            origin.add_note("grade", text)
+            item_row.add_note("grade", text)

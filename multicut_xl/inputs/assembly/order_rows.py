@@ -1,14 +1,20 @@
-"""This module finds which columns of a table of orders hold the quantities, and notes each column that is not used."""
+"""This module finds which columns of a table of demand hold the quantities, and notes each column that is not used.
+
+A column's role is what the column holds. A quantity has the role "demand" if it is in pieces, which the planner is
+shown as "quantity", and "tonnes" if it is a weight. A period's column has no role, and neither has a column with an
+unknown header.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 from multicut_xl.inputs.assembly.items import NUMBER_KIND_BY_ITEM_ROLE, TOLERANCE_ROLES
 from multicut_xl.inputs.assembly.line_terms import ORDER_LINE_ROLES
 from multicut_xl.inputs.assembly.new_sizes import NEW_SIZE_ROLES
-from multicut_xl.inputs.assembly.periods import find_period_columns, warn_of_columns_beside_periods
+from multicut_xl.inputs.assembly.periods import find_period_columns, note_possible_periods_left_out
 from multicut_xl.inputs.cells.values import cell_text, did_you_mean, quoted
 from multicut_xl.inputs.tables.figures import NumberReader
 from multicut_xl.inputs.tables.grade_columns import may_tell_papers_apart
@@ -18,36 +24,36 @@ from multicut_xl.inputs.tables.table import Table, is_number
 from multicut_xl.inputs.tables.vocabulary import CLOSED_WORDS
 
 _CARTON_HEADERS = ("boxes", "cartons", "cases")  # A sheet is often the blank of one carton, so these may count sheets.
+_ITEM_NUMBER_ROLES = tuple(NUMBER_KIND_BY_ITEM_ROLE)  # Such as width and stock.
 _HEADER_LIKENESS = 0.75  # A header must be spelt this much like a role to be taken for a slip of the pen.
 
 
-def find_quantity_and_due_columns(numbers: NumberReader, are_needed: bool = True) -> tuple[list[Column], Column | None]:
-    """Return the columns that hold the demand, and the column of due dates if there is one.
+def find_quantity_columns(reader: NumberReader, are_needed: bool = True) -> list[Column]:
+    """Return the columns that hold the demand.
 
-    The demand is in a column for each period, or else in the columns of pieces (the role "demand") and of tonnes, or
-    else in the one column that could stand in for those. If there are none, return no column of dates either, and ask
-    the planner if they `are_needed`.
+    Those are a column for each period, or else the columns of pieces and of tonnes, or else the one column that could
+    stand in for those. Finding none is a fault if they `are_needed`.
     """
-    table = numbers.table
+    table = reader.table
     is_a_table_of_orders = table.name in ORDER_LINE_TABLES
-    periods = [] if is_a_table_of_orders else find_period_columns(numbers)
-    due_column = table.column("due")
-    if periods and not due_column:
-        return periods, None
-    quantities = table.columns_of("demand") + table.columns_of("tonnes")
-    if quantities:
-        return quantities, due_column
+    period_columns = [] if is_a_table_of_orders else find_period_columns(reader)
+    if period_columns and not table.column("due"):
+        return period_columns
+    quantity_columns = table.columns_of("demand") + table.columns_of("tonnes")
+    if quantity_columns:
+        return quantity_columns
     # Any periods here stand beside due dates, so a single one is just the quantity under an unknown header.
-    stand_ins = periods if periods else _totals_or_cartons(table)
+    stand_ins = period_columns if period_columns else _totals_or_cartons(table)
     if len(stand_ins) == 1:
         column = stand_ins[0]
         table.add_note(table.header, column, f"The column {quoted(column.label)} was taken for the demand.")
         table.report_role(column, "quantity")
-        return [column], due_column
-    has_asked_already = any(reading.was_asked_about for reading in table.findings.column_readings())
-    if are_needed and not has_asked_already:
+        return [column]
+    # If the planner has been asked about some column already, the answer may yet supply the quantity.
+    has_open_question = any(reading.was_asked_about for reading in table.findings.column_readings())
+    if are_needed and not has_open_question:
         _ask_for_the_quantity(table)
-    return [], None
+    return []
 
 
 def _totals_or_cartons(table: Table) -> list[Column]:
@@ -87,15 +93,14 @@ def fill_items_down(table: Table, due_column: Column) -> None:
     item_column = table.column("item")
     if not item_column:
         return
-    item_columns = table.columns_of("item", "width", "length")
+    item_and_size_columns = table.columns_of("item", "width", "length")
     filled_rows = []
     for above, row in pairwise(table.rows):
         follows_an_item = row.number == above.number + 1 and item_column.number in above.cells
-        if not follows_an_item or any(column.number in row.cells for column in item_columns):
+        if not follows_an_item or any(column.number in row.cells for column in item_and_size_columns):
             continue
-        both_are_dated = period_kind_of(above.get(due_column)) and period_kind_of(row.get(due_column))
-        if both_are_dated:
-            for column in item_columns:
+        if _is_date_or_period(above.get(due_column)) and _is_date_or_period(row.get(due_column)):
+            for column in item_and_size_columns:
                 if column.number in above.cells:
                     row.cells[column.number] = above.cells[column.number]
             filled_rows.append(row)
@@ -104,48 +109,67 @@ def fill_items_down(table: Table, due_column: Column) -> None:
         table.add_note(filled_rows[0], item_column, f"{text}: {len(filled_rows):,}, starting with this.")
 
 
+def _is_date_or_period(cell: Any) -> bool:
+    """Say whether a cell names a time, such as 15/03/2027, Mon or Week 3."""
+    return bool(period_kind_of(cell))
+
+
+def note_unused_item_columns(reader: NumberReader) -> None:
+    """Note each column that was not used in a table that only lists items, and holds no quantities."""
+    check_quantities_and_note_unused_columns(reader, quantity_rows=[], quantity_columns=[], due_column=None)
+
+
 def check_quantities_and_note_unused_columns(
-    numbers: NumberReader, lines: Sequence[QuantityRow], quantities: Sequence[Column], due_column: Column | None
+    reader: NumberReader,
+    quantity_rows: Sequence[QuantityRow],
+    quantity_columns: Sequence[Column],
+    due_column: Column | None,
 ) -> None:
     """Check the units of the quantities and any column of their totals, and note each column that was not used."""
-    table = numbers.table
-    has_period_columns = bool(quantities) and quantities[0].role == NO_ROLE  # A period's column has no role.
-    is_by_period = has_period_columns and not due_column  # Beside due dates, such a column is just the quantity.
-    if quantities:
-        check_quantity_units(table, lines)
-        numbers.note_if_tonnes_may_be_kg()
-    used_roles = _used_roles(table, quantities, is_by_period)
-    columns_needing_no_note = [*quantities, due_column]
+    table = reader.table
+    if quantity_columns:
+        check_quantity_units(table, quantity_rows)
+        reader.note_if_tonnes_may_be_kg()
+    # Columns of quantities with no role are periods. But beside due dates, one such column is just the quantity.
+    quantities_have_no_role = bool(quantity_columns) and quantity_columns[0].role == NO_ROLE
+    is_by_period = quantities_have_no_role and not due_column
+    already_noted = []
     if is_by_period:
-        columns_needing_no_note += warn_of_columns_beside_periods(numbers, lines, quantities)
+        already_noted = note_possible_periods_left_out(reader, quantity_rows, quantity_columns)
+    columns_needing_no_note = [*quantity_columns, due_column, *already_noted]
+    used_roles = _used_roles(table, quantity_columns, is_by_period)
     for column in table.columns:
         if column in columns_needing_no_note or column.role in used_roles:
             continue
-        if has_period_columns and column.role in ("total", "demand"):
-            check_column_of_totals(numbers, lines, column)
+        if quantities_have_no_role and column.role in ("total", "demand"):
+            # A column such as Total shows whether the right columns were taken for the quantities.
+            check_column_of_totals(reader, quantity_rows, column)
         else:
             table.note_unused(column, _hint_for_unused_column(table, column, is_by_period))
 
 
-def _used_roles(table: Table, quantities: Sequence[Column], is_by_period: bool) -> list[str]:
-    """Return the roles of the columns that the reader uses in this table, besides the quantities and the due date."""
+def _used_roles(table: Table, quantity_columns: Sequence[Column], is_by_period: bool) -> list[str]:
+    """Return the roles of the columns that are read in this table, besides the quantities and the due date.
+
+    A column "tolerance" gives the overrun and the underrun in one cell.
+    """
     roles = ["item"]
     if table.name == "items":
-        roles += ["grade", "size_unit", "machines", "tolerance", *NUMBER_KIND_BY_ITEM_ROLE]
-    if table.column("width"):
+        roles += ["grade", "size_unit", "machines", "tolerance", *_ITEM_NUMBER_ROLES]
+    if table.column("width"):  # The rows may bring new items.
         roles += NEW_SIZE_ROLES
-    if quantities:
+    if quantity_columns:
         roles.append("unit")
-        if not is_by_period:
+        if not is_by_period:  # Each row may be an order line, with its own terms.
             roles += [*ORDER_LINE_ROLES, *TOLERANCE_ROLES, "tolerance"]
-        if quantities[-1].role == "tonnes":
-            roles.append("grammage")
+        if any(column.role == "tonnes" for column in quantity_columns):
+            roles.append("grammage")  # It turns the tonnes into pieces.
     return roles
 
 
 def _hint_for_unused_column(table: Table, column: Column, is_by_period: bool) -> str:
     """Return a sentence on what an unused column may have been meant for, or nothing."""
-    if column.period_kind:
+    if column.period_kind:  # Its header looks like a period's, and yet it was left out.
         return " It was taken for a total or a reference, not for a period."
     texts = {cell_text(cell) for cell in table.filled_cells(column)}
     if any(mentions(text, CLOSED_WORDS) for text in texts):
@@ -155,6 +179,6 @@ def _hint_for_unused_column(table: Table, column: Column, is_by_period: bool) ->
     if mentions(column.label, "tolerances?|toleranz|overruns?|underruns?"):
         return " For what a customer accepts, give the columns overrun and underrun, as in 10%."
     if is_by_period and not column.role and not table.holds_only_text(column):
-        spelling_hint = did_you_mean(column.label, NUMBER_KIND_BY_ITEM_ROLE, cutoff=_HEADER_LIKENESS)
+        spelling_hint = did_you_mean(column.label, _ITEM_NUMBER_ROLES, cutoff=_HEADER_LIKENESS)
         return spelling_hint if spelling_hint else " If it is a period, head it with a date."
     return ""

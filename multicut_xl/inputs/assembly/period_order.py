@@ -70,6 +70,7 @@ def _times_of(labels: list[str]) -> list[Any]:
 
     Dates such as 3/4/2027 are read with the day first, unless only the month first puts them in order.
     """
+    # There is a list for each way in which all the labels are dates: with the day first, and then with the month first.
     date_lists = date_lists_day_first_and_month_first([possible_dates(text) for text in labels])
     for dates in date_lists:
         if dates == sorted(dates):

@@ -1,7 +1,6 @@
-"""Rules give each period its hours, capacity and paper cost. This module turns rules into figures, and back.
+"""Rules give each period its hours, capacity and paper cost. This module turns rules into those values, and back.
 
-A rule's `when` is a date with its year first, a weekday, a period's label or `USUAL`. The `own` of a rule, or of a
-machine's row, has its values by the name of their setting.
+A rule's `when` says which periods it is for: a date with its year first, a weekday, a period's label or `USUAL`.
 """
 
 from __future__ import annotations
@@ -36,16 +35,16 @@ class _Rank(IntEnum):
     DATE = 3
 
 
-class _Figure(NamedTuple):
+class _RankedValue(NamedTuple):
     """This is one period's value of a setting, with the rank of the rule that gave it."""
 
     value: float
     rank: _Rank
 
 
-def default_period_value(name: str) -> float:
-    """Return a period's value of the setting `name` where no rule gives one. For a limit, that is infinite."""
-    default_values = SETTING_SPECS[name].default
+def default_period_value(setting: str) -> float:
+    """Return a period's value of a setting where no rule gives one. For a limit, that is infinite."""
+    default_values = SETTING_SPECS[setting].default
     return float(default_values[0]) if default_values else math.inf
 
 
@@ -75,18 +74,18 @@ def periods_under_rule(when: str, calendar: Calendar) -> list[int]:
 
 
 def rules_for_values(
-    name: str, values: Sequence[float], calendar: Calendar, machine: str = WHOLE_MILL
+    setting: str, values: Sequence[float], calendar: Calendar, machine: str = WHOLE_MILL
 ) -> list[PeriodRule]:
     """Return the rules for a setting's values: a usual rule for one value, or else a rule for each period's value.
 
     A value of NaN is a gap in the list, and makes no rule.
     """
     if len(values) == 1:
-        return [PeriodRule(USUAL, machine, {name: values[0]})]
+        return [PeriodRule(USUAL, machine, {setting: values[0]})]
     rules = []
     for period, value in enumerate(values):
         if not math.isnan(value):
-            rules.append(PeriodRule(rule_when_of(calendar, period), machine, {name: value}))
+            rules.append(PeriodRule(rule_when_of(calendar, period), machine, {setting: value}))
     return rules
 
 
@@ -101,48 +100,59 @@ def join_rules(rules: Iterable[PeriodRule]) -> tuple[PeriodRule, ...]:
 
 def with_rules_for_later_periods(rules: Sequence[PeriodRule], calendar: Calendar) -> tuple[PeriodRule, ...]:
     """Return the rules, and new ones for periods that may be added later, which would otherwise have no limit."""
-    machines_and_settings = [(rule.machine, name) for rule in rules for name in rule.values_by_setting]
+    machines_and_settings = [(rule.machine, setting) for rule in rules for setting in rule.values_by_setting]
     added_rules = []
-    for machine, name in dict.fromkeys(machines_and_settings):
-        added_rules += _rules_for_later_periods(rules, name, machine, calendar)
+    for machine, setting in dict.fromkeys(machines_and_settings):
+        added_rules += _rules_for_later_periods(rules, setting, machine, calendar)
     return join_rules([*added_rules, *rules])
 
 
 def _rules_for_later_periods(
-    rules: Sequence[PeriodRule], name: str, machine: str, calendar: Calendar
+    rules: Sequence[PeriodRule], setting: str, machine: str, calendar: Calendar
 ) -> list[PeriodRule]:
     """Return rules that carry one setting of a machine, or of the whole mill, beyond the calendar's last period.
 
-    They are needed only if each period has its own figure and there is no usual one. A later period then gets the
-    figure of its weekday, or else the most common: after 16, 16, 16, 16, 8 for five dates, a later Friday has 8.
+    A later period gets the value of its weekday, or else the most common: after 16, 16, 16, 16, 8 for five dates, a
+    later Friday has 8.
     """
-    whens = {rule.when for rule in rules if rule.machine == machine and name in rule.values_by_setting}
-    if USUAL in whens or whens.issuperset(DAY_NAMES):  # Any later period has a rule already.
+    whens = {rule.when for rule in rules if rule.machine == machine and setting in rule.values_by_setting}
+    if _later_periods_have_a_value(whens, machine):
         return []
-    has_weekday_rules = not whens.isdisjoint(DAY_NAMES)
-    if machine and has_weekday_rules:  # On its other weekdays, the machine has the mill's hours.
+    ranked_values = _ranked_values_by_period(rules, setting, machine, calendar)
+    if not _show_a_usual_value(ranked_values):
         return []
-    figures = _figures_by_period(rules, name, machine, calendar)
-    each_period_has_a_rule = all(figure.rank > _Rank.USUAL for figure in figures)
-    values = [figure.value for figure in figures]
-    if not each_period_has_a_rule:  # The rules are exceptions from the default, which holds later on too.
-        return []
-    if len(values) < 2 or not any(values):  # One period, or closed periods alone, show no usual figure.
-        return []
+    values = [ranked.value for ranked in ranked_values]
     usual_value = _most_common_above_zero(values)
-    added_rules = [PeriodRule(USUAL, machine, {name: usual_value})]
-    are_rules_by_date = calendar.label_dates and not has_weekday_rules  # `own_dates` is set if the labels are dates.
+    added_rules = [PeriodRule(USUAL, machine, {setting: usual_value})]
+    # Rules by weekday carry on by themselves. Rules by date do not, so each weekday that differs needs one.
+    are_rules_by_date = calendar.label_dates and whens.isdisjoint(DAY_NAMES)
     if are_rules_by_date:
         for day, value in _values_by_weekday(values, calendar).items():
             if value != usual_value:
-                added_rules.append(PeriodRule(day, machine, {name: value}))
+                added_rules.append(PeriodRule(day, machine, {setting: value}))
     return added_rules
 
 
+def _later_periods_have_a_value(whens: set[str], machine: str) -> bool:
+    """Say whether rules with these `whens`, for a machine or for the `WHOLE_MILL`, settle every later period."""
+    if USUAL in whens or whens.issuperset(DAY_NAMES):
+        return True
+    # A machine with rules for some weekdays has the mill's hours on the others.
+    return machine != WHOLE_MILL and not whens.isdisjoint(DAY_NAMES)
+
+
+def _show_a_usual_value(ranked_values: Sequence[_RankedValue]) -> bool:
+    """Say whether the periods' values show what is usual, which one period or closed periods alone do not."""
+    each_period_has_a_rule = all(ranked.rank > _Rank.USUAL for ranked in ranked_values)
+    if not each_period_has_a_rule:
+        return False  # The rules are only exceptions from the default, which holds later on too.
+    return len(ranked_values) >= 2 and any(ranked.value for ranked in ranked_values)
+
+
 def with_period_rules(problem: Problem, rules: Sequence[PeriodRule]) -> Problem:
-    """Return the problem with these rules, and with the figures and the days off that follow for its periods."""
+    """Return the problem with these rules, and with the settings and the days off that follow for its periods."""
     calendar = calendar_of(problem)
-    settings: dict[str, Any] = {name: _setting_values(rules, name, calendar) for name in SETTINGS_BY_PERIOD}
+    settings: dict[str, Any] = {setting: _setting_values(rules, setting, calendar) for setting in SETTINGS_BY_PERIOD}
     machine_rows = [_machine_with_hours(row, rules, calendar) for row in problem.machines_table]
     working_days = problem.settings.working_days
     days_off = []
@@ -160,20 +170,19 @@ def with_period_rules(problem: Problem, rules: Sequence[PeriodRule]) -> Problem:
 def all_period_rules(problem: Problem) -> tuple[PeriodRule, ...]:
     """Return a problem's rules, and new ones for any hours, capacity or paper cost that no rule accounts for.
 
-    A program may have set such figures since the problem was read.
+    Such values have no rule if a Python caller set them after the problem was read.
     """
     calendar = calendar_of(problem)
-    has_a_rule = {(rule.machine, name) for rule in problem.period_rules for name in rule.values_by_setting}
+    has_a_rule = {(rule.machine, setting) for rule in problem.period_rules for setting in rule.values_by_setting}
     added_rules = []
-    for name in SETTINGS_BY_PERIOD:
-        values = getattr(problem.settings, name)
-        if (WHOLE_MILL, name) not in has_a_rule and values != SETTING_SPECS[name].default:
-            added_rules += rules_for_values(name, values, calendar)
+    for setting in SETTINGS_BY_PERIOD:
+        values = getattr(problem.settings, setting)
+        if (WHOLE_MILL, setting) not in has_a_rule and values != SETTING_SPECS[setting].default:
+            added_rules += rules_for_values(setting, values, calendar)
     for row in problem.machines_table:
         if (row.name, "hours") not in has_a_rule:
             added_rules += rules_for_values("hours", row.own_settings.get("hours", ()), calendar, row.name)
-    lasting_rules = with_rules_for_later_periods(added_rules, calendar)
-    return join_rules([*problem.period_rules, *lasting_rules])
+    return join_rules([*problem.period_rules, *with_rules_for_later_periods(added_rules, calendar)])
 
 
 def with_period_labels_and_limits(problem: Problem, periods: Sequence[str], start: date | None) -> Problem:
@@ -198,20 +207,22 @@ def _is_past(when: str, calendar: Calendar) -> bool:
     return day <= calendar.dates[0]
 
 
-def _figures_by_period(rules: Sequence[PeriodRule], name: str, machine: str, calendar: Calendar) -> list[_Figure]:
-    """Return each period's value of the setting `name`, by the rules of this one machine, or of the `WHOLE_MILL`.
+def _ranked_values_by_period(
+    rules: Sequence[PeriodRule], setting: str, machine: str, calendar: Calendar
+) -> list[_RankedValue]:
+    """Return each period's value of a setting, by the rules of this one machine, or of the `WHOLE_MILL`.
 
     The rule of highest rank holds, and of equals the last. A period with no rule has the default.
     """
-    figures = [_Figure(default_period_value(name), _Rank.NO_RULE)] * len(calendar.labels)
+    ranked_values = [_RankedValue(default_period_value(setting), _Rank.NO_RULE)] * len(calendar.labels)
     for rule in rules:
-        if rule.machine != machine or name not in rule.values_by_setting:
+        if rule.machine != machine or setting not in rule.values_by_setting:
             continue
         rank = _rank_of(rule.when)
         for period in periods_under_rule(rule.when, calendar):
-            if rank >= figures[period].rank:
-                figures[period] = _Figure(rule.values_by_setting[name], rank)
-    return figures
+            if rank >= ranked_values[period].rank:
+                ranked_values[period] = _RankedValue(rule.values_by_setting[setting], rank)
+    return ranked_values
 
 
 def _rank_of(when: str) -> _Rank:
@@ -222,13 +233,13 @@ def _rank_of(when: str) -> _Rank:
     return _Rank.DATE if is_a_date else _Rank.WEEKDAY
 
 
-def _setting_values(rules: Sequence[PeriodRule], name: str, calendar: Calendar) -> tuple[float, ...]:
+def _setting_values(rules: Sequence[PeriodRule], setting: str, calendar: Calendar) -> tuple[float, ...]:
     """Return a setting's values: none for no limit, one if only the usual one applies, or else one for each period."""
-    figures = _figures_by_period(rules, name, WHOLE_MILL, calendar)
-    values = tuple(figure.value for figure in figures)
+    ranked_values = _ranked_values_by_period(rules, setting, WHOLE_MILL, calendar)
+    values = tuple(ranked.value for ranked in ranked_values)
     if all(math.isinf(value) for value in values):
         return ()
-    some_period_has_a_rule = any(figure.rank > _Rank.USUAL for figure in figures)
+    some_period_has_a_rule = any(ranked.rank > _Rank.USUAL for ranked in ranked_values)
     return values if some_period_has_a_rule else values[:1]
 
 
@@ -237,7 +248,7 @@ def _machine_with_hours(row: MachineRow, rules: Sequence[PeriodRule], calendar: 
 
     The hours are listed as a setting's are: none for no limit, one if all periods agree, or else one for each period.
     """
-    settings = {name: value for name, value in row.own_settings.items() if name != "hours"}
+    settings = {setting: value for setting, value in row.own_settings.items() if setting != "hours"}
     if any(rule.machine == row.name for rule in rules):
         hours = _machine_hours(row.name, rules, calendar)
         if all(math.isinf(value) for value in hours):
@@ -254,11 +265,11 @@ def _machine_hours(machine: str, rules: Sequence[PeriodRule], calendar: Calendar
     A day that is short for the whole mill cuts the machine's hours short too, unless its own rule ranks as high. If
     the mill works 8 hours on Friday, so does a machine that usually works 12, unless it has its own rule for Friday.
     """
-    machine_figures = _figures_by_period(rules, "hours", machine, calendar)
-    mill_figures = _figures_by_period(rules, "hours", WHOLE_MILL, calendar)
+    machine_values = _ranked_values_by_period(rules, "hours", machine, calendar)
+    mill_values = _ranked_values_by_period(rules, "hours", WHOLE_MILL, calendar)
     full_day = _hours_of_a_full_day(rules)
     hours = []
-    for of_machine, of_mill in zip(machine_figures, mill_figures, strict=True):
+    for of_machine, of_mill in zip(machine_values, mill_values, strict=True):
         is_a_short_day = of_mill.value < full_day
         if of_machine.rank == _Rank.NO_RULE:
             hours.append(of_mill.value)

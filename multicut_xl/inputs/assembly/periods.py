@@ -1,4 +1,8 @@
-"""This module finds which columns of a table are periods. `period_order` puts them in order."""
+"""This module finds which columns of a table are periods.
+
+A column's role is what the column holds, such as "width". The roles "demand", "tonnes" and "open" are quantities, and a
+period has no role. A period is named if its header plainly says what it is, as Mon does.
+"""
 
 from __future__ import annotations
 
@@ -22,47 +26,57 @@ _LARGEST_CODE = 20  # A whole number up to this may be a flag or a code, and not
 _LONGEST_SHORT_DAY = 3  # The letters of a day's short name, such as Mon.
 
 
-def find_period_columns(numbers: NumberReader) -> list[Column]:
+def find_period_columns(reader: NumberReader) -> list[Column]:
     """Return the columns that are periods, in time order, or none if the table has one column of quantities instead.
 
-    A column is a period if its header plainly names one, as Mon does, or if its numbers can hardly be anything else.
-    Those of which the reader is unsure are named in a note.
+    Doubtful periods get a note. Repeated labels are a fault, and too many periods stop the reading.
     """
-    table = numbers.table
-    named = [column for column in table.columns if column.period_kind]
-    if not named and table.columns_of("demand", "tonnes", "open"):
+    table = reader.table
+    named_periods = [column for column in table.columns if column.period_kind]
+    if not named_periods and table.columns_of("demand", "tonnes", "open"):
         return []
-    guessed = _guessed_periods(numbers, named)
-    columns = sorted(named + guessed, key=lambda column: column.number)
-    doubtful = []
-    if named:  # A column that is unlike the named periods is either dropped, such as a total, or kept with a note.
-        odd_columns = _columns_of_another_kind(columns, named)
-        rejected = [column for column in odd_columns if _is_no_period(numbers, column, columns, odd_columns)]
-        columns = [column for column in columns if column not in rejected]
-        doubtful = [column for column in odd_columns if column not in rejected]
-    elif table.name == "items":  # No header names a period, and beside the items' sizes a guess may be wrong.
-        doubtful = guessed
-        if not table.is_named_range:
-            _ask_which_is_the_quantity(numbers, guessed)
+    columns, doubtful = _all_and_doubtful_periods(reader, named_periods)
     if doubtful and not table.column("due"):  # With due dates, these columns will not serve as periods.
         labels = ", ".join(quoted(column.label) for column in doubtful)
         table.add_note(table.header, doubtful[0], f"Taken for periods, with their numbers as demand: {labels}.")
     if len(columns) > MAX_PERIODS:
         table.add_fault(table.header, columns[MAX_PERIODS], TOO_MANY_PERIODS)
         raise table.findings.as_error()
-    _refuse_repeated_labels(table, columns)
+    _add_faults_for_repeated_labels(table, columns)
     for column in columns:
-        table.report_role(column, "period")
+        table.report_role(column, "period")  # The planner is shown how each column was read.
     return in_time_order(table, columns)
 
 
-def _guessed_periods(numbers: NumberReader, named_periods: list[Column]) -> list[Column]:
+def _all_and_doubtful_periods(reader: NumberReader, named_periods: list[Column]) -> tuple[list[Column], list[Column]]:
+    """Return the named and the guessed periods from left to right, and the doubtful ones among them.
+
+    For an export in which all are guessed, this may also ask the planner which column is the quantity.
+    """
+    table = reader.table
+    guessed = _guessed_periods(reader, named_periods)
+    columns = sorted(named_periods + guessed, key=lambda column: column.number)
+    if named_periods:  # A column that is unlike those is either no period, such as a total, or a doubtful one.
+        odd_columns = _columns_of_another_kind(columns, named_periods)
+        rejected = [column for column in odd_columns if _is_no_period(reader, column, columns, odd_columns)]
+        kept = [column for column in columns if column not in rejected]
+        doubtful = [column for column in odd_columns if column not in rejected]
+        return kept, doubtful
+    if table.name != "items":
+        return columns, []  # In the table `demand`, columns of numbers can only be periods.
+    is_an_export = not table.is_named_range  # A named range was laid out for Multicut, with no stray columns.
+    if is_an_export:
+        _ask_which_is_the_quantity(reader, guessed)
+    return columns, guessed
+
+
+def _guessed_periods(reader: NumberReader, named_periods: list[Column]) -> list[Column]:
     """Return the columns of numbers that count as periods, though their headers name no period and no role.
 
     In the table `demand` they all do. Beside the items' sizes such a column could be anything, so it must look like
     pieces or, if some periods are named, lie among those or complete their week.
     """
-    table = numbers.table
+    table = reader.table
     unknown = [
         column for column in table.columns_of(NO_ROLE) if not column.period_kind and not table.holds_only_text(column)
     ]
@@ -70,7 +84,7 @@ def _guessed_periods(numbers: NumberReader, named_periods: list[Column]) -> list
         return unknown
     unknown = [column for column in unknown if not _is_a_misspelt_role(column)]
     if not named_periods:
-        return _likely_pieces(numbers, unknown)
+        return _likely_pieces(reader, unknown)
     other_days = _rest_of_the_week(named_periods, unknown)
     first = named_periods[0]
     last = named_periods[-1]
@@ -82,20 +96,20 @@ def _is_a_misspelt_role(column: Column) -> bool:
     return bool(did_you_mean(column.label, _ROLES_THAT_MAY_BE_MISSPELT, cutoff=_ROLE_LIKENESS))
 
 
-def _likely_pieces(numbers: NumberReader, columns: list[Column]) -> list[Column]:
+def _likely_pieces(reader: NumberReader, columns: list[Column]) -> list[Column]:
     """Return the columns that may count pieces.
 
     If some column surely does, leave out each column of fractions, which are money or weights, or of only 0 and 1.
     """
-    values = {column: _numbers_under(numbers, column) for column in columns}
+    values = {column: _numbers_under(reader, column) for column in columns}
     if not any(_are_surely_pieces(values[column]) for column in columns):
         return columns
     return [column for column in columns if not _are_flags(values[column]) and not _are_fractions(values[column])]
 
 
-def _numbers_under(numbers: NumberReader, column: Column) -> list[float]:
+def _numbers_under(reader: NumberReader, column: Column) -> list[float]:
     """Return each row's number in the column: 0 for an empty cell, and NaN for one that holds no number."""
-    return [numbers.number_without_faults(row, column) for row in numbers.table.rows]
+    return [reader.number_without_faults(row, column) for row in reader.table.rows]
 
 
 def _are_surely_pieces(values: list[float]) -> bool:
@@ -115,22 +129,22 @@ def _are_fractions(values: list[float]) -> bool:
 
 
 def _rest_of_the_week(named_periods: list[Column], unknown: list[Column]) -> list[Column]:
-    """Return the unknown columns that complete a week of short names, of which the reader knows only some.
-
-    Such a week may be in a language that the reader does not know, as Man, Tir, Ons, Tor, Fre is. Its days are the
-    short headers in the letter case of the known ones, if there are three or more and they outnumber those. Failing
-    that, beside names of up to two letters, they are the single letters: M and W beside Tu.
-    """
+    """Return the unknown columns that complete a week of short names, of which only some were recognised."""
     longest_name = max(_letters_in(column) for column in named_periods)
     if longest_name > _LONGEST_SHORT_DAY:
         return []
-    short = [column for column in unknown if _letters_in(column) <= longest_name]
+    short_columns = [column for column in unknown if _letters_in(column) <= longest_name]
+
+    # In an unknown language, as in Man, Tir, Ons, Tor, Fre, only a few days are recognised, by chance. So the others
+    # must outnumber those. They must also be written alike, which a code such as SKU is not.
     in_capitals = named_periods[0].label.isupper()
-    same_case = [column for column in short if column.label.isupper() == in_capitals]
-    if len(same_case) >= 3 and len(same_case) > len(named_periods):
-        return same_case
-    if longest_name < _LONGEST_SHORT_DAY:
-        return [column for column in short if len(column.label) == 1]
+    written_alike = [column for column in short_columns if column.label.isupper() == in_capitals]
+    if len(written_alike) >= 3 and len(written_alike) > len(named_periods):
+        return written_alike
+
+    # In a week such as M, Tu, W, Th, F, the single letters are the other days.
+    if longest_name <= 2:
+        return [column for column in short_columns if len(column.label) == 1]
     return []
 
 
@@ -158,14 +172,14 @@ def _is_of_kind(column: Column, kind: str) -> bool:
     return kind == "day" and weekday_of_column(column) is not None
 
 
-def _is_no_period(numbers: NumberReader, column: Column, columns: list[Column], odd_columns: list[Column]) -> bool:
+def _is_no_period(reader: NumberReader, column: Column, columns: list[Column], odd_columns: list[Column]) -> bool:
     """Say whether one of the `odd_columns`, which are not of the usual kind among `columns`, is no period at all.
 
     It is none if it is headed as a total, if the width stands between it and the usual periods, or if it is the sum of
     the periods just before it, of those just after it, or of them all.
     """
     usual_columns = [other for other in columns if other not in odd_columns]
-    width_column = numbers.table.column("width")
+    width_column = reader.table.column("width")
     if is_total_label(column.label):
         return True
     if width_column and column.number < width_column.number < usual_columns[0].number:
@@ -173,7 +187,7 @@ def _is_no_period(numbers: NumberReader, column: Column, columns: list[Column], 
     position = columns.index(column)
     just_before = _before_first_odd_column(reversed(columns[:position]), odd_columns)
     just_after = _before_first_odd_column(columns[position + 1 :], odd_columns)
-    return any(_is_sum_of(numbers, column, periods) for periods in (just_before, just_after, usual_columns))
+    return any(_is_sum_of(reader, column, periods) for periods in (just_before, just_after, usual_columns))
 
 
 def _before_first_odd_column(columns: Iterable[Column], odd_columns: list[Column]) -> list[Column]:
@@ -186,26 +200,26 @@ def _before_first_odd_column(columns: Iterable[Column], odd_columns: list[Column
     return leading_columns
 
 
-def _is_sum_of(numbers: NumberReader, column: Column, periods: list[Column]) -> bool:
+def _is_sum_of(reader: NumberReader, column: Column, periods: list[Column]) -> bool:
     """Say whether a column adds up these two or more periods, to within half a piece, wherever it is filled."""
-    filled_rows = [row for row in numbers.table.rows if numbers.number_without_faults(row, column) > 0]
+    filled_rows = [row for row in reader.table.rows if reader.number_without_faults(row, column) > 0]
     if len(periods) < 2 or not filled_rows:
         return False
     for row in filled_rows:
-        total = sum(numbers.number_without_faults(row, period) for period in periods)
-        if not math.isclose(total, numbers.number_without_faults(row, column), abs_tol=0.5):
+        total = sum(reader.number_without_faults(row, period) for period in periods)
+        if not math.isclose(total, reader.number_without_faults(row, column), abs_tol=0.5):
             return False
     return True
 
 
-def _ask_which_is_the_quantity(numbers: NumberReader, columns: list[Column]) -> None:
+def _ask_which_is_the_quantity(reader: NumberReader, columns: list[Column]) -> None:
     """Ask the planner which of these unknown columns is the quantity, if they should not all be added up as periods.
 
     That is so if a known column stands between them, or if one of them seems to hold references: order numbers, or one
     number all down, such as a plant's, beside quantities that vary.
     """
-    table = numbers.table
-    values = {column: _numbers_under(numbers, column) for column in columns}
+    table = reader.table
+    values = {column: _numbers_under(reader, column) for column in columns}
     filled = [column for column in columns if any(values[column])]
     if not filled:
         return
@@ -249,7 +263,7 @@ def _look_like_order_numbers(values: list[float]) -> bool:
     return are_nearly_consecutive or are_within_one_per_cent
 
 
-def _refuse_repeated_labels(table: Table, columns: list[Column]) -> None:
+def _add_faults_for_repeated_labels(table: Table, columns: list[Column]) -> None:
     """Add a fault for each period whose label an earlier one has too, in any letter case."""
     first_columns: dict[str, Column] = {}
     for column in columns:
@@ -259,26 +273,26 @@ def _refuse_repeated_labels(table: Table, columns: list[Column]) -> None:
             table.add_fault(table.header, column, f"{text} Give each period its own label, such as its date.")
 
 
-def warn_of_columns_beside_periods(
-    numbers: NumberReader, lines: Sequence[QuantityRow], periods: Sequence[Column]
+def note_possible_periods_left_out(
+    reader: NumberReader, quantity_rows: Sequence[QuantityRow], periods: Sequence[Column]
 ) -> list[Column]:
-    """Warn of an unknown column of numbers just before or after the periods, as it may be demand that is not planned.
+    """Note each unknown column of numbers just before or after the periods, as it may be demand that is not planned.
 
-    Return the columns that were warned of.
+    Return the columns that were noted.
     """
-    table = numbers.table
+    table = reader.table
     positions = [table.columns.index(column) for column in periods]
     positions_beside = (min(positions) - 1, max(positions) + 1)
-    warned_of = []
+    noted_columns = []
     for position, column in enumerate(table.columns):
         if position not in positions_beside:
             continue
         if column.role or column.period_kind or _is_a_misspelt_role(column):
             continue
-        total = sum(numbers.number_without_faults(row, column) for row, _ in lines)
-        if total > 0:
+        total = sum(reader.number_without_faults(row, column) for row, _ in quantity_rows)
+        if total > 0:  # Any text makes the total NaN. Such a column gets only the usual note that it was not used.
             table.report_role(column, "ignore")
             advice = "If it is a period, give it the role period. If not, the role ignore."
             table.note_not_planned(table.header, column, f"The column {quoted(column.label)} was not used. {advice}")
-            warned_of.append(column)
-    return warned_of
+            noted_columns.append(column)
+    return noted_columns

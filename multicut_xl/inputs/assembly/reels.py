@@ -1,4 +1,7 @@
-"""Where a winder's list gives no reel length, it counts either sets of reels or the length of each lane."""
+"""Where a winder's list gives no reel length, it counts either sets of reels or the length of each lane.
+
+A set is a row of reels that are wound side by side, to an unknown length. Items are given by their indexes.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,7 @@ from dataclasses import replace
 
 from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 
-BY_LENGTH = 1.0  # The reel length of an item that is planned by the metre, or by the foot.
+BY_LENGTH = 1.0  # With this reel length, one "reel" is one metre or foot of lane, so the item is planned by length.
 
 
 def with_reel_lengths(
@@ -15,38 +18,40 @@ def with_reel_lengths(
 ) -> ItemCatalogue:
     """Give the reel length `BY_LENGTH` to each item that has none and is ordered by weight.
 
-    But an item with no reel length whose orders or stock count reels is planned in sets: rows of reels that are wound
-    side by side, to an unknown length. Sets cannot be added to metres, so if any item is in sets, nothing is changed,
-    and a reel length on another item is a fault.
+    But an item with no reel length whose orders or stock count reels is planned in sets. Sets cannot be added to
+    metres, so if any item is in sets, nothing is changed, and a reel length on another item is a fault.
     """
     items = list(catalogue.items)
-    with_length = [number for number, item in enumerate(items) if item.reel_length]
-    without_length = [number for number, item in enumerate(items) if not item.reel_length]
+    with_length = [item_index for item_index, item in enumerate(items) if item.reel_length]
+    without_length = [item_index for item_index, item in enumerate(items) if not item.reel_length]
     in_sets = []
-    for number in without_length:
-        was_read_before = number not in catalogue.input_rows  # It is in sets already.
-        if number in ordered_in_reels or items[number].stock or was_read_before:
-            in_sets.append(number)
+    for item_index in without_length:
+        # An item with no row in this input is from an earlier problem. It got no reel length there, so it is in sets.
+        was_read_before = item_index not in catalogue.input_rows
+        if item_index in ordered_in_reels or items[item_index].stock or was_read_before:
+            in_sets.append(item_index)
     if in_sets:
         if with_length:
-            _refuse_sets_beside_lengths(catalogue, in_sets, with_length[0])
+            _add_faults_for_sets_beside_lengths(catalogue, in_sets, with_length[0])
         return catalogue
-    for number in without_length:
-        if number in ordered_by_weight:
-            items[number] = replace(items[number], reel_length=BY_LENGTH)
+    for item_index in without_length:
+        if item_index in ordered_by_weight:
+            items[item_index] = replace(items[item_index], reel_length=BY_LENGTH)
     return replace(catalogue, items=tuple(items))
 
 
-def _refuse_sets_beside_lengths(catalogue: ItemCatalogue, in_sets: Collection[int], item_with_length: int) -> None:
+def _add_faults_for_sets_beside_lengths(
+    catalogue: ItemCatalogue, in_sets: Collection[int], item_with_length: int
+) -> None:
     """Add a fault for each of the items `in_sets` that has a row in this input, as it lacks a reel length.
 
-    If all of them are from a book that was read before, the fault is for the item that does have a reel length.
+    If all of them are from an earlier problem, the fault is for the item that does have a reel length.
     """
-    items_with_a_row = [number for number in in_sets if number in catalogue.input_rows]
+    items_with_a_row = [item_index for item_index in in_sets if item_index in catalogue.input_rows]
     name = catalogue.items[item_with_length].name
-    for number in items_with_a_row:
-        text = f"{catalogue.items[number].name} has no reel length, but {name} has one."
-        catalogue.input_rows[number].add_fault(
+    for item_index in items_with_a_row:
+        text = f"{catalogue.items[item_index].name} has no reel length, but {name} has one."
+        catalogue.input_rows[item_index].add_fault(
             "reel_length", f"{text} Give the length of one reel, or order it by weight."
         )
     if not items_with_a_row and item_with_length in catalogue.input_rows:

@@ -1,4 +1,8 @@
-"""This module reads which paper each row of the table `rolls` holds: its grade, its width and its grammage."""
+"""This module reads which paper each row of the table `rolls` holds: its grade, its width and its grammage.
+
+A typed grade may have been split by grammage. Items that were typed as kraft, at 80 and at 120 g/m², have the split
+grades `kraft 80 g/m²` and `kraft 120 g/m²`. An item with no grammage keeps the typed grade.
+"""
 
 from __future__ import annotations
 
@@ -30,7 +34,7 @@ class RowPaper(NamedTuple):
 
     @property
     def grade_and_width(self) -> Roll:
-        """Return the grade and width as a roll. The width is rounded as in `Lot.roll`, so that the two are equal."""
+        """Return the grade and width as a roll. The width is rounded as a lot's is, so that the two are equal."""
         return Roll(self.grade, round(self.width, 6))
 
     @property
@@ -40,9 +44,9 @@ class RowPaper(NamedTuple):
         return grammage_is_bad or math.isnan(self.width)
 
 
-def read_papers(numbers: NumberReader, rows: Sequence[Row], catalogue: ItemCatalogue) -> list[RowPaper]:
+def read_papers(reader: NumberReader, rows: Sequence[Row], catalogue: ItemCatalogue) -> list[RowPaper]:
     """Return each row's paper. A long list has few different ones, so each that has no fault is read only once."""
-    table = numbers.table
+    table = reader.table
     columns = table.columns_of("grade", "width", "grammage")
     papers_by_cells: dict[str, RowPaper] = {}
     papers = []
@@ -52,8 +56,8 @@ def read_papers(numbers: NumberReader, rows: Sequence[Row], catalogue: ItemCatal
         if not paper:
             faults_before = len(table.findings.faults)
             grade = _read_grade(table, row, catalogue)
-            width = numbers.number_for_role(row, "width")
-            grammage = numbers.number_for_role(row, "grammage")
+            width = reader.number_for_role(row, "width")
+            grammage = reader.number_for_role(row, "grammage")
             paper = RowPaper(grade, width if width else math.nan, grammage)
             if len(table.findings.faults) == faults_before:
                 papers_by_cells[cells] = paper
@@ -105,7 +109,8 @@ def note_mixed_grammages(
             continue
         first_grammage = first_grammages.setdefault(paper.grade, paper.grammage)
         if not math.isclose(first_grammage, paper.grammage, rel_tol=SAME_PAPER_TOLERANCE):
-            text = f"This paper of {number_text(paper.grammage)} g/m² is used like its grade's {number_text(first_grammage)} g/m²."
+            this_paper = f"This paper of {number_text(paper.grammage)} g/m²"
+            text = f"{this_paper} is used like its grade's {number_text(first_grammage)} g/m²."
             table.add_note(row, table["grammage"], f"{text} To keep it apart, give the items their grammage.")
             return
 
@@ -113,19 +118,20 @@ def note_mixed_grammages(
 def match_papers_to_items(
     table: Table, rows: Sequence[Row], papers: Sequence[RowPaper], catalogue: ItemCatalogue
 ) -> list[tuple[Row, RowPaper]]:
-    """Return each row with its paper, whose grade is now that of the items that its grammage suits.
+    """Return each row with its paper, in which a typed grade is replaced by the split grade that the grammage suits.
 
     A row with no grammage may stand for several papers, and is returned once for each. If it also gives an amount,
     that is a fault, as nobody knows which paper the amount is of.
     """
     different_papers = dict.fromkeys(papers)
-    grammages_by_roll: dict[Roll, set[float]] = {}
+    grammages_by_grade_and_width: dict[Roll, set[float]] = {}
     for paper in different_papers:
         if paper.grammage:
-            grammages_by_roll.setdefault(paper.grade_and_width, set()).add(paper.grammage)
+            grammages_by_grade_and_width.setdefault(paper.grade_and_width, set()).add(paper.grammage)
     meanings = {}
     for paper in different_papers:
-        meanings[paper] = _papers_meant_by(paper, grammages_by_roll.get(paper.grade_and_width, set()), catalogue)
+        grammages_of_like_rows = grammages_by_grade_and_width.get(paper.grade_and_width, set())
+        meanings[paper] = _papers_meant_by(paper, grammages_of_like_rows, catalogue)
 
     amount_columns = table.columns_of("available", "tonnes", "reels")
     rows_and_papers = []
@@ -134,36 +140,39 @@ def match_papers_to_items(
         if len(papers_meant) > 1:
             has_an_amount = any(row.get(column) is not None for column in amount_columns)
             if has_an_amount:
-                _refuse_unclear_paper(table, row, papers_meant)
+                _add_fault_for_unclear_paper(table, row, papers_meant)
         rows_and_papers += [(row, meant) for meant in papers_meant]
     return rows_and_papers
 
 
-def _refuse_unclear_paper(table: Table, row: Row, papers: Sequence[RowPaper]) -> None:
+def _add_fault_for_unclear_paper(table: Table, row: Row, papers: Sequence[RowPaper]) -> None:
     """Add the fault that a row could be any of these papers."""
     grades = [paper.grade if paper.grade else "of no grammage" for paper in papers]
     column = table.column("grammage") or table["width"]
     table.add_fault(row, column, f"This paper could be {' or '.join(grades)}. Give the roll's grammage in g/m².")
 
 
-def _papers_meant_by(paper: RowPaper, roll_grammages: set[float], catalogue: ItemCatalogue) -> list[RowPaper]:
-    """Return the papers that a row could be. `roll_grammages` are those of all rows with its grade and width.
+def _papers_meant_by(paper: RowPaper, grammages_of_like_rows: set[float], catalogue: ItemCatalogue) -> list[RowPaper]:
+    """Return the papers that a row could be. Like rows are those with its typed grade and its width.
 
-    The row's own grammage, or else those, may settle one grade: kraft of 120 g/m² is the items' `kraft 120 g/m²`. If
-    they do not, and the items have kraft of both 80 and 120 g/m², then the row could be either paper.
+    If the row's grammage settles one split grade, there is one paper. A row with no grammage borrows those of like
+    rows. If nothing settles the grade, the row could be any of the split grades.
     """
-    grammages = {paper.grammage} if paper.grammage else roll_grammages
-    grades = {assign_grade_to_roll(catalogue, paper.grade, grammage) for grammage in grammages if grammage > 0}
+    grammages = {paper.grammage} if paper.grammage else grammages_of_like_rows
+    sound_grammages = [grammage for grammage in grammages if grammage > 0]  # One with a fault is NaN.
+    grades = {assign_grade_to_roll(catalogue, paper.grade, grammage) for grammage in sound_grammages}
     if len(grades) == 1:
         return [paper._replace(grade=grades.pop())]
+
     item_grades = grades_typed_as(catalogue, paper.grade)
-    # Beside rows that give grammages, a row with none is the paper of the items that have none.
-    is_for_items_without_grammage = bool(roll_grammages) and paper.grade in item_grades
     grade_was_split = len(item_grades) > 1
-    if not grade_was_split or is_for_items_without_grammage:
+    if not grade_was_split:
         return [paper]
+    some_items_lack_grammage = paper.grade in item_grades  # Only those keep the typed grade.
+    if grammages_of_like_rows and some_items_lack_grammage:
+        return [paper]  # Beside rows that give grammages, a row with none is the paper of the items that have none.
     papers = []
     for grade in item_grades:
-        lightest = min(catalogue.grammages_by_grade[grade], default=None)
+        lightest = min(catalogue.grammages_by_grade[grade], default=None)  # A split grade is named for this grammage.
         papers.append(RowPaper(grade, paper.width, lightest))
     return papers

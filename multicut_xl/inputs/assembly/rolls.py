@@ -1,4 +1,9 @@
-"""This module reads the table `rolls`: paper in stock, on its way or to be bought, in metres or by weight."""
+"""This module reads the table `rolls`: paper in stock, on its way or to be bought, in metres or by weight.
+
+A roll is a grade in one width, and a reel is one physical piece of it. A row's paper is its roll with its grammage. A
+lot is the amount of that paper in one row, with its price and its arrival. A column's role is what the column holds,
+such as "width".
+"""
 
 from __future__ import annotations
 
@@ -28,51 +33,58 @@ from multicut_xl.rolls import Roll, RollLot
 from multicut_xl.tables import TABLE_SPECS
 
 _WORDS_FOR_IN_STOCK = frozenset(["", "now", "stock", "in stock", *DASHES])  # They may stand in the column `from`.
-_USED_ROLES = (
-    *TABLE_SPECS["rolls"].column_names,
-    "unit",
-    "reels",
-    "reel",
-)  # "reels" is a count, and "reel" one's number.
+# The role "reels" is a count of reels, and "reel" is the number of one.
+_USED_ROLES = (*TABLE_SPECS["rolls"].column_names, "unit", "reels", "reel")
 _PRICE_EPSILON = 1e-6  # Two prices that were worked out from weights may differ by this share, and still be the same.
 
 
 class _Arrival(NamedTuple):
-    """Paper can be used from `period` on. If that is after the last period, `arrives` keeps its date or label."""
+    """Paper can be used from `period` on. If that is after the last period, `late_date` keeps its date or label."""
 
     period: int
-    arrives: str = ""
+    late_date: str = ""
 
 
 def read_rolls(
-    numbers: NumberReader, catalogue: ItemCatalogue, calendar: Calendar, for_plan: Findings
+    reader: NumberReader, catalogue: ItemCatalogue, calendar: Calendar, plan_only_findings: Findings
 ) -> tuple[RollLot, ...]:
     """Return the lots in the table `rolls`, as a rule one for each row.
 
-    `cut` takes paper whenever it comes, so a fault in the column `from` goes to `for_plan`, and stops only a plan.
+    The `cut` job ignores periods, and so when paper arrives. A fault in the column `from` therefore goes to
+    `plan_only_findings`, which stop only the `plan` job.
     """
-    ask_about_doubtful_roll_units(numbers.table)
-    table = apply_unit_column_to_amounts(numbers.table)
-    numbers = replace(numbers, table=table)
-    _check_columns(numbers)
+    ask_about_doubtful_roll_units(reader.table)
+    table = apply_unit_column_to_amounts(reader.table)
+    reader = replace(reader, table=table)
+    _check_columns(reader)
+    rows_and_lots = _read_lots(reader, catalogue)
+    _add_faults_for_second_prices(table, rows_and_lots)
+    return _lots_with_arrivals(_with_faults_going_to(plan_only_findings, table), rows_and_lots, calendar)
+
+
+def _read_lots(reader: NumberReader, catalogue: ItemCatalogue) -> list[tuple[Row, RollLot]]:
+    """Return each row with its lot, which has no arrival yet. Totals and footnotes are left out."""
+    table = reader.table
     amount_columns = table.columns_of("available", "tonnes")
-    rows = [line.row for line in data_rows(numbers, amount_columns)]
-    papers = read_papers(numbers, rows, catalogue)
+    rows = [quantity_row.row for quantity_row in data_rows(reader, amount_columns)]
+    papers = read_papers(reader, rows, catalogue)
     note_mixed_grammages(table, rows, papers, catalogue)
     _note_repeated_reel(table, rows)
 
     rows_and_papers = match_papers_to_items(table, rows, papers, catalogue)
-    reader = LotReader(numbers, catalogue, [paper for _, paper in rows_and_papers])
+    lot_reader = LotReader(reader, catalogue, [paper for _, paper in rows_and_papers])
     rows_and_lots = []
     for row, paper in rows_and_papers:
-        lot = reader.read_lot(row, paper)
+        lot = lot_reader.read_lot(row, paper)
         if lot:
             rows_and_lots.append((row, lot))
-    _refuse_second_prices(table, rows_and_lots)
+    return rows_and_lots
 
-    plan_faults_and_all_notes = replace(for_plan, notes=table.findings.notes)
-    table_for_plan = replace(table, findings=plan_faults_and_all_notes)
-    return _lots_with_arrivals(table_for_plan, rows_and_lots, calendar)
+
+def _with_faults_going_to(other_findings: Findings, table: Table) -> Table:
+    """Return a copy of the table that adds its faults to `other_findings`, and its notes where the table does."""
+    mixed_findings = replace(other_findings, notes=table.findings.notes)  # It shares both lists, and copies neither.
+    return replace(table, findings=mixed_findings)
 
 
 def roll_name(roll: Roll) -> str:
@@ -80,12 +92,12 @@ def roll_name(roll: Roll) -> str:
     return f"{number_text(roll.width)} {roll.grade}".strip()
 
 
-def _check_columns(numbers: NumberReader) -> None:
+def _check_columns(reader: NumberReader) -> None:
     """Note the unused columns, and check the units in the headers.
 
     If no column gives the amount, the note on an unknown column of numbers says how to make it the amount.
     """
-    table = numbers.table
+    table = reader.table
     has_an_amount = bool(table.columns_of("available", "tonnes"))
     for column in table.columns:
         if column.role in _USED_ROLES:
@@ -95,10 +107,10 @@ def _check_columns(numbers: NumberReader) -> None:
             advice = 'If this does, head it "metres", "feet" or "tonnes".'
             hint = f" No column says how much there is, so there is no limit. {advice}"
         table.note_unused(column, hint)
-    numbers.note_if_tonnes_may_be_kg()
+    reader.note_if_tonnes_may_be_kg()
     for column in table.columns_of("width", "available", "tonnes", "reel_length"):
         if column.unit != UNKNOWN_UNIT:  # The planner is asked for such a unit already.
-            numbers.check_unit_in_header(column, numbers.kind_of(column))
+            reader.check_unit_in_header(column, reader.kind_of(column))
 
 
 def _note_repeated_reel(table: Table, rows: Sequence[Row]) -> None:
@@ -117,7 +129,7 @@ def _note_repeated_reel(table: Table, rows: Sequence[Row]) -> None:
             return
 
 
-def _refuse_second_prices(table: Table, rows_and_lots: Sequence[tuple[Row, RollLot]]) -> None:
+def _add_faults_for_second_prices(table: Table, rows_and_lots: Sequence[tuple[Row, RollLot]]) -> None:
     """Add a fault for each row whose price differs from the first that was given for its roll."""
     first_prices: dict[Roll, tuple[float, Row]] = {}
     for row, lot in rows_and_lots:
@@ -157,7 +169,7 @@ def _lots_with_arrivals(
     for row, lot in rows_and_lots:
         arrival = arrivals.get(cell_text(row.get(column)))
         if arrival and arrival.period > 0:
-            lot = replace(lot, period=arrival.period, late_arrival_date=arrival.arrives)
+            lot = replace(lot, period=arrival.period, late_arrival_date=arrival.late_date)
         lots.append(lot)
     return tuple(lots)
 
@@ -165,24 +177,23 @@ def _lots_with_arrivals(
 def _read_arrivals(table: Table, column: Column, rows: list[Row], calendar: Calendar) -> dict[str, _Arrival]:
     """Return when each row's paper arrives, by the text of its cell. After a fault, that is after the last period.
 
-    Where the periods have no dates, a date before today gives no arrival: the paper is in stock.
+    Where the periods have no dates, a date before today gives no arrival: it says when a reel in stock came in.
     """
-    after_the_last = len(calendar.labels)
-    whens = calendar.read_dates_or_labels(table, column, rows)
+    after_last_period = calendar.after_last_period
+    dates_or_labels = calendar.read_dates_or_labels(table, column, rows)
     arrivals = {}
-    for row, when in zip(rows, whens, strict=True):
+    for row, date_or_label in zip(rows, dates_or_labels, strict=True):
         text = cell_text(row.get(column))
-        if not when:
-            arrivals[text] = _Arrival(after_the_last, text)
-        elif (
-            when.as_date and when.as_date < date.today() and not calendar.dates
-        ):  # Such as the day when a reel came in.
+        if not date_or_label:
+            arrivals[text] = _Arrival(after_last_period, text)
+            continue
+        is_before_today = date_or_label.as_date and date_or_label.as_date < date.today()
+        if is_before_today and not calendar.dates:
             # The note is always at the first row, so that the planner sees it only once.
             table.add_note(rows[0], column, "Paper with a date before today was taken to be in stock.")
-        else:
-            period = table.compute_or_blame_cell(
-                row, column, partial(calendar.first_period_from, when), if_bad=after_the_last
-            )
-            arrives = when.text if period == after_the_last else ""
-            arrivals[text] = _Arrival(period, arrives)
+            continue
+        find_period = partial(calendar.first_period_from, date_or_label)
+        period = table.compute_or_blame_cell(row, column, find_period, if_bad=after_last_period)
+        late_date = date_or_label.text if period == after_last_period else ""
+        arrivals[text] = _Arrival(period, late_date)
     return arrivals

@@ -60,7 +60,8 @@ def tolerance_in(cell: Any, is_headed_per_cent: bool = False) -> Tolerance | Non
     raise_if_excel_error(cell)
     if cell is None or cell_text(cell) in DASHES:
         return None
-    if _is_a_number(cell) and cell <= -1:  # Excel makes -2 of a typed +10/-5.
+    # Excel makes -2 of a typed +10/-5. It makes -0.5 of +5/-10, but that cannot be told from a typed -50%.
+    if _is_a_number(cell) and cell <= -1:
         hint = "Excel works out +10/-5 as a division, unless an apostrophe stands first."
         raise BadCell(f"{quoted(cell)} is no tolerance. {hint} {_ADVICE}")
     text = _in_standard_spelling(cell)
@@ -96,7 +97,7 @@ def _in_standard_spelling(cell: Any) -> str:
 def _figures_by_sign(text: str) -> dict[str, float] | None:
     """Return a tolerance's figures by their sign, as {"+": 10, "-": 5} for `+10/-5`, or None if it is unclear.
 
-    Of two figures, one must be + and the other -. A 0 needs no sign, as in `+10/0`.
+    Of two figures, one must be + and the other -. A 0 needs no sign, as in `+10/0` or `0/-5`.
     """
     single = _ONE_FIGURE.fullmatch(text)
     if single:
@@ -107,8 +108,9 @@ def _figures_by_sign(text: str) -> dict[str, float] | None:
     figures = {pair["first_sign"]: _as_number(pair["first"]), pair["second_sign"]: _as_number(pair["second"])}
     if _NO_SIGN not in figures:
         return figures
-    is_a_range = pair["first_sign"] == _NO_SIGN and "/" not in text  # 0-5% may lie on either side of the order.
-    if figures[_NO_SIGN] == 0 and not is_a_range:
+    # In `0-5%`, what was read as a minus may mean "to". Then nothing says whether the 5% is over or under.
+    may_be_a_range = pair["first_sign"] == _NO_SIGN and "/" not in text
+    if figures[_NO_SIGN] == 0 and not may_be_a_range:
         return figures
     return None
 
@@ -129,10 +131,12 @@ def _are_bare_figures_per_cent(cell: Any, figures: dict[str, float], is_headed_p
     if largest == 0:
         return True  # Either answer gives 0.
     if largest >= 1:
+        # That is too large for a share. A lone 5 may be pieces, but a tolerance both ways is written in per cent.
         goes_both_ways = len(figures) == 2 or "±" in figures
         if goes_both_ways or is_headed_per_cent:
             return True
         raise BadCell(f"A tolerance of {quoted(cell)} could be per cent or pieces. {_ADVICE}")
+    # A bare 0.5 is how a share is written. But signs usually go with per cents, so ±0.5 may be either.
     all_have_signs = _NO_SIGN not in figures
     if is_headed_per_cent or (all_have_signs and largest > _LARGEST_SURE_SHARE):
         either = f"{number_text(100 * largest)}% or {number_text(largest)}%"

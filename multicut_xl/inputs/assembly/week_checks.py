@@ -1,4 +1,7 @@
-"""This module checks that the periods leave room for a run, and notes the calendar's settings that had no effect."""
+"""This module checks that the periods leave room for a run, and notes the calendar's settings that had no effect.
+
+A period is done if it is over, and closed if no machine works in it. Faults and notes are both of the class `Fault`.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +26,7 @@ _HOURS_IN_A_DAY = 24
 
 @dataclass(frozen=True, eq=False)
 class UnplannableProblem(Problem):
-    """This problem has no room for a run, or for its fixed runs. Its faults stop only the jobs that plan by period."""
+    """This problem has faults that stop the `plan` job, such as no room for a run. The `cut` job ignores periods."""
 
     faults: tuple[Fault, ...] = ()
 
@@ -65,15 +68,14 @@ def _notes_on_odd_settings(problem: Problem, calendar: Calendar) -> dict[str, st
     texts = {}
     finite_hours = [hours for hours in problem.settings.hours if hours < math.inf]
     most_hours = max(finite_hours, default=0)
-    periods_are_days = len(calendar.weekdays) > 1
+    periods_are_days = len(calendar.weekdays) > 1  # A single dated period has a weekday too, but may be a whole week.
     if 0 < most_hours <= 1:  # Excel keeps a time such as 16:00 as a share of one day.
         advice = "Give them as a number such as 16, not as a time."
         longest = "1 hour" if most_hours == 1 else f"{most_hours:.3g} hours"
         texts["hours"] = f"No period has more than {longest}. {advice}"
     elif most_hours > _HOURS_IN_A_DAY and periods_are_days:
-        texts["hours"] = (
-            f"A day has {number_text(most_hours)} working hours. Give the hours of one period, not of the week."
-        )
+        advice = "Give the hours of one period, not of the week."
+        texts["hours"] = f"A day has {number_text(most_hours)} working hours. {advice}"
     if problem.done_period_count and not problem.made_in_done_periods.any():
         texts["done_periods"] = "The done periods have no fixed runs and no actuals, so nothing was made in them."
     return texts
@@ -82,7 +84,8 @@ def _notes_on_odd_settings(problem: Problem, calendar: Calendar) -> dict[str, st
 def _notes_on_a_past_start(problem: Problem, calendar: Calendar) -> list[Fault]:
     """Return one note if the first open period is over by today, and otherwise none. Dates with no year get none."""
     open_periods = np.flatnonzero(problem.is_period_open).tolist()
-    year_is_guessed = calendar.label_dates and not possible_dates(problem.periods[0])  # The labels are like 14-Dec.
+    label_is_a_full_date = bool(possible_dates(problem.periods[0]))  # 14-Dec is not, as it has no year.
+    year_is_guessed = calendar.label_dates and not label_is_a_full_date
     if not calendar.dates or not open_periods or year_is_guessed:
         return []
     first_open = open_periods[0]
@@ -91,7 +94,7 @@ def _notes_on_a_past_start(problem: Problem, calendar: Calendar) -> list[Fault]:
     if period_of_today <= first_open:
         return []
     advice = "Close the days that are over"
-    if problem.lines:
+    if problem.lines:  # Periods that are made from order lines begin on the start date, so setting it moves them.
         advice += ", or set start_date"
     return [Fault(f"The plan starts on {calendar.dates[first_open]}, which is before today. {advice}.")]
 
@@ -103,15 +106,9 @@ def planning_faults(problem: Problem, setting_cells: Mapping[str, GivenSetting],
     machine has room for its shortest run.
     """
     cells_by_machine = [machines.setting_cells_of(machine.name, setting_cells) for machine in problem.machines]
-    without_speed = [number for number in range(len(problem.machines)) if _has_hours_but_no_speed(problem, number)]
+    without_speed = [index for index in range(len(problem.machines)) if _has_hours_but_no_speed(problem, index)]
     if without_speed:
-        faults = []
-        for number in without_speed:
-            cells = cells_by_machine[number]
-            speed_has_its_own_fault = "speed" in cells and cells["speed"].is_filled
-            if not speed_has_its_own_fault:
-                faults.append(cells["hours"].message_here(_missing_speed_text(problem, number)))
-        return faults
+        return _missing_speed_faults(problem, without_speed, cells_by_machine)
     if not problem.is_period_to_come.any():
         advice = "Start the next with Next week, or multicut new FILE --from this."
         return [setting_cells["done_periods"].message_here(f"The week is over: every period is done. {advice}")]
@@ -121,16 +118,32 @@ def planning_faults(problem: Problem, setting_cells: Mapping[str, GivenSetting],
     return _no_room_faults(problem, cells_by_machine)
 
 
-def _has_hours_but_no_speed(problem: Problem, machine_number: int) -> bool:
+def _has_hours_but_no_speed(problem: Problem, machine_index: int) -> bool:
     """Say whether a machine has a limit on its hours but no speed. Hours of 0 only close a period, and need none."""
-    if problem.machines[machine_number].speed:
+    if problem.machines[machine_index].speed:
         return False
-    return any(0 < minutes < math.inf for minutes in problem.working_minutes[machine_number])
+    return any(0 < minutes < math.inf for minutes in problem.working_minutes[machine_index])
 
 
-def _missing_speed_text(problem: Problem, machine_number: int) -> str:
+def _missing_speed_faults(
+    problem: Problem, machine_indexes: Sequence[int], cells_by_machine: Sequence[Mapping[str, GivenSetting]]
+) -> list[Fault]:
+    """Return a fault for each of these machines, which have hours but no speed.
+
+    A machine whose speed was typed but could not be read has that fault already, and gets no other.
+    """
+    faults = []
+    for machine_index in machine_indexes:
+        cells = cells_by_machine[machine_index]
+        speed_was_typed = "speed" in cells and cells["speed"].is_filled
+        if not speed_was_typed:
+            faults.append(cells["hours"].message_here(_missing_speed_text(problem, machine_index)))
+    return faults
+
+
+def _missing_speed_text(problem: Problem, machine_index: int) -> str:
     """Return the message for a machine that has working hours but no speed."""
-    name = problem.machines[machine_number].name
+    name = problem.machines[machine_index].name
     speed = f"the speed of {name}" if name else "the speed"
     advice = f"Give {speed}, in {problem.settings.web_unit} a minute, or leave the hours empty."
     return f"Working hours need a speed. {advice}"
@@ -149,29 +162,29 @@ def _all_closed_fault(problem: Problem, setting_cells: Mapping[str, GivenSetting
     if not minutes_to_come.any():
         advice = "Open at least one, or leave the hours empty for no limit."
         return setting_cells["hours"].message_here(f"{periods} is closed, as its hours are 0. {advice}")
-    name = "working_days" if problem.days_off else "hours"
-    return setting_cells[name].message_here(
-        f"{periods} is closed, or is no working day. Open at least one, or start earlier."
-    )
+    # The periods are closed by days off, as when a plan starts on a weekend, or some by capacity and the rest by hours.
+    setting_to_blame = "working_days" if problem.days_off else "hours"
+    text = f"{periods} is closed, or is no working day. Open at least one, or start earlier."
+    return setting_cells[setting_to_blame].message_here(text)
 
 
 def _no_room_faults(problem: Problem, cells_by_machine: Sequence[Mapping[str, GivenSetting]]) -> list[Fault]:
     """Return a fault for each working machine if none has room for its shortest run. If one has room, return none."""
     faults = []
-    for number, setting_cells in enumerate(cells_by_machine):
-        if not problem.is_machine_working[number].any():
+    for machine_index, setting_cells in enumerate(cells_by_machine):
+        if not problem.is_machine_working[machine_index].any():
             continue
-        fault = _no_room_fault(problem, number, setting_cells)
+        fault = _no_room_fault(problem, machine_index, setting_cells)
         if not fault:
             return []
         faults.append(fault)
     return faults
 
 
-def _no_room_fault(problem: Problem, machine_number: int, setting_cells: Mapping[str, GivenSetting]) -> Fault | None:
+def _no_room_fault(problem: Problem, machine_index: int, setting_cells: Mapping[str, GivenSetting]) -> Fault | None:
     """Return a fault if no period has the capacity, or the minutes, for a machine's shortest run. Otherwise None."""
-    machine = problem.machines[machine_number]
-    is_working = problem.is_machine_working[machine_number]  # By period.
+    machine = problem.machines[machine_index]
+    is_working = problem.is_machine_working[machine_index]  # By period.
     shortest_run = f"The shortest run on {machine.name}" if machine.name else "The shortest run"
     most_length = problem.capacity[is_working].max()
     if machine.min_run > most_length:
@@ -182,11 +195,11 @@ def _no_room_fault(problem: Problem, machine_number: int, setting_cells: Mapping
     minutes = machine.setup_minutes
     if machine.speed:
         minutes += machine.min_run / machine.speed
-    if machine_number not in problem.mounted_roll_indexes:  # It has no roll on it yet.
+    if machine_index not in problem.mounted_roll_indexes:  # It has no roll on it yet.
         minutes += machine.roll_change_minutes
-    most_minutes = problem.working_minutes[machine_number][is_working].max()
-    has_fixed_runs_to_come = bool(problem.fixed_runs_to_come)  # `check_runs` checks the minutes of those.
-    if minutes > most_minutes and not has_fixed_runs_to_come:
+    most_minutes = problem.working_minutes[machine_index][is_working].max()
+    # With fixed runs to come, a plan of those alone may still be possible.
+    if minutes > most_minutes and not problem.fixed_runs_to_come:
         takes = f"{shortest_run} takes {minutes:.0f} minutes with its stops"
         text = f"{takes}, but no period has more than {most_minutes:.0f}."
         return setting_cells["hours"].message_here(f"{text} Check the hours, the speed and min_run.")

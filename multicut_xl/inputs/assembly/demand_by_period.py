@@ -1,0 +1,270 @@
+"""This module puts the demand into periods: the forecast, and the orders that add to it.
+
+The forecast is given with a column for each period, or as "the list": a list of lines whose sum it is. The orders are
+the lines of the table `orders`. A draft is a line before it has a period. The underrun is the share of an order that
+the customer will do without. A running order book is a workbook that is kept from day to day.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+import numpy as np
+
+from multicut_xl.arrays import Floats
+from multicut_xl.inputs.assembly.calendar import BEFORE_FIRST_PERIOD, Calendar
+from multicut_xl.inputs.assembly.catalogue import NO_ITEM, ItemCatalogue
+from multicut_xl.inputs.assembly.demand import DemandLayout, DemandRows, read_dated_orders, read_items_and_demand_rows
+from multicut_xl.inputs.assembly.due_dates import are_period_labels
+from multicut_xl.inputs.assembly.line_terms import TermsReader
+from multicut_xl.inputs.assembly.lines import (
+    DraftLines,
+    calendar_from_lines,
+    completed_lines_in_periods,
+    one_day_calendar,
+    open_lines_in_periods,
+    read_due_dates,
+)
+from multicut_xl.inputs.tables.figures import NumberReader
+from multicut_xl.inputs.tables.headers import NO_ROLE, Column, mentions
+from multicut_xl.inputs.tables.table import Row
+from multicut_xl.inputs.tables.vocabulary import NOT_DEMAND_WORDS
+from multicut_xl.problem import OrderLine
+
+
+@dataclass(frozen=True)
+class Demand:
+    """This is all that is wanted. `forecast` is items by periods. It `is_firm` if it is the sum of dated lines.
+
+    `open_lines` includes the lines that are due after the last period.
+    """
+
+    catalogue: ItemCatalogue
+    calendar: Calendar
+    forecast: Floats
+    open_lines: list[OrderLine] = field(default_factory=list)
+    completed_lines: list[OrderLine] = field(default_factory=list)
+    is_firm: bool = False
+
+    @property
+    def wanted_item_indexes(self) -> set[int]:
+        """Return the items with a forecast, an open line or a backlog, and the fillers, which may be cut for stock."""
+        wanted = {line.item for line in self.open_lines}
+        for item_index, item in enumerate(self.catalogue.items):
+            if self.forecast[item_index].any() or item.backlog or item.filler:
+                wanted.add(item_index)
+        return wanted
+
+
+def read_demand(
+    readers: Mapping[str, NumberReader], layout: DemandLayout, start: date | None, default_underrun: float
+) -> Demand:
+    """Read the tables `items`, `demand` and `orders`, and put their demand into periods. `start` is the start date."""
+    catalogue, forecast_rows, order_rows = read_items_and_demand_rows(readers, layout)
+    demand = _demand_in_periods(forecast_rows, order_rows, catalogue, start, default_underrun)
+    has_no_demand = not demand.calendar.labels and not catalogue.findings.faults  # A fault also leaves no periods.
+    if has_no_demand and layout.is_a_running_order_book:  # That is no mistake here, so it gets one empty day.
+        empty_forecast = np.zeros((len(catalogue.items), 1))
+        demand = Demand(catalogue, one_day_calendar(start), empty_forecast)
+
+    # A table `demand` may be left empty if there are orders, and a dated list need not name every item.
+    forecast_is_in_use = layout.needs_forecast or demand.forecast.any()
+    if "demand" in readers and forecast_is_in_use and not forecast_rows.have_due_cells:
+        _check_each_item_has_a_row(catalogue, forecast_rows, order_rows, layout)
+    return demand
+
+
+def _check_each_item_has_a_row(
+    catalogue: ItemCatalogue, forecast_rows: DemandRows, order_rows: DemandRows | None, layout: DemandLayout
+) -> None:
+    """Add a fault for each item with no row of forecast and no order. In a running order book, add only a note."""
+    items_with_a_row = set(forecast_rows.item_indexes)
+    if order_rows:
+        items_with_a_row.update(order_rows.item_indexes)
+    for item_index, item in enumerate(catalogue.items):
+        if item_index in items_with_a_row:
+            continue
+        item_row = catalogue.input_rows[item_index]
+        if layout.is_a_running_order_book:
+            item_row.add_note("item", f"{item.name} has no row in demand and no order, so none is planned.")
+        else:
+            text = f"{item.name} has no row in demand. Add one, empty if nothing is ordered, or remove the item."
+            item_row.add_fault("item", text)
+
+
+def _demand_in_periods(
+    forecast_rows: DemandRows,
+    order_rows: DemandRows | None,
+    catalogue: ItemCatalogue,
+    start: date | None,
+    default_underrun: float,
+) -> Demand:
+    """Put the forecast and the orders into periods, in the way that suits the shape of the forecast's rows."""
+    if forecast_rows.have_due_cells:
+        return _demand_from_rows_with_due_cells(forecast_rows, order_rows, catalogue, start, default_underrun)
+    calendar = Calendar(_period_labels(forecast_rows), start)
+    if forecast_rows.are_order_lines:
+        forecast_list = _undated_list(forecast_rows, catalogue, default_underrun)
+        return _demand_from_list(forecast_list, order_rows, catalogue, calendar, default_underrun)
+    # Each column is a period, even if there is just one.
+    return _demand_from_period_columns(forecast_rows, order_rows, catalogue, calendar, default_underrun)
+
+
+def _demand_from_rows_with_due_cells(
+    forecast_rows: DemandRows,
+    order_rows: DemandRows | None,
+    catalogue: ItemCatalogue,
+    start: date | None,
+    default_underrun: float,
+) -> Demand:
+    """Return the demand whose forecast is the sum of rows that are each due on a date, or on a label such as Week 3."""
+    assert forecast_rows.due_column
+    calendar = Calendar(start=start)  # It has no periods yet: the due cells will make them.
+    drafts = forecast_rows.draft_lines(catalogue, default_underrun)
+    forecast_list = read_due_dates(forecast_rows.reader.table, forecast_rows.due_column, drafts, calendar)
+    demand = _demand_from_list(forecast_list, order_rows, catalogue, calendar, default_underrun)
+    if forecast_rows.are_order_lines:
+        return demand
+    # Rows that are no customers' lines count only by their sum, which is the forecast.
+    return replace(demand, open_lines=[line for line in demand.open_lines if line.adds_to_forecast])
+
+
+def _undated_list(rows: DemandRows, catalogue: ItemCatalogue, default_underrun: float) -> DraftLines:
+    """Return the lines of a list that has no due dates, leaving out those whose item has a fault."""
+    drafts = [draft for draft in rows.draft_lines(catalogue, default_underrun) if draft.item != NO_ITEM]
+    column_for_messages = rows.quantity_columns[0]  # It stands in for the column of due dates.
+    return DraftLines(rows.reader.table, column_for_messages, drafts)
+
+
+def _period_labels(forecast_rows: DemandRows) -> tuple[str, ...]:
+    """Return the labels of the periods that the forecast's columns of quantities make."""
+    labels = tuple(_period_label(column) for column in forecast_rows.quantity_columns)
+    if forecast_rows.has_one_quantity:
+        return labels[:1]  # A column of pieces and one of tonnes make a single period.
+    return labels
+
+
+def _period_label(column: Column) -> str:
+    """Return the label of the period that a column of quantities makes, which as a rule is its header.
+
+    The label will head the quantities when the problem is written to a workbook. There a header such as tonnes, reels
+    or open would be read as something else, so "demand" takes its place.
+    """
+    if column.role == "tonnes":
+        return "demand"
+    is_headed_as_a_quantity = column.role != NO_ROLE  # The other columns are headed by their period, such as Mon.
+    if is_headed_as_a_quantity and mentions(column.label, f"open|{NOT_DEMAND_WORDS}"):
+        return "demand"
+    return column.label
+
+
+def _demand_from_list(
+    forecast_list: DraftLines,
+    order_rows: DemandRows | None,
+    catalogue: ItemCatalogue,
+    calendar: Calendar,
+    default_underrun: float,
+) -> Demand:
+    """Return the demand whose forecast is the sum of a list of lines, with the orders that add to it.
+
+    A list with dates is firm, and makes the periods together with the orders. A list with labels such as Week 3 may
+    well be a guess. It makes the periods alone, and does so first, as the orders' cells are read against them.
+    """
+    is_firm = any(draft.due.as_date for draft in forecast_list.drafts)
+    if not is_firm and not calendar.labels:
+        calendar = calendar_from_lines([forecast_list], calendar.start)
+    orders = read_dated_orders(order_rows, catalogue, calendar, default_underrun)
+    if is_firm:
+        drafts_by_table = [forecast_list, orders] if orders else [forecast_list]
+        calendar = calendar_from_lines(drafts_by_table, calendar.start)
+
+    list_lines = open_lines_in_periods(forecast_list, calendar)
+    forecast = np.zeros((len(catalogue.items), len(calendar.labels)))
+    for line in list_lines:
+        # An overdue line is backlog, and a line that is due after the last period waits. Neither is in the sum.
+        if BEFORE_FIRST_PERIOD < line.period < calendar.after_last_period:
+            forecast[line.item, line.period] += line.open_pieces
+    completed_lines = completed_lines_in_periods(forecast_list, calendar) + completed_lines_in_periods(orders, calendar)
+    open_lines = list_lines + open_lines_in_periods(orders, calendar)
+    return Demand(catalogue, calendar, forecast, open_lines, completed_lines, is_firm)
+
+
+def _demand_from_period_columns(
+    forecast_rows: DemandRows,
+    order_rows: DemandRows | None,
+    catalogue: ItemCatalogue,
+    calendar: Calendar,
+    default_underrun: float,
+) -> Demand:
+    """Return the demand whose forecast has a column for each period, with the orders that add to it."""
+    forecast = _forecast_of(forecast_rows, catalogue, len(calendar.labels))
+    orders = read_dated_orders(order_rows, catalogue, calendar, default_underrun)
+    if orders and not forecast.any():
+        calendar = _calendar_for_orders_alone(orders, calendar)
+        forecast = np.zeros((len(catalogue.items), len(calendar.labels)))
+    open_lines = open_lines_in_periods(orders, calendar)
+    completed_lines = completed_lines_in_periods(orders, calendar)
+    return Demand(catalogue, calendar, forecast, open_lines, completed_lines)
+
+
+def _forecast_of(rows: DemandRows, catalogue: ItemCatalogue, period_count: int) -> Floats:
+    """Return the rows' pieces as items by periods. Several rows for one item are added up, with a note."""
+    forecast = np.zeros((len(catalogue.items), period_count))
+    if not period_count:
+        return forecast
+    table = rows.reader.table
+    item_column = table.column("item") or table.columns[0]  # With no such header, the names are in the first column.
+    # It only turns quantities into pieces here, which takes no underrun.
+    terms_reader = TermsReader(rows.reader, rows.quantity_columns, catalogue, default_underrun=0.0)
+    first_rows: dict[int, Row] = {}
+    for quantity_row, item_index in zip(rows.quantity_rows, rows.item_indexes, strict=True):
+        if item_index == NO_ITEM:
+            continue
+        forecast[item_index] += terms_reader.quantities_in_pieces(quantity_row, item_index)
+        first_row = first_rows.setdefault(item_index, quantity_row.row)
+        if first_row is not quantity_row.row:
+            text = f"{catalogue.items[item_index].name} is also at {table.address_of(first_row, item_column)}."
+            table.add_note(quantity_row.row, item_column, f"{text} The quantities were added up.")
+    return forecast
+
+
+def _calendar_for_orders_alone(orders: DraftLines, forecast_calendar: Calendar) -> Calendar:
+    """Return the periods for orders whose forecast is empty: either the forecast's own, or ones that the orders make.
+
+    Orders that are due on labels make new periods only if none of them names one of the forecast's. So orders that are
+    due in Week 3 and Week 4 replace the periods Mon to Fri.
+    """
+    if not forecast_calendar.labels:
+        return calendar_from_lines([orders], forecast_calendar.start)
+    dues = [draft.due for draft in orders.drafts_to_come]
+    if all(due.as_date for due in dues):
+        return _calendar_for_dated_orders(orders, forecast_calendar)
+
+    due_labels = [due.text for due in dues]
+    some_label_matches = any(forecast_calendar.periods_meant_by(text) for text in due_labels)
+    if are_period_labels(due_labels) and not some_label_matches:
+        return calendar_from_lines([orders], forecast_calendar.start)
+    return forecast_calendar
+
+
+def _calendar_for_dated_orders(orders: DraftLines, forecast_calendar: Calendar) -> Calendar:
+    """Return the empty forecast's periods if they suit the dated orders, and otherwise days that the orders make."""
+    dues = [draft.due for draft in orders.drafts_to_come]
+    if not dues and not forecast_calendar.label_dates:
+        return forecast_calendar  # With no order to come, there is no reason to change labels such as Mon.
+
+    start = forecast_calendar.start
+    period_dates = forecast_calendar.dates
+    if not period_dates or start not in (None, period_dates[0]):  # They have no dates, or ignore the start date.
+        return calendar_from_lines([orders], start)
+
+    after_last_period = forecast_calendar.after_last_period
+    dues_after_the_end = [due for due in dues if forecast_calendar.period_containing(due) == after_last_period]
+    if not dues_after_the_end:
+        return forecast_calendar
+    # More days are needed. If the forecast's periods reach some of the orders, the new days start as those do.
+    reach_some_orders = len(dues_after_the_end) < len(dues)
+    new_start = period_dates[0] if reach_some_orders else start
+    return calendar_from_lines([orders], new_start)

@@ -1,0 +1,179 @@
+"""This module lays a problem out as the tables that a planner would type.
+
+An order line `adds_to_forecast` if it stands in the table `orders`. Any other line is from "the list": a list of order
+lines that was the main input, and whose sum is the forecast. A problem's `lines` are open and due by its last period.
+Its `lines_due_later` are due after that, and its `completed_lines` have shipped. A period is firm if its demand is
+certain.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from multicut_xl.arrays import Floats
+from multicut_xl.inputs.assembly.period_rules import all_period_rules
+from multicut_xl.inputs.retyping.records import (
+    Record,
+    actual_records,
+    fixed_run_records,
+    item_record,
+    line_record,
+    lot_records,
+    machine_records,
+    period_records,
+    rule_records,
+)
+from multicut_xl.problem import OrderLine, Problem
+from multicut_xl.tables import TABLE_SPECS, WORKBOOK_TABLES
+
+Rows = list[list[Any]]
+_COLUMNS_OF_EVERY_LIST = ("order", "customer", "item", "due", "quantity", "priority")
+
+
+def table_rows(
+    problem: Problem, sum_lines: bool = False, by_weight: bool = False, by_rule: bool = False
+) -> dict[str, Rows]:
+    """Return each table under its header, with None for an empty cell. With the settings, they read back as `problem`.
+
+    With `sum_lines`, the list is given only as its sums, for a workbook of format 1, which holds no order lines.
+    With `by_weight`, orders and rolls that were given in tonnes are in tonnes again.
+    With `by_rule`, the table `periods` has a row for each rule, such as Fri, and not a row for each period.
+    """
+    if sum_lines:  # The forecast is the list's sum already, but for its overdue lines.
+        return _tables_with_forecast_by_period(_with_overdue_lines_as_backlog(problem), by_weight, by_rule)
+    periods_to_come = len(problem.periods) - problem.done_period_count
+    all_periods_are_firm = problem.settings.firm_periods >= periods_to_come
+    if _has_open_list(problem) and not all_periods_are_firm:
+        # In the table `orders`, every line would count as certain.
+        return table_rows_with_list_in_demand(problem, by_weight, by_rule)
+    return _tables_with_forecast_by_period(with_lines_moved_out_of_forecast(problem), by_weight, by_rule)
+
+
+def table_rows_with_list_in_demand(problem: Problem, by_weight: bool, by_rule: bool) -> dict[str, Rows]:
+    """Return each table under its header. If the list has open lines, `demand` has a row for each of its lines."""
+    if not _has_open_list(problem):
+        # A list may have completed lines alone. Those go to `orders`, so that they are not lost.
+        return _tables_with_forecast_by_period(with_lines_moved_out_of_forecast(problem), by_weight, by_rule)
+    list_lines = [line for line in problem.lines + problem.completed_lines if not line.adds_to_forecast]
+    tables = _tables_with_forecast_by_period(problem, by_weight, by_rule)
+    have_dates = any(line.due for line in list_lines)
+    if have_dates:
+        tables["demand"] = _rows_of_dated_list(problem, list_lines, by_weight)
+    else:
+        tables["demand"] = _rows_of_undated_list(problem, list_lines)
+    return tables
+
+
+def with_lines_moved_out_of_forecast(problem: Problem) -> Problem:
+    """Return the problem with the list's lines, open or completed, as lines of the table `orders`.
+
+    A forecast that was the sum of the open ones becomes empty, so that nothing counts twice. The `lines_due_later` are
+    in no period's sum, so they count as `orders` already.
+    """
+    completed_lines = tuple(replace(line, adds_to_forecast=True) for line in problem.completed_lines)
+    if not _has_open_list(problem):
+        return replace(problem, completed_lines=completed_lines)
+    lines = tuple(replace(line, adds_to_forecast=True) for line in problem.lines)
+    return replace(problem, forecast=np.zeros(problem.forecast.shape), lines=lines, completed_lines=completed_lines)
+
+
+def _has_open_list(problem: Problem) -> bool:
+    """Say whether the list has open lines, so that the forecast is their sum."""
+    return any(not line.adds_to_forecast for line in problem.lines)
+
+
+def _with_overdue_lines_as_backlog(problem: Problem) -> Problem:
+    """Add each overdue line of the list to its item's backlog, as no period of the forecast holds its pieces."""
+    items = list(problem.items)
+    for line in problem.lines:
+        is_overdue = line.period < 0
+        if is_overdue and not line.adds_to_forecast:
+            item = items[line.item]
+            items[line.item] = replace(item, backlog=item.backlog + line.open_pieces)
+    return replace(problem, items=tuple(items))
+
+
+def _tables_with_forecast_by_period(problem: Problem, by_weight: bool, by_rule: bool) -> dict[str, Rows]:
+    """Return each of a workbook's tables under its header. `demand` has the forecast, and the list has no rows."""
+    all_lines = problem.lines + problem.lines_due_later + problem.completed_lines
+    records: dict[str, Iterable[Record]] = {
+        "items": [item_record(problem, item) for item in problem.items],
+        "orders": [line_record(problem, line, by_weight) for line in all_lines if line.adds_to_forecast],
+        "rolls": lot_records(problem, by_weight),
+        "machines": machine_records(problem),
+        "periods": rule_records(all_period_rules(problem)) if by_rule else period_records(problem),
+        "fixed_runs": fixed_run_records(problem),
+        "actuals": actual_records(problem),
+        "history": [vars(observation) for observation in problem.history],
+        "columns": [{"header": header, "role": role} for header, role in problem.chosen_role_by_header.items()],
+    }
+    arrays = {"demand": problem.forecast, **problem.item_period_tables}  # Each is items by periods.
+    tables = {}
+    for name in WORKBOOK_TABLES:
+        spec = TABLE_SPECS[name]
+        if spec.period_column:  # The table has a column for each period.
+            tables[name] = _rows_by_item_and_period(problem, arrays.get(name))
+        else:
+            tables[name] = _rows_under_header(spec.column_names, records.get(name, ()))
+    return tables
+
+
+def _rows_of_dated_list(problem: Problem, lines: Sequence[OrderLine], by_weight: bool) -> Rows:
+    """Return a row for each line. A list in tonnes gets every column of `orders`, and others only those they need."""
+    is_in_tonnes = by_weight and any(line.tonnes_and_grammage for line in lines)
+    records = [line_record(problem, line, by_weight=is_in_tonnes) for line in lines]
+    columns = TABLE_SPECS["orders"].column_names if is_in_tonnes else _needed_columns(records)
+    return _rows_under_header(columns, records)
+
+
+def _rows_of_undated_list(problem: Problem, lines: Sequence[OrderLine]) -> Rows:
+    """Return a row for each line, in pieces. All the lines are in one period, whose label heads their quantities."""
+    records = [line_record(problem, line, by_weight=False) for line in lines]
+    columns = _needed_columns(records)
+    columns.remove("due")
+    header, *rows = _rows_under_header(columns, records)
+    header[header.index("quantity")] = problem.periods[0]
+    return [header, *rows]
+
+
+def _needed_columns(line_records: Sequence[Record]) -> list[str]:
+    """Return the columns of the table `orders` that some record fills, or that every list has."""
+    columns = []
+    for name in TABLE_SPECS["orders"].column_names:
+        is_filled = any(record.get(name) is not None for record in line_records)
+        if is_filled or name in _COLUMNS_OF_EVERY_LIST:
+            columns.append(name)
+    return columns
+
+
+def _rows_under_header(columns: Sequence[str], records: Iterable[Record]) -> Rows:
+    """Return a header of the columns' names, and under it a row for each record."""
+    rows: Rows = [list(columns)]
+    for record in records:
+        rows.append([_as_cell(record.get(name)) for name in columns])
+    return rows
+
+
+def _rows_by_item_and_period(problem: Problem, array: Floats | None) -> Rows:
+    """Return an array of items by periods as rows, under the periods' labels. With no array, return only the header."""
+    rows: Rows = [["item", *problem.periods]]
+    if array is None:
+        return rows
+    for item, values in zip(problem.items, array.tolist(), strict=True):
+        cells = [_as_cell(value) for value in values]
+        rows.append([item.name, *cells])
+    return rows
+
+
+def _as_cell(value: Any) -> Any:
+    """Return the value as a cell holds it: empty text, NaN and infinity all become None, the empty cell."""
+    if value == "":
+        return None
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
