@@ -1,8 +1,7 @@
 """This module reads the items, and the rows that hold their demand: those of the forecast, and those of the orders.
 
-A column's role is what the column holds. A column of quantities has the role "demand" if it is in pieces, "tonnes" if
-it is a weight, and none if it is a period. The role "open" is the part of a quantity that is still to ship. The
-underrun is the share of an order that the customer will do without.
+A column's role is what the column holds, such as "width". A period's column has none. The role "open" is the part of a
+quantity that is still to ship. The underrun is the share of an order that the customer will do without.
 """
 
 from __future__ import annotations
@@ -31,7 +30,7 @@ from multicut_xl.inputs.assembly.order_rows import (
 )
 from multicut_xl.inputs.assembly.reels import with_reel_lengths
 from multicut_xl.inputs.tables.figures import NumberReader
-from multicut_xl.inputs.tables.headers import Column
+from multicut_xl.inputs.tables.headers import WEIGHT_ROLE, Column
 from multicut_xl.inputs.tables.rows import QuantityRow, checked_data_rows
 
 
@@ -91,7 +90,7 @@ class DemandRows:
 
     def items_in_pieces_and_by_weight(self) -> tuple[set[int], set[int]]:
         """Return the indexes of the items that some row orders in pieces, and of those that one orders by weight."""
-        last_is_tonnes = bool(self.quantity_columns) and self.quantity_columns[-1].role == "tonnes"
+        last_is_tonnes = bool(self.quantity_columns) and self.quantity_columns[-1].role == WEIGHT_ROLE
         in_pieces = set()
         by_weight = set()
         for quantity_row, item_index in zip(self.quantity_rows, self.item_indexes, strict=True):

@@ -28,7 +28,7 @@ from multicut_xl.inputs.assembly.lines import (
     read_due_dates,
 )
 from multicut_xl.inputs.tables.figures import NumberReader
-from multicut_xl.inputs.tables.headers import NO_ROLE, Column, mentions
+from multicut_xl.inputs.tables.headers import NO_ROLE, WEIGHT_ROLE, Column, mentions
 from multicut_xl.inputs.tables.table import Row
 from multicut_xl.inputs.tables.vocabulary import NOT_DEMAND_WORDS
 from multicut_xl.problem import OrderLine
@@ -152,7 +152,7 @@ def _period_label(column: Column) -> str:
     The label will head the quantities when the problem is written to a workbook. There a header such as tonnes, reels
     or open would be read as something else, so "demand" takes its place.
     """
-    if column.role == "tonnes":
+    if column.role == WEIGHT_ROLE:
         return "demand"
     is_headed_as_a_quantity = column.role != NO_ROLE  # The other columns are headed by their period, such as Mon.
     if is_headed_as_a_quantity and mentions(column.label, f"open|{NOT_DEMAND_WORDS}"):

@@ -16,7 +16,7 @@ from multicut_xl.inputs.assembly.tolerances import find_tolerance_column, read_t
 from multicut_xl.inputs.cells.numbers import DASHES, LENGTH_UNITS, parse_number
 from multicut_xl.inputs.cells.values import cell_text, number_text, parse_name, quoted
 from multicut_xl.inputs.tables.figures import NumberReader
-from multicut_xl.inputs.tables.headers import Column
+from multicut_xl.inputs.tables.headers import WEIGHT_ROLE, Column
 from multicut_xl.inputs.tables.rows import QuantityRow
 from multicut_xl.inputs.tables.table import TOO_MANY_ITEMS, Row, Table
 from multicut_xl.problem import Item
@@ -161,7 +161,7 @@ def detect_and_note_winder(table: Table, rows: Sequence[Row], quantity_columns: 
     if not length_column:
         _ask_about_possible_lengths(table, quantity_columns)  # A question stops the job, whatever is returned here.
     text = "There are no lengths, so this was taken for a winder's list"
-    if quantity_columns and quantity_columns[0].role == "tonnes":
+    if quantity_columns and quantity_columns[0].role == WEIGHT_ROLE:
         text += ": each weight is planned as a length of lane."
     else:
         text += ": quantities are reels, and are planned in sets."

@@ -1,8 +1,7 @@
 """This module reads what an order line asks for: its pieces, what has shipped, and the terms for the rest.
 
-A column's role is what the column holds. The quantity has the role "demand" if it is in pieces, and "tonnes" if it is a
-weight. The role "open" is the part that is still to ship. The underrun is the share of an order that the customer will
-do without.
+A column's role is what the column holds. The role "open" is the part of a quantity that is still to ship. The underrun
+is the share of an order that the customer will do without.
 """
 
 from __future__ import annotations
@@ -20,7 +19,7 @@ from multicut_xl.inputs.assembly.tolerances import find_tolerance_column, read_t
 from multicut_xl.inputs.cells.numbers import LARGEST_NUMBER, WEIGHT_UNITS, parse_number, tonnes_of_sheet
 from multicut_xl.inputs.cells.values import cell_text, number_text, parse_name, quoted
 from multicut_xl.inputs.tables.figures import NumberReader
-from multicut_xl.inputs.tables.headers import ORDER_LINE_TABLES, Column
+from multicut_xl.inputs.tables.headers import ORDER_LINE_TABLES, PIECES_ROLE, WEIGHT_ROLE, Column
 from multicut_xl.inputs.tables.rows import QuantityRow
 from multicut_xl.inputs.tables.table import Row
 from multicut_xl.problem.lines import PIECE_EPSILON
@@ -50,9 +49,9 @@ def with_open_as_missing_quantity(reader: NumberReader) -> NumberReader:
     """If a table has a column `open` but no quantity, return it with that column standing for the quantity too."""
     table = reader.table
     open_column = table.column("open")
-    if not open_column or table.columns_of("demand", "tonnes"):
+    if not open_column or table.columns_of(PIECES_ROLE, WEIGHT_ROLE):
         return reader
-    role = "tonnes" if open_column.unit in WEIGHT_UNITS else "demand"
+    role = WEIGHT_ROLE if open_column.unit in WEIGHT_UNITS else PIECES_ROLE
     quantity_column = replace(open_column, role=role)
     table = replace(table, columns=(*table.columns, quantity_column))
     return replace(reader, table=table)
@@ -81,7 +80,7 @@ class TermsReader:
 
     @cached_property
     def _has_tonnes_column(self) -> bool:
-        return bool(self.quantity_columns) and self.quantity_columns[-1].role == "tonnes"
+        return bool(self.quantity_columns) and self.quantity_columns[-1].role == WEIGHT_ROLE
 
     def quantities_in_pieces(self, quantity_row: QuantityRow, item_index: int) -> list[float]:
         """Return a row's pieces in each period, or its one quantity. If it gives pieces and tonnes, the pieces win."""

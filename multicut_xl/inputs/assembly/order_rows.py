@@ -1,8 +1,7 @@
 """This module finds which columns of a table of demand hold the quantities, and notes each column that is not used.
 
-A column's role is what the column holds. A quantity has the role "demand" if it is in pieces, which the planner is
-shown as "quantity", and "tonnes" if it is a weight. A period's column has no role, and neither has a column with an
-unknown header.
+A column's role is what the column holds, such as "width". A period's column has no role, and neither has a column with
+an unknown header.
 """
 
 from __future__ import annotations
@@ -18,7 +17,15 @@ from multicut_xl.inputs.assembly.periods import find_period_columns, note_possib
 from multicut_xl.inputs.cells.values import cell_text, did_you_mean, quoted
 from multicut_xl.inputs.tables.figures import NumberReader
 from multicut_xl.inputs.tables.grade_columns import may_tell_papers_apart
-from multicut_xl.inputs.tables.headers import NO_ROLE, ORDER_LINE_TABLES, Column, mentions, period_kind_of
+from multicut_xl.inputs.tables.headers import (
+    NO_ROLE,
+    ORDER_LINE_TABLES,
+    PIECES_ROLE,
+    WEIGHT_ROLE,
+    Column,
+    mentions,
+    period_kind_of,
+)
 from multicut_xl.inputs.tables.rows import QuantityRow, check_column_of_totals, check_quantity_units
 from multicut_xl.inputs.tables.table import Table, is_number
 from multicut_xl.inputs.tables.vocabulary import CLOSED_WORDS
@@ -39,7 +46,7 @@ def find_quantity_columns(reader: NumberReader, are_needed: bool = True) -> list
     period_columns = [] if is_a_table_of_orders else find_period_columns(reader)
     if period_columns and not table.column("due"):
         return period_columns
-    quantity_columns = table.columns_of("demand") + table.columns_of("tonnes")
+    quantity_columns = table.columns_of(PIECES_ROLE) + table.columns_of(WEIGHT_ROLE)
     if quantity_columns:
         return quantity_columns
     # Any periods here stand beside due dates, so a single one is just the quantity under an unknown header.
@@ -47,7 +54,7 @@ def find_quantity_columns(reader: NumberReader, are_needed: bool = True) -> list
     if len(stand_ins) == 1:
         column = stand_ins[0]
         table.add_note(table.header, column, f"The column {quoted(column.label)} was taken for the demand.")
-        table.report_role(column, "quantity")
+        table.report_role(column, "quantity")  # The planner is shown how each column was read.
         return [column]
     # If the planner has been asked about some column already, the answer may yet supply the quantity.
     has_open_question = any(reading.was_asked_about for reading in table.findings.column_readings())
@@ -141,7 +148,7 @@ def check_quantities_and_note_unused_columns(
     for column in table.columns:
         if column in columns_needing_no_note or column.role in used_roles:
             continue
-        if quantities_have_no_role and column.role in ("total", "demand"):
+        if quantities_have_no_role and column.role in ("total", PIECES_ROLE):
             # A column such as Total shows whether the right columns were taken for the quantities.
             check_column_of_totals(reader, quantity_rows, column)
         else:
@@ -162,7 +169,7 @@ def _used_roles(table: Table, quantity_columns: Sequence[Column], is_by_period: 
         roles.append("unit")
         if not is_by_period:  # Each row may be an order line, with its own terms.
             roles += [*ORDER_LINE_ROLES, *TOLERANCE_ROLES, "tolerance"]
-        if any(column.role == "tonnes" for column in quantity_columns):
+        if any(column.role == WEIGHT_ROLE for column in quantity_columns):
             roles.append("grammage")  # It turns the tonnes into pieces.
     return roles
 

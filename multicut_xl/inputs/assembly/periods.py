@@ -1,7 +1,7 @@
 """This module finds which columns of a table are periods.
 
-A column's role is what the column holds, such as "width". The roles "demand", "tonnes" and "open" are quantities, and a
-period has no role. A period is named if its header plainly says what it is, as Mon does.
+A column's role is what the column holds, such as "width". The role "open" is a quantity that is still to ship. A period
+has no role. A period is named if its header plainly says what it is, as Mon does.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from statistics import mode
 from multicut_xl.inputs.assembly.period_order import in_time_order, weekday_of_column
 from multicut_xl.inputs.cells.values import did_you_mean, quoted
 from multicut_xl.inputs.tables.figures import NumberReader
-from multicut_xl.inputs.tables.headers import NO_ROLE, ORDER_ROLES, Column, is_total_label
+from multicut_xl.inputs.tables.headers import NO_ROLE, ORDER_ROLES, PIECES_ROLE, WEIGHT_ROLE, Column, is_total_label
 from multicut_xl.inputs.tables.rows import QuantityRow
 from multicut_xl.inputs.tables.table import TOO_MANY_PERIODS, Table
 from multicut_xl.settings import MAX_PERIODS
@@ -33,7 +33,7 @@ def find_period_columns(reader: NumberReader) -> list[Column]:
     """
     table = reader.table
     named_periods = [column for column in table.columns if column.period_kind]
-    if not named_periods and table.columns_of("demand", "tonnes", "open"):
+    if not named_periods and table.columns_of(PIECES_ROLE, WEIGHT_ROLE, "open"):
         return []
     columns, doubtful = _all_and_doubtful_periods(reader, named_periods)
     if doubtful and not table.column("due"):  # With due dates, these columns will not serve as periods.

@@ -110,11 +110,8 @@ def _read_actual(
     if made is None and ordered is None:
         return None
     period_column = table.column("period")
-    if period_column:
-        period = table.parse_cell(row, period_column, find_period, if_bad=NO_PERIOD)
-    else:
-        # A missing column is read as an empty cell.
-        period = find_period(None)
+    # A missing column is read as an empty cell.
+    period = table.parse_cell(row, period_column, find_period, if_bad=NO_PERIOD) if period_column else find_period(None)
     item_index = table.parse_cell(row, table["item"], catalogue.find_item, if_bad=NO_ITEM)
     return Actual(period, item_index, made, ordered)
 
