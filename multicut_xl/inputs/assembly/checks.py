@@ -75,6 +75,11 @@ class Mill:
         reason = f"No machine can cut {item.name}. {' '.join(reasons)}"
         return Obstacle(obstacles[0].role, reason, "Correct the size, the roll or the limit.")
 
+    def obstacle_whatever_the_paper(self, item: Item) -> Obstacle | None:
+        """Return why the machines' limits on sizes rule the item out, or None if they do not."""
+        mill_with_unknown_paper = replace(self, lots=())
+        return mill_with_unknown_paper.obstacle_to_cutting(item, widths=())
+
     def _typed_grade(self, grade: str) -> str:
         """Return a grade as the planner typed it: `kraft`, where the reader made `kraft 120 g/m²` of it."""
         return self.typed_grades.get(grade, grade)
@@ -171,26 +176,28 @@ def check_machine(machine: Machine, mill: Mill, setting_cells: Mapping[str, Give
 def check_items(demand: Demand, mill: Mill) -> None:
     """Add a fault for each item that no machine can cut, or whose demand is absurdly large.
 
-    A grade that has no paper gets one fault, at its first item. An item of which nothing is wanted needs no paper in
-    the rolls, as it may stay on the list after its paper has run out.
+    An item of which nothing is wanted needs no lot, as it may stay on the list after its paper has run out. A grade
+    that has no lot gets one fault, at its first wanted item.
     """
     catalogue = demand.catalogue
-    widths_by_grade = {grade: mill.roll_widths_of(grade) for grade in catalogue.grammages_by_grade}
-    mill_without_lots = replace(mill, lots=())
+    grades = {item.grade for item in catalogue.items}
+    widths_by_grade = {grade: mill.roll_widths_of(grade) for grade in grades}
     wanted_item_indexes = demand.wanted_item_indexes
-    grades_without_paper = set()
+    grades_reported_without_lots = set()
     for item_index, item in enumerate(catalogue.items):
-        item_row = catalogue.input_rows[item_index]
         widths = widths_by_grade[item.grade]
         if mill.lots and item_index not in wanted_item_indexes:
-            obstacle = mill_without_lots.obstacle_to_cutting(item, widths=())  # This checks only the machines' limits.
+            obstacle = mill.obstacle_whatever_the_paper(item)
+        elif item.grade in grades_reported_without_lots:
+            obstacle = None
         else:
             obstacle = mill.obstacle_to_cutting(item, widths)
-        if obstacle and item.grade not in grades_without_paper:
+            if mill.lots and not widths:  # The obstacle is that the grade has no lot.
+                grades_reported_without_lots.add(item.grade)
+        item_row = catalogue.input_rows[item_index]
+        if obstacle:
             advice = _advice_for(obstacle, item, item_row, mill)
             item_row.add_fault(obstacle.role, f"{obstacle.reason} {advice}")
-            if mill.lots and not widths:
-                grades_without_paper.add(item.grade)
         _check_total_demand(item, demand.forecast[item_index], item_row)
 
 

@@ -100,6 +100,13 @@ def test_an_item_of_which_nothing_is_wanted_needs_no_paper():
     assert len(refusal(items.format(1), mill, rolls="grade,width\nkraft,1000\n").splitlines()) == 2
 
 
+def test_an_unwanted_item_that_is_too_narrow_does_not_hide_that_its_grade_has_no_paper():
+    items = "item,width,length,grade,Mon\nA,100,800,white,0\nB,500,800,white,4\nC,600,800,white,4\n"
+    too_narrow, no_paper = refusal(items, mill, rolls="grade,width\nkraft,1000\n", min_width=200).splitlines()
+    assert "A is 100 mm wide, but min_width is 200 mm" in too_narrow
+    assert 'row 3, column D (grade): There is no roll of the grade "white"' in no_paper
+
+
 def test_a_line_with_no_tolerance_takes_its_items():
     problem = mill("item,width,length,tolerance\nLid,500,800,+4/-2\n", orders="item,due,quantity\nLid,Mon,100\n")
     assert (problem.line_arrays.fewest_accepted.tolist(), problem.line_arrays.most_accepted.tolist()) == ([98], [104])
