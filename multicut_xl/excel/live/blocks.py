@@ -24,7 +24,7 @@ from multicut_xl.excel.live.areas import (
     width_of,
 )
 from multicut_xl.excel.live.values import Values, read_values, write_values
-from multicut_xl.report.drawing.layout import Area, Link
+from multicut_xl.report.drawing.layout import Area, Link, padded_to_one_width
 
 Blocks = Mapping[Area, Rows]  # In a write, each area is emptied, and then gets its rows from its first cell on.
 
@@ -283,7 +283,7 @@ def _replace_block(sheet: Any, area: Area, rows: Rows, engine: Any) -> None:
     has_cells = any(len(row) > 0 for row in rows)
     if not has_cells:
         return
-    rows = _padded(rows)
+    rows = padded_to_one_width(rows)
     excel_rows = [list(map(_for_excel, row)) for row in rows]
     may_have_formulas = any(isinstance(value, Verbatim) for row in rows for value in row)
     if may_have_formulas:
@@ -292,16 +292,6 @@ def _replace_block(sheet: Any, area: Area, rows: Rows, engine: Any) -> None:
     else:
         write_values(sheet, area, excel_rows, engine)
     _write_links(sheet, area, rows)  # So far, each link has only its text.
-
-
-def _padded(rows: Rows) -> Rows:
-    """Return the rows with empty cells added at their ends, so that all are as long as the longest."""
-    width = max(map(len, rows))
-    padded_rows = []
-    for row in rows:
-        padding = [None] * (width - len(row))
-        padded_rows.append([*row, *padding])
-    return padded_rows
 
 
 def _write_links(sheet: Any, area: Area, rows: Rows) -> None:
