@@ -185,7 +185,7 @@ def _refuse_empty_lines(draft_lines: DraftLines) -> None:
     if table.findings.faults:  # An earlier fault may be why a line has no pieces.
         return
     for line in draft_lines.drafts:
-        if line.is_closed or not line.quantity:
+        if line.is_completed or not line.quantity:
             quantity_column = table.column("demand")  # That is the role of a column of pieces.
             if not quantity_column:  # The lines are ordered by weight.
                 quantity_column = table["tonnes"]

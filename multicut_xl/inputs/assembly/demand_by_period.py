@@ -120,7 +120,7 @@ def _demand_from_rows_with_due_cells(
     default_underrun: float,
 ) -> Demand:
     """Return the demand whose forecast is the sum of rows that are each due on a date, or on a label such as Week 3."""
-    assert forecast_rows.due_column
+    assert forecast_rows.due_column  # The rows have due cells.
     calendar = Calendar(start=start)  # It has no periods yet: the due cells will make them.
     drafts = forecast_rows.draft_lines(catalogue, default_underrun)
     forecast_list = read_due_dates(forecast_rows.reader.table, forecast_rows.due_column, drafts, calendar)
@@ -154,7 +154,7 @@ def _period_label(column: Column) -> str:
     """
     if column.role == WEIGHT_ROLE:
         return "demand"
-    is_headed_as_a_quantity = column.role != NO_ROLE  # The other columns are headed by their period, such as Mon.
+    is_headed_as_a_quantity = column.role != NO_ROLE  # A column that is headed by its period, as Mon is, has no role.
     if is_headed_as_a_quantity and mentions(column.label, f"open|{NOT_DEMAND_WORDS}"):
         return "demand"
     return column.label

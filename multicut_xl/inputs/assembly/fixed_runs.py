@@ -112,9 +112,8 @@ class RunReader:
         number = table.parse_cell(row, table["run"], parse_name, if_bad="")
         if not number:
             return _RunKey(period, machine_index, f"row {row.number}")
-        return _RunKey(
-            period, machine_index, unicodedata.normalize("NFKC", number)
-        )  # Full-width digits become ordinary.
+        number = unicodedata.normalize("NFKC", number)  # Full-width digits become ordinary.
+        return _RunKey(period, machine_index, number)
 
     def _read_machine(self, row: Row) -> int:
         """Return the index of the row's machine, or `_NO_MACHINE` after a fault."""

@@ -41,7 +41,7 @@ class DraftLine(NamedTuple):
     item: int
     quantity: float
     terms: dict[str, Any]
-    is_closed: bool = False
+    is_completed: bool = False
     due: DateOrLabel = DateOrLabel("")
 
 
@@ -95,8 +95,8 @@ class TermsReader:
     def draft_line(self, quantity_row: QuantityRow, item_index: int) -> DraftLine:
         """Read one order line. Its `item_index` may be `NO_ITEM`.
 
-        The line is closed once all but its underrun has shipped. The underrun is the line's own, or else its item's, or
-        else the default.
+        The line is completed once all but its underrun has shipped. The underrun is the line's own, or else its item's,
+        or else the default.
         """
         row = quantity_row.row
         (quantity,) = self.quantities_in_pieces(quantity_row, item_index)
@@ -115,8 +115,8 @@ class TermsReader:
         if underrun is None:
             underrun = self.default_underrun
         least_accepted = quantity * (1 - underrun)
-        is_closed = shipped > 0 and shipped >= least_accepted - PIECE_EPSILON
-        return DraftLine(row, item_index, quantity, terms, is_closed)
+        is_completed = shipped > 0 and shipped >= least_accepted - PIECE_EPSILON
+        return DraftLine(row, item_index, quantity, terms, is_completed)
 
     def _read_order_details(self, row: Row) -> dict[str, Any]:
         """Return the line's order number, customer, priority and late cost, as far as the table has such columns."""

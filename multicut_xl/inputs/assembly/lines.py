@@ -1,6 +1,6 @@
 """This module puts order lines into periods, and makes the periods from their due dates where there are none.
 
-A draft is an order line before it has a period. It is closed if it has shipped. Lines from the table `orders` add to
+A draft is an order line before it has a period. It is completed if it has shipped. Lines from the table `orders` add to
 the forecast. Lines from any other table are the forecast itself, which is their sum.
 """
 
@@ -44,8 +44,8 @@ class DraftLines:
 
     @property
     def drafts_to_come(self) -> list[DraftLine]:
-        """Return the lines that may make a period: those that are neither closed nor marked as overdue."""
-        return [draft for draft in self.drafts if not draft.is_closed and draft.due != OVERDUE]
+        """Return the lines that may make a period: those that are neither completed nor marked as overdue."""
+        return [draft for draft in self.drafts if not draft.is_completed and draft.due != OVERDUE]
 
 
 class _DueDate(NamedTuple):
@@ -60,22 +60,22 @@ class _DueDate(NamedTuple):
 def read_due_dates(table: Table, due_column: Column, drafts: Sequence[DraftLine], calendar: Calendar) -> DraftLines:
     """Return the lines with when each is due, leaving out those whose item or date has a fault."""
     drafts_to_read = []
-    closed_without_date = []
+    completed_without_date = []
     for draft in drafts:
         due_cell = draft.row.get(due_column)
         has_a_date = bool(due_cell)  # A 0 is no date.
-        has_pieces_to_plan = draft.quantity and not draft.is_closed
+        has_pieces_to_plan = draft.quantity and not draft.is_completed
         if has_a_date or has_pieces_to_plan:  # If the date is missing, reading it gives the fault.
             drafts_to_read.append(draft)
-        elif draft.is_closed and due_cell is None:  # It needs no date, and counts as past.
-            closed_without_date.append(draft._replace(due=OVERDUE))
+        elif draft.is_completed and due_cell is None:  # It needs no date, and counts as past.
+            completed_without_date.append(draft._replace(due=OVERDUE))
         # Any other row has no date and nothing to plan, like a spare row of formulas that give 0, and is left out.
     dues = calendar.read_dates_or_labels(table, due_column, [draft.row for draft in drafts_to_read])
     dated_drafts = []
     for draft, due in zip(drafts_to_read, dues, strict=True):
         if due and draft.item != NO_ITEM:
             dated_drafts.append(draft._replace(due=due))
-    return DraftLines(table, due_column, dated_drafts + closed_without_date)
+    return DraftLines(table, due_column, dated_drafts + completed_without_date)
 
 
 def calendar_from_lines(drafts_by_table: Sequence[DraftLines], start: date | None) -> Calendar:
@@ -171,7 +171,7 @@ def open_lines_in_periods(draft_lines: DraftLines | None, calendar: Calendar) ->
     before_the_start = []
     after_the_end = []
     for draft in draft_lines.drafts:
-        if draft.is_closed:
+        if draft.is_completed:
             continue
         period = table.compute_or_blame_cell(draft.row, due_column, partial(_period_of, draft, calendar), if_bad=None)
         if period is None or not draft.quantity:
@@ -221,7 +221,7 @@ def completed_lines_in_periods(draft_lines: DraftLines | None, calendar: Calenda
         return []
     lines = []
     for draft in draft_lines.drafts:
-        if draft.is_closed:
+        if draft.is_completed:
             try:
                 period = _period_of(draft, calendar)
             except BadCell:
@@ -247,7 +247,7 @@ def _order_line(draft_lines: DraftLines, draft: DraftLine, period: int, calendar
     An open line that is due after the last period is in no period's sum, so it adds to the forecast as an order does.
     """
     due = _due_text(draft.due, calendar)
-    is_open_after_the_end = period == calendar.after_last_period and not draft.is_closed
+    is_open_after_the_end = period == calendar.after_last_period and not draft.is_completed
     adds_to_forecast = draft_lines.are_from_orders_table or is_open_after_the_end
     return OrderLine(draft.item, period, draft.quantity, due, adds_to_forecast=adds_to_forecast, **draft.terms)
 

@@ -58,9 +58,8 @@ def _note_odd_sizes(catalogue: ItemCatalogue, dimension: str, unit: str, all_are
         typical = max(sizes)
     for item_index, size in enumerate(sizes):
         if size < typical / _ODD_FACTOR or size > typical * _ODD_FACTOR:
-            text = (
-                f"{catalogue.items[item_index].name}'s {dimension} of {number_text(size)} {unit} is far from the others"
-            )
+            name = catalogue.items[item_index].name
+            text = f"{name}'s {dimension} of {number_text(size)} {unit} is far from the others"
             catalogue.input_rows[item_index].add_note(dimension, f"{text}, and looks like another unit. Check it.")
 
 

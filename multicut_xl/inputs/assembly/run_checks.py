@@ -80,7 +80,7 @@ def without_done_runs_on_unknown_rolls(problem: Problem) -> Problem:
 def _roll_named_by(problem: Problem, run: Run) -> Roll:
     """Return the roll of a run's width and of its first item's grade, whether or not the mill has such a roll."""
     first_item = problem.items[run.lane_groups[0].item]
-    return Roll(first_item.grade, round(run.roll_width, 6))  # The mill's rolls are rounded so too, by `RollLot.roll`.
+    return Roll(first_item.grade, round(run.roll_width, 6))  # The widths of the mill's rolls are rounded so too.
 
 
 def _no_such_roll_text(problem: Problem, roll: Roll) -> str:
@@ -210,9 +210,8 @@ def _check_period(table: Table, runs: Iterable[RunWithRows], problem: Problem, p
     for run, rows in runs:
         machine = problem.machines[run.machine]
         if not problem.is_machine_working[run.machine, period]:
-            reason = (
-                f"{machine.name} has no hours on {label}" if problem.is_period_open[period] else f"{label} is closed"
-            )
+            mill_is_open = problem.is_period_open[period]
+            reason = f"{machine.name} has no hours on {label}" if mill_is_open else f"{label} is closed"
             table.add_fault(rows[0], table["period"], f"{reason}. Move the run, or open the period.")
             continue
         total_length += run.length

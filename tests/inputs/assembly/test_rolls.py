@@ -24,7 +24,8 @@ def test_rolls_replace_the_roll_width_and_their_rows_add_up():
     )
     problem = mill(rolls=rolls)
     assert problem.rolls_table == (
-        RollLot("kraft", 2000, 0.5, 900), RollLot("kraft", 2000, None, 100, 2), RollLot("kraft", 1500), RollLot("white", 1300, None, 0),
+        RollLot("kraft", 2000, 0.5, 900), RollLot("kraft", 2000, None, 100, 2),
+        RollLot("kraft", 1500), RollLot("white", 1300, None, 0),
     )  # fmt: skip
     assert (problem.settings.roll_width, problem.warnings) == ((2000, 1500, 1300), ())
     assert problem.paper.arrived_length.tolist() == [[math.inf] * 3, [900, 900, 1000], [0, 0, 0]]
