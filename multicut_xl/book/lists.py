@@ -45,7 +45,7 @@ class ExportImporter:
         self.item_changes += item_changes
         self.sentences += [change.text for change in item_changes]
         self.notes += [note for note in exported.warnings if _is_about(note, export)]
-        if export.has_sizes and "stock" in roles:  # Without sizes, the stock in `exported` is the order book's own.
+        if was_read_by_itself and "stock" in roles:  # Otherwise the stock in `exported` is the order book's own.
             self.counted_item_indexes.update(item_indexes)
         if export.table_name == "orders":
             self._take_lines(exported, item_indexes)

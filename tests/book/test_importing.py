@@ -137,6 +137,12 @@ def test_a_lists_own_column_of_stock_is_a_count(tmp_path):
     assert stock_of(imported(book(stock=(50, 25)), tmp_path, export=export)[1]) == {"B": 25}
 
 
+def test_a_column_of_stock_that_goes_unused_is_no_count(tmp_path):
+    without_lengths = ORDERS[1:].assign(width=[1400, 700], stock=[999, 0])
+    _, after = imported(book(ORDERS, stock=(150, 0), plan=None), tmp_path, export=without_lengths)
+    assert stock_of(after) == {"A": 150 - 100}  # The 100 of the line that has gone have shipped.
+
+
 @pytest.mark.parametrize(
     ("export", "words"),
     [
