@@ -1,4 +1,7 @@
-"""This module settles the running order: each machine's runs go by grade and roll, laid out so that few knives move."""
+"""This module settles the running order: each machine's runs go by grade and roll, laid out so that few knives move.
+
+A layout is one arrangement of a run's lanes across its roll. A sequence is some runs in order, each in one layout.
+"""
 
 from __future__ import annotations
 
@@ -17,9 +20,9 @@ from multicut_xl.solve.model.objective import Model
 
 Knives = frozenset[float]  # Their positions across the roll.
 Follower = tuple[int, int]  # The number of a layout that could come next, and how many knives it leaves in place.
-BEAM_WIDTH = 16  # Partial orders that are kept at each step.
-BEAM_WORK = 4000  # The beam narrows where it would keep more orders than this over all its steps.
-MOST_BRANCHES = 6  # Layouts that are tried after each partial order.
+BEAM_WIDTH = 16  # Partial sequences that go on from each step.
+BEAM_WORK = 4000  # The beam narrows where it would hold more sequences than this over all its steps.
+MOST_BRANCHES = 6  # Layouts that are tried after each partial sequence.
 MOST_FOLLOWERS = 300  # Layouts that may follow each one.
 MOST_LAYOUTS = 30  # Of one run.
 
@@ -29,10 +32,12 @@ def running_order(model: Model, runs: Sequence[Run], deadline: float) -> tuple[R
 
     Past the deadline the runs are still grouped by roll, but no longer ordered.
     """
-    last_rolls = model.charges.best_last_rolls([model.slot_of(run) for run in runs])
+    # The search costed the fewest roll changes possible. To get those, each machine must end each period on this roll.
+    runs_without_lengths = [model.slot_of(run) for run in runs]
+    last_rolls = model.charges.best_last_rolls(runs_without_lengths)
     in_order: list[Run] = []
-    for machine in range(len(model.problem.machines)):
-        machine_runs = [_in_plain_numbers(model, run) for run in runs if run.machine == machine]
+    for machine in range(model.machine_count):
+        machine_runs = [_in_plain_numbers(_grouped_by_cutter(model, run)) for run in runs if run.machine == machine]
         in_order += _machine_order(model, machine, machine_runs, last_rolls[machine], deadline)
     return tuple(sorted(in_order, key=lambda run: run.period))
 
@@ -56,11 +61,16 @@ def _machine_order(
     return in_order
 
 
-def _in_plain_numbers(model: Model, run: Run) -> Run:
-    """Return the run with each cutter's lanes together, and in Python's own numbers, which JSON and Excel take."""
-    grouped = model.pattern_space.rules_by_machine[run.machine].grouped_by_cutter(run.lane_groups)
-    lanes = tuple(LaneGroup(int(item), int(count), int(cuts)) for item, count, cuts in grouped)
-    return Run(int(run.period), run.roll_width, float(run.length), lanes, int(run.machine))
+def _grouped_by_cutter(model: Model, run: Run) -> Run:
+    """Return the run with the lanes that share a cutter side by side, since a cutter takes only adjacent lanes."""
+    rules = model.pattern_space.rules_by_machine[run.machine]
+    return run._replace(lane_groups=rules.grouped_by_cutter(run.lane_groups))
+
+
+def _in_plain_numbers(run: Run) -> Run:
+    """Return the run in Python's own numbers and not numpy's, so that JSON and Excel take them."""
+    lane_groups = tuple(LaneGroup(int(item), int(count), int(cuts)) for item, count, cuts in run.lane_groups)
+    return Run(int(run.period), run.roll_width, float(run.length), lane_groups, int(run.machine))
 
 
 class _Stage(IntEnum):
@@ -103,8 +113,8 @@ class _Layout(NamedTuple):
     knives: Knives
 
 
-class _Order(NamedTuple):
-    """This partial order has these `layouts` so far. Bit n of `runs_done` is set once run n is among them."""
+class _Sequence(NamedTuple):
+    """This partial sequence has these `layouts` so far. Bit n of `runs_done` is set once run n is among them."""
 
     knives_kept: int
     runs_done: int
@@ -120,8 +130,8 @@ class _Layouts:
         self.of_run: list[list[int]] = [[] for _ in runs]
         layouts_by_knife = defaultdict(list)
         for run_number, run in enumerate(runs):
-            for lanes in _lane_orders(model, run):
-                laid_out = run._replace(lane_groups=lanes)
+            for lane_groups in _lane_arrangements(model, run):
+                laid_out = run._replace(lane_groups=lane_groups)
                 knives = frozenset(knife_positions(model.problem, laid_out))
                 number = len(self.all)
                 self.all.append(_Layout(run_number, laid_out, knives))
@@ -171,44 +181,44 @@ def _run_order(model: Model, runs: list[Run], first_knives: Knives, deadline: fl
     if time.monotonic() >= deadline:
         return runs
     layouts = _Layouts(model, runs)
-    width = max(1, min(BEAM_WIDTH, BEAM_WORK // len(runs)))
-    beam = [_Order(knives_kept=0, runs_done=0, layouts=())]
+    beam_width = max(1, min(BEAM_WIDTH, BEAM_WORK // len(runs)))
+    beam = [_Sequence(knives_kept=0, runs_done=0, layouts=())]
     for _ in runs:
         if time.monotonic() > deadline:
             return runs
-        longer_orders = _with_one_more_run(beam, layouts, first_knives)
-        longer_orders.sort(key=lambda order: order.knives_kept, reverse=True)
-        beam = longer_orders[:width]
+        longer_sequences = _with_one_more_run(beam, layouts, first_knives)
+        longer_sequences.sort(key=lambda sequence: sequence.knives_kept, reverse=True)
+        beam = longer_sequences[:beam_width]
     best = beam[0]
     return [layouts.all[layout].run for layout in best.layouts]
 
 
-def _with_one_more_run(beam: list[_Order], layouts: _Layouts, first_knives: Knives) -> list[_Order]:
-    """Return the beam's orders with each good next layout added.
+def _with_one_more_run(beam: list[_Sequence], layouts: _Layouts, first_knives: Knives) -> list[_Sequence]:
+    """Return the beam's sequences with each good next layout added.
 
-    Two orders that have done the same runs and end on the same layout can go on alike, so only the better one stays.
+    Two that have done the same runs and end on the same layout can go on alike, so only the better one stays.
     """
-    best_by_state: dict[tuple[int, int], _Order] = {}
-    for order in beam:
-        knives = layouts.all[order.layouts[-1]].knives if order.layouts else first_knives
-        for layout, newly_kept in layouts.best_after(knives, order.runs_done):
-            knives_kept = order.knives_kept + newly_kept
-            runs_done = order.runs_done | layouts.run_bit[layout]
+    best_by_state: dict[tuple[int, int], _Sequence] = {}
+    for sequence in beam:
+        knives = layouts.all[sequence.layouts[-1]].knives if sequence.layouts else first_knives
+        for layout, newly_kept in layouts.best_after(knives, sequence.runs_done):
+            knives_kept = sequence.knives_kept + newly_kept
+            runs_done = sequence.runs_done | layouts.run_bit[layout]
             state = runs_done, layout
             if state not in best_by_state or knives_kept > best_by_state[state].knives_kept:
-                best_by_state[state] = _Order(knives_kept, runs_done, (*order.layouts, layout))
+                best_by_state[state] = _Sequence(knives_kept, runs_done, (*sequence.layouts, layout))
     return list(best_by_state.values())
 
 
-def _lane_orders(model: Model, run: Run) -> list[tuple[LaneGroup, ...]]:
-    """Return orders of the run's lanes across the roll: one for each choice of the first two items.
+def _lane_arrangements(model: Model, run: Run) -> list[tuple[LaneGroup, ...]]:
+    """Return up to `MOST_LAYOUTS` arrangements of the run's lanes: one for each choice of the first two items.
 
-    With up to three items, that is every order. With more, the first two matter most, as shared knives start there.
+    Knife positions add up from the roll's edge, so two runs share knives mostly when their first lanes match.
     """
     rules = model.pattern_space.rules_by_machine[run.machine]
     starts = permutations(run.lane_groups, min(2, len(run.lane_groups)))
-    orders = []
+    arrangements = []
     for start in islice(starts, MOST_LAYOUTS):
-        rest = tuple(lane for lane in run.lane_groups if lane not in start)
-        orders.append(rules.grouped_by_cutter(start + rest))
-    return list(dict.fromkeys(orders))
+        rest = tuple(group for group in run.lane_groups if group not in start)
+        arrangements.append(rules.grouped_by_cutter(start + rest))
+    return list(dict.fromkeys(arrangements))

@@ -1,4 +1,7 @@
-"""The search runs in a child process, so that a plan comes back in time even if CBC hangs or crashes."""
+"""The search runs in a child process, so that a plan comes back in time even if CBC hangs or crashes.
+
+The `plan` job plans period by period. The `cut` job has one period, in which it must cover all the orders.
+"""
 
 from __future__ import annotations
 
@@ -42,7 +45,7 @@ class _Found:
     bound: float = -np.inf
     stage: str = "Starting the solver"
     trouble: str = ""
-    paper_worth: Floats | None = None
+    paper_shadow_prices: Floats | None = None  # What one more unit of each roll's paper would save, by period.
 
     def __str__(self) -> str:
         """Return the line of progress that the planner sees."""
@@ -61,7 +64,7 @@ def solve(
 ) -> Plan:
     """Return the best plan found within `time_limit`, which is never dearer than a previous plan that is still valid.
 
-    `hints` lend their patterns, and `quick` skips the slow polishing.
+    The search also tries the patterns of the plans in `hints`. If `quick`, it skips its slow steps of improvement.
     """
     limit = problem.settings.time_limit
     end = time.monotonic() + limit
@@ -73,25 +76,27 @@ def solve(
         # While the child starts, refuse what cannot be planned, and make a plan to fall back on.
         model = Model.of(problem, job)
         refuse_too_many_patterns(model)
-        if model.is_cut_job:
+        if model.is_cut_job:  # The `plan` job may simply leave an item unmade.
             refuse_beyond_max_trim(problem, model.required_pieces)
-        runs = heuristic_runs(model, "width", deadline)
-        found = _Found(model.true_cost(runs), runs)
+        fallback_runs = heuristic_runs(model, heuristic="width", deadline=deadline)  # It takes the widest items first.
+        found = _Found(cost=model.true_cost(fallback_runs), runs=fallback_runs)
         _listen(child, found, deadline, limit, progress)
     plan = _final_plan(model, found, deadline, end)
     warnings = (f"{found.trouble} This is the best plan found by then, and it can be run.",) if found.trouble else ()
     bound = _true_bound(model, plan, found.bound)
-    return replace(plan, lower_bound=bound, solver_warnings=warnings, paper_shadow_prices=found.paper_worth)
+    return replace(plan, lower_bound=bound, solver_warnings=warnings, paper_shadow_prices=found.paper_shadow_prices)
 
 
-def quick_plans(first: Plan, demands: Floats, progress: Progress | None = None) -> list[tuple[tuple[Run, ...], int]]:
-    """Plan `first` again, quickly, after each period, for each outcome of demand.
+def quick_plans(
+    first_plan: Plan, demands: Floats, progress: Progress | None = None
+) -> list[tuple[tuple[Run, ...], int]]:
+    """Follow `first_plan` through each outcome of demand, and quickly make a new plan after each period.
 
-    `demands` is outcomes by items by periods. For each outcome, return what was run, and how many runs the plans added
-    to the ones before. The list is empty if the solver fails.
+    `demands` is outcomes by items by periods. For each outcome, return the runs that were carried out, and the total
+    count of runs that a new plan had and the plan before it lacked. The list is empty if the solver fails.
     """
     with closing(SolverProcess()) as child:
-        child.send("replan", (first.problem, first.runs, demands))
+        child.send("replan", (first_plan.problem, first_plan.runs, demands))
         while True:
             if progress:
                 progress("Planning again after each period")
@@ -105,12 +110,12 @@ def quick_plans(first: Plan, demands: Floats, progress: Progress | None = None) 
 def _final_plan(model: Model, found: _Found, deadline: float, end: float) -> Plan:
     """Return the found runs in running order, or the previous plan if that is still valid and no dearer.
 
-    The search had until the `deadline`, and the time limit runs out at `end`. Raise InputError if a `cut` has too
-    little paper.
+    The search had until the `deadline`, and the time limit runs out at `end`. Raise InputError if the `cut` job has
+    too little paper.
     """
     runs = found.runs
-    has_time_to_tidy = len(runs) < RUNS_DESPITE_DEADLINE or time.monotonic() < deadline
-    if has_time_to_tidy:
+    is_quick_to_tidy = len(runs) < RUNS_DESPITE_DEADLINE
+    if is_quick_to_tidy or time.monotonic() < deadline:
         runs = with_lanes_tidied(model, runs)
     faults = list(_paper_faults(model, runs, found.trouble))
     previous = previous_plan_if_valid(model)
@@ -118,7 +123,8 @@ def _final_plan(model: Model, found: _Found, deadline: float, end: float) -> Pla
         if previous is None:
             raise InputError(faults)
         return previous
-    plan = Plan(model.problem, model.job, running_order(model, runs, (deadline + end) / 2))
+    ordering_deadline = (deadline + end) / 2  # The other half of the closing time is for costing the plan.
+    plan = Plan(model.problem, model.job, running_order(model, runs, ordering_deadline))
     if previous is not None and _rounded_cost(previous) <= _rounded_cost(plan):
         return previous
     return plan
@@ -153,7 +159,7 @@ def _listen(child: SolverProcess, found: _Found, deadline: float, limit: float, 
                 found.cost = cost
                 found.runs = runs
         elif kind == "paper":
-            found.paper_worth = content
+            found.paper_shadow_prices = content
         elif kind == "hurried":
             found.trouble = hurried
         else:  # This is the end. Its content names what went wrong, if anything did.
@@ -163,9 +169,11 @@ def _listen(child: SolverProcess, found: _Found, deadline: float, limit: float, 
 
 
 def _true_bound(model: Model, plan: Plan, bound: float) -> float:
-    """Return the bound to report. It is 0 if the search proved nothing, or if a `cut` had to price free paper."""
-    has_free_paper = not model.problem.paper.price_per_length[:, 0].all()
-    if bound == -np.inf or (model.is_cut_job and has_free_paper):
+    """Return the search's bound as it should be reported, or 0 if it proved nothing about the real cost."""
+    first_period_prices = model.problem.paper.price_per_length[:, 0]  # By roll.
+    # The `cut` job searches with a made-up price for any free paper, so its bound is then not of the real cost.
+    has_made_up_price = model.is_cut_job and not first_period_prices.all()
+    if bound == -np.inf or has_made_up_price:
         return 0.0
     # At the optimum, rounding errors may put the bound a little above the cost.
     excess = bound - plan.objective
@@ -175,9 +183,9 @@ def _true_bound(model: Model, plan: Plan, bound: float) -> float:
 
 
 def _paper_faults(model: Model, runs: list[Run], trouble: str) -> Iterator[Fault]:
-    """Yield a fault for each grade of which a `cut` has too little paper."""
+    """Yield a fault for each grade of which the `cut` job has too little paper."""
     problem = model.problem
-    made = model.pieces_cut_to_date(runs)[:, 0]  # A `cut` has one period, and in a week no piece must be made.
+    made = model.pieces_cut_to_date(runs)[:, 0]  # The `cut` job has one period. The `plan` job requires no pieces.
     short = [problem.items[item] for item in np.flatnonzero(made < model.required_pieces)]
     for grade in dict.fromkeys(item.grade for item in short):
         rolls = [number for number, roll in enumerate(problem.paper.rolls) if roll.grade == grade]

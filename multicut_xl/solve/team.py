@@ -15,7 +15,7 @@ Result = TypeVar("Result")
 
 
 class Team:
-    """A team is this process and, if `helped` and there is a second core, one more.
+    """A team is this process and, if one is asked for and there is a second core, a helper process.
 
     Results never depend on which of the two does a task.
     """
@@ -45,7 +45,7 @@ class Team:
             results[number] = work(task)
         thread.join()
         for number, task in enumerate(tasks):
-            if number not in results:
+            if number not in results:  # The helper failed on it.
                 results[number] = work(task)
         return [results[number] for number in range(len(tasks))]
 
@@ -57,7 +57,10 @@ class Team:
             helper.close()
 
     def _delegate(self, helper: SolverProcess, waiting: deque[tuple[int, Task]], results: dict[int, Any]) -> None:
-        """Give the helper one waiting task after another, and file each result under its task's number."""
+        """Give the helper one waiting task after another, and file each result under its task's number.
+
+        Any message but a result means that the helper has failed. It is then ended, and its task gets no result.
+        """
         for number, task in _taken_from(waiting):
             helper.send("task", task)
             kind, content = helper.messages.get()

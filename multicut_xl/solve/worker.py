@@ -1,4 +1,4 @@
-"""This is the program of a child process. It reads orders on standard input, and writes messages on standard output."""
+"""This is the program of a child process. It reads commands on standard input, and answers on standard output."""
 
 from __future__ import annotations
 
@@ -28,13 +28,13 @@ class _Pipes:
     """These are the pipes to the parent. Once they listen, the process ends as soon as the parent has gone."""
 
     def __init__(self) -> None:
-        # CBC prints to standard output whatever it is told, so the messages get a copy of their own. So do the orders:
+        # CBC prints to standard output whatever it is told, so the messages get a copy of their own. So do commands:
         # on Windows, loading a library blocks while another thread reads the real standard input.
         self.inward = os.fdopen(os.dup(STANDARD_INPUT), "rb")
         self.outward = os.fdopen(os.dup(STANDARD_OUTPUT), "wb")
         os.dup2(os.open(os.devnull, os.O_RDONLY), STANDARD_INPUT)
         os.dup2(os.open(os.devnull, os.O_WRONLY), STANDARD_OUTPUT)
-        self.orders: queue.SimpleQueue[Message] = queue.SimpleQueue()
+        self.commands: queue.SimpleQueue[Message] = queue.SimpleQueue()
 
     def send(self, kind: str, content: object) -> None:
         """Send the parent a message at once."""
@@ -42,21 +42,21 @@ class _Pipes:
         self.outward.flush()
 
     def listen(self) -> None:
-        """Start a thread that reads the parent's further orders."""
-        threading.Thread(target=self._read_orders, daemon=True).start()
+        """Start a thread that reads the parent's further commands."""
+        threading.Thread(target=self._read_commands, daemon=True).start()
 
-    def _read_orders(self) -> None:
-        """Queue each order. When no more can be read, the parent has gone, so end the process even if CBC is busy."""
+    def _read_commands(self) -> None:
+        """Queue each command. When no more can be read, the parent has gone, so end the process even if CBC is busy."""
         with contextlib.suppress(Exception):
             while True:
-                self.orders.put(pickle.load(self.inward))
+                self.commands.put(pickle.load(self.inward))
         os._exit(1)
 
 
 def main() -> None:
-    """Do what the first order says, and end with a message that names the error, if there was one.
+    """Do what the first command says, and end with a message that names the error, if there was one.
 
-    Each kind of order loads the solver's libraries before it starts to listen, since on Windows a thread that is
+    Each kind of command loads the solver's libraries before it starts to listen, since on Windows a thread that is
     reading can block the loading of a library.
     """
     pipes = _Pipes()
@@ -66,8 +66,8 @@ def main() -> None:
             _solve(pipes, *content)
         elif kind == "replan":
             _replan(pipes, *content)
-        else:
-            _help(pipes, content)
+        else:  # The kind is "work".
+            _serve_as_helper(pipes, content)
     except Exception as error:
         pipes.send("end", f"{type(error).__name__}: {error}")
     else:
@@ -75,35 +75,39 @@ def main() -> None:
 
 
 def _solve(pipes: _Pipes, problem: Problem, job: JobName, hints: list[Run], quick: bool) -> None:
-    """Search for a plan, and send the parent each better plan and bound."""
+    """Search for a plan, and send the parent each better plan and bound.
+
+    The search also tries the patterns of the runs in `hints`. If `quick`, it skips its slow steps of improvement.
+    """
     model = Model.of(problem, job)
     bound = lower_bound(model, trim_free_duals(model))
     pipes.send("bound", bound)
-    from multicut_xl.solve.promising.rounds import search_for  # After the first bound, as Clp may fail to load.
+    # This import loads Clp. It comes only now, so that the parent has a bound even if that fails.
+    from multicut_xl.solve.promising.rounds import search_for
 
     pipes.listen()
     search_for(model, bound, pipes.send, use_helper_process=True).run(hints, quick)
 
 
 def _replan(pipes: _Pipes, problem: Problem, runs: tuple[Run, ...], demands: Floats) -> None:
-    """Live through the week for each outcome of demand, planning again after each period, and send what was run."""
+    """Simulate the plan's periods for each outcome of demand, planning again after each, and send what was run.
+
+    `runs` are those of the first plan, and `demands` is outcomes by items by periods.
+    """
     from multicut_xl.solve.search.replanning import replan_all
 
     pipes.listen()
     pipes.send("result", replan_all(Team(use_helper_process=True), problem, runs, demands))
 
 
-def _help(pipes: _Pipes, work: Any) -> None:
-    """Be a `Team`'s helper until the parent has gone: call `work` on each task, and send back the result.
-
-    A later order may bring other work. Unpickling the first has loaded the solver.
-    """
-    pipes.listen()
+def _serve_as_helper(pipes: _Pipes, work: Any) -> None:
+    """Call `work` on each task that the parent sends, and send back the result, until the parent has gone."""
+    pipes.listen()  # This is safe now, since unpickling `work` has loaded the solver's libraries.
     while True:
-        kind, content = pipes.orders.get()
-        if kind == "work":
+        kind, content = pipes.commands.get()
+        if kind == "work":  # Later tasks are for another function.
             work = content
-        else:
+        else:  # The kind is "task".
             pipes.send("result", work(content))
 
 

@@ -1,8 +1,11 @@
 """Lagrangian relaxation gives a cost that no plan can beat.
 
-Any prices at which no pattern makes a profit will do, so the bound holds even when column generation is cut short. A
-rent is the dual price of a limit: what one more unit of time or paper would save. A mount is a roll on a machine. An
-item pays a visit to each run that it is in. A kink is a number of pieces at which the slope of its cost changes.
+Any dual values at which no pattern makes a profit will do, so the bound holds even when column generation is cut short.
+Each item then plans alone: it buys its pieces at their dual values, and pays the cost of its stock and backlog.
+
+That cost is a convex curve on its pieces cut to date, whose slope changes at its breakpoints. The curves' arrays are
+items by periods by breakpoints. An item visits each run that it is in, and each visit after its first is a split. A
+mount is a roll on a machine. Fixed runs are the planner's own. The `cut` job has one period, and must cover its orders.
 """
 
 from __future__ import annotations
@@ -22,59 +25,55 @@ STEP_NOISE = 1e-9  # The share of the paper's cost that may be a rounding error,
 
 
 class Duals(NamedTuple):
-    """These are the dual prices: `pieces` for a piece, as items by periods, and two rents for a unit of web length.
+    """These are the dual values of the linear program: what one more piece, or one more unit of web, would save."""
 
-    `load` is the rent for a machine's time, as machines by periods, with that for capacity and levelling in it. `paper`
-    is the rent for scarce paper, as rolls by periods.
-    """
-
-    per_piece: Floats
-    machine_time: Floats
-    paper_supply: Floats
+    per_piece: Floats  # Items by periods.
+    machine_time: Floats  # Machines by periods. It includes capacity, and uneven load, which can make it negative.
+    paper_supply: Floats  # Rolls by periods. Paper that is run in one period is gone in all the later ones too.
 
     def scarcity_cost_per_web(self, model: Model) -> Floats:
-        """Return both rents together, as mounts by periods."""
+        """Return the dual value of the time and the paper that a unit of web takes, as mounts by periods."""
         return self.machine_time[model.mounts.machine_of] + self.paper_supply[model.mounts.roll_of]
 
     def full_cost_per_web(self, model: Model) -> Floats:
-        """Return what a unit of web length costs with its rents, as mounts by periods; infinite with no room."""
+        """Return a unit of web's price plus its scarcity cost, as mounts by periods; infinite where no run fits."""
         web_cost = (model.web_price + self.scarcity_cost_per_web(model)).clip(0)
         return np.where(model.has_time_for_run, web_cost, np.inf)
 
 
 def trim_free_duals(model: Model) -> Duals:
-    """Return what each piece would cost in each period if no pattern left any trim. There are no rents."""
-    patterns = model.pattern_space
-    piece_areas = model.cut_lengths * patterns.lane_ticks
-    pieces = np.zeros((len(model.cut_lengths), model.period_count))
-    for grade in patterns.grades:
+    """Return dual values at which a piece is worth just the paper in it, and neither time nor paper is scarce."""
+    space = model.pattern_space
+    piece_areas = model.cut_lengths * space.lane_ticks  # Ticks are tiny units of width.
+    per_piece = np.zeros((model.item_count, model.period_count))
+    for grade in space.grades:
         mounts = list(grade.mounts)
-        price_by_area = model.web_price[mounts] / patterns.usable_ticks[mounts, None].clip(1)  # Mounts by periods.
-        pieces[grade.items] = np.outer(piece_areas[grade.items], price_by_area.min(axis=0))
+        usable_ticks = space.usable_ticks[mounts, None].clip(min=1)  # Never 0, as it is divided by.
+        price_by_area = model.web_price[mounts] / usable_ticks  # Mounts by periods.
+        per_piece[grade.items] = np.outer(piece_areas[grade.items], price_by_area.min(axis=0))
     return Duals(
-        pieces,
-        machine_time=np.zeros(model.fixed_runs_web.shape),
-        paper_supply=np.zeros(model.paper_supply_to_date.shape),
+        per_piece,
+        machine_time=np.zeros((model.machine_count, model.period_count)),
+        paper_supply=np.zeros((model.mounts.roll_count, model.period_count)),
     )
 
 
-def lower_bound(model: Model, prices: Duals, visit_prices: Floats | None = None) -> float:
-    """Return the Lagrangian bound, in which each item plans alone and buys its pieces at `prices`.
+def lower_bound(model: Model, duals: Duals, visit_prices: Floats | None = None) -> float:
+    """Return the Lagrangian bound at these dual values.
 
-    In every period in which an item is made, it also pays for a visit to a run: its `visit_prices`, or by default an
-    equal share of a set-up. No run may earn a profit from its pieces and its visits together.
+    An item also pays for one visit in each period in which it is made. The price is its entry of `visit_prices`, or by
+    default an equal share of a set-up. The caller must ensure that no run makes a profit from its pieces and visits.
     """
-    items = np.array(list(model.pattern_space.grade_of_makeable_item), dtype=np.int64)  # Those that can be made at all.
+    items = np.array(model.makeable_items, dtype=np.int64)
     visit_price = equal_visit_price(model) if visit_prices is None else visit_prices[items]
     item_costs = model.costs_if_none_made.copy()
-    item_costs[items] = lot_sizing_costs(model, prices.per_piece, visit_price, items)
-    fixed_charges = model.charges.of_runs([]).money  # With no new runs, only the fixed runs are charged.
-    rent = _most_rent(model, prices)
-    bound = float(item_costs.sum()) + model.fixed_runs_paper_cost + fixed_charges - rent
+    item_costs[items] = lot_sizing_costs(model, duals.per_piece, visit_price, items)
+    fixed_runs_charges = model.charges.of_runs([]).money  # The charges always count the fixed runs.
+    bound = float(item_costs.sum()) + model.fixed_runs_paper_cost + fixed_runs_charges - _worth_of_limits(model, duals)
     bound += _first_roll_changes(model, savings=model.costs_if_none_made - item_costs)
-    # Where visits have their own prices, those of the pieces pay for set-ups too, and so do not bound the paper.
+    # The second bound needs dual values that pay for paper alone. With `visit_prices`, they pay for set-ups too.
     if model.is_cut_job and visit_prices is None:
-        return max(bound, _whole_step_bound(model, prices))
+        return max(bound, _rounded_up_bound(model, duals))
     return bound
 
 
@@ -85,20 +84,12 @@ def equal_visit_price(model: Model) -> float:
 
 
 def lot_sizing_costs(model: Model, piece_prices: Floats, visit_price: Floats | float, items: Ints) -> Floats:
-    """Return the least cost of each of these items, with its splits, if it buys its pieces and pays for each visit.
+    """Return the least cost of each of these items, if it buys its pieces and pays for each visit and each split.
 
-    This is lot sizing by dynamic programming. Some best answer has production to date at a kink in every period, so
-    only those levels are tried.
+    This is lot sizing by dynamic programming over the periods. A level is a number of pieces cut to date.
     """
-    kinks = model.cost_curves.breakpoints[items]
-    every_kink = kinks.reshape(len(items), model.cost_curves.breakpoints[0].size).clip(0)
-    nothing_made = np.zeros((len(items), 1))
-    levels = np.sort(np.hstack([nothing_made, every_kink]), axis=1)  # Items by levels, from nothing upwards.
-    # Every run of an item but its first is a split, and the first is already there if the item is in a fixed run.
-    fixed_items = [lane.item for run in model.fixed_runs_to_come for lane in run.lane_groups]
-    first_visit_saving = np.where(np.isin(items, fixed_items), 0, model.charges.split_cost)[:, None]
-    visit_cost = np.reshape(visit_price + model.charges.split_cost, (-1, 1))
-
+    levels = _levels_worth_trying(model, items)
+    visit_cost, first_visit_refund = _visit_costs(model, visit_price, items)
     cost_at_level = np.full(levels.shape, np.inf)  # So far, of having reached each level in one visit or more.
     cost_unmade = np.zeros((len(items), 1))  # So far, of having made nothing.
     for period in range(model.period_count):
@@ -107,38 +98,64 @@ def lot_sizing_costs(model: Model, piece_prices: Floats, visit_price: Floats | f
             # least of cost less price among the levels up to b, which a running minimum gives for every b at once.
             level_price = piece_prices[items, period, None] * levels
             from_lower_level = np.minimum.accumulate(cost_at_level - level_price, axis=1)
-            best_start = np.minimum(from_lower_level, cost_unmade - first_visit_saving)
+            best_start = np.minimum(from_lower_level, cost_unmade - first_visit_refund)
             cost_at_level = np.minimum(cost_at_level, visit_cost + level_price + best_start)
         stock_cost = _stock_costs(model, items, period, levels)
         cost_at_level = cost_at_level + stock_cost
-        cost_unmade = cost_unmade + stock_cost[:, :1]
+        cost_unmade = cost_unmade + stock_cost[:, :1]  # The first level is 0 pieces.
     return np.minimum(cost_at_level.min(axis=1), cost_unmade[:, 0])
 
 
+def _levels_worth_trying(model: Model, items: Ints) -> Floats:
+    """Return 0 and all of each item's breakpoints, sorted, as items by levels. Some best plan keeps to these."""
+    _, period_count, breakpoints_per_period = model.cost_curves.breakpoints.shape
+    breakpoints = model.cost_curves.breakpoints[items].reshape(len(items), period_count * breakpoints_per_period)
+    nothing_made = np.zeros((len(items), 1))
+    return np.sort(np.hstack([nothing_made, breakpoints.clip(min=0)]), axis=1)  # Production cannot be negative.
+
+
+def _visit_costs(model: Model, visit_price: Floats | float, items: Ints) -> tuple[Floats, Floats]:
+    """Return the cost of a visit, and the refund for an item's first visit. Each is a column, by item or for all.
+
+    Every visit is charged as a split. The first is none, so it is refunded, unless a fixed run has the item already.
+    """
+    split_cost = model.charges.split_cost
+    visit_cost = np.reshape(visit_price + split_cost, (-1, 1))
+    fixed_items = [group.item for run in model.fixed_runs_to_come for group in run.lane_groups]
+    first_visit_refund = np.where(np.isin(items, fixed_items), 0, split_cost)
+    return visit_cost, first_visit_refund[:, None]
+
+
 def _stock_costs(model: Model, items: Ints, period: int, levels: Floats) -> Floats:
-    """Return the items' curves in this period at these `levels` of production to date. Both are items by levels."""
+    """Return what the items' curves cost in this period at these `levels` of pieces to date. Both are items by levels.
+
+    A curve is its base cost plus, for each breakpoint, a cost for every piece by which the level is above or below it.
+    """
     curves = model.cost_curves
-    # These are kinks by items by one column, which serves every level.
-    kinks = curves.breakpoints[items, period].T[..., None]
-    overs = curves.cost_per_piece_above[items, period].T[..., None]
-    unders = curves.cost_per_piece_below[items, period].T[..., None]
-    costs = curves.base_cost[items, period, None] + np.zeros(levels.shape)
-    for kink, over, under in zip(kinks, overs, unders, strict=True):
-        above_kink = levels - kink
-        costs += np.maximum(over * above_kink, -under * above_kink)
+    # These are items by breakpoints.
+    breakpoints = curves.breakpoints[items, period]
+    cost_above = curves.cost_per_piece_above[items, period]
+    cost_below = curves.cost_per_piece_below[items, period]
+    costs = np.zeros(levels.shape)
+    costs += curves.base_cost[items, period, None]
+    for index in range(breakpoints.shape[1]):
+        pieces_above = levels - breakpoints[:, index, None]  # Negative below the breakpoint.
+        costs += np.maximum(cost_above[:, index, None] * pieces_above, -cost_below[:, index, None] * pieces_above)
     return costs
 
 
 def paper_cost_step(model: Model) -> float:
-    """Return an amount of which the paper of every plan costs a multiple, or 0 if none is known.
+    """Return a step such that every plan's paper cost is a whole number of steps, or 0 if none is known.
 
-    A `cut` on equally priced rolls has one. With sheets of 0.6 m and 0.9 m, it is the price of 0.3 m.
+    The `cut` job has one if all its rolls have one price. With sheets of 0.6 m and 0.9 m, every run is a multiple of
+    0.3 m long, so the step is the price of 0.3 m.
     """
     prices = {float(model.web_price[mount, 0]) for grade in model.pattern_space.grades for mount in grade.mounts}
-    if not model.is_cut_job or len(prices) != 1 or model.mounts.min_run_length.any():
+    has_min_run = model.mounts.min_run_length.any()  # A run that is padded to that length is no such multiple.
+    if not model.is_cut_job or len(prices) != 1 or has_min_run:
         return 0.0
     (price,) = prices
-    lengths = model.cut_lengths[list(model.pattern_space.grade_of_makeable_item)] * MILLIONTHS
+    lengths = model.cut_lengths[model.makeable_items] * MILLIONTHS
     whole_lengths = lengths.round()
     if np.abs(lengths - whole_lengths).max() > MILLIONTH_NOISE:
         return 0.0
@@ -146,32 +163,35 @@ def paper_cost_step(model: Model) -> float:
     return float(common_divisor / MILLIONTHS * price)
 
 
-def _whole_step_bound(model: Model, prices: Duals) -> float:
-    """Return the bound of a `cut` with its paper rounded up to a `whole_step`, and the set-ups of its fewest runs.
+def _rounded_up_bound(model: Model, duals: Duals) -> float:
+    """Return a bound for the `cut` job: its least paper cost, rounded up to a `paper_cost_step`, plus its set-ups.
 
-    With no such step, or with tolerances, the result is minus infinity, which bounds nothing.
+    Minus infinity means no bound. There is none with tolerances either, since an overrun then earns money back.
     """
     step = paper_cost_step(model)
     if not step or model.problem.has_quantity_tolerance.any():
         return -np.inf
-    paper_cost = prices.per_piece[:, 0] @ model.required_pieces - _most_rent(
-        model, prices
-    )  # Of the pieces that must be cut.
-    steps = np.ceil(paper_cost / step * (1 - STEP_NOISE))
-    # Each group of items that can share a cutter needs one in some run. Items of different families share no run.
+    worth_of_required_pieces = duals.per_piece[:, 0] @ model.required_pieces
+    least_paper_cost = worth_of_required_pieces - _worth_of_limits(model, duals)
+    steps = np.ceil(least_paper_cost / step * (1 - STEP_NOISE))
+    return float(steps * step + _fewest_runs(model) * model.mounts.setup_cost.min())
+
+
+def _fewest_runs(model: Model) -> int:
+    """Return a number of runs that the required pieces need at least, since a run has only so many cutters."""
     rules = loosest_rules(model.problem, np.flatnonzero(model.required_pieces))
     fewest_runs = 0
-    for family in rules.families:
-        cutters_needed = len(np.unique(rules.cutter_group_of_item[family.items]))
+    for family in rules.families:  # A family is items that may share a run.
+        cutters_needed = len(np.unique(rules.cutter_group_of_item[family.items]))  # A group can share one cutter.
         fewest_runs += math.ceil(cutters_needed / rules.max_cutters)
-    return float(steps * step + fewest_runs * model.mounts.setup_cost.min())
+    return fewest_runs
 
 
 def _first_roll_changes(model: Model, savings: Floats) -> float:
     """Return the least that it costs to mount each grade for the first time.
 
-    A grade that is not on a machine or in a fixed run pays one roll change, or its items do without the `savings` that
-    being made brings them.
+    A grade that is neither on a machine nor in a fixed run has a choice. It pays for one roll change, or it is not made
+    and loses its items' `savings`, which are what being made takes off their cost.
     """
     ready_mounts = {mount for _, mount, _ in model.charges.fixed_slots}
     for machine, roll in enumerate(model.charges.starting_rolls):
@@ -185,42 +205,48 @@ def _first_roll_changes(model: Model, savings: Floats) -> float:
     return total
 
 
-def _most_rent(model: Model, prices: Duals) -> float:
-    """Return the most rent that any plan's web could come to, less the balance cost that the plan would pay.
+def _worth_of_limits(model: Model, duals: Duals) -> float:
+    """Return the most that the paper and the time of any plan could be worth at their dual values.
 
-    The prices of pieces include the rents, which no mill really pays. So the bound takes this off again.
+    The pieces' dual values include this scarcity cost, which no mill really pays. So a bound must take it off again.
     """
-    # A period's rent for paper is the sum of the rents on the supply of that period and of each later one.
-    supply_rents = -np.diff(prices.paper_supply, axis=1, append=0)
-    is_scarce = supply_rents > 0
-    rent = float(supply_rents[is_scarce] @ model.paper_supply_to_date[is_scarce])
-    if not model.horizon.is_period_open.any():
-        return rent
-    # The rent for time has a part that all the machines share, for capacity and levelling, and each machine's own.
-    common_rents = prices.machine_time.min(axis=0)  # By period.
-    machine_rents = prices.machine_time - common_rents
-    is_rented = machine_rents > 0
-    rent += float(machine_rents[is_rented] @ model.loosest_machine_web_limits[is_rented])
-    return rent + _most_common_rent(model, common_rents)
+    worth = _worth_of_paper(model, duals)
+    if not model.horizon.is_period_open.any():  # There is no time to be worth anything.
+        return worth
+    # A period's lowest dual value is paid on every machine, so it counts as shared. The rest is each machine's own.
+    shared_duals = duals.machine_time.min(axis=0)
+    own_duals = duals.machine_time - shared_duals
+    is_scarce = own_duals > 0  # A limit that is not scarce may be infinite, so it must stay out of the sum.
+    worth += float(own_duals[is_scarce] @ model.loosest_machine_web_limits[is_scarce])
+    return worth + _worth_of_shared_time(model, shared_duals)
 
 
-def _most_common_rent(model: Model, rents: Floats) -> float:
-    """Return the most that the periods' loads come to at the `rents` that all machines share, less the balance cost.
+def _worth_of_paper(model: Model, duals: Duals) -> float:
+    """Return the worth of the paper supply: each period's limit on a roll, times that limit's own dual value."""
+    # A period's entry adds up the dual values of its own limit and of all later ones. So take off the next period's.
+    own_duals = -np.diff(duals.paper_supply, axis=1, append=0)
+    is_scarce = own_duals > 0  # A supply that is not scarce may be infinite, so it must stay out of the sum.
+    return float(own_duals[is_scarce] @ model.paper_supply_to_date[is_scarce])
 
-    In the best answer, a period with a rent above zero is as busy as it can be, and any other is the quietest. The
-    busiest and the quietest load are each 0 or some period's most, so every such pair is tried.
+
+def _worth_of_shared_time(model: Model, duals_by_period: Floats) -> float:
+    """Return the highest value, over all possible loads, of `duals @ new web - the cost of uneven load`.
+
+    A period's load is its web on all machines, new and fixed. The value is highest if each period with a positive dual
+    value is as busy as it can be, and each other is as quiet as the quietest. The busiest and the quietest load are
+    then each 0 or some period's highest load, so every such pair is tried.
     """
     is_open = model.horizon.is_period_open
-    rents = rents[is_open]
-    kept_load = model.fixed_runs_web.sum(axis=0)[is_open]
-    most_new_load = np.minimum(model.loosest_machine_web_limits.sum(axis=0), model.binding_capacity)[is_open]
-    most_load = most_new_load + kept_load
-    levels = np.unique([0, *most_load[np.isfinite(most_load)]])
+    duals = duals_by_period[is_open]
+    fixed_web = model.fixed_runs_web.sum(axis=0)[is_open]
+    most_new_web = np.minimum(model.loosest_machine_web_limits.sum(axis=0), model.binding_capacity)[is_open]
+    highest_loads = most_new_web + fixed_web
+    candidates = np.unique([0, *highest_loads[np.isfinite(highest_loads)]])
     best = -np.inf
-    for quietest in levels[levels <= most_load.min()]:
-        for busiest in levels[levels >= quietest]:
-            loads = np.where(rents > 0, np.minimum(most_load, busiest), quietest)
-            rent = rents @ (loads - kept_load)
-            balance_cost = model.uneven_load_cost * (busiest - quietest)
-            best = max(best, float(rent - balance_cost))
+    for quietest in candidates[candidates <= highest_loads.min()]:  # Every period must be able to reach it.
+        for busiest in candidates[candidates >= quietest]:
+            loads = np.where(duals > 0, np.minimum(highest_loads, busiest), quietest)
+            worth = duals @ (loads - fixed_web)
+            cost_of_uneven_load = model.uneven_load_cost * (busiest - quietest)
+            best = max(best, float(worth - cost_of_uneven_load))
     return best

@@ -1,12 +1,13 @@
 """Charges are what a set of runs costs whatever their lengths, in money and in minutes.
 
-They are for set-ups, roll changes, items that are split over several runs, and runs that the previous plan lacked. A
-mount is a roll on a machine.
+They are for set-ups, roll changes, splits and changes of plan. A split is each of an item's runs after its first. A
+change of plan is a run that the previous plan lacked. A mount is a roll on a machine, and a pattern is pairs of an item
+and its number of lanes. The staying runs are those that are in every set: the planner's fixed runs, and `other_slots`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -26,10 +27,10 @@ RunLengths = dict[Slot, float]  # Some runs, as the web length of each slot.
 
 
 class Charged(NamedTuple):
-    """Some runs are charged so much `money`, and stop for so many minutes. `stops` is machines by periods."""
+    """Some runs are charged so much `money`, and stop the machines for so many minutes."""
 
     money: float
-    stop_minutes: Floats
+    stop_minutes: Floats  # Machines by periods.
 
 
 class _Tally(NamedTuple):
@@ -51,16 +52,14 @@ class Charges:
     starting_rolls: tuple[int | None, ...]  # The roll that is on each machine at the start, if that is known.
     fixed_slots: tuple[Slot, ...]  # The planner's own runs that are still to come, in running order.
     fixed_or_previous_slots: frozenset[Slot]  # The fixed runs, and those of the previous plan.
-    slots_free_of_change_cost: frozenset[
-        Slot
-    ]  # The known slots, and those that are so like one that they do not count as new.
+    slots_free_of_change_cost: frozenset[Slot]  # Those again, and any that are so like one that they are no change.
     plan_change_cost: float  # What any other slot pays, where there is a previous plan.
-    split_cost: float  # What an item pays for each of its runs after the first.
+    split_cost: float
     other_slots: tuple[Slot, ...] = ()  # Runs that stay as they are while the rest are chosen.
 
-    def with_other_runs(self, others: Collection[Slot]) -> Charges:
+    def with_other_runs(self, other_slots: Collection[Slot]) -> Charges:
         """Return charges that always count these other runs too."""
-        return replace(self, other_slots=tuple(others))
+        return replace(self, other_slots=tuple(other_slots))
 
     @cached_property
     def has_limited_hours(self) -> bool:
@@ -75,62 +74,66 @@ class Charges:
     @cached_property
     def has_any(self) -> bool:
         """Return whether a run can cost any money or time beyond its paper."""
-        heeds_setups = self.mounts.setup_cost.any() or self.mounts.web_lost_to_setup.any()
-        return any([heeds_setups, self.roll_changes_matter, self.split_cost, self.plan_change_cost])
+        setups_matter = self.mounts.setup_cost.any() or self.mounts.web_lost_to_setup.any()
+        return any([setups_matter, self.roll_changes_matter, self.split_cost, self.plan_change_cost])
 
     def cost_of_one_run(self, slot: Slot) -> float:
-        """Return a run's charges without its roll change, and as if each of its items were in another run too."""
+        """Return the charges that can be told from this run alone: its set-up, its splits and its change of plan.
+
+        Which run is an item's first depends on the other runs, so here every item is charged a split.
+        """
         _, mount, pattern = slot
-        money = self._setup_costs[mount] + self.split_cost * len(pattern)
+        item_count = len(pattern)
+        money = self._setup_costs[mount] + self.split_cost * item_count
         return money if slot in self.slots_free_of_change_cost else money + self.plan_change_cost
 
     def cost_of_each_new_run(self, patterns: Catalogue) -> Floats:
-        """Return the charges of a new run of each of these patterns, counted as `of_one` counts them."""
-        splits = self.split_cost * np.count_nonzero(patterns.lanes, axis=0)
-        return self.mounts.setup_cost[patterns.mounts] + self.plan_change_cost + splits
+        """Return, for each pattern, the cost of a set-up, a change of plan, and a split for each of its items."""
+        item_counts = np.count_nonzero(patterns.lanes, axis=0)  # A pattern's column has the lanes of each of its items.
+        return self.mounts.setup_cost[patterns.mounts] + self.plan_change_cost + self.split_cost * item_counts
 
     def of_runs(self, slots: Collection[Slot]) -> Charged:
-        """Return the charges of these runs together with the fixed runs and the `others`."""
+        """Return the charges of these runs together with the staying runs."""
         tally = self._tally_with(self._staying_tally, slots)
         money = 0.0
         if self.split_cost:
             money += self.split_cost * self._split_count(slots)
         if self.plan_change_cost:
-            money += self.plan_change_cost * (self._new_among_others + self._new_count(slots))
-        stops = []
+            money += self.plan_change_cost * (self._plan_changes_among_others + self._plan_change_count(slots))
+        stop_minutes = []
         for number, machine in enumerate(self.mounts.machines):
             # Both lists are by period.
             setups = tally.runs[self._entries_of_machine[number]]
-            roll_changes = (
-                self._mountings(number, tally).changes if self.roll_changes_matter else [0] * self.period_count
-            )
+            roll_changes: Sequence[int] = [0] * self.period_count
+            if self.roll_changes_matter:
+                roll_changes = self._best_roll_sequence(number, tally).changes
             money += machine.setup_cost * sum(setups) + machine.roll_change_cost * sum(roll_changes)
             minutes = [
                 machine.setup_minutes * setup_count + machine.roll_change_minutes * change_count
                 for setup_count, change_count in zip(setups, roll_changes, strict=True)
             ]
-            stops.append(minutes)
-        return Charged(money, np.array(stops, dtype=float))
+            stop_minutes.append(minutes)
+        return Charged(money, np.array(stop_minutes, dtype=float))
 
-    def of_roll_changes(self, sites: Collection[MountPeriod]) -> Charged:
-        """Return the money and the minutes of the roll changes alone, if each of these sites has a run."""
-        empty_runs = [(period, mount, ()) for period, mount in sites]
+    def of_roll_changes(self, periods_and_mounts: Collection[MountPeriod]) -> Charged:
+        """Return the money and the minutes of the roll changes alone, if each period and mount given has a run."""
+        empty_runs = [(period, mount, ()) for period, mount in periods_and_mounts]
         tally = self._tally_with(self._staying_tally, empty_runs)
         money = 0.0
-        stops = []
+        stop_minutes = []
         for number, machine in enumerate(self.mounts.machines):
-            roll_changes = self._mountings(number, tally).changes
+            roll_changes = self._best_roll_sequence(number, tally).changes
             money += machine.roll_change_cost * sum(roll_changes)
-            stops.append([machine.roll_change_minutes * count for count in roll_changes])
-        return Charged(money, np.array(stops, dtype=float))
+            stop_minutes.append([machine.roll_change_minutes * count for count in roll_changes])
+        return Charged(money, np.array(stop_minutes, dtype=float))
 
     def best_last_rolls(self, slots: Collection[Slot]) -> list[tuple[int | None, ...]]:
         """Return, for each machine, the roll on which to end each period for the fewest changes."""
         tally = self._tally_with(self._staying_tally, slots)
-        return [self._mountings(machine, tally).last_rolls for machine in range(len(self.starting_rolls))]
+        return [self._best_roll_sequence(machine, tally).last_rolls for machine in range(len(self.starting_rolls))]
 
-    def _mountings(self, machine: int, tally: _Tally) -> RollSequence:
-        """Return the order of this machine's rolls that takes the fewest changes."""
+    def _best_roll_sequence(self, machine: int, tally: _Tally) -> RollSequence:
+        """Return the sequence of this machine's rolls that takes the fewest changes."""
         rolls_by_period = tuple(tally.rolls[self._entries_of_machine[machine]])
         return fewest_changes(self.starting_rolls[machine], self._fixed_rolls[machine], rolls_by_period)
 
@@ -147,16 +150,16 @@ class Charges:
         return _Tally(runs, rolls)
 
     def _split_count(self, slots: Collection[Slot]) -> int:
-        """Return the splits of these runs and the staying ones. Each of an item's runs after its first is a split."""
+        """Return the number of splits in these runs and the staying ones together."""
         appearances = [item for _, _, pattern in slots for item, _ in pattern]
         first_appearances = len(set(appearances) - self._staying_items)
         return self._staying_splits + len(appearances) - first_appearances
 
-    def _new_count(self, slots: Iterable[Slot]) -> int:
-        """Return how many of these runs pay for being new."""
+    def _plan_change_count(self, slots: Iterable[Slot]) -> int:
+        """Return how many of these runs are a change of plan."""
         return sum(slot not in self.slots_free_of_change_cost for slot in slots)
 
-    # The staying runs are the fixed ones and the `others`. They are in every set, so they are counted only once.
+    # The staying runs are in every set, so they are counted only once.
 
     @cached_property
     def _staying_tally(self) -> _Tally:
@@ -177,9 +180,9 @@ class Charges:
         return appearances - len(self._staying_items)
 
     @cached_property
-    def _new_among_others(self) -> int:
-        """Return how many of the `others` pay for being new."""
-        return self._new_count(self.other_slots)
+    def _plan_changes_among_others(self) -> int:
+        """Return how many of the `other_slots` are a change of plan."""
+        return self._plan_change_count(self.other_slots)
 
     @cached_property
     def _fixed_rolls(self) -> list[tuple[tuple[int, ...], ...]]:

@@ -1,6 +1,7 @@
 """This module says how long a run could be, within the capacity, the hours and the paper that the other runs leave.
 
-A mount is a roll on a machine. A slot is a period, a mount and a pattern.
+A mount is a roll on a machine, and its number is `machine * roll_count + roll`. A slot is a period, a mount and a
+pattern. The paper supply is rolls by periods, and counts all that has arrived to date.
 """
 
 from __future__ import annotations
@@ -16,17 +17,17 @@ from multicut_xl.solve.model.objective import Model
 
 
 class Limits:
-    """These are the limits on web length, once the runs in the `slots` have taken their minutes for stops.
+    """These are the limits on web length, once the runs in the `slots` have had their set-ups and roll changes.
 
-    `used` is the web length of the runs, as mounts by periods. The caller keeps it up to date.
+    `web_used` is the web length of the runs, as mounts by periods. The caller keeps it up to date.
     """
 
-    def __init__(self, model: Model, slots: Collection[Slot], used: Floats) -> None:
+    def __init__(self, model: Model, slots: Collection[Slot], web_used: Floats) -> None:
         self.model = model
-        self.web_used = used
-        slots_that_take_time = slots if model.charges.has_limited_hours else ()
-        stops = model.charges.of_runs(slots_that_take_time).stop_minutes
-        self.machine_web_limits = model.machine_web_limits(stops)  # Machines by periods.
+        self.web_used = web_used
+        slots_that_take_time = slots if model.charges.has_limited_hours else ()  # Otherwise minutes do not matter.
+        stop_minutes = model.charges.of_runs(slots_that_take_time).stop_minutes
+        self.machine_web_limits = model.machine_web_limits(stop_minutes)  # Machines by periods.
 
     @classmethod
     def of(cls, model: Model, runs: Sequence[Run]) -> Limits:
@@ -39,33 +40,30 @@ class Limits:
         model = self.model
         roll_count = model.mounts.roll_count
         machine, roll = divmod(mount, roll_count)
-        room = self.machine_web_limits[machine, period]
-        if room < np.inf:
+        web_left = self.machine_web_limits[machine, period]
+        if web_left < np.inf:
             machine_mounts = slice(machine * roll_count, (machine + 1) * roll_count)
-            room -= self.web_used[machine_mounts, period].sum()
+            web_left -= self.web_used[machine_mounts, period].sum()
         if model.binding_capacity[period] < np.inf:
             capacity_left = model.binding_capacity[period] - self.web_used[:, period].sum()
-            room = min(room, capacity_left)
+            web_left = min(web_left, capacity_left)
         if model.paper_supply_to_date[roll, period] < np.inf:
-            used_of_roll = self.web_used[roll::roll_count].sum(axis=0)  # By period, on all the machines.
+            roll_mounts = slice(roll, None, roll_count)  # This roll on each machine.
+            used_of_roll = self.web_used[roll_mounts].sum(axis=0)  # By period.
             paper_left = model.paper_supply_to_date[roll] - used_of_roll.cumsum()
-            room = min(room, paper_left[period:].min())  # Later runs must still have their paper.
-        return room
+            web_left = min(web_left, paper_left[period:].min())  # Later runs must still have their paper.
+        return web_left
 
     def web_left_by_limit(self, period: int) -> Floats:
-        """Return the web length that is left of each roll, then on each machine, and last of the period's capacity.
-
-        `model.limit_numbers` says which of these entries a mount draws on.
-        """
+        """Return the web length that is left of each roll, then on each machine, and last of the period's capacity."""
         model = self.model
-        paper_left = model.paper_supply_to_date - model.mounts.sum_by_roll(self.web_used).cumsum(
-            axis=1
-        )  # Rolls by periods.
+        paper_used_to_date = model.mounts.sum_by_roll(self.web_used).cumsum(axis=1)
+        paper_left = model.paper_supply_to_date - paper_used_to_date
         usable_paper = paper_left[:, period:].min(axis=1)  # Later runs must still have their paper.
         machine_loads = model.mounts.sum_by_machine(self.web_used)[:, period]
-        machine_room_left = self.machine_web_limits[:, period] - machine_loads
+        left_by_machine = self.machine_web_limits[:, period] - machine_loads
         capacity_left = model.binding_capacity[period] - machine_loads.sum()
-        return np.concatenate([usable_paper, machine_room_left, [capacity_left]])
+        return np.concatenate([usable_paper, left_by_machine, [capacity_left]])
 
     @property
     def period_web_limits(self) -> Floats:

@@ -1,4 +1,8 @@
-"""The setting `method` says which patterns a solve may use: any, or those of the study's MIP-HP or MIP-FP."""
+"""The setting `method` says which patterns a solve may use.
+
+With `auto`, column generation finds them. The other two are MIP-HP and MIP-FP of the study (the research article behind
+the model): `heuristic-patterns` allows those that the heuristics pick, and `all-patterns` lists them all beforehand.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +12,7 @@ from multicut_xl.solve.model.start import heuristic_runs
 from multicut_xl.solve.patterns.catalogue import Catalogue
 from multicut_xl.solve.patterns.heuristics import HEURISTICS
 
-MOST_SLOTS = 200_000  # The patterns times the open periods that `all-patterns` takes on.
+MOST_SLOTS = 200_000  # The patterns times the runnable periods that `all-patterns` takes on.
 
 
 def allowed_patterns(model: Model) -> Catalogue | None:
@@ -16,14 +20,19 @@ def allowed_patterns(model: Model) -> Catalogue | None:
     method = model.problem.settings.method
     if method == "auto":
         return None
-    if method == "all-patterns":
+    if method == "all-patterns":  # If they are too many to list, `refuse_too_many_patterns` stops the solve.
         return model.pattern_space.all_maximal_patterns
+    return _heuristic_patterns(model)
+
+
+def _heuristic_patterns(model: Model) -> Catalogue:
+    """Return the distinct patterns that the heuristics pick, each with its mount (its roll on its machine)."""
     patterns = []
-    for rule in HEURISTICS:
-        if rule == "single_cutter":  # This is another machine, and not one of the study's five heuristics.
+    for heuristic in HEURISTICS:
+        if heuristic == "single_cutter":  # This is another machine, and not one of the study's five heuristics.
             continue
-        for run in heuristic_runs(model, rule):
-            _, mount, pattern = model.slot_of(run)
+        for run in heuristic_runs(model, heuristic):
+            _period, mount, pattern = model.slot_of(run)
             patterns.append((mount, pattern))
     return model.pattern_space.catalogue_of(dict.fromkeys(patterns))
 
@@ -32,15 +41,15 @@ def refuse_too_many_patterns(model: Model) -> None:
     """Raise InputError if the method is `all-patterns`, and there are more patterns than it takes on."""
     if model.problem.settings.method != "all-patterns":
         return
-    listed = model.pattern_space.all_maximal_patterns
-    periods = len(model.runnable_periods)
-    if listed is None:
+    patterns = model.pattern_space.all_maximal_patterns
+    period_count = len(model.runnable_periods)
+    if patterns is None:  # They are too many even to list.
         count = f"about {model.pattern_space.estimated_count():,.0f}"
-    elif len(listed) * periods > MOST_SLOTS:
-        count = f"{len(listed):,}"
+    elif len(patterns) * period_count > MOST_SLOTS:
+        count = f"{len(patterns):,}"
     else:
         return
-    in_each_period = f" for each of {periods} periods" if periods > 1 else ""
+    in_each_period = f" for each of {period_count} periods" if period_count > 1 else ""
     raise InputError(
         f"method: these orders have {count} patterns{in_each_period}, and all-patterns takes {MOST_SLOTS:,} in all. "
         "Set method to auto, which also considers every pattern."

@@ -1,4 +1,4 @@
-"""A mount is a roll on a machine. Paper goes by its roll; hours, stops and their charges go by its machine."""
+"""A mount is a roll on a machine. Its paper goes by its roll, and its hours and set-ups go by its machine."""
 
 from __future__ import annotations
 
@@ -15,20 +15,17 @@ from multicut_xl.problem import Problem
 
 @dataclass(frozen=True, eq=False)
 class Mounts:
-    """This holds the figures of each mount as arrays. Mounts are numbered machine by machine, as in `Patterns`.
-
-    `timed` says, for each machine, whether its hours limit the plan.
-    """
+    """This holds the figures of each mount as arrays. Mounts are numbered machine by machine."""
 
     machines: tuple[Machine, ...]
     roll_count: int
-    has_limited_hours: tuple[bool, ...]
+    has_limited_hours: tuple[bool, ...]  # By machine.
 
     @classmethod
     def of(cls, problem: Problem, horizon: Horizon) -> Mounts:
-        """Return a mount for every roll on every machine. Hours limit only a plan that has days."""
-        timed = tuple(horizon.is_plan_job and bool(machine.hours) for machine in problem.machines)
-        return cls(problem.machines, len(problem.paper.rolls), timed)
+        """Return a mount for every roll on every machine. Hours limit only the `plan` job, as `cut` has no calendar."""
+        has_limited_hours = tuple(horizon.is_plan_job and bool(machine.hours) for machine in problem.machines)
+        return cls(problem.machines, len(problem.paper.rolls), has_limited_hours)
 
     def __len__(self) -> int:
         return len(self.machines) * self.roll_count
@@ -65,12 +62,12 @@ class Mounts:
     @cached_property
     def web_lost_to_setup(self) -> Floats:
         """Return the web length that could be run in the time of one set-up, where time is limited."""
-        return self._of_machine("setup_minutes") * self._timed_speed
+        return self._of_machine("setup_minutes") * self._speed_if_hours_limited
 
     @cached_property
     def web_lost_to_roll_change(self) -> Floats:
         """Return the web length that could be run in the time of one roll change, where time is limited."""
-        return self._of_machine("roll_change_minutes") * self._timed_speed
+        return self._of_machine("roll_change_minutes") * self._speed_if_hours_limited
 
     def sum_by_roll(self, by_mount: Floats) -> Floats:
         """Add up an array of mounts by periods over the machines, which gives rolls by periods."""
@@ -81,9 +78,9 @@ class Mounts:
         return by_mount.reshape(len(self.machines), self.roll_count, -1).sum(axis=1)
 
     @cached_property
-    def _timed_speed(self) -> Floats:
+    def _speed_if_hours_limited(self) -> Floats:
         """Return the speed of each mount's machine, or 0 where its hours are no limit."""
-        return self._of_machine("speed") * np.array(self.has_limited_hours)[self.machine_of]
+        return np.where(np.array(self.has_limited_hours)[self.machine_of], self._of_machine("speed"), 0)
 
     def _of_machine(self, name: str) -> Floats:
         """Return, for each mount, its machine's figure of this name. One that is not set counts as 0."""

@@ -1,12 +1,13 @@
 """The curves of this module steer the search towards whole shipments.
 
 The true cost of order lines is not convex: a late line pays the same however few pieces it lacks, and a line takes
-pieces only until it ships. But once it is settled when each line is to ship, convex curves can follow that cost. A
-curve gives an item's cost by its pieces made to date, and a kink is where its slope changes.
+pieces only until it ships. But once each line has a promise of when it ships, convex curves can follow that cost. A
+curve gives an item's cost by its pieces made to date, and a breakpoint is where its slope changes.
 
-A line has ordered its `wanted` pieces, and may ship with any number from its `least` to its `most`. It pays its late
-charge for each period in which it is late. Prices here are lines by periods, for one piece that a line lacks. A line's
-even price is its late charge spread over all its `least` pieces.
+A line wants some pieces, and accepts any number from its fewest to its most. Each piece short of what it wants is an
+underrun, which costs about its paper. Each piece beyond is an overrun, which earns about as much back. A line pays its
+late cost for each period in which it is late. Penalties are lines by periods, for one piece that a line lacks. A line's
+even penalty is its late cost spread over its fewest pieces.
 """
 
 from __future__ import annotations
@@ -35,10 +36,10 @@ from multicut_xl.solve.model.noise import PIECE_NOISE
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.stances import StockCostCurves, stock_curves_for_search
 
-# A missing piece costs at most so many runs of its own. Steeper prices change no plan, and strain the linear programs.
+# A missing piece costs at most so many runs of its own. More would change no plan, and strain the linear programs.
 STEEPEST_PROMISED = 40
 STEEPEST_LATE = 2  # That is enough to pay for a run, and too little to take pieces from a promised line.
-GENTLE_FACTOR = 20  # Times its even price: enough to keep a line on time, unless a steeper price takes its hours.
+GENTLE_FACTOR = 20  # Times its even penalty: enough to keep a line on time, unless a steeper one takes its hours.
 
 
 class Promises(NamedTuple):
@@ -54,7 +55,7 @@ class Promises(NamedTuple):
 
     @classmethod
     def kept_by(cls, output: Output) -> Promises:
-        """Promise each line what it ships in this output, and when. No line is promised less than its least."""
+        """Promise each line what it ships in this output, and when. No line is promised less than its fewest."""
         never = len(output.problem.periods)
         shipments = output.shipping.shipments
         periods = np.array([never if shipment.ship_period is None else shipment.ship_period for shipment in shipments])
@@ -82,99 +83,121 @@ class Promises(NamedTuple):
 
 
 def steep_penalties(model: Model, promises: Promises) -> Floats:
-    """Price each piece that a line lacks at its whole late charge from its promised period on, and at 0 before."""
-    whole_charge = _late_charge_per_piece(model, pieces=1.0, most_runs=STEEPEST_PROMISED)
-    return np.where(promises.must_have_shipped(model.problem), whole_charge, 0)
+    """Return penalties at which one missing piece costs a line its whole late cost, from its promised period on."""
+    whole_late_cost = _capped_penalties(model, pieces=1.0, most_runs=STEEPEST_PROMISED)
+    return np.where(promises.must_have_shipped(model.problem), whole_late_cost, 0)
 
 
 def gentle_penalties(model: Model, promises: Promises) -> Floats:
-    """Return prices that keep these promises, but give way to a steep price. The largest lines give way first."""
+    """Return penalties that keep these promises, but give way to a steep one. The largest lines give way first."""
     return np.minimum(GENTLE_FACTOR * late_charge_per_piece(model.problem), steep_penalties(model, promises))
 
 
 def catch_up_penalties(model: Model, output: Output) -> Floats:
-    """Price this output's promises steeply, and spread each late line's charge over the pieces that it lacks."""
+    """Return penalties that guard the shipments of this output, and push its late lines to catch up.
+
+    A late line's cost is spread over only the pieces that it lacks, so that making those few pays.
+    """
     problem = model.problem
-    terms = problem.line_arrays
+    lines = problem.line_arrays
     promises = Promises.kept_by(output)
-    # A line lacks its item's backlog, but no more than its own least.
-    pieces_lacking = np.minimum(output.backlog_pieces[terms.item], terms.fewest_accepted[:, None]).clip(1)
-    spread_charge = _late_charge_per_piece(model, pieces_lacking, most_runs=STEEPEST_LATE)
-    late_prices = np.where(promises.is_late(problem), spread_charge, 0)
-    return steep_penalties(model, promises) + late_prices
+    # A line lacks its item's backlog, but no more than its own fewest. Count at least 1, as this is divided by.
+    pieces_lacking = np.minimum(output.backlog_pieces[lines.item], lines.fewest_accepted[:, None]).clip(1)
+    spread_late_cost = _capped_penalties(model, pieces_lacking, most_runs=STEEPEST_LATE)
+    late_penalties = np.where(promises.is_late(problem), spread_late_cost, 0)
+    return steep_penalties(model, promises) + late_penalties
 
 
-def steered_model(model: Model, promises: Promises, prices: Floats) -> Model:
-    """Return the model with curves for these promises, and with these prices on the pieces that lines lack."""
+def steered_model(model: Model, promises: Promises, penalties: Floats) -> Model:
+    """Return the model with curves for these promises, and with these penalties on the pieces that lines lack."""
     problem = model.problem
-    lateness = missing_piece_curves(problem, prices + priority_premiums(problem))
-    # These curves count all good pieces. The search counts those that its new runs cut, spoilt ones too.
-    lateness = in_cut_pieces(lateness, problem, good_pieces_without_new_runs(problem))
-    whole_kinks = np.ceil(lateness.breakpoints - PIECE_NOISE)  # A line that lacks part of a piece is late too.
-    lateness = replace(lateness, breakpoints=whole_kinks)
     shipping = for_new_runs(_shipping_curves(problem, promises), problem)
-    curves = add_curves(shipping, lateness)
+    curves = add_curves(shipping, _lateness_curves(problem, penalties))
     return replace(model, cost_curves=without_needless_breakpoints(curves))
 
 
-def _shipping_curves(problem: Problem, promises: Promises) -> StockCostCurves:
-    """Return curves for stock, shortfall and tolerances. A piece earns a credit only while a line can still take it.
+def _lateness_curves(problem: Problem, penalties: Floats) -> StockCostCurves:
+    """Return curves for these penalties, on the pieces that the new runs cut, spoilt ones too."""
+    # The curves of stock charge only an item's lowest priority, so a line with a higher one pays a premium here.
+    curves = missing_piece_curves(problem, penalties + priority_premiums(problem))
+    curves = in_cut_pieces(curves, problem, made=good_pieces_without_new_runs(problem))
+    rounded_up = np.ceil(curves.breakpoints - PIECE_NOISE)  # A line that lacks part of a piece is late too.
+    return replace(curves, breakpoints=rounded_up)
 
-    An item closes in the period in which its last line ships, and its tolerance is judged then. A line that ships
-    before that period is held: it must take just its promised pieces.
+
+def _shipping_curves(problem: Problem, promises: Promises) -> StockCostCurves:
+    """Return curves for stock, shortfall and tolerances, on all good pieces, if the lines ship as promised.
+
+    An item closes in the period in which its last line ships. Its tolerance is judged then, since no line could take a
+    later piece. A line that ships before that period is an early line, and must take just its promised pieces.
     """
-    terms = problem.line_arrays
+    lines = problem.line_arrays
     closing_period = _closing_periods(problem, promises)
     extras = _extras(problem, promises, closing_period)
-    underrun_to_date = terms.sum_to_date_by_item(terms.wanted_pieces - terms.fewest_accepted, problem.forecast.shape)
-    least_to_date = problem.needed_to_date - underrun_to_date
-    underrun_cost = (
-        UNDERRUN_COST_FACTOR * problem.piece_paper_cost * problem.has_quantity_tolerance
-    )  # By item: of a piece below the order.
+    # These three are pieces to date, as items by periods.
+    most_underrun = lines.sum_to_date_by_item(lines.wanted_pieces - lines.fewest_accepted, problem.forecast.shape)
+    fewest_pieces = problem.needed_to_date - most_underrun
+    overrun = extras.most.cumsum(axis=1) - most_underrun
 
-    # Pieces that the lines take beyond their orders leave with them, and so cost no holding.
-    curves = stock_curves_for_search(problem, line_overrun_to_date=extras.most.cumsum(axis=1) - underrun_to_date)
-    # A piece below a line's least still earns its paper if it comes after its item's closing period.
-    closes_early = closing_period < len(problem.periods) - 1
-    curves = with_shortfall(curves, problem, extra_cost=np.where(closes_early, underrun_cost, 0))
-    # A held line pays for an underrun in the period in which it ships.
-    held_cost = np.where(extras.held > 0, underrun_cost[:, None], 0)
-    curves = with_cost_below(curves, least_to_date + extras.held.cumsum(axis=1), held_cost)
+    curves = stock_curves_for_search(problem, line_overrun_to_date=overrun)  # An overrun ships, so it is not stock.
+    curves = _with_shortfall_after_closing(curves, problem, closing_period)
+    # An early line pays for an underrun in the period in which it ships.
+    early_underrun_cost = np.where(extras.early > 0, _underrun_cost(problem)[:, None], 0)
+    curves = with_cost_below(curves, fewest_pieces + extras.early.cumsum(axis=1), early_underrun_cost)
 
-    all_wanted = least_to_date[:, -1] + extras.wanted.sum(axis=1)
-    all_most = least_to_date[:, -1] + extras.most.sum(axis=1) + problem.forecast_overrun_and_filler
+    all_wanted = fewest_pieces[:, -1] + extras.wanted.sum(axis=1)
+    all_most = fewest_pieces[:, -1] + extras.most.sum(axis=1) + problem.forecast_overrun_and_filler
     return with_tolerance(curves, problem, Tolerance(closing_period, all_wanted, all_most))
 
 
+def _with_shortfall_after_closing(curves: StockCostCurves, problem: Problem, closing_period: Ints) -> StockCostCurves:
+    """Add the cost of the pieces that are still short at the end.
+
+    Making such a piece really saves an underrun too, in whatever period. The tolerance sees that only up to an item's
+    `closing_period`. So if that is not the last period, the shortfall here includes the underrun's cost.
+    """
+    closes_early = closing_period < len(problem.periods) - 1
+    return with_shortfall(curves, problem, extra_cost=np.where(closes_early, _underrun_cost(problem), 0))
+
+
+def _underrun_cost(problem: Problem) -> Floats:
+    """Return, by item, the cost of each piece short of what was ordered. It is 0 for an item with no tolerance."""
+    return np.where(problem.has_quantity_tolerance, UNDERRUN_COST_FACTOR * problem.piece_paper_cost, 0)
+
+
 class _Extras(NamedTuple):
-    """These are pieces beyond the lines' least, as items by the periods in which the lines ship."""
+    """These are pieces beyond the lines' fewest, as items by the periods in which the lines ship."""
 
     wanted: Floats  # Those that the lines want.
     most: Floats  # Those that the lines may take.
-    held: Floats  # Those that were promised to lines that ship before their item's closing period.
+    early: Floats  # Those that were promised to lines that ship before their item's closing period.
 
 
 def _extras(problem: Problem, promises: Promises, closing_period: Ints) -> _Extras:
-    """Return the pieces that the lines take beyond their least, if they ship as promised.
+    """Return the pieces that the lines take beyond their fewest, if they ship as promised.
 
-    Only a line that ships in its item's `closing_period` is free to take more or less. An earlier one is held to its
-    promised pieces, and one that never ships counts with its least.
+    Only a line that ships in its item's `closing_period` is free to take more or less. An early one takes its promised
+    pieces, and one that never ships counts with its fewest.
     """
-    terms = problem.line_arrays
-    is_free = promises.period == closing_period[terms.item]
-    is_held = promises.period < closing_period[terms.item]
-    wanted = np.select([is_free, is_held], [terms.wanted_pieces, promises.pieces], default=terms.fewest_accepted)
-    most = np.where(is_free, terms.most_accepted, wanted)
-    held = np.where(is_held, wanted, terms.fewest_accepted)
+    lines = problem.line_arrays
+    is_free = promises.period == closing_period[lines.item]
+    is_early = promises.period < closing_period[lines.item]
+    wanted = np.select([is_free, is_early], [lines.wanted_pieces, promises.pieces], default=lines.fewest_accepted)
+    most = np.where(is_free, lines.most_accepted, wanted)
+    early = np.where(is_early, wanted, lines.fewest_accepted)  # So any other line counts with no extra pieces.
     return _Extras(
-        wanted=_beyond_least(problem, promises, wanted),
-        most=_beyond_least(problem, promises, most),
-        held=_beyond_least(problem, promises, held),
+        wanted=_beyond_fewest(problem, promises, wanted),
+        most=_beyond_fewest(problem, promises, most),
+        early=_beyond_fewest(problem, promises, early),
     )
 
 
 def _closing_periods(problem: Problem, promises: Promises) -> Ints:
-    """Return the period in which each item's last line ships; the last period if it has a forecast or may be filler."""
+    """Return, by item, the last period in which a piece can still be of use.
+
+    That is when its last line ships. It is the plan's last period if the item also has a forecast, or may be made for
+    stock as filler, to use up spare width.
+    """
     last_period = len(problem.periods) - 1
     closing_period = np.zeros(len(problem.items), dtype=np.int64)
     np.maximum.at(closing_period, problem.line_arrays.item, promises.period.clip(max=last_period))
@@ -183,21 +206,21 @@ def _closing_periods(problem: Problem, promises: Promises) -> Ints:
     return closing_period
 
 
-def _beyond_least(problem: Problem, promises: Promises, pieces: Floats) -> Floats:
-    """Add up by how much each line's `pieces` exceed its least, as items by the periods in which the lines ship."""
-    terms = problem.line_arrays
+def _beyond_fewest(problem: Problem, promises: Promises, pieces: Floats) -> Floats:
+    """Add up by how much each line's `pieces` exceed its fewest, as items by the periods in which the lines ship."""
+    lines = problem.line_arrays
     periods = promises.period.clip(max=len(problem.periods) - 1)
     totals = np.zeros(problem.forecast.shape)
-    np.add.at(totals, (terms.item, periods), pieces - terms.fewest_accepted)
+    np.add.at(totals, (lines.item, periods), pieces - lines.fewest_accepted)
     return totals
 
 
-def _late_charge_per_piece(model: Model, pieces: Floats | float, most_runs: float) -> Floats:
-    """Spread each line's late charge over so many pieces.
+def _capped_penalties(model: Model, pieces: Floats | float, most_runs: float) -> Floats:
+    """Return penalties that spread each line's late cost over so many `pieces`, but within a cap.
 
-    No piece costs more than `most_runs` runs of its own would, unless its line's even price is higher still.
+    The cap is what `most_runs` runs of that one piece would cost, or the line's even penalty if that is higher.
     """
-    terms = model.problem.line_arrays
-    cost_of_runs = most_runs * model.one_piece_run_cost[terms.item]
-    highest_price = np.maximum(cost_of_runs[:, None], late_charge_per_piece(model.problem))
-    return np.minimum(terms.late_cost_per_period[:, None] / pieces, highest_price)
+    lines = model.problem.line_arrays
+    cost_of_runs = most_runs * model.one_piece_run_cost[lines.item]
+    highest_penalty = np.maximum(cost_of_runs[:, None], late_charge_per_piece(model.problem))
+    return np.minimum(lines.late_cost_per_period[:, None] / pieces, highest_penalty)

@@ -1,1 +1,1 @@
-"""This package knows which patterns the machines can run, prices them, and has the study's rules for picking them."""
+"""This package knows which patterns the machines can run, finds the most valuable, and has quick heuristics."""

@@ -19,26 +19,25 @@ NO_PATTERN = -1
 
 @dataclass(frozen=True, eq=False)
 class Catalogue:
-    """A pattern has some places, each of which holds one item with its lanes.
+    """These are many patterns, each on a mount. A pattern has some places, each for one item with its lanes.
 
-    `items` and `lanes` are places by patterns. A place that a pattern does not need holds no lanes of item 0. `mount`
-    has each pattern's mount.
+    `items` and `lanes` are places by patterns. A place that a pattern does not need holds 0 lanes of item 0.
     """
 
     items: Ints
     lanes: Ints
-    mounts: Ints
+    mounts: Ints  # By pattern.
 
     @classmethod
-    def of(cls, patterns: Iterable[MountedPattern], places: int) -> Catalogue:
+    def of(cls, patterns: Iterable[MountedPattern], place_count: int) -> Catalogue:
         """Return a catalogue of these patterns, each padded to so many places."""
         mounts = []
         padded = []
         for mount, pattern in patterns:
             mounts.append(mount)
-            padding = (EMPTY_PLACE,) * (places - len(pattern))
+            padding = (EMPTY_PLACE,) * (place_count - len(pattern))
             padded.append(pattern + padding)
-        pairs = np.array(padded, dtype=np.int64).reshape(-1, places, 2)  # Patterns by places by (item, lanes).
+        pairs = np.array(padded, dtype=np.int64).reshape(-1, place_count, 2)  # Patterns by places by (item, lanes).
         items, lanes = pairs.T  # Turning reverses all three axes, so each is places by patterns.
         return cls(items.copy(), lanes.copy(), np.array(mounts, dtype=np.int64))
 
@@ -81,9 +80,9 @@ class Catalogue:
         lowest = scores.argpartition(count)[:count]
         return self.take(np.sort(lowest))
 
-    def padded_to(self, places: int) -> Catalogue:
+    def padded_to(self, place_count: int) -> Catalogue:
         """Return the same patterns, padded with empty places to so many."""
-        extra_places = places - len(self.items)
+        extra_places = place_count - self.place_count
         if not extra_places:
             return self
         padding = (0, extra_places), (0, 0)  # Before and after the places, and before and after the patterns.
@@ -94,14 +93,15 @@ class Catalogue:
         return ((self.items == item) & (self.lanes > 0)).any(axis=0)
 
     def pattern_values(self, lane_values: Floats) -> Floats:
-        """Return each pattern's worth, given the value of one lane of each item."""
-        # For each pattern p, this adds up value times lanes over its places c.
-        return np.einsum("cp,cp->p", lane_values.take(self.items), self.lanes)
+        """Return each pattern's value, given the value of one lane of each item."""
+        # For each pattern (column j), this adds up value times lanes over its places (rows i).
+        return np.einsum("ij,ij->j", lane_values.take(self.items), self.lanes)
 
     def most_profitable_of_each_item(self, profit: Floats) -> list[int]:
         """Return the number of each item's most profitable pattern, where that has a `profit` above zero.
 
-        This gives more variety than the best few patterns overall, which are much alike.
+        This gives more variety than the best few patterns overall, which are much alike. An empty place counts as one
+        more item, so the most profitable pattern that has one is returned too.
         """
         gaining = np.flatnonzero(profit > 0)
         gain = profit[gaining]
@@ -122,9 +122,9 @@ class Catalogue:
         return sorted(set(numbers.tolist()))
 
     def profitable_patterns(self, lane_values: Floats, web_costs: Floats) -> list[MountedPattern]:
-        """Return each item's best pattern among those that are worth more than their web costs.
+        """Return each item's most profitable pattern, among those whose lanes are worth more than their web costs.
 
-        Both are for a unit of web length: `lane_values` by item, and `web_costs` by mount.
+        Both arguments are for a unit of web length: `lane_values` by item, and `web_costs` by mount.
         """
         dearest_web = web_costs[web_costs < np.inf].max(initial=0)
         noise = PROFIT_NOISE * max(dearest_web, lane_values.max(), LEAST_PRICE)

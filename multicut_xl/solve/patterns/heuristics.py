@@ -1,8 +1,8 @@
-"""The study's heuristics, and its single-cutter machine, give a plan at once and with no solver.
+"""These heuristics give a plan at once and with no solver.
 
-A `rule` is the name of one heuristic, while `rules` are the limits that one machine's patterns must keep. A family is a
-group of items that may share a pattern. A roll's usable width is what lanes may take, in tiny whole units called
-ticks.
+They come from the study (the research article behind the model), as does the single-cutter machine that it compares
+them with. `rules` say which patterns one machine can run. A family is a group of items that may share a pattern, with
+the rolls that hold them, narrowest first. Widths are in ticks, which are tiny whole units.
 """
 
 from __future__ import annotations
@@ -31,46 +31,56 @@ OnRoll = tuple[int, Pattern]  # A roll of one machine, and the pattern on it.
 
 
 class MachineRolls(NamedTuple):
-    """A pass is one machine with one roll of each grade. A heuristic makes all that it can in one before the next."""
+    """This is one machine, with `rules` that allow it only one roll of each grade."""
 
     machine: int
     rules: PatternRules
 
 
 class HeuristicRun(NamedTuple):
-    """A heuristic asks for this run. A lane with no cuts is there only to keep the trim within its limit."""
+    """A heuristic asks for this run. A lane group with no cuts is there only to keep the trim within its limit."""
 
     roll: int
     length: float
-    lanes: tuple[LaneGroup, ...]
+    lane_groups: tuple[LaneGroup, ...]
 
 
-def heuristic_plan(problem: Problem, rule: str) -> Plan:
-    """Cover the orders by one rule, grade by grade, on each grade's widest roll, however much of it there is.
+def heuristic_plan(problem: Problem, heuristic: str) -> Plan:
+    """Return a plan for the `cut` job, in which one of the `HEURISTICS` covers the orders on each grade's widest roll.
 
-    Narrower rolls and other machines take only what the machines' limits keep off that roll.
+    The stock of paper is ignored. Narrower rolls and other machines take only what the widest roll cannot.
     """
     refuse_beyond_max_trim(problem, problem.pieces_to_cut)
     pieces_left = problem.pieces_to_cut.copy()
-    patterns = PatternSpace.of(problem, np.flatnonzero(pieces_left))
+    pattern_space = PatternSpace.of(problem, np.flatnonzero(pieces_left))
     runs = []
-    for machine, rules in machine_rolls_widest_first(patterns):
-        for asked in covering_runs(problem, rules, pieces_left, rule):
-            runs.append(_with_every_lane_cut(problem, machine, rules, asked))
-            for item, lanes, cuts in asked.lanes:
+    for machine, rules in machine_rolls_widest_first(pattern_space):
+        for wanted_run in covering_runs(problem, rules, pieces_left, heuristic):
+            runs.append(_with_every_lane_cut(problem, machine, rules, wanted_run))
+            for item, lanes, cuts in wanted_run.lane_groups:  # The next machine or roll takes only what is left.
                 pieces_left[item] = max(0, pieces_left[item] - lanes * cuts)
     runs.sort(key=lambda run: run.machine)
-    prices = [problem.paper.price_per_length[problem.roll_index_of(run), 0] for run in runs]
-    lower_bound = web_length_lower_bound(problem) * float(min(prices, default=0))
-    return Plan(problem, "cut", tuple(runs), lower_bound)
+    return Plan(problem, "cut", tuple(runs), lower_bound=_least_cost_on_same_rolls(problem, runs))
 
 
-def _with_every_lane_cut(problem: Problem, machine: int, rules: PatternRules, asked: HeuristicRun) -> Run:
+def _least_cost_on_same_rolls(problem: Problem, runs: list[Run]) -> float:
+    """Return a cost that no plan can beat on the rolls of these runs: the least web length, at their lowest price."""
+    first_period_prices = problem.paper.price_per_length[:, 0]  # By roll.
+    lowest_price = min((first_period_prices[problem.roll_index_of(run)] for run in runs), default=0)
+    return web_length_lower_bound(problem) * float(lowest_price)
+
+
+def _with_every_lane_cut(problem: Problem, machine: int, rules: PatternRules, wanted_run: HeuristicRun) -> Run:
     """Return the run as the machine makes it: a lane that only fills the width gets one cut, which may lengthen it."""
-    lanes = tuple(lane._replace(cuts_per_lane=max(1, lane.cuts_per_lane)) for lane in asked.lanes)
-    longest_cut = max(float(problem.cut_lengths[lane.item]) for lane in lanes)
-    roll_width = problem.paper.rolls[asked.roll].width
-    return Run(0, roll_width, max(asked.length, longest_cut), rules.grouped_by_cutter(lanes), machine)
+    groups = tuple(group._replace(cuts_per_lane=max(1, group.cuts_per_lane)) for group in wanted_run.lane_groups)
+    longest_cut = max(float(problem.cut_lengths[group.item]) for group in groups)
+    return Run(
+        period=0,
+        roll_width=problem.paper.rolls[wanted_run.roll].width,
+        length=max(wanted_run.length, longest_cut),
+        lane_groups=rules.grouped_by_cutter(groups),
+        machine=machine,
+    )
 
 
 def refuse_beyond_max_trim(problem: Problem, pieces: Floats | Ints) -> None:
@@ -91,15 +101,19 @@ def first_names(names: list[str]) -> str:
     return f"{listed} and others" if len(names) > MOST_NAMES else listed
 
 
-def machine_rolls_widest_first(patterns: PatternSpace) -> list[MachineRolls]:
-    """Return a pass for every machine's widest rolls, then for their next widest, and so on. Wider machines lead."""
-    machines = [machine for machine, rules in enumerate(patterns.rules_by_machine) if rules.families]
-    machines.sort(key=lambda machine: _most_usable_width(patterns.rules_by_machine[machine]), reverse=True)
-    roll_counts = [len(family.rolls) for rules in patterns.rules_by_machine for family in rules.families]
+def machine_rolls_widest_first(pattern_space: PatternSpace) -> list[MachineRolls]:
+    """Return every machine with its widest rolls, then every machine with its next widest, and so on.
+
+    Each time, the machine that can use the most width comes first. One that can cut nothing is left out.
+    """
+    rules_by_machine = pattern_space.rules_by_machine
+    machines = [machine for machine, rules in enumerate(rules_by_machine) if rules.families]
+    machines.sort(key=lambda machine: _most_usable_width(rules_by_machine[machine]), reverse=True)
+    roll_counts = [len(family.rolls) for rules in rules_by_machine for family in rules.families]
     in_order = []
-    for skip in range(max(roll_counts, default=0)):
+    for rolls_to_skip in range(max(roll_counts, default=0)):
         for machine in machines:
-            rules = patterns.rules_by_machine[machine].on_widest_rolls(skip)
+            rules = rules_by_machine[machine].on_widest_rolls(rolls_to_skip)
             if rules.families:
                 in_order.append(MachineRolls(machine, rules))
     return in_order
@@ -107,7 +121,6 @@ def machine_rolls_widest_first(patterns: PatternSpace) -> list[MachineRolls]:
 
 def _most_usable_width(rules: PatternRules) -> int:
     """Return the ticks that lanes may take on the widest roll from which the machine cuts some item."""
-    # A family's rolls are narrowest first.
     return max(rules.usable_ticks[family.rolls[-1]] for family in rules.families)
 
 
@@ -121,17 +134,17 @@ def web_length_lower_bound(problem: Problem) -> float:
         usable_width = rules.usable_ticks[family.rolls[-1]]  # Only the widest roll is left in these rules.
         length_in_one_lane = (problem.pieces_to_cut * problem.cut_lengths)[items]
         length_in_most_lanes = length_in_one_lane / np.minimum(usable_width // widths, rules.max_lanes)
-        # A cutter is busy for at least as long as the longest of its items.
-        cutter_lengths = np.zeros(len(rules.cutter_group_of_item))
-        np.maximum.at(cutter_lengths, rules.cutter_group_of_item[items], length_in_most_lanes)
+        # Items of one cutter group can share a cutter, which is then busy for as long as the longest of them.
+        length_by_cutter_group = np.zeros(len(rules.cutter_group_of_item))
+        np.maximum.at(length_by_cutter_group, rules.cutter_group_of_item[items], length_in_most_lanes)
 
         # Each of these is a web length that the family needs at least, so the greatest counts.
         by_area = length_in_one_lane @ (widths / usable_width)
-        by_slitters = length_in_one_lane.sum() / rules.max_lanes
-        by_cutters = cutter_lengths.sum() / rules.max_cutters
+        by_lanes = length_in_one_lane.sum() / rules.max_lanes
+        by_cutters = length_by_cutter_group.sum() / rules.max_cutters
         by_longest_item = length_in_most_lanes.max()
         by_wide_items = length_in_one_lane[widths * 2 > usable_width].sum()  # No two of these run side by side.
-        total += max(by_area, by_slitters, by_cutters, by_longest_item, by_wide_items)
+        total += max(by_area, by_lanes, by_cutters, by_longest_item, by_wide_items)
     return float(total)
 
 
@@ -153,54 +166,59 @@ def loosest_rules(problem: Problem, items: Ints) -> PatternRules:
     return PatternRules.of(problem, loosest, items)
 
 
-def covering_runs(problem: Problem, rules: PatternRules, pieces: Ints, rule: str) -> Iterator[HeuristicRun]:
-    """Yield runs that make the `pieces` of each item that the machine can cut, with the patterns that the `rule` picks.
-
-    Each pattern runs until one of its items is done.
-    """
-    can_be_cut = np.isin(np.arange(len(pieces)), list(rules.family_of_item))
-    pieces_left = np.where(can_be_cut, pieces, 0)
+def covering_runs(problem: Problem, rules: PatternRules, pieces: Ints, heuristic: str) -> Iterator[HeuristicRun]:
+    """Yield runs that make the `pieces` of each item that the machine can cut, in patterns that the heuristic picks."""
+    cuttable_items = list(rules.family_of_item)
+    is_cuttable = np.isin(np.arange(len(pieces)), cuttable_items)
+    pieces_left = np.where(is_cuttable, pieces, 0)
     cut_lengths = problem.cut_lengths.tolist()
-    if rule == "knapsack":
+    if heuristic == "knapsack":
         patterns = _fullest_patterns(rules, pieces_left)
     else:
-        patterns = _first_fit_patterns(problem, rules, pieces_left, rule)
-    # Both kinds of pattern are made one at a time, each from `pieces_left` as this loop has lowered it by then.
+        patterns = _first_fit_patterns(problem, rules, pieces_left, heuristic)
     for roll, pattern in patterns:
-        cuts_to_finish = {item: int(ceil_divide(pieces_left[item], lanes)) for item, lanes in pattern}
-        length = min(cuts * cut_lengths[item] for item, cuts in cuts_to_finish.items() if cuts)
-        run_lanes = []
-        for item, lanes in pattern:
-            cuts_that_fit = int(length / cut_lengths[item] * (1 + DIVISION_NOISE))
-            cuts = min(cuts_to_finish[item], cuts_that_fit)
+        length, lane_groups = _run_until_an_item_is_done(pattern, pieces_left, cut_lengths)
+        for item, lanes, cuts in lane_groups:  # The generator sees this change when it picks the next pattern.
             pieces_left[item] = max(0, pieces_left[item] - lanes * cuts)
-            run_lanes.append(LaneGroup(item, lanes, cuts))
-        yield HeuristicRun(roll, length, rules.without_needless_idle_lanes(roll, run_lanes))
+        yield HeuristicRun(roll, length, rules.without_needless_idle_lanes(roll, lane_groups))
 
 
-def _first_fit_patterns(problem: Problem, rules: PatternRules, pieces_left: Ints, rule: str) -> Iterator[OnRoll]:
-    """Yield the patterns of the study's Algorithm 1: first fit, with the items in the `rule`'s decreasing order.
+def _run_until_an_item_is_done(
+    pattern: Pattern, pieces_left: Ints, cut_lengths: list[float]
+) -> tuple[float, list[LaneGroup]]:
+    """Return the length at which the first of the pattern's unfinished items is done, and each item's cuts by then."""
+    cuts_to_finish = {item: int(ceil_divide(pieces_left[item], lanes)) for item, lanes in pattern}
+    length = min(cuts * cut_lengths[item] for item, cuts in cuts_to_finish.items() if cuts)
+    lane_groups = []
+    for item, lanes in pattern:
+        cuts_that_fit = int(length / cut_lengths[item] * (1 + DIVISION_NOISE))
+        lane_groups.append(LaneGroup(item, lanes, min(cuts_to_finish[item], cuts_that_fit)))
+    return length, lane_groups
+
+
+def _first_fit_patterns(problem: Problem, rules: PatternRules, pieces_left: Ints, heuristic: str) -> Iterator[OnRoll]:
+    """Yield the patterns of the study's Algorithm 1: first fit, with the items sorted by the heuristic, largest first.
 
     The caller lowers `pieces_left` after each pattern.
     """
-    rank_by_rule = {
+    sort_key_by_heuristic = {
         "single_cutter": np.zeros(len(pieces_left)),  # The items keep their order.
         "area": problem.item_widths * problem.item_lengths,
         "demand": pieces_left,
         "length": problem.item_lengths,
         "width": problem.item_widths,
     }
-    rank = rank_by_rule[rule]
-    places = 1 if rule == "single_cutter" else rules.max_items
+    sort_key = sort_key_by_heuristic[heuristic]
+    max_items = 1 if heuristic == "single_cutter" else rules.max_items
     for family in rules.families:
         roll = family.rolls[-1]  # The last is the widest.
-        queue = family.items[np.argsort(-rank[family.items], kind="stable")]
+        queue = family.items[np.argsort(-sort_key[family.items], kind="stable")]
         queue = queue[pieces_left[queue] > 0]
-        within_trim = _PatternsWithinTrim(replace(rules, families=(family,)), pieces_left)
+        fallback = _PatternsWithinTrim(replace(rules, families=(family,)), pieces_left)
         while len(queue):
-            pattern = _first_fit(rules, roll, queue, places)
+            pattern = _first_fit(rules, roll, queue, max_items)
             if not rules.is_within_trim(roll, pattern):
-                pattern = within_trim.fullest_with(int(queue[0]))
+                pattern = fallback.fullest_with(int(queue[0]))
             if pattern:
                 yield roll, pattern
             else:  # No pattern on this roll holds the first item.
@@ -208,20 +226,20 @@ def _first_fit_patterns(problem: Problem, rules: PatternRules, pieces_left: Ints
             queue = queue[pieces_left[queue] > 0]
 
 
-def _first_fit(rules: PatternRules, roll: int, queue: Ints, places: int) -> Pattern:
-    """Return a pattern of up to `places` items, in which each item of the queue in turn gets all the lanes that fit.
+def _first_fit(rules: PatternRules, roll: int, queue: Ints, max_items: int) -> Pattern:
+    """Return a pattern of up to `max_items` items, in which each item of the queue in turn gets all the lanes that fit.
 
     No item comes twice, since no further lane of it fits.
     """
     widths = rules.lane_ticks[queue]
     width_left = int(rules.usable_ticks[roll])
     lanes_left = rules.max_lanes
-    busy_cutters: set[int] = set()
+    cutter_groups_in_use: set[int] = set()
     pattern: list[tuple[int, int]] = []
-    while lanes_left and len(pattern) < places:
+    while lanes_left and len(pattern) < max_items:
         fits = widths <= width_left
-        if len(busy_cutters) >= rules.max_cutters:
-            fits &= np.isin(rules.cutter_group_of_item[queue], list(busy_cutters))
+        if len(cutter_groups_in_use) >= rules.max_cutters:  # Only an item that can share a cutter in use still fits.
+            fits &= np.isin(rules.cutter_group_of_item[queue], list(cutter_groups_in_use))
         first = int(fits.argmax())  # This is the first item that fits, or position 0 if none does.
         if not fits[first]:
             break
@@ -229,7 +247,7 @@ def _first_fit(rules: PatternRules, roll: int, queue: Ints, places: int) -> Patt
         width = int(widths[first])
         lanes = min(lanes_left, width_left // width)
         pattern.append((item, lanes))
-        busy_cutters.add(rules.cutter_group_of_item[item])
+        cutter_groups_in_use.add(rules.cutter_group_of_item[item])
         width_left -= lanes * width
         lanes_left -= lanes
     return tuple(pattern)
@@ -238,7 +256,7 @@ def _first_fit(rules: PatternRules, roll: int, queue: Ints, places: int) -> Patt
 class _PatternsWithinTrim:
     """This finds patterns of one family on one roll, for when first fit leaves too much trim.
 
-    `pieces_left` is the caller's own array, which the caller goes on lowering.
+    It keeps a list of each item's fullest patterns. `pieces_left` is the caller's own array, which it goes on lowering.
     """
 
     def __init__(self, rules: PatternRules, pieces_left: Ints) -> None:
@@ -246,43 +264,47 @@ class _PatternsWithinTrim:
         self.rules = rules
         self.pieces_left = pieces_left
         self.patterns = Catalogue.of([], rules.max_items)
-        self.items_left_at_refresh = np.inf
+        self.items_left_at_refresh = np.inf  # So the first use fills the list.
 
     def fullest_with(self, item: int) -> Pattern:
-        """Return the pattern with this item that gives most width to unfinished items; an empty one if none has it."""
+        """Return the list's pattern with this item that gives most width to unfinished items, or an empty pattern.
+
+        The list is made afresh first, if many items have been finished since it was made.
+        """
         useful_widths = _useful_widths(self.rules, self.pieces_left)
         items_left = int(np.count_nonzero(self.pieces_left[self.family.items]))
         if items_left < REFRESH_SHARE * self.items_left_at_refresh:
-            self.patterns, _ = self.rules.best_patterns(useful_widths)
+            self.patterns, _upper_bounds = self.rules.best_patterns(lane_values=useful_widths)
             self.items_left_at_refresh = items_left
         options = self.patterns.where(self.patterns.holds_item(item))
         if not len(options):
             return ()
-        fullest = int(options.pattern_values(useful_widths).argmax())
-        _, pattern = options[fullest]
+        fullest = int(options.pattern_values(lane_values=useful_widths).argmax())
+        _roll, pattern = options[fullest]
         return pattern
 
 
 def _fullest_patterns(rules: PatternRules, pieces_left: Ints) -> Iterator[OnRoll]:
     """Yield the patterns of the study's Algorithm 2: each time, the one that gives most width to unfinished items.
 
-    The caller lowers `pieces_left` after each pattern. A pattern that ties for the most width stays the fullest while
-    none of its items is done, so the ties are used up before all the patterns are weighed again.
+    The caller runs each pattern until one of its items is finished, and lowers `pieces_left` before it asks again.
     """
     while pieces_left.any():
         useful_widths = _useful_widths(rules, pieces_left)
         patterns = rules.all_maximal_patterns
         if not patterns:  # They are too many to list, or the list is empty.
-            patterns, _ = rules.best_patterns(useful_widths)
-        used_width = patterns.pattern_values(useful_widths)
+            patterns, _upper_bounds = rules.best_patterns(lane_values=useful_widths)
+        used_width = patterns.pattern_values(lane_values=useful_widths)
         most_width = used_width.max(initial=0)
         if not most_width:  # No pattern holds what is left within the limit on trim.
             return
+        # To save weighing all the patterns each time, first use up those that tie for the most width.
         tied = patterns.where(used_width == most_width)
         is_still_fullest = np.ones(len(tied), dtype=bool)
         while is_still_fullest.any():
             first = int(is_still_fullest.argmax())
             yield tied[first]
+            # An item has now been finished, so the patterns that hold it are no longer the fullest.
             is_still_fullest = tied.pattern_values(_useful_widths(rules, pieces_left)) == most_width
 
 

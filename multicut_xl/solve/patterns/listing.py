@@ -1,7 +1,8 @@
 """This module lists every maximal pattern on a roll: every pattern to which no lane can be added.
 
-A pattern has some places, each of which holds one item with its lanes. Items with the same `cutter` number can share
-one, and are called sharers. A roll's usable width is what lanes may take, and the slitters are the most lanes.
+A pattern has some places, each of which holds one item with its lanes. Items of one cutter group can share a cutter. A
+pattern's sharers are all the items in the cutter groups that it uses, which could join it without another cutter.
+Widths are in ticks, which are tiny whole units. A roll's usable ticks are those that lanes may take.
 """
 
 from __future__ import annotations
@@ -19,8 +20,8 @@ WIDTH_LEFT = 0
 LANES_LEFT = 1
 CUTTERS_LEFT = 2
 PLACES_USED = 3
-NARROWEST_SHARER = 4  # The width of the narrowest item that the pattern's cutters could also take.
-LAST_SHARER = 5  # The position of the last such item, in the order in which the items are added.
+NARROWEST_SHARER = 4  # The width of the pattern's narrowest sharer.
+LAST_SHARER = 5  # The position of its last sharer, in the order in which the items are added.
 FIRST_ITEM = 6
 
 
@@ -46,57 +47,81 @@ class ListingRules(NamedTuple):
         return slice(FIRST_ITEM + self.max_items, FIRST_ITEM + 2 * self.max_items)
 
 
-def maximal_patterns(rules: ListingRules, items: Ints, roll: int, limit: int) -> Catalogue | None:
-    """Return the maximal patterns of these items on the roll, or None if there are more than `limit`.
+class _Newcomer(NamedTuple):
+    """This `item` is being added to the growing patterns, at this `position` in the order of adding."""
 
-    Each item in turn is added to every growing pattern, with each number of lanes that fits. Those are the pattern's
-    children. A child that is full is maximal, and one that a later item could join goes on growing. Items are added
-    widest first, so that the last sharer of each cutter tells whether one more lane would fit there.
+    item: int
+    position: int
+    last_sharer: int  # The position of the last item of its cutter group.
+    narrowest_sharer: int  # That item's width, which is the group's least, as items are added widest first.
+
+
+def maximal_patterns(rules: ListingRules, items: Ints, roll: int, limit: int) -> Catalogue | None:
+    """Return the maximal patterns of these items on the roll, or None if the work takes more than `limit` patterns.
+
+    Each item in turn, widest first, is added to every growing pattern, which gives that pattern's children. A child
+    that is full is listed, and one that a later item could join goes on growing. A child that has all the lanes that
+    the new item is allowed is listed too: it may never become full, and yet be the best.
     """
     items = items[np.argsort(-rules.lane_ticks[items], kind="stable")]
-    last_on_cutter = {cutter: position for position, cutter in enumerate(rules.cutter_group_of_item[items].tolist())}
-    cutters_are_shared = len(last_on_cutter) < len(items)
-    # The items now go from the widest to the narrowest.
     narrowest = rules.lane_ticks[items[-1]]
+    cutter_groups = rules.cutter_group_of_item[items].tolist()
+    last_position_of_group = {group: position for position, group in enumerate(cutter_groups)}
+    cutters_are_shared = len(last_position_of_group) < len(items)
 
     growing = _empty_pattern(rules, roll)
-    maximal = [growing[:0]]  # An array with no rows, so that there is always one to stack.
-    maximal_count = 0
+    listed = [growing[:0]]  # An array with no rows, so that there is always one to stack.
+    listed_count = 0
     for position, item in enumerate(items.tolist()):
-        last_sharer = last_on_cutter[rules.cutter_group_of_item[item]]
-        cutters_left = growing[:, CUTTERS_LEFT] - 1
-        if cutters_are_shared:  # The item needs no cutter of its own where one takes its length already.
-            cutters_left += _has_cutter_for(rules, growing, item)
-        most_lanes = _lanes_that_fit(rules, growing, item)
-        most_lanes[cutters_left < 0] = 0
-
-        # Where nothing can follow the item, only one child can be maximal: that with as many lanes as fit.
-        no_sharer_follows = np.maximum(growing[:, LAST_SHARER], last_sharer) == position
-        nothing_follows = (cutters_left == 0) & no_sharer_follows
-        child_counts = np.where(nothing_follows, most_lanes > 0, most_lanes)
-        if maximal_count + len(growing) + child_counts.sum() > limit:
+        last_sharer = last_position_of_group[cutter_groups[position]]
+        newcomer = _Newcomer(item, position, last_sharer, narrowest_sharer=rules.lane_ticks[items[last_sharer]])
+        most_children = limit - listed_count - len(growing)
+        children_and_lanes = _children(rules, growing, newcomer, cutters_are_shared, most_children)
+        if children_and_lanes is None:
             return None
-        parent, lanes = _parents_and_lanes(child_counts, most_lanes)
 
-        children = growing[parent]
-        _add_lanes(rules, children, item, lanes)
-        children[:, CUTTERS_LEFT] = cutters_left[parent]
-        # As items are added widest first, a cutter's last sharer is also its narrowest.
-        children[:, NARROWEST_SHARER] = children[:, NARROWEST_SHARER].clip(max=rules.lane_ticks[items[last_sharer]])
-        children[:, LAST_SHARER] = children[:, LAST_SHARER].clip(min=last_sharer)
-
+        children, new_lanes = children_and_lanes
         is_full = _is_full(children, narrowest)
-        # A child whose item may have no more lanes is listed too. It might never be full, but still be the best.
-        has_all_lanes = lanes == rules.max_lanes_of_item[item]
-        maximal.append(children[is_full | has_all_lanes])
-        maximal_count += len(maximal[-1])
+        has_all_allowed_lanes = new_lanes == rules.max_lanes_of_item[item]
+        listed.append(children[is_full | has_all_allowed_lanes])
+        listed_count += len(listed[-1])
         growing = np.concatenate([growing, children[~is_full & _can_grow(children, position)]])
         if cutters_are_shared:  # Drop the older patterns whose last sharer has now passed.
             growing = growing[_can_grow(growing, position)]
     # Turned, the item columns and the lane columns are places by patterns, as a catalogue needs them.
-    columns = np.vstack(maximal).T
-    rolls = np.full(maximal_count, roll)
+    columns = np.vstack(listed).T
+    rolls = np.full(listed_count, roll)
     return Catalogue(columns[rules.item_columns].copy(), columns[rules.lane_columns].copy(), rolls)
+
+
+def _children(
+    rules: ListingRules, growing: Ints, newcomer: _Newcomer, cutters_are_shared: bool, most_children: int
+) -> tuple[Ints, Ints] | None:
+    """Add the newcomer to each growing pattern, once with each lane count that fits.
+
+    Return those children, and each one's lanes of the newcomer. Return None if there are more than `most_children`.
+    """
+    # These arrays are by growing pattern.
+    cutters_left = growing[:, CUTTERS_LEFT] - 1
+    if cutters_are_shared:  # Give the cutter back where the newcomer can share one that is in use.
+        cutters_left += _has_cutter_for(rules, growing, newcomer.item)
+    fitting_lanes = _lanes_that_fit(rules, growing, newcomer.item)
+    fitting_lanes[cutters_left < 0] = 0
+    last_sharer = np.maximum(growing[:, LAST_SHARER], newcomer.last_sharer)
+
+    # Where no later item can join, only one child can be maximal: that with all the lanes that fit.
+    no_item_can_follow = (cutters_left == 0) & (last_sharer == newcomer.position)
+    child_counts = np.where(no_item_can_follow, np.minimum(fitting_lanes, 1), fitting_lanes)
+    if child_counts.sum() > most_children:
+        return None
+
+    parent, lanes = _parents_and_lanes(child_counts, fitting_lanes)
+    children = growing[parent]
+    _add_lanes(rules, children, newcomer.item, lanes)
+    children[:, CUTTERS_LEFT] = cutters_left[parent]
+    children[:, LAST_SHARER] = last_sharer[parent]
+    children[:, NARROWEST_SHARER] = np.minimum(children[:, NARROWEST_SHARER], newcomer.narrowest_sharer)
+    return children, lanes
 
 
 def _parents_and_lanes(child_counts: Ints, most_lanes: Ints) -> tuple[Ints, Ints]:
@@ -116,7 +141,9 @@ def _empty_pattern(rules: ListingRules, roll: int) -> Ints:
     rows[0, WIDTH_LEFT] = rules.usable_ticks[roll]
     rows[0, LANES_LEFT] = rules.max_lanes
     rows[0, CUTTERS_LEFT] = rules.max_cutters
+    # It has no sharers yet. These two values give way to those of the first item that is added.
     rows[0, NARROWEST_SHARER] = np.iinfo(np.int64).max
+    rows[0, LAST_SHARER] = 0
     return rows
 
 
@@ -128,7 +155,7 @@ def _has_cutter_for(rules: ListingRules, rows: Ints, item: int) -> Bools:
 
 
 def _lanes_that_fit(rules: ListingRules, rows: Ints, item: int) -> Ints:
-    """Return, for each growing pattern, the most lanes of the item that its width and its slitters allow."""
+    """Return, for each growing pattern, the most lanes of the item that fit in the width and the lanes left."""
     by_width = rows[:, WIDTH_LEFT] // int(rules.lane_ticks[item])
     return np.minimum(by_width, rows[:, LANES_LEFT]).clip(max=rules.max_lanes_of_item[item])
 
@@ -145,8 +172,9 @@ def _add_lanes(rules: ListingRules, rows: Ints, item: int, lanes: Ints) -> None:
 
 def _is_full(rows: Ints, narrowest: int) -> Bools:
     """Return, for each growing pattern, whether no more lanes fit. `narrowest` is the least width of any item."""
-    narrowest_with_a_cutter = np.where(rows[:, CUTTERS_LEFT] > 0, narrowest, rows[:, NARROWEST_SHARER])
-    return (rows[:, LANES_LEFT] == 0) | (rows[:, WIDTH_LEFT] < narrowest_with_a_cutter)
+    # With a free cutter, any item could join. Without one, only a sharer could.
+    narrowest_that_could_join = np.where(rows[:, CUTTERS_LEFT] > 0, narrowest, rows[:, NARROWEST_SHARER])
+    return (rows[:, LANES_LEFT] == 0) | (rows[:, WIDTH_LEFT] < narrowest_that_could_join)
 
 
 def _can_grow(rows: Ints, position: int) -> Bools:

@@ -1,8 +1,12 @@
 """This module puts the patterns of all the machines together.
 
 A mount is a roll on a machine. Mounts are numbered machine by machine, so with one machine a mount is simply a roll. A
-family is a group of items that may share a pattern, and ticks are tiny whole units of width. Where the patterns are few
-enough, they are listed once. Otherwise knapsack tables find the best ones afresh for each set of prices.
+family is a group of items that may share a pattern, and ticks are tiny whole units of width. A pattern is maximal if no
+lane can be added to it. If those are few enough, they are listed once. Otherwise a knapsack finds the best ones afresh
+for each set of values.
+
+A catalogue holds many patterns. Its `items` and `lanes` have a column for each pattern, and a row (a place) for each
+item in it.
 """
 
 from __future__ import annotations
@@ -20,8 +24,8 @@ from multicut_xl.problem import Problem
 from multicut_xl.solve.patterns.catalogue import Catalogue, MountedPattern
 from multicut_xl.solve.patterns.rules import Lanes, PatternRules
 
-STEP_LIST_SHARE = 0.1  # Of the usual list, for patterns that serve only one step of the search.
-MOST_TRIALS = 40  # `good` prices the patterns so many times at most,
+SHORT_LIVED_LIST_SHARE = 0.1  # A list that is used only briefly may be this share of the usual limit long.
+MOST_TRIALS = 40  # `near_best_patterns` looks for the best patterns so many times at most,
 VALUE_NOISE = 0.01  # each time with the values changed at random by about this share.
 
 
@@ -34,28 +38,33 @@ class Grade(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PatternSpace:
-    """This holds each machine's rules. Machines that can run the same patterns share one object, to be priced once."""
+    """This is the set of patterns that the mill can run, given by each machine's rules.
+
+    Machines that can run the same patterns share one object of rules, so that its patterns are found only once.
+    """
 
     rules_by_machine: tuple[PatternRules, ...]
 
     @classmethod
-    def of(cls, problem: Problem, wanted: Ints) -> PatternSpace:
-        """Return the patterns for the `wanted` items.
+    def of(cls, problem: Problem, wanted_items: Ints) -> PatternSpace:
+        """Return the patterns for these items.
 
         Under a limit on trim, any other item of their grades may have lanes beside them, to fill the width.
         """
-        grades = {problem.items[item].grade for item in wanted}
-        in_those_grades = np.flatnonzero([item.grade in grades for item in problem.items])
+        grades = {problem.items[item].grade for item in wanted_items}
+        items_of_those_grades = np.flatnonzero([item.grade in grades for item in problem.items])
+        share_of_list_limit = 1 / len(problem.machines)  # The machines share one limit on how many patterns are listed.
         rules_by_key: dict[object, PatternRules] = {}
-        machines = []
-        for machine, may_cut in zip(problem.machines, problem.may_cut, strict=True):
-            items = wanted if machine.max_trim is None else in_those_grades
-            rules = PatternRules.of(problem, machine, items[may_cut[items]])
-            rules = replace(rules, share_of_list_limit=1 / len(problem.machines))
+        rules_by_machine = []
+        for machine, may_cut_item in zip(problem.machines, problem.may_cut, strict=True):
+            items = wanted_items if machine.max_trim is None else items_of_those_grades
+            cuttable_items = items[may_cut_item[items]]
+            rules = PatternRules.of(problem, machine, cuttable_items)
+            rules = replace(rules, share_of_list_limit=share_of_list_limit)
             if rules.key not in rules_by_key:  # No earlier machine has the same rules.
                 rules_by_key[rules.key] = rules
-            machines.append(rules_by_key[rules.key])
-        return cls(tuple(machines))
+            rules_by_machine.append(rules_by_key[rules.key])
+        return cls(tuple(rules_by_machine))
 
     @cached_property
     def distinct_rules(self) -> tuple[PatternRules, ...]:
@@ -152,7 +161,7 @@ class PatternSpace:
         return Catalogue.of(patterns, self.max_items)
 
     def for_grade(self, grade: Grade) -> PatternSpace:
-        """Return the patterns of one grade."""
+        """Return the space with only the patterns of this grade."""
         items = set(grade.items.tolist())
 
         def without_other_grades(rules: PatternRules) -> PatternRules:
@@ -163,32 +172,33 @@ class PatternSpace:
         return self._with_each_machine(without_other_grades)
 
     def with_lanes_at_most(self, pieces: Ints) -> PatternSpace:
-        """Return the patterns that have no more lanes of an item than it has `pieces` to make.
+        """Return the space in which a pattern has no more lanes of an item than the item has `pieces` to make.
 
-        They serve only one step of the search, so they are listed only if they are few.
+        The search uses such a space only briefly, so its patterns are listed only if they are very few.
         """
-        share = STEP_LIST_SHARE / len(self.rules_by_machine)
+        share = SHORT_LIVED_LIST_SHARE / len(self.rules_by_machine)
         return self._with_each_machine(
             lambda rules: replace(rules.with_lanes_at_most(pieces), share_of_list_limit=share)
         )
 
     def without_listing(self) -> PatternSpace:
-        """Return the same patterns, to be priced by tables, with no attempt at a list."""
+        """Return the same space, but never to be listed, so that the knapsack finds its best patterns."""
         return self._with_each_machine(lambda rules: replace(rules, share_of_list_limit=0))
 
     def without_cached_lists(self) -> PatternSpace:
-        """Return the same patterns without what has been listed, which is much to send to another process."""
-        return self._with_each_machine(replace)  # A copy has no cached list.
+        """Return a copy without the patterns that have been listed, which are slow to send to another process."""
+        return self._with_each_machine(replace)  # With no changes, `replace` copies the fields but no cached list.
 
-    def with_lanes_capped(self, patterns: Catalogue, most_lanes: Ints) -> Catalogue:
-        """Return the same patterns, in order, with no more lanes of an item than `most_lanes`.
+    def with_lanes_capped(self, catalogue: Catalogue, max_lanes_of_item: Ints) -> Catalogue:
+        """Return the catalogue's patterns, in order, with each item's lanes cut down to `max_lanes_of_item`.
 
-        Those with a limit on trim keep all their lanes.
+        A pattern on a machine with a limit on trim keeps all its lanes, since fewer might leave too much trim.
         """
-        lanes = np.minimum(patterns.lanes, most_lanes.take(patterns.items))
+        lanes = np.minimum(catalogue.lanes, max_lanes_of_item.take(catalogue.items))  # Places by patterns.
         if self.has_trim_limit:
-            lanes = np.where(self.mount_has_trim_limit[patterns.mounts], patterns.lanes, lanes)
-        return Catalogue(patterns.items, lanes, patterns.mounts)
+            keeps_all_lanes = self.mount_has_trim_limit[catalogue.mounts]  # By pattern.
+            lanes = np.where(keeps_all_lanes, catalogue.lanes, lanes)
+        return Catalogue(catalogue.items, lanes, catalogue.mounts)
 
     def single_item_patterns(self, grade: Grade) -> list[MountedPattern]:
         """Return the patterns that make one of the grade's items on as many lanes as fit, where that is allowed."""
@@ -218,24 +228,25 @@ class PatternSpace:
         return sum(rules.estimated_count() for rules in self.rules_by_machine)
 
     def best_patterns(self, lane_values: Floats) -> tuple[Catalogue, Floats]:
-        """Return patterns among which are the most valuable, and for each mount a worth that no pattern on it exceeds.
+        """Return some patterns that include the most valuable, and by mount an upper bound on a pattern's value.
 
         This is the pricing problem of column generation. `lane_values` are for one lane of each item.
         """
         patterns_by_rules = {}
-        ceilings_by_rules = {}
+        bounds_by_rules = {}
         for rules in self.distinct_rules:
-            patterns_by_rules[rules], ceilings_by_rules[rules] = rules.best_patterns(lane_values)
-        # Each machine's ceilings are by roll, so joined in the machines' order they are by mount.
-        ceilings = np.concatenate([ceilings_by_rules[rules] for rules in self.rules_by_machine])
-        if self.all_maximal_patterns is not None:  # Every machine gave its whole list, and those are joined already.
-            return self.all_maximal_patterns, ceilings
-        return self._on_every_machine(patterns_by_rules), ceilings
+            patterns_by_rules[rules], bounds_by_rules[rules] = rules.best_patterns(lane_values)
+        # Each machine's bounds are by roll, so joined in the machines' order they are by mount.
+        upper_bounds = np.concatenate([bounds_by_rules[rules] for rules in self.rules_by_machine])
+        if self.all_maximal_patterns is not None:  # Every machine gave its whole list, and those are joined.
+            return self.all_maximal_patterns, upper_bounds
+        return self._on_every_machine(patterns_by_rules), upper_bounds
 
     def near_best_patterns(self, lane_values: Floats, count: int) -> Catalogue:
-        """Return every pattern if they are listed, or else about `count` that are nearly the best at these values.
+        """Return all patterns if they can be listed, or else about `count` that are nearly the best at these values.
 
-        Each trial changes the values a little at random, and finds the best pattern of each item on each mount.
+        Each trial changes the values a little at random, and finds the best pattern of each item on each mount. There
+        is always one trial, even for a `count` of 0.
         """
         if self.all_maximal_patterns is not None:
             return self.all_maximal_patterns
@@ -244,9 +255,8 @@ class PatternSpace:
         rng = np.random.default_rng(0)  # The seed is fixed, so that the same input gives the same plan.
         factors = rng.lognormal(0, VALUE_NOISE, (trials, len(lane_values)))
         trial_values = lane_values * factors
-        return self._on_every_machine(
-            {rules: rules.best_patterns_of_trials(trial_values) for rules in self.distinct_rules}
-        )
+        by_rules = {rules: rules.best_patterns_of_trials(trial_values) for rules in self.distinct_rules}
+        return self._on_every_machine(by_rules)
 
     def _on_every_machine(self, by_rules: dict[PatternRules, Catalogue]) -> Catalogue:
         """Join the catalogue of each machine's rules into one, with the machine's rolls turned into mounts."""
@@ -259,7 +269,7 @@ class PatternSpace:
         return Catalogue.join(catalogues)
 
     def _with_each_machine(self, change: Callable[[PatternRules], PatternRules]) -> PatternSpace:
-        """Return the patterns with each machine's rules changed. Machines that shared their rules still do."""
+        """Return the space with each machine's rules changed. Machines that shared their rules still do."""
         changed = {rules: change(rules) for rules in self.distinct_rules}
         return PatternSpace(tuple(changed[rules] for rules in self.rules_by_machine))
 
@@ -268,8 +278,8 @@ def items_beyond_max_trim(problem: Problem) -> list[int]:
     """Return the items that no pattern holds within `max_trim`, on any machine that may cut them."""
     if all(machine.max_trim is None for machine in problem.machines):
         return []
-    patterns = PatternSpace.of(problem, np.arange(len(problem.items)))
+    space = PatternSpace.of(problem, np.arange(len(problem.items)))
     held: set[int] = set()
-    for rules in patterns.distinct_rules:
+    for rules in space.distinct_rules:
         held |= rules.items_in_some_pattern()
-    return [item for item in patterns.grade_of_makeable_item if item not in held]
+    return [item for item in space.grade_of_makeable_item if item not in held]

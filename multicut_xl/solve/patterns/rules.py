@@ -1,7 +1,8 @@
-"""This module knows which patterns one machine can run, and which of them are worth most at given prices.
+"""This module knows which patterns one machine can run, and which of them are worth most at given values.
 
-A pattern is maximal if no lane can be added to it. A catalogue holds many patterns as arrays. This module knows nothing
-of other machines, so the `mount` of its catalogues is simply the roll.
+A pattern is maximal if no lane can be added to it. Widths are in ticks, which are tiny whole units. A catalogue holds
+many patterns: its `items` and `lanes` have a column for each pattern, and a row (a place) for each item in it. Its
+`mounts` are here simply the patterns' rolls.
 """
 
 from __future__ import annotations
@@ -23,8 +24,8 @@ from multicut_xl.solve.patterns.listing import ListingRules, maximal_patterns
 
 TICKS_PER_UNIT = 10**8  # Widths are added as whole ticks, so that 0.1 + 0.2 fits 0.3 and nothing larger does.
 TICKS_TOO_WIDE = 100  # An item may be so much wider than its roll, as after a change of units.
-MOST_LISTED = 400_000  # Up to so many patterns, scoring a list of all of them beats the knapsack table.
-Lanes = Sequence[tuple[int, ...]]  # A pattern, or a run's lanes: each starts with its item and its number of lanes.
+MOST_LISTED = 400_000  # Up to so many patterns, valuing a list of all of them is quicker than a knapsack.
+Lanes = Sequence[tuple[int, ...]]  # A pattern, or a run's lane groups. Each starts with an item and its lane count.
 ITEM = 0
 LANE_COUNT = 1
 
@@ -45,7 +46,7 @@ class PatternRules:
     """These are the rules that one machine's patterns keep. Widths are in ticks, each with one blade added."""
 
     lane_ticks: Ints  # By item: the width of one lane.
-    max_lanes_of_item: Ints  # By item.
+    max_lanes_of_item: Ints
     cutter_group_of_item: Ints  # By item. Items with the same number can share a cutter.
     families: tuple[Family, ...]
     usable_ticks: Ints  # By roll: the width that lanes may take.
@@ -53,44 +54,33 @@ class PatternRules:
     max_cutters: int  # The most cutters that a pattern can use.
     max_items: int  # The most items in a pattern.
     max_unused_ticks: int | None  # The most of its usable width that a pattern may leave, or None without a `max_trim`.
-    share_of_list_limit: float = (
-        1.0  # Of `MOST_LISTED`: less with several machines, or where the rules serve only one step.
-    )
+    share_of_list_limit: float = 1.0  # The share of `MOST_LISTED` patterns that these rules may list.
 
     @classmethod
     def of(cls, problem: Problem, machine: Machine, items: Ints) -> PatternRules:
         """Return the machine's rules for these items, which it must be allowed to cut."""
         # There is one blade fewer than lanes. So each lane gets a blade's width added, and the roll gets one too.
-        usable_widths = _ticks(problem.paper.roll_widths - machine.edge_trim + machine.blade_width)
-        widths = _ticks(problem.item_widths + machine.blade_width).clip(1)
-        families = _families(problem, machine, items, widths, usable_widths)
-        for family in families:  # An item that is a few ticks too wide counts as exactly as wide as the roll.
-            widest_usable = usable_widths[family.rolls[-1]]  # A family's rolls are narrowest first.
-            widths[family.items] = widths[family.items].clip(max=widest_usable)
+        usable_ticks = _ticks(problem.paper.roll_widths - machine.edge_trim + machine.blade_width)
+        lane_ticks = _ticks(problem.item_widths + machine.blade_width).clip(min=1)  # Never 0, as it is divided by.
+        families = _families(problem, machine, items, lane_ticks, usable_ticks)
+        for family in families:  # An item that is up to `TICKS_TOO_WIDE` too wide counts as just as wide as the roll.
+            widest_usable = usable_ticks[family.rolls[-1]]  # A family's rolls are narrowest first.
+            lane_ticks[family.items] = lane_ticks[family.items].clip(max=widest_usable)
 
-        if machine.share_cutters == "yes":
-            _, cutter = np.unique(problem.item_lengths, return_inverse=True)  # One number for each length.
-        else:
-            cutter = np.arange(len(widths))
-        lanes_that_fit = int(usable_widths.max() // widths.min())
-        slitters = max(1, min(machine.slitters, lanes_that_fit))
-        most_cutters, most_items = _most_cutters_and_items(machine, families, cutter)
-
-        # `max_trim` counts the edge trim, which the usable widths leave out already.
-        # A limit as wide as every roll is none.
-        max_unused = None
-        if machine.max_trim is not None and machine.max_trim < problem.paper.roll_widths.max():
-            max_unused = round((machine.max_trim - machine.edge_trim) * TICKS_PER_UNIT)
+        lanes_that_fit = int(usable_ticks.max() // lane_ticks.min())
+        max_lanes = max(1, min(machine.slitters, lanes_that_fit))  # The setting `slitters` is the most lanes.
+        cutter_groups = _cutter_groups(problem, machine)
+        most_cutters, most_items = _most_cutters_and_items(machine, families, cutter_groups)
         return cls(
-            lane_ticks=widths,
-            max_lanes_of_item=np.full(len(widths), slitters),
-            cutter_group_of_item=cutter,
+            lane_ticks=lane_ticks,
+            max_lanes_of_item=np.full(len(lane_ticks), max_lanes),
+            cutter_group_of_item=cutter_groups,
             families=families,
-            usable_ticks=usable_widths,
-            max_lanes=slitters,
-            max_cutters=min(slitters, most_cutters),
-            max_items=min(slitters, most_items),
-            max_unused_ticks=max_unused,
+            usable_ticks=usable_ticks,
+            max_lanes=max_lanes,
+            max_cutters=min(max_lanes, most_cutters),
+            max_items=min(max_lanes, most_items),
+            max_unused_ticks=_max_unused_ticks(problem, machine),
         )
 
     @cached_property
@@ -118,20 +108,19 @@ class PatternRules:
         for family in families:
             is_wanted = pieces[family.items] > 0
             wanted_families.append(family._replace(items=family.items[is_wanted]))
-        return replace(
-            self, max_lanes_of_item=np.minimum(self.max_lanes_of_item, pieces), families=tuple(wanted_families)
-        )
+        max_lanes_of_item = np.minimum(self.max_lanes_of_item, pieces)
+        return replace(self, max_lanes_of_item=max_lanes_of_item, families=tuple(wanted_families))
 
-    def on_widest_rolls(self, skip: int = 0) -> PatternRules:
+    def on_widest_rolls(self, rolls_to_skip: int = 0) -> PatternRules:
         """Return these rules with only the widest roll of each grade, and the items that fit it.
 
-        With a `skip` of 1 the roll is the second widest, and so on.
+        If `rolls_to_skip` is 1, the roll is the second widest, and so on.
         """
         families = []
         for grade, items, rolls in self.families:
-            if len(rolls) <= skip:
+            if len(rolls) <= rolls_to_skip:
                 continue
-            roll = rolls[-1 - skip]  # A family's rolls are narrowest first.
+            roll = rolls[-1 - rolls_to_skip]  # A family's rolls are narrowest first.
             fitting_items = items[self.lane_ticks[items] <= self.usable_ticks[roll]]
             if len(fitting_items):
                 families.append(Family(grade, fitting_items, (roll,)))
@@ -143,15 +132,12 @@ class PatternRules:
         most_usable_width = np.inf if self.max_unused_ticks is None else width + self.max_unused_ticks
         # All the lanes are of one family, so any item tells which.
         first_item = lanes[0][ITEM]
-        return [
-            roll
-            for roll in self.family_of_item[first_item].rolls
-            if width <= self.usable_ticks[roll] <= most_usable_width
-        ]
+        rolls = self.family_of_item[first_item].rolls
+        return [roll for roll in rolls if width <= self.usable_ticks[roll] <= most_usable_width]
 
     def allows(self, roll: int, lanes: Lanes) -> bool:
         """Return whether the machine can run these lanes side by side on this roll."""
-        items = [lane[ITEM] for lane in lanes]
+        items = [group[ITEM] for group in lanes]
         if len(set(items)) < len(items):  # An item stands twice.
             return False
         family = self.family_of_item.get(items[0])
@@ -159,7 +145,7 @@ class PatternRules:
             return False
         if any(self.family_of_item.get(item) is not family for item in items):
             return False
-        lane_count = sum(lane[LANE_COUNT] for lane in lanes)
+        lane_count = sum(group[LANE_COUNT] for group in lanes)
         cutter_count = len(set(self.cutter_group_of_item[items].tolist()))
         return lane_count <= self.max_lanes and cutter_count <= self.max_cutters and roll in self.rolls_that_hold(lanes)
 
@@ -169,25 +155,24 @@ class PatternRules:
             return True
         return self.usable_ticks[roll] - self._width_of(lanes) <= self.max_unused_ticks
 
-    def without_needless_idle_lanes(self, roll: int, lanes: Sequence[LaneGroup]) -> tuple[LaneGroup, ...]:
-        """Return the lanes that have cuts, and as few of the idle ones as keep the trim within its limit."""
+    def without_needless_idle_lanes(self, roll: int, lane_groups: Sequence[LaneGroup]) -> tuple[LaneGroup, ...]:
+        """Drop the idle lane groups, which have no cuts, but keep any that is needed to keep the trim in its limit."""
         if self.max_unused_ticks is None:
-            return tuple(lane for lane in lanes if lane.lane_count > 0 and lane.cuts_per_lane > 0)
-        kept = [lane for lane in lanes if lane.lane_count > 0]
-        idle_lanes = [lane for lane in kept if lane.cuts_per_lane <= 0]
-        for idle in idle_lanes:
-            others = [lane for lane in kept if lane != idle]
+            return tuple(group for group in lane_groups if group.lane_count > 0 and group.cuts_per_lane > 0)
+        kept = [group for group in lane_groups if group.lane_count > 0]
+        idle_groups = [group for group in kept if group.cuts_per_lane <= 0]
+        for idle in idle_groups:
+            others = [group for group in kept if group != idle]
             if self.is_within_trim(roll, others):
                 kept = others
         return tuple(kept)
 
-    def grouped_by_cutter(self, lanes: tuple[LaneGroup, ...]) -> tuple[LaneGroup, ...]:
-        """Return the lanes in the same order, but with each moved up beside the first that shares its cutter."""
-        cutters = [self.cutter_group_of_item[lane.item] for lane in lanes]
-        if len(set(cutters)) == len(lanes):
-            return lanes
-        first_place_on_cutter = {lane.item: cutters.index(cutter) for lane, cutter in zip(lanes, cutters, strict=True)}
-        return tuple(sorted(lanes, key=lambda lane: first_place_on_cutter[lane.item]))
+    def grouped_by_cutter(self, lane_groups: tuple[LaneGroup, ...]) -> tuple[LaneGroup, ...]:
+        """Return the lane groups in order, but with each moved up beside the first that shares its cutter."""
+        cutters = [self.cutter_group_of_item[group.item] for group in lane_groups]
+        if len(set(cutters)) == len(lane_groups):  # No cutter is shared.
+            return lane_groups
+        return tuple(sorted(lane_groups, key=lambda group: cutters.index(self.cutter_group_of_item[group.item])))
 
     @cached_property
     def all_maximal_patterns(self) -> Catalogue | None:
@@ -204,7 +189,7 @@ class PatternRules:
             self.max_cutters,
             self.max_items,
         )
-        catalogues = [Catalogue.of([], self.max_items)]
+        catalogues = [Catalogue.of([], self.max_items)]  # An empty start, so that there is always one to join.
         limit = int(MOST_LISTED * self.share_of_list_limit)
         for family in self.families:
             for roll in reversed(family.rolls):  # The widest roll is the likeliest to have too many.
@@ -226,47 +211,37 @@ class PatternRules:
         return total
 
     def best_patterns(self, lane_values: Floats) -> tuple[Catalogue, Floats]:
-        """Return patterns among which are the most valuable, and for each roll a worth that no pattern on it exceeds.
+        """Return some patterns that include the most valuable, and for each roll an upper bound on a pattern's value.
 
-        This is the pricing problem of column generation. `lane_values` are for one lane of each item. Where the
-        patterns are few enough to be `listed`, all are returned. Otherwise a knapsack finds about one for each item on
-        each roll.
+        This is the pricing problem of column generation. `lane_values` are for one lane of each item. If the patterns
+        are few enough to list, all are returned. Otherwise a knapsack finds about one for each item on each roll.
         """
-        ceilings = np.zeros(len(self.usable_ticks))
-        if self.all_maximal_patterns is not None:
-            np.maximum.at(
-                ceilings, self.all_maximal_patterns.mounts, self.all_maximal_patterns.pattern_values(lane_values)
-            )
-            return self.all_maximal_patterns, ceilings
-        catalogues = [Catalogue.of([], self.max_items)]
-        for _, items, rolls in self.families:
+        upper_bounds = np.zeros(len(self.usable_ticks))
+        all_patterns = self.all_maximal_patterns
+        if all_patterns is not None:
+            np.maximum.at(upper_bounds, all_patterns.mounts, all_patterns.pattern_values(lane_values))
+            return all_patterns, upper_bounds
+        catalogues = [Catalogue.of([], self.max_items)]  # An empty start, so that there is always one to join.
+        for _grade, items, rolls in self.families:
             has_value = lane_values[items] > 0
             if not has_value.any():
                 continue
-            if self.max_unused_ticks is None:  # Otherwise a lane that is worth nothing may be needed.
+            if self.max_unused_ticks is None:  # With a limit on trim, a worthless lane may be needed to fill the roll.
                 items = items[has_value]
-            values = lane_values[items].clip(0)
-            goods = knapsack.Goods(
-                values, self.lane_ticks[items], self.max_lanes_of_item[items], self.cutter_group_of_item[items]
-            )
-            usable_widths = self.usable_ticks[list(rolls)].tolist()  # They ascend, as `best_patterns` needs.
-            answers = knapsack.best_patterns(
-                goods, usable_widths, self.max_lanes, self.max_cutters, self.max_unused_ticks
-            )
-            # There is an answer for each usable width, in the same order.
+            answers = self._knapsack_answers(items, rolls, lane_values)
             for roll, answer in zip(rolls, answers, strict=True):
-                patterns = self._catalogue_of_rows(items, answer.rows, roll)
+                patterns = self._catalogue_of_rows(items, answer.patterns, roll)
                 catalogues.append(self._without_too_much_trim(patterns))
-                ceilings[roll] = max(ceilings[roll], answer.ceiling)
-        return Catalogue.join(catalogues), ceilings
+                upper_bounds[roll] = max(upper_bounds[roll], answer.upper_bound)
+        return Catalogue.join(catalogues), upper_bounds
 
     def best_patterns_of_trials(self, trial_values: Floats) -> Catalogue:
-        """Return every pattern if they are listed, or else the `best` at each row of values, which are by item."""
+        """Return all patterns if they can be listed, or else the best of each trial. The values are trials by items."""
         if self.all_maximal_patterns is not None:
             return self.all_maximal_patterns
         catalogues = []
         for lane_values in trial_values:
-            patterns, _ = self.best_patterns(lane_values)
+            patterns, _upper_bounds = self.best_patterns(lane_values)
             catalogues.append(patterns)
         return Catalogue.join(catalogues)
 
@@ -275,19 +250,30 @@ class PatternRules:
         if self.max_unused_ticks is None:
             return set(self.family_of_item)
         # If a lane is worth its width, each item's best pattern is its fullest. That is within the limit if any is.
-        fullest, _ = self.best_patterns(self.lane_ticks.astype(float))
+        fullest, _upper_bounds = self.best_patterns(self.lane_ticks.astype(float))
         items = fullest.items[fullest.lanes > 0]
         return set(np.unique(items).tolist())
 
     def _width_of(self, lanes: Lanes) -> int:
         """Return the ticks that these lanes take side by side."""
-        return sum(self.lane_ticks[lane[ITEM]] * lane[LANE_COUNT] for lane in lanes)
+        return sum(self.lane_ticks[group[ITEM]] * group[LANE_COUNT] for group in lanes)
+
+    def _knapsack_answers(self, items: Ints, rolls: tuple[int, ...], lane_values: Floats) -> list[knapsack.Answer]:
+        """Return the knapsack's best patterns of these items on each of the rolls, which must be narrowest first."""
+        goods = knapsack.Goods(
+            values=lane_values[items].clip(0),
+            widths=self.lane_ticks[items],
+            max_lanes_of_item=self.max_lanes_of_item[items],
+            cutter_groups=self.cutter_group_of_item[items],
+        )
+        usable_widths = self.usable_ticks[list(rolls)].tolist()
+        return knapsack.best_patterns(goods, usable_widths, self.max_lanes, self.max_cutters, self.max_unused_ticks)
 
     def _without_too_much_trim(self, patterns: Catalogue) -> Catalogue:
         """Return the patterns that leave no more of their roll than `max_trim` allows."""
         if self.max_unused_ticks is None:
             return patterns
-        used_width = (self.lane_ticks[patterns.items] * patterns.lanes).sum(axis=0)
+        used_width = (self.lane_ticks[patterns.items] * patterns.lanes).sum(axis=0)  # Added up over the places.
         return patterns.where(self.usable_ticks[patterns.mounts] - used_width <= self.max_unused_ticks)
 
     def _catalogue_of_rows(self, items: Ints, rows: Ints, roll: int) -> Catalogue:
@@ -311,7 +297,23 @@ def _ticks(widths: Floats) -> Ints:
     return np.round(widths * TICKS_PER_UNIT).astype(np.int64)
 
 
-def _most_cutters_and_items(machine: Machine, families: tuple[Family, ...], cutter: Ints) -> tuple[int, int]:
+def _cutter_groups(problem: Problem, machine: Machine) -> Ints:
+    """Return a number for each item. Items of one length get the same number, if the machine shares its cutters."""
+    if machine.share_cutters != "yes":
+        return np.arange(len(problem.items))
+    _, length_numbers = np.unique(problem.item_lengths, return_inverse=True)
+    return length_numbers
+
+
+def _max_unused_ticks(problem: Problem, machine: Machine) -> int | None:
+    """Return the most of its usable width that a pattern may leave, or None if `max_trim` limits nothing."""
+    if machine.max_trim is None or machine.max_trim >= problem.paper.roll_widths.max():
+        return None
+    # `max_trim` counts the edge trim, which the usable width leaves out already.
+    return round((machine.max_trim - machine.edge_trim) * TICKS_PER_UNIT)
+
+
+def _most_cutters_and_items(machine: Machine, families: tuple[Family, ...], cutter_groups: Ints) -> tuple[int, int]:
     """Return the most cutters that one pattern could use, and the most items that it could hold, whatever its width.
 
     A pattern holds most items if each of the machine's cutters takes one of the largest groups that can share one.
@@ -319,26 +321,28 @@ def _most_cutters_and_items(machine: Machine, families: tuple[Family, ...], cutt
     most_cutters = 1
     most_items = 1
     for family in families:
-        group_sizes = np.bincount(cutter[family.items])
+        group_sizes = np.bincount(cutter_groups[family.items])
         largest_groups = np.sort(group_sizes)[::-1][: machine.cutters]
         most_cutters = max(most_cutters, int(np.count_nonzero(largest_groups)))
         most_items = max(most_items, int(largest_groups.sum()))
     return most_cutters, most_items
 
 
-def _families(problem: Problem, machine: Machine, items: Ints, widths: Ints, usable_widths: Ints) -> tuple[Family, ...]:
+def _families(
+    problem: Problem, machine: Machine, items: Ints, lane_ticks: Ints, usable_ticks: Ints
+) -> tuple[Family, ...]:
     """Group the items by grade and length of reel, leaving out those too wide for every roll that the machine takes."""
     groups: dict[tuple[str, float | None], list[int]] = {}
     for item in items.tolist():
-        size = problem.items[item]
-        groups.setdefault((size.grade, size.reel_length), []).append(item)
+        details = problem.items[item]
+        groups.setdefault((details.grade, details.reel_length), []).append(item)
     families = []
     for (grade, _), members in groups.items():
         rolls = _rolls_that_fit(problem, machine, grade)
         if not rolls:
             continue
-        most_width = usable_widths[rolls[-1]] + TICKS_TOO_WIDE  # The last roll is the widest.
-        fitting_items = [item for item in members if widths[item] <= most_width]
+        most_width = usable_ticks[rolls[-1]] + TICKS_TOO_WIDE  # The last roll is the widest.
+        fitting_items = [item for item in members if lane_ticks[item] <= most_width]
         if fitting_items:
             families.append(Family(grade, np.array(fitting_items), rolls))
     return tuple(families)
@@ -346,5 +350,5 @@ def _families(problem: Problem, machine: Machine, items: Ints, widths: Ints, usa
 
 def _rolls_that_fit(problem: Problem, machine: Machine, grade: str) -> tuple[int, ...]:
     """Return the numbers of the grade's rolls that the machine takes, narrowest first."""
-    rolls = enumerate(problem.paper.rolls)
+    rolls = enumerate(problem.paper.rolls)  # Each grade's rolls are sorted by width already.
     return tuple(number for number, roll in rolls if roll.grade == grade and machine.takes_roll(roll.width))

@@ -1,1 +1,1 @@
-"""The linear and integer programs, in python-mip."""
+"""This package has the linear programs, which Clp solves, and the integer program, which CBC solves."""

@@ -1,6 +1,11 @@
-"""This module gives CBC the integer program: the study's (1)-(5) and (32)-(42), with a mill's rules.
+"""This module gives CBC the integer program, with a mill's rules.
 
-A slot is a run without its length: a period, a mount and a pattern. A mount is a roll on a machine.
+Numbers in brackets are equations of the study (the research article behind the model): (1)-(5) and (32)-(42).
+
+A slot is a run without its length: a period, a mount and a pattern. A mount is a roll on a machine. Fixed runs are the
+planner's own, and the program chooses the new ones. Charges are what a run costs whatever its length, such as its
+set-up. One of them is for splits: each of an item's runs after its first is a split. The `plan` job plans period by
+period. The `cut` job has one period, in which it must cover all the orders.
 """
 
 from __future__ import annotations
@@ -20,7 +25,7 @@ from multicut_xl.runs import LaneGroup, Run
 from multicut_xl.solve.model.charges import Slot
 from multicut_xl.solve.model.objective import Model
 
-CUT_PASSES = 5  # Rounds of cutting planes.
+CUTTING_PLANE_ROUNDS = 5
 CUTOFF_BLUR = 2e-5  # CBC passes over answers that are below its cutoff by less than about half of this share.
 Flags = list["mip.Var | int"]  # For each roll, a binary variable, or 0 or 1 where the answer is known.
 
@@ -41,7 +46,7 @@ gc.collect()
 
 
 class Productions(NamedTuple):
-    """These are all the ways to make an item: its pieces `to_date`, as ways by open periods, and each way's cost."""
+    """These are all the ways to make an item, each with its cost. `to_date` is pieces, as ways by runnable periods."""
 
     to_date: Ints
     costs: Floats
@@ -58,7 +63,7 @@ def solve_integer_program(
     program = _Program(model, slots, ways)
     solver = program.solver
     solver.max_mip_gap = 0  # Stopped at a gap, CBC gives its plan's cost as its bound, which is then untrue.
-    solver.cut_passes = CUT_PASSES
+    solver.cut_passes = CUTTING_PLANE_ROUNDS
     if cutoff < np.inf:
         objective_cutoff = cutoff - program.constant
         solver.cutoff = objective_cutoff + CUTOFF_BLUR * abs(objective_cutoff)
@@ -84,11 +89,11 @@ class _Program:
         """Build the whole program: the runs, the cost of what they make, the roll changes, and the limits."""
         self.model = model
         self.solver = _new_solver()
-        fixed_setups = sum(model.mounts.setup_cost[mount] for _, mount, _ in model.charges.fixed_slots)
-        self.constant = model.fixed_runs_paper_cost + fixed_setups
-        self.made: dict[tuple[int, int], list[mip.LinExpr]] = defaultdict(list)  # Pieces, by item and period.
+        fixed_runs_setup_cost = sum(model.mounts.setup_cost[mount] for _, mount, _ in model.charges.fixed_slots)
+        self.constant = model.fixed_runs_paper_cost + fixed_runs_setup_cost
+        self.pieces: dict[tuple[int, int], list[mip.LinExpr]] = defaultdict(list)  # By item and period.
         self.cuts: dict[Slot, list[mip.Var]] = {}
-        self.lengths: dict[Slot, mip.LinExpr] = {}
+        self.run_lengths: dict[Slot, mip.LinExpr] = {}
         self.is_running: dict[Slot, mip.Var] = {}  # Only for the slots where that matters.
         for slot in slots:
             self._add_run(slot)
@@ -96,22 +101,23 @@ class _Program:
             self._add_stock()
         else:
             self._add_ways(ways)
-        roll_changes = [self._add_roll_changes(machine) for machine in range(len(model.problem.machines))]
+        roll_changes = [self._add_roll_changes(machine) for machine in range(model.machine_count)]
         self._add_paper_limits()
         if model.horizon.is_plan_job:
             self._add_loads(roll_changes)
         if model.charges.split_cost:
+            self.constant += _fixed_runs_split_cost(model)
             self._add_split_refunds()
 
     def runs(self) -> list[Run]:
         """Return the runs of the best answer."""
         runs = []
         for (period, mount, pattern), lane_cuts in self.cuts.items():
-            lanes = [
-                LaneGroup(item, count, round(cuts.x)) for (item, count), cuts in zip(pattern, lane_cuts, strict=True)
-            ]
-            run = self.model.build_run(period, mount, lanes)
-            if run is not None:
+            lane_groups = []
+            for (item, lane_count), cuts in zip(pattern, lane_cuts, strict=True):
+                lane_groups.append(LaneGroup(item, lane_count, round(cuts.x)))
+            run = self.model.build_run(period, mount, lane_groups)
+            if run is not None:  # It is None for a slot that makes nothing.
                 runs.append(run)
         return runs
 
@@ -124,8 +130,8 @@ class _Program:
         cut_lengths = [float(model.cut_lengths[item]) for item, _ in pattern]
         most_cuts = [max(1, np.ceil(model.most_useful_pieces[item] / lanes)) for item, lanes in pattern]
         if model.is_single_length_cut_job and not model.mounts.min_run_length[mount]:
-            # In this `cut`, all items have one length and spare pieces cost nothing. So all lanes get the same number
-            # of cuts, which is the run's sets.
+            # All items have one length, spare pieces cost nothing, and no run is padded to a shortest length. So every
+            # lane may as well get the same number of cuts, called the run's sets, and that number gives the length.
             set_length = cut_lengths[0]
             sets = solver.add_var(ub=max(most_cuts), obj=price * set_length, var_type=mip.INTEGER)
             lane_cuts = [sets] * len(pattern)
@@ -137,9 +143,9 @@ class _Program:
                 # A lane's cuts fit within the run's length.
                 solver += cut_length * cuts <= length
         self.cuts[slot] = lane_cuts
-        self.lengths[slot] = length
+        self.run_lengths[slot] = length
         for (item, lanes), cuts in zip(pattern, lane_cuts, strict=True):
-            self.made[item, period].append(lanes * cuts)
+            self.pieces[item, period].append(lanes * cuts)
         self._add_is_running(slot)
 
     def _add_is_running(self, slot: Slot) -> None:
@@ -148,7 +154,7 @@ class _Program:
         solver = self.solver
         _, mount, _ = slot
         min_run = model.mounts.min_run_length[mount]
-        # Splits, new runs and the trim depend on which lanes are cut, so there a run must cut all of its own.
+        # A lane with no cuts is dropped from its run. Forbid that where it would change the charges or the trim.
         must_cut_every_lane = model.charges_depend_on_lanes or model.pattern_space.mount_has_trim_limit[mount]
         if not (model.charges.has_any or min_run or must_cut_every_lane):
             return
@@ -161,18 +167,18 @@ class _Program:
                 solver += cuts >= is_running
         if min_run:
             # A run that is made is no shorter than the machine's shortest run.
-            solver += self.lengths[slot] >= min_run * is_running
+            solver += self.run_lengths[slot] >= min_run * is_running
         self.is_running[slot] = is_running
 
     def _add_stock(self) -> None:
-        """Tie each item's cost curves to what the runs make of it: (33) and (34). A `cut` must cover the orders."""
+        """Tie each item's cost of stock to what the runs make of it, and cover the `cut` job's orders: (33), (34)."""
         model = self.model
         solver = self.solver
         segments = self._add_segments()
-        for item in model.pattern_space.grade_of_makeable_item:
-            pieces_to_cover = model.required_pieces[item]  # It is 0 in a week.
+        for item in model.makeable_items:
+            pieces_to_cover = model.required_pieces[item]  # It is 0 unless the job is `cut`.
             for stage, period in enumerate(model.runnable_periods):
-                made = mip.xsum(self.made[item, period])
+                made = mip.xsum(self.pieces[item, period])
                 if pieces_to_cover:
                     # The runs make at least the pieces that the order needs.
                     solver += made >= pieces_to_cover
@@ -184,16 +190,16 @@ class _Program:
     def _add_segments(self) -> defaultdict[tuple[int, int], list[mip.Var]]:
         """Add a variable for each straight segment of each cost curve, and return those by item and stage.
 
-        A stage is an open period with the closed ones after it. The sum of a curve's variables is the item's production
-        to date. The curve is convex, so its segments fill in their own order.
+        A curve gives an item's cost by its pieces made to date, which is the sum of the curve's variables. It is
+        convex, so its segments fill in their own order. Its cost at 0 pieces goes into `constant`. A stage is a period
+        in which runs can be made, with the periods after it in which none can.
         """
         model = self.model
         variables: defaultdict[tuple[int, int], list[mip.Var]] = defaultdict(list)
-        if (
-            model.is_cut_job and not model.problem.has_quantity_tolerance.any()
-        ):  # Covered orders then cost only their runs.
+        # Once the `cut` job's orders are covered, its curves cost nothing, but for underruns and overruns.
+        if model.is_cut_job and not model.problem.has_quantity_tolerance.any():
             return variables
-        self.constant += model.costs_if_none_made.sum()  # The curves' cost with nothing made.
+        self.constant += model.costs_if_none_made.sum()
         segments = model.segments
         for number, item in enumerate(segments.item.tolist()):
             can_be_made = item in model.pattern_space.grade_of_makeable_item
@@ -209,14 +215,14 @@ class _Program:
             is_chosen = [solver.add_var(obj=cost, var_type=mip.BINARY) for cost in productions.costs.tolist()]
             # The item is made in exactly one of its ways.
             solver += mip.xsum(is_chosen) == 1
-            pieces = np.diff(productions.to_date, prepend=0).T.tolist()  # Open periods by ways.
+            pieces = np.diff(productions.to_date, prepend=0).T.tolist()  # Runnable periods by ways.
             for period, pieces_by_way in zip(self.model.runnable_periods, pieces, strict=True):
                 wanted = mip.xsum(count * way for count, way in zip(pieces_by_way, is_chosen, strict=True))
                 # The period's runs make just the pieces that the chosen way has in this period.
-                solver += mip.xsum(self.made[item, period]) == wanted
+                solver += mip.xsum(self.pieces[item, period]) == wanted
 
     def _add_roll_changes(self, machine: int) -> list[mip.LinExpr]:
-        """Return the machine's changes in each period: one for each roll that it uses, but for the one it starts on."""
+        """Add and return a variable for the machine's roll changes in each period. Each roll that it mounts is one."""
         model = self.model
         if not model.charges.roll_changes_matter:  # Roll changes cost neither money nor time, so they count as none.
             return [mip.xsum([])] * model.period_count
@@ -281,7 +287,7 @@ class _Program:
         model = self.model
         for roll, period in np.argwhere(np.isfinite(model.paper_supply_to_date)):
             lengths_to_date = []
-            for (slot_period, mount, _), length in self.lengths.items():
+            for (slot_period, mount, _), length in self.run_lengths.items():
                 if slot_period <= period and model.mounts.roll_of[mount] == roll:
                     lengths_to_date.append(length)
             if lengths_to_date:
@@ -289,9 +295,9 @@ class _Program:
                 self.solver += mip.xsum(lengths_to_date) <= model.paper_supply_to_date[roll, period]
 
     def _add_loads(self, roll_changes: list[list[mip.LinExpr]]) -> None:
-        """Add each period's hours and capacity, and the charge for uneven load: (36) and (37).
+        """Add each period's hours and capacity, and the cost of uneven load: (36) and (37).
 
-        `roll_changes` is by machine and period.
+        A period's load is its web length on all the machines. `roll_changes` is by machine and period.
         """
         model = self.model
         solver = self.solver
@@ -302,7 +308,7 @@ class _Program:
             for machine, changes in enumerate(roll_changes):
                 machine_loads.append(self._add_hours(period, machine, changes[period]))
             new_load = mip.xsum(machine_loads)
-            load = new_load + model.fixed_runs_web[:, period].sum()
+            load = new_load + model.fixed_runs_web[:, period].sum()  # Added up over the machines.
             # No open period runs more web than the busiest.
             solver += load <= busiest
             # No open period runs less web than the quietest.
@@ -312,43 +318,52 @@ class _Program:
                 solver += new_load <= max(0, model.capacity_left[period])
 
     def _add_hours(self, period: int, machine: int, roll_changes: mip.LinExpr) -> mip.LinExpr:
-        """Keep a machine within its hours, and return the web length of its new runs and its blank paper."""
+        """Keep a machine within its hours, and return the web length of its new runs and its blank paper.
+
+        Blank paper is run through uncut, from the cheapest roll, to make a quiet period's load more even.
+        """
         model = self.model
-        figures = model.problem.machines[machine]
-        slots = self._slots_on(self.lengths, period, machine)
+        details = model.problem.machines[machine]
+        slots = self._slots_on(self.run_lengths, period, machine)
         blank = self.solver.add_var(obj=model.web_price[:, period].min())
-        run_lengths = [self.lengths[slot] for slot in slots]
+        run_lengths = [self.run_lengths[slot] for slot in slots]
         load = mip.xsum([blank, *run_lengths])
         minutes = model.problem.working_minutes[machine, period]
         if not model.problem.is_machine_working[machine, period]:
             # A machine that is not working gets no new runs and no blank paper.
             self.solver += load <= 0
         elif minutes < np.inf:
-            speed = figures.speed if figures.speed else 1.0  # It turns minutes into web length.
+            speed = details.speed if details.speed else 1.0  # A machine whose hours are limited always has a speed.
             fixed_runs = [run for run in model.fixed_runs_to_come if run.period == period and run.machine == machine]
             setups = mip.xsum(self.is_running[slot] for slot in slots if slot in self.is_running)
             setups += len(fixed_runs)
-            stop_minutes = figures.setup_minutes * setups + figures.roll_change_minutes * roll_changes
+            stop_minutes = details.setup_minutes * setups + details.roll_change_minutes * roll_changes
             # The fixed runs take their length off the hours. Where they alone exceed the hours, that excess is allowed.
-            room = minutes * speed - model.fixed_runs_web[machine, period] + model.fixed_runs_overload[machine, period]
+            left_by_fixed_runs = minutes * speed - model.fixed_runs_web[machine, period]
+            web_within_hours = left_by_fixed_runs + model.fixed_runs_overload[machine, period]
             # Running, set-ups and roll changes together fit in the machine's hours, all counted as web length.
-            self.solver += load + speed * stop_minutes <= room
+            self.solver += load + speed * stop_minutes <= web_within_hours
         return load
 
     def _add_split_refunds(self) -> None:
-        """Give back one split to each item that is made, since every run has paid one for each of its items.
+        """Refund one split to each item that is made, since every run is charged one for each of its items.
 
         An item in a fixed run has had its first run already, and gets nothing back.
         """
         model = self.model
-        fixed_items = [item for _, _, pattern in model.charges.fixed_slots for item, _ in pattern]
-        fixed_splits = len(fixed_items) - len(set(fixed_items))
-        self.constant += model.charges.split_cost * fixed_splits
+        fixed_items = {item for _, _, pattern in model.charges.fixed_slots for item, _ in pattern}
         runs_by_item = defaultdict(list)
         for (_, _, pattern), is_running in self.is_running.items():
             for item, _ in pattern:
                 runs_by_item[item].append(is_running)
-        for item in sorted(model.pattern_space.grade_of_makeable_item.keys() - set(fixed_items)):
+        for item in sorted(set(model.makeable_items) - fixed_items):
             is_refunded = self.solver.add_var(ub=1, obj=-model.charges.split_cost)
             # An item gets its split back only if some run makes it.
             self.solver += is_refunded <= mip.xsum(runs_by_item[item])
+
+
+def _fixed_runs_split_cost(model: Model) -> float:
+    """Return the cost of the splits among the fixed runs alone."""
+    appearances = [item for _, _, pattern in model.charges.fixed_slots for item, _ in pattern]
+    split_count = len(appearances) - len(set(appearances))
+    return model.charges.split_cost * split_count

@@ -20,7 +20,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from multicut_xl.arrays import Floats
 
-CLP_INFINITY = 1e30  # Clp takes anything above 1e27 for no limit.
+CLP_INFINITY = 1e30  # Clp takes anything above 1e27 for infinite.
 # These are Clp's own numbers: two for how a solve ended, and three for its options.
 OPTIMAL = 0
 INFEASIBLE = 1
@@ -87,27 +87,27 @@ _MEMORY: Any = ctypes.c_char * (2**31 - 1)  # A type through which numpy can loo
 
 
 class LinearProgram:
-    """This program minimises its columns' `costs`. It has so many `rows`, and starts with no `columns`.
+    """This program minimises its columns' `costs`. It has a given number of rows, and starts with no columns.
 
-    Each column's value lies between its `lower` and `upper`, and each row's sum between its `floors` and `limits`. A
-    solve gives the columns' values `x`, the rows' prices `duals`, and the `basis`. All these arrays are Clp's own, so
-    writing to them changes the program. Adding, deleting and solving may move them, so keep none for later.
+    Each column's value, and each row's sum, lies between a lower and an upper bound. A solve gives the columns' values
+    `x`, the rows' `duals`, and the `basis`. All these arrays are Clp's own, so writing to them changes the program.
+    Adding, deleting and solving may move them, so keep none for later.
     """
 
-    def __init__(self, floors: ArrayLike, limits: ArrayLike) -> None:
-        """Make a program in Clp with a row for each floor and limit. It is freed when this object is."""
+    def __init__(self, row_lower: ArrayLike, row_upper: ArrayLike) -> None:
+        """Make a program in Clp with a row for each pair of bounds. It is freed when this object is."""
         self._address = CLP.Clp_newModel()
         weakref.finalize(self, CLP.Clp_deleteModel, self._address)
         CLP.Clp_setLogLevel(self._address, SILENT)
         CLP.Clp_scaling(self._address, NO_SCALING)
-        self.row_count = int(np.size(floors))
+        self.row_count = int(np.size(row_lower))
         self.column_count = 0
         self.has_new_columns = True
-        c_floors = _c_doubles(np.clip(floors, -CLP_INFINITY, CLP_INFINITY))
-        c_limits = _c_doubles(np.clip(limits, -CLP_INFINITY, CLP_INFINITY))
+        c_lower = _c_doubles(np.clip(row_lower, -CLP_INFINITY, CLP_INFINITY))
+        c_upper = _c_doubles(np.clip(row_upper, -CLP_INFINITY, CLP_INFINITY))
         # With no columns, their starts are a single 0, and they have no rows, values, lower or upper bounds, or costs.
         no_columns = _c_integers([0]), None, None, None, None, None
-        CLP.Clp_loadProblem(self._address, self.column_count, self.row_count, *no_columns, c_floors, c_limits)
+        CLP.Clp_loadProblem(self._address, self.column_count, self.row_count, *no_columns, c_lower, c_upper)
         self._find_arrays()
 
     def add_columns(self, columns: Sequence[Column], costs: ArrayLike, upper: ArrayLike = CLP_INFINITY) -> None:
@@ -124,7 +124,7 @@ class LinearProgram:
     def add_packed_columns(
         self, starts: Any, rows: ArrayLike, values: ArrayLike, costs: ArrayLike, upper: ArrayLike
     ) -> None:
-        """Do as `add` does, for columns whose `rows` and `values` are laid end to end.
+        """Do as `add_columns` does, for columns whose `rows` and `values` are laid end to end.
 
         Column n has those from `starts[n]` up to `starts[n + 1]`. One cost, or one `upper`, may serve for all.
         """

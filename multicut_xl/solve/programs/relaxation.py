@@ -1,7 +1,12 @@
-"""The relaxation is the model as a linear program, in which cuts need not be whole and runs are not charged for.
+"""The relaxation is the model as a linear program, in which cuts need not be whole and set-ups are free.
 
-Its first columns are the straight segments of the items' cost curves, and any that level the load. The rest are slots:
-a pattern on a mount in a period, whose value is the web length that it runs. `rows.py` describes its rows.
+Its first columns are the straight segments of the items' cost curves. A curve gives an item's cost by its pieces made
+to date, which is the sum of its segments' values. Then come any columns that level the load. The rest are slots: a
+pattern on a mount (a roll on a machine) in a period. A slot's value is the web length that it runs.
+
+A stage is a period in which runs can be made, with the periods after it in which none can. Each item has a production
+row for each stage: the pieces counted as made in it, less the pieces that slots could cut, are at most 0. Other rows
+limit each machine's web, the capacity of all machines together in the capped periods, and each roll's paper to date.
 """
 
 from __future__ import annotations
@@ -25,7 +30,7 @@ from multicut_xl.solve.programs.rows import NO_ROW, Rows
 STANDING_BITS = 0b111
 IN_BASIS = 1
 AT_LOWER_BOUND = 3
-LEAST_WORTH = 1e-12  # This stands in for a pattern's worth of 0, where a cost is divided by it.
+LEAST_VALUE = 1e-12  # This stands in for a pattern's value of 0, where a cost is divided by it.
 
 
 class Basis(NamedTuple):
@@ -38,48 +43,49 @@ class Basis(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class RelaxedSolution:
-    """This is an optimum of the relaxation. `made` is the pieces of each item in each period."""
+    """This is an optimum of the relaxation."""
 
     cost: float
     run_lengths: dict[Slot, float]
-    pieces_by_period: Floats
+    pieces_by_period: Floats  # Items by periods.
     duals: Duals
 
 
 class Relaxation:
     """This is the relaxation for some `items`, by default all, on the slots that have been added so far.
 
-    `load` is the web length that the other items' runs take, as machines by periods. `slots` gives each slot's column,
-    and `first` is the first such column.
+    `other_items_web` is the web length that the other items' runs take, as machines by periods.
     """
 
     def __init__(self, model: Model, items: Ints | None = None, other_items_web: Floats | float = 0.0) -> None:
-        """Build the rows, with the most room that the machines could have, and every column that is no slot."""
+        """Build the rows, with the loosest limits that the machines could have, and every column that is no slot."""
         self.model = model
-        self.items = np.arange(len(model.cut_lengths)) if items is None else items
-        self.other_items_web = other_items_web + np.zeros(model.fixed_runs_web.shape)
+        self.items = np.arange(model.item_count) if items is None else items
+        self.other_items_web = np.full((model.machine_count, model.period_count), other_items_web, dtype=float)
         self.rows = Rows(model, self.items)
-        self.program = LinearProgram(*self.rows.bounds(self.other_items_web))
+        row_lower, row_upper = self.rows.bounds(self.other_items_web)
+        self.program = LinearProgram(row_lower, row_upper)
         self.set_machine_web_limits(model.loosest_machine_web_limits)
-        self._supply_of_segment = self._add_segments()
+        self._production_row_of_segment = self._add_segments()
         if model.uneven_load_cost:
             self._add_levelling()
-        self.first_slot_column = self.program.column_count
+        self.first_slot_column = self.program.column_count  # Every column that is added from now on is a slot.
         self.column_of_slot: dict[Slot, int] = {}
-        # The program counts only what making pieces adds or saves, so `optimum` adds this to its cost.
+        # The program counts only what making pieces adds or saves, so this must be added to its cost.
         self._cost_of_making_nothing = float(model.costs_if_none_made[self.items].sum() + model.fixed_runs_paper_cost)
         # Plain lists are quicker than arrays for one value at a time.
         self._cuts_per_length = (1 / model.cut_lengths).tolist()
-        self._first_supply_of_item = self.rows.first_production_row_of_item.tolist()
+        self._first_production_row_of_item = self.rows.first_production_row_of_item.tolist()
 
     # Changing it
 
-    def set_machine_web_limits(self, room: Floats) -> None:
-        """Give the machines this room for web, as machines by periods. The other items' load is taken off it."""
-        self.program.row_upper[self.rows.machine_limits] = (room - self.other_items_web).clip(0, CLP_INFINITY).ravel()
+    def set_machine_web_limits(self, limits: Floats) -> None:
+        """Limit each machine's web in each period to these `limits`, less what the other items take."""
+        web_left = (limits - self.other_items_web).clip(0, CLP_INFINITY)
+        self.program.row_upper[self.rows.machine_limits] = web_left.ravel()
 
     def reserve_web(self, web: Floats) -> None:
-        """Take this web length, as mounts by periods, off the rooms, the capacities and the paper."""
+        """Take this web length, as mounts by periods, off the machines' limits, the capacities and the paper."""
         mounts = self.model.mounts
         rows = self.rows
         limits = self.program.row_upper
@@ -89,8 +95,9 @@ class Relaxation:
         limits[rows.paper_limits] -= paper_to_date[rows.paper_rolls, rows.paper_periods]
 
     def cap_segments(self, pieces: float) -> None:
-        """Let no segment of a curve be longer than so many pieces. The last one of each curve has no end of its own."""
-        sizes = self.program.column_upper[: len(self._supply_of_segment)]
+        """Cap every segment at so many pieces. That gives each curve's last segment, otherwise endless, a bound."""
+        segment_count = len(self._production_row_of_segment)
+        sizes = self.program.column_upper[:segment_count]
         sizes[:] = sizes.clip(max=pieces)
 
     def add_slots(self, slots: Iterable[Slot]) -> int:
@@ -127,7 +134,10 @@ class Relaxation:
     # Solving it
 
     def solve_for_cost(self, primal: bool | None = None) -> float:
-        """Solve, and return only the cost, which is infinite if nothing fits. `primal` chooses the simplex method."""
+        """Solve, and return only the cost, which is infinite if nothing fits.
+
+        `primal` is True for the primal simplex method and False for the dual. None means primal if columns were added.
+        """
         return self.program.solve(primal) + self._cost_of_making_nothing
 
     def run_lengths(self) -> dict[Slot, float]:
@@ -136,121 +146,152 @@ class Relaxation:
         return {slot: length for slot, length in all_lengths if length > LENGTH_NOISE}
 
     def duals(self) -> Duals:
-        """Return the prices of the last solve: what one more piece, or one more unit of room or paper, would save."""
-        model = self.model
+        """Return the last solve's dual values: what one more piece, or one more unit of time or paper, would save."""
+        savings = -self.program.duals  # By row. Clp gives what raising a row's bound would add to the cost.
+        return Duals(self._piece_duals(savings), self._time_duals(savings), self._paper_duals(savings))
+
+    # More of what a row limits can never cost anything, so the three below clip off negative rounding errors.
+
+    def _piece_duals(self, savings: Floats) -> Floats:
+        """Return the dual value of a piece, as items by periods, given each row's saving."""
+        by_item_and_stage = savings[self.rows.production].reshape(len(self.items), -1)
+        return self._for_all_items_and_periods(by_item_and_stage.clip(0))
+
+    def _time_duals(self, savings: Floats) -> Floats:
+        """Return the dual value of the time to run a unit of web, as machines by periods, given each row's saving."""
         rows = self.rows
-        savings = -self.program.duals
-        pieces = np.zeros((len(model.cut_lengths), model.period_count))
-        pieces[self.items[:, None], model.runnable_periods] = (
-            savings[rows.production].reshape(len(self.items), -1).clip(0)
-        )
-
-        load = savings[rows.machine_limits].clip(0).reshape(self.other_items_web.shape)
+        duals = savings[rows.machine_limits].clip(0).reshape(self.other_items_web.shape)
+        # Capacity and levelling have rows by period, whose dual values count for every machine.
         if len(rows.capped_periods):
-            load[:, rows.capped_periods] += savings[rows.capacities].clip(0)
-        if model.uneven_load_cost:
-            load += savings[rows.quietest] + savings[rows.busiest]
+            duals[:, rows.capped_periods] += savings[rows.capacities].clip(0)
+        if self.model.uneven_load_cost:  # More web in the quietest period lowers the cost, so these may be negative.
+            duals += savings[rows.quietest] + savings[rows.busiest]
+        return duals
 
+    def _paper_duals(self, savings: Floats) -> Floats:
+        """Return the dual value of a unit of paper, as rolls by periods, given each row's saving."""
+        rows = self.rows
+        by_limit = np.zeros(self.model.paper_supply_to_date.shape)
+        by_limit[rows.paper_rolls, rows.paper_periods] = savings[rows.paper_limits].clip(0)
         # Paper that is run in one period counts against that period's limit, and against every later one.
-        paper = np.zeros(model.paper_supply_to_date.shape)
-        paper[rows.paper_rolls, rows.paper_periods] = savings[rows.paper_limits].clip(0)
-        paper_from_each_period_on = paper[:, ::-1].cumsum(axis=1)[:, ::-1]
-        return Duals(pieces, load, paper_from_each_period_on)
+        return by_limit[:, ::-1].cumsum(axis=1)[:, ::-1]
+
+    def _for_all_items_and_periods(self, by_item_and_stage: Floats) -> Floats:
+        """Spread an array of this relaxation's items by stages into one of all items by periods, with 0 elsewhere."""
+        spread = np.zeros((self.model.item_count, self.model.period_count))
+        spread[self.items[:, None], self.model.runnable_periods] = by_item_and_stage
+        return spread
 
     def solve(self) -> RelaxedSolution:
         """Solve, and return the whole optimum."""
         cost = self.solve_for_cost()
         if cost == np.inf:
             raise ArithmeticError("a linear program had no answer, though making nothing is one")
-        return RelaxedSolution(cost, self.run_lengths(), self._made(), self.duals())
+        return RelaxedSolution(cost, self.run_lengths(), self._pieces_by_period(), self.duals())
 
     def generate_columns(self, allowed_patterns: Catalogue | None = None) -> Iterator[tuple[RelaxedSolution, Duals]]:
-        """Run column generation: add the patterns that would lower the cost, until none would.
+        """Run column generation: add the slots that would lower the cost, of any `allowed_patterns`, until none would.
 
-        Only patterns `among` those given are added, if any are. Yield each optimum, with its prices lowered until no
-        pattern at all makes a profit, as a bound needs them.
+        Yield each optimum, and with it dual values at which no pattern at all makes a profit, as a bound needs them.
         """
         model = self.model
         while True:
             relaxed = self.solve()
-            web_cost = relaxed.duals.full_cost_per_web(model)
-            lowered = relaxed.duals.per_piece.copy()
-            slots = []
+            web_cost = relaxed.duals.full_cost_per_web(model)  # Mounts by periods.
+            bound_duals = relaxed.duals.per_piece.copy()
+            profitable_slots = []
             for period in model.runnable_periods:
-                lane_worth = lowered[:, period] / model.cut_lengths
-                best_patterns, most_worth_by_mount = model.pattern_space.best_patterns(lane_worth)
-                candidates = allowed_patterns or best_patterns
-                slots += [
-                    (period, *placed) for placed in candidates.profitable_patterns(lane_worth, web_cost[:, period])
-                ]
-                # At this share of the prices, a mount's best pattern would just pay for its web.
-                break_even = web_cost[:, period] / most_worth_by_mount.clip(LEAST_WORTH)
-                for items, mounts in model.pattern_space.grades:
-                    lowered[items, period] *= min(1, break_even[list(mounts)].min())
-            yield relaxed, relaxed.duals._replace(per_piece=lowered)
-            if not self.add_slots(slots):
+                lane_values = relaxed.duals.per_piece[:, period] / model.cut_lengths  # For a unit of web length.
+                best_patterns, best_value_by_mount = model.pattern_space.best_patterns(lane_values)
+                candidates = allowed_patterns if allowed_patterns else best_patterns
+                for mount, pattern in candidates.profitable_patterns(lane_values, web_cost[:, period]):
+                    profitable_slots.append((period, mount, pattern))
+                bound_duals[:, period] *= _break_even_factors(model, web_cost[:, period], best_value_by_mount)
+            yield relaxed, relaxed.duals._replace(per_piece=bound_duals)
+            if not self.add_slots(profitable_slots):
                 return
 
-    def _made(self) -> Floats:
+    def _pieces_by_period(self) -> Floats:
         """Return the pieces that the last solve makes, as items by periods."""
-        model = self.model
-        # An item's production to date is the sum of what it uses of that stage's segments.
-        used_of_segments = self.program.x[: len(self._supply_of_segment)]
-        to_date = np.bincount(self._supply_of_segment, used_of_segments, minlength=self.rows.production.stop)
-        to_date = np.maximum.accumulate(to_date.reshape(len(self.items), -1), axis=1)
-        made = np.zeros((len(model.cut_lengths), model.period_count))
-        made[self.items[:, None], model.runnable_periods] = np.diff(to_date, prepend=0)
-        return made
+        # An item's production to date in a stage is the sum of its segments there. Those share a production row, and
+        # the production rows are numbered from 0, item by item.
+        segment_values = self.program.x[: len(self._production_row_of_segment)]
+        production_row_count = len(self.items) * self.rows.stage_count
+        to_date = np.bincount(self._production_row_of_segment, segment_values, minlength=production_row_count)
+        to_date = to_date.reshape(len(self.items), -1)  # Items by stages.
+        # Where that makes no difference to the cost, the program may let it fall. But pieces once made stay made.
+        to_date = np.maximum.accumulate(to_date, axis=1)
+        return self._for_all_items_and_periods(np.diff(to_date, prepend=0))
 
     # Its columns
 
     def _add_segments(self) -> Ints:
-        """Add a column for each segment of each item's curves, and return each one's row among the `supplies`.
+        """Add a column for each segment of these items' curves, and return each one's production row.
 
-        What is made in a stage is its production to date less that of the stage before. So a segment counts as 1 in
-        its own stage's rows, and as -1 in those of the next stage.
+        What is made in a stage is its production to date less that of the stage before. So a segment counts as 1 in its
+        own stage's production row, and as -1 in the next stage's. Some stages also have a `no_fall` row, which keeps
+        what is made in them at 0 or more. A segment counts in those in the same way.
         """
         rows = self.rows
         segments = self.model.segments
-        own = np.flatnonzero(rows.first_production_row_of_item[segments.item] != NO_ROW)
-        supply = rows.first_production_row_of_item[segments.item[own]] + segments.stage[own]
-        has_next_stage = segments.stage[own] < rows.stage_count - 1
-        next_supply = np.where(has_next_stage, supply + 1, NO_ROW)
+        is_of_these_items = rows.first_production_row_of_item[segments.item] != NO_ROW
+        stage = segments.stage[is_of_these_items]
+        own_row = rows.first_production_row_of_item[segments.item[is_of_these_items]] + stage
+        has_next_stage = stage < rows.stage_count - 1
+        next_row = np.where(has_next_stage, own_row + 1, NO_ROW)
 
-        # These arrays are segments by the four rows that each may be in.
-        entries = np.column_stack([supply, next_supply, rows.no_fall_row_of[supply], rows.no_fall_row_of[next_supply]])
-        coefficients = np.broadcast_to([1.0, -1.0, 1.0, -1.0], entries.shape)
-        exists = entries != NO_ROW
-        starts = np.append(0, exists.sum(axis=1).cumsum())
+        # These arrays are segments by the four rows that each may be in. `no_fall_row_of` maps NO_ROW to NO_ROW.
+        row_numbers = np.column_stack([own_row, next_row, rows.no_fall_row_of[own_row], rows.no_fall_row_of[next_row]])
+        coefficients = np.broadcast_to([1.0, -1.0, 1.0, -1.0], row_numbers.shape)
+        exists = row_numbers != NO_ROW
         self.program.add_packed_columns(
-            starts, entries[exists], coefficients[exists], segments.slope[own], segments.size[own]
+            starts=np.append(0, exists.sum(axis=1).cumsum()),  # Where each column's entries begin.
+            rows=row_numbers[exists],
+            values=coefficients[exists],
+            costs=segments.slope[is_of_these_items],
+            upper=segments.size[is_of_these_items],
         )
-        return supply
+        return own_row
 
     def _add_levelling(self) -> None:
-        """Add columns for blank paper, and for the loads of the quietest and of the busiest period."""
+        """Add the columns with which uneven load costs the highest load less the lowest.
+
+        A period's load is its web on all machines. Its `quietest` row says that load - lowest load >= 0, and its
+        `busiest` row that load - highest load <= 0. Blank paper, which is run through uncut, may add to a load.
+        """
         model = self.model
         periods = self.rows.levelled_periods
         cheapest_paper = model.web_price.min(axis=0)
         columns: list[Column] = []
         costs = []
         for period in periods.tolist():
-            for machine in range(len(self.other_items_web)):
-                rows = self.rows.of_load(period, machine)
-                columns.append((rows, [1.0] * len(rows)))
+            for machine in range(model.machine_count):  # Each machine gets a column for its blank paper.
+                load_rows = self.rows.of_load(period, machine)
+                columns.append((load_rows, [1.0] * len(load_rows)))
                 costs.append(cheapest_paper[period])
-        # Uneven load costs the busiest period's load less the quietest's.
-        for block, cost in [(self.rows.quietest, -model.uneven_load_cost), (self.rows.busiest, model.uneven_load_cost)]:
-            rows = (block.start + periods).tolist()
-            columns.append((rows, [-1.0] * len(rows)))
-            costs.append(cost)
+
+        # Each of these two blocks has a row for every period.
+        minus_ones = [-1.0] * len(periods)
+        lowest_load = (self.rows.quietest.start + periods).tolist(), minus_ones
+        highest_load = (self.rows.busiest.start + periods).tolist(), minus_ones
+        columns += [lowest_load, highest_load]
+        costs += [-model.uneven_load_cost, model.uneven_load_cost]
         self.program.add_columns(columns, costs)
 
     def _column(self, slot: Slot) -> Column:
-        """Return what a unit of the slot's web length supplies of each item, and takes of each limit."""
+        """Return the slot's column: what a unit of its web length cuts of each item, and takes of each limit."""
         period, mount, pattern = slot
         stage = self.rows.stage_of_period[period]
-        supply_rows = [self._first_supply_of_item[item] + stage for item, _ in pattern]
-        supplied = [-lanes * self._cuts_per_length[item] for item, lanes in pattern]
+        production_rows = [self._first_production_row_of_item[item] + stage for item, _ in pattern]
+        minus_pieces_cut = [-lanes * self._cuts_per_length[item] for item, lanes in pattern]  # The row subtracts them.
         web_rows = self.rows.of_web(period, mount)
-        return supply_rows + web_rows, supplied + [1.0] * len(web_rows)
+        return production_rows + web_rows, minus_pieces_cut + [1.0] * len(web_rows)
+
+
+def _break_even_factors(model: Model, web_cost_by_mount: Floats, best_value_by_mount: Floats) -> Floats:
+    """Return, by item, a factor of at most 1 for its dual value, such that no pattern is worth more than its web."""
+    factor_by_mount = web_cost_by_mount / best_value_by_mount.clip(LEAST_VALUE)
+    factors = np.ones(model.item_count)
+    for items, mounts in model.pattern_space.grades:  # A grade's items share its mounts, so all are lowered alike.
+        factors[items] = min(1, factor_by_mount[list(mounts)].min())
+    return factors

@@ -1,13 +1,16 @@
-"""This numbers the rows of the relaxation. A stage is an open period, with the closed periods that follow it.
+"""This module numbers the rows of the linear relaxation, and gives their bounds.
+
+A stage is a period in which runs can be made, with the periods after it in which none can. A period's load is its web
+length on all the machines. A mount is a roll on a machine, and its number is `machine * roll_count + roll`.
 
 The rows come in these blocks:
 
-- `supplies`: no more of an item is made in a stage than the runs supply. A lane may stop before its run ends.
-- `rooms`: each machine's load in each period is within its room.
-- `capacities`: the machines' load together is within the period's capacity, where that is less than their rooms.
-- `papers`: no more of a roll is run than has arrived.
-- `quietest` and `busiest`: each period's load is between those of these two periods, where uneven load costs.
-- `falls`: production to date never falls, for the items that would gain if it did.
+- `production`, by item and stage: the pieces counted as made, less the pieces that the runs could cut, are at most 0.
+- `machine_limits`, by machine and period: the machine's web fits in its hours.
+- `capacities`: a period's load is within its capacity. Only the `capped_periods` have one, as only there can it bind.
+- `paper_limits`: no more of a roll is run to date than has arrived. Only where paper can run out is there a row.
+- `quietest` and `busiest`, by period, if uneven load costs: the load is between the lowest load and the highest.
+- `no_fall`: the pieces counted as made in a stage are at least 0. Only items that would gain by less have these.
 """
 
 from __future__ import annotations
@@ -17,7 +20,6 @@ import numpy as np
 from multicut_xl.arrays import Floats, Ints
 from multicut_xl.solve.model.charges import MountPeriod
 from multicut_xl.solve.model.objective import Model
-from multicut_xl.solve.programs.linear import CLP_INFINITY
 
 NO_ROW = -1
 
@@ -30,51 +32,54 @@ class Rows:
         self.model = model
         self.stage_of_period = {period: stage for stage, period in enumerate(model.runnable_periods)}
         self.stage_count = len(model.runnable_periods)
-        # By item: the first of its rows among the `supplies`, where it has one for each stage.
-        self.first_production_row_of_item = np.full(len(model.cut_lengths), NO_ROW)
-        self.first_production_row_of_item[items] = np.arange(len(items)) * self.stage_count
         self.capped_periods = np.flatnonzero(model.binding_capacity < np.inf)
         self.paper_rolls, self.paper_periods = _where_paper_binds(model.paper_supply_to_date)
+        # Every period gets rows for its load, so that they are easy to find, but only the open ones' get bounds.
+        levelling_row_count = model.period_count if model.uneven_load_cost else 0
         self.levelled_periods = np.flatnonzero(model.problem.is_period_open) if model.uneven_load_cost else np.arange(0)
-        # These items are cheapest with fewer pieces to date in some stage than in the one before, so they need `falls`.
-        falling_items = items[model.segments.is_tempted_to_fall[items]]
-        supplies_that_may_fall = (
-            self.first_production_row_of_item[falling_items, None] + np.arange(self.stage_count)
-        ).ravel()
 
         self.row_count = 0
-        self.production = self._next_block(len(items) * self.stage_count)
-        self.machine_limits = self._next_block(model.fixed_runs_web.size)
+        self.production = self._next_block(len(items) * self.stage_count)  # This block starts at row 0.
+        self.first_production_row_of_item = np.full(model.item_count, NO_ROW)
+        self.first_production_row_of_item[items] = np.arange(len(items)) * self.stage_count
+        self.machine_limits = self._next_block(model.machine_count * model.period_count)
         self.capacities = self._next_block(len(self.capped_periods))
         self.paper_limits = self._next_block(len(self.paper_rolls))
-        self.quietest = self._next_block(model.period_count if model.uneven_load_cost else 0)
-        self.busiest = self._next_block(model.period_count if model.uneven_load_cost else 0)
-        self.falls = self._next_block(len(supplies_that_may_fall))
+        self.quietest = self._next_block(levelling_row_count)
+        self.busiest = self._next_block(levelling_row_count)
+        guarded_rows = self._production_rows_of(items[model.segments.is_tempted_to_fall[items]])
+        self.no_fall = self._next_block(len(guarded_rows))
 
-        # For each row among the `supplies`, this gives its row among the `falls`, if it has one.
-        # It has one entry to spare at its end, so that looking up NO_ROW, which is -1, gives NO_ROW too.
+        # This gives each production row's `no_fall` row, if it has one. It has one entry to spare at its end, so that
+        # looking up NO_ROW, which is -1, gives NO_ROW too.
         self.no_fall_row_of = np.full(self.production.stop + 1, NO_ROW)
-        self.no_fall_row_of[supplies_that_may_fall] = np.arange(self.falls.start, self.falls.stop)
-        self._rows_of_site: dict[MountPeriod, list[int]] = {}
+        self.no_fall_row_of[guarded_rows] = np.arange(self.no_fall.start, self.no_fall.stop)
+        self._known_web_rows: dict[MountPeriod, list[int]] = {}  # The answers of `of_web` so far.
 
-    def bounds(self, other_load: Floats) -> tuple[Floats, Floats]:
-        """Return each row's floor and limit, beside the other items' load, which is machines by periods.
+    def _production_rows_of(self, items: Ints) -> Ints:
+        """Return all the production rows of these items: each item has one for every stage."""
+        first_rows = self.first_production_row_of_item[items]
+        return np.add.outer(first_rows, np.arange(self.stage_count)).ravel()
 
-        The `rooms` get no limit here, since theirs depend on the stops of the runs.
+    def bounds(self, other_items_web: Floats) -> tuple[Floats, Floats]:
+        """Return each row's lower and upper bound, if items outside the program take this web, as machines by periods.
+
+        The `machine_limits` are left infinite, for the caller to set: they depend on the time that set-ups take.
         """
         model = self.model
-        floors = np.full(self.row_count, -np.inf)
-        limits = np.full(self.row_count, np.inf)
-        limits[self.production] = 0
-        capacity_left = model.binding_capacity - other_load.sum(axis=0)
-        limits[self.capacities] = capacity_left[self.capped_periods].clip(0)
-        limits[self.paper_limits] = model.paper_supply_to_date[self.paper_rolls, self.paper_periods]
-        # These rows sum a period's new load less the quietest's, or less the busiest's. The given load is a constant.
-        given_load = (model.fixed_runs_web + other_load).sum(axis=0)[self.levelled_periods]
-        floors[self.quietest.start + self.levelled_periods] = -given_load
-        limits[self.busiest.start + self.levelled_periods] = -given_load
-        floors[self.falls] = 0
-        return floors, limits
+        lower = np.full(self.row_count, -np.inf)
+        upper = np.full(self.row_count, np.inf)
+        upper[self.production] = 0
+        lower[self.no_fall] = 0
+        capacity_left = model.binding_capacity - other_items_web.sum(axis=0)
+        upper[self.capacities] = capacity_left[self.capped_periods].clip(0)
+        upper[self.paper_limits] = model.paper_supply_to_date[self.paper_rolls, self.paper_periods]
+        # The planner's fixed runs and the other items give each period a constant load, which goes into the bounds:
+        # new load - lowest load >= -given load, and new load - highest load <= -given load.
+        given_load = (model.fixed_runs_web + other_items_web).sum(axis=0)[self.levelled_periods]
+        lower[self.quietest.start + self.levelled_periods] = -given_load
+        upper[self.busiest.start + self.levelled_periods] = -given_load
+        return lower, upper
 
     def of_load(self, period: int, machine: int) -> list[int]:
         """Return the rows that count the web length that this machine runs in this period."""
@@ -87,12 +92,13 @@ class Rows:
 
     def of_web(self, period: int, mount: int) -> list[int]:
         """Return the rows that count a run's web length: those of its machine's load, and those of its roll's paper."""
-        if (period, mount) not in self._rows_of_site:
+        if (period, mount) not in self._known_web_rows:
             machine, roll = divmod(mount, self.model.mounts.roll_count)
+            # A paper row counts all use to date, so the run is in those of its own period and of every later one.
             counts_the_run = (self.paper_rolls == roll) & (self.paper_periods >= period)
             paper_rows = self.paper_limits.start + np.flatnonzero(counts_the_run)
-            self._rows_of_site[period, mount] = self.of_load(period, machine) + paper_rows.tolist()
-        return self._rows_of_site[period, mount]
+            self._known_web_rows[period, mount] = self.of_load(period, machine) + paper_rows.tolist()
+        return self._known_web_rows[period, mount]
 
     def _next_block(self, size: int) -> slice:
         """Return the numbers of so many more rows."""
@@ -101,7 +107,12 @@ class Rows:
         return block
 
 
-def _where_paper_binds(supply: Floats) -> tuple[Ints, ...]:
-    """Return the rolls and the periods at which paper can run out: just before more arrives, and at the end."""
-    more_follows = np.diff(supply.clip(max=CLP_INFINITY), axis=1, append=CLP_INFINITY) > 0
-    return (more_follows & (supply < np.inf)).nonzero()
+def _where_paper_binds(supply_to_date: Floats) -> tuple[Ints, ...]:
+    """Return the rolls and the periods at which paper can run out: just before more arrives, and at the end.
+
+    `supply_to_date` is the paper that has arrived by each period, as rolls by periods.
+    """
+    is_limited = supply_to_date < np.inf
+    is_before_delivery_or_end = np.ones(supply_to_date.shape, dtype=bool)
+    is_before_delivery_or_end[:, :-1] = supply_to_date[:, 1:] > supply_to_date[:, :-1]
+    return (is_limited & is_before_delivery_or_end).nonzero()

@@ -1,12 +1,19 @@
-"""Where runs cost a set-up, two more prices for each item tighten the bound: one for all its pieces, one for a visit.
+"""Where runs cost a set-up, two more prices for each item tighten the Lagrangian bound.
 
-An item pays a visit to each run that it is in. No run may earn more than its paper and its set-up from these prices,
-and no lane earns for more pieces than its item can use (Vanderbeck, Operations Research 48, 2000). So a short run's
-set-up falls on the item that keeps it short. A pattern has some places, each of which holds one item or is empty.
+An item visits each run that it is in. One price is for a visit, and the other is for all the pieces that the item can
+use. No run may earn more than its paper and its set-up from these prices, and no lane earns for more pieces than its
+item can use (Vanderbeck, Operations Research 48, 2000). So a short run's set-up falls on the item that keeps it short.
+
+The prices are the dual values of a small linear program. In it, runs supply each item's pieces and visits, and each
+item chooses a batching: how many visits to be made in. Fewer visits mean larger batches, which cost more in stock.
+
+A catalogue's `items` and `lanes` are places by patterns: a pattern has some places, each for one item or empty. A mount
+is a roll on a machine.
 """
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +23,12 @@ from multicut_xl.solve.model.bound import Duals, equal_visit_price, lot_sizing_c
 from multicut_xl.solve.model.noise import CUT_NOISE
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.patterns.catalogue import Catalogue
+from multicut_xl.solve.patterns.plant import Grade
 from multicut_xl.solve.programs.linear import Column, LinearProgram
 
-VISIT_SHARES = 0, 0.1, 0.2, 0.35, 0.5, 0.7, 1  # Of a set-up: the prices of a visit at which items are tried.
+TRIAL_VISIT_PRICES = 0, 0.1, 0.2, 0.35, 0.5, 0.7, 1  # In set-ups. The batchings come from trying each of these.
 MARGIN = 0.01  # Of a set-up, left unpaid so that column generation need not chase the last bit.
-DEAREST_WHOLE = 3  # Set-ups: the most that all of an item's pieces may be priced at.
+HIGHEST_ALL_PIECES_PRICE = 3  # In set-ups.
 MOST_ROUNDS = 60  # Of column generation.
 MOST_ITEMS = 100  # In a grade whose patterns are worth listing.
 MOST_WORK = 3_000_000  # Patterns times the square of the places in one.
@@ -28,16 +36,16 @@ LEAST_LENGTH = 1e-12  # An empty place ends here, since a length of 0 cannot be 
 
 
 class _ItemPrices(NamedTuple):
-    """Each item has a price for the `whole` amount that it can use, and a price for a `visit`."""
+    """Each item has a price for `all_pieces` that it can use, and a price for a `visit`."""
 
-    whole: Floats
+    all_pieces: Floats
     visit: Floats
 
 
 class _Runs(NamedTuple):
     """These are the runs of each pattern, at each length that matters.
 
-    `shares` is lengths by places by patterns: the share that a lane makes of all that its item can use. `costs` is
+    `shares` is lengths by places by patterns: the share that a place makes of all that its item can use. `costs` is
     lengths by patterns: the run's set-up and paper, less what its pieces earn, in its best period.
     """
 
@@ -45,157 +53,178 @@ class _Runs(NamedTuple):
     costs: Floats
 
 
-def setup_bound(model: Model, prices: Duals, made: Floats) -> float:
-    """Return a lower bound that counts set-ups.
+def setup_bound(model: Model, duals: Duals, pieces_made: Floats) -> float:
+    """Return a lower bound that counts set-ups. The caller must pass `duals` at which no pattern makes a profit.
 
-    No pattern may make a profit at `prices`. `made` is a guess at each item's pieces; any guess gives a true bound.
-    A grade that would be too much work keeps those prices, and each of its visits pays an equal share of a set-up.
+    `pieces_made` is a guess, by item; any guess gives a true bound. In a grade that would be too much work, each visit
+    simply pays an equal share of a set-up.
     """
-    piece_prices = prices.per_piece.copy()
-    visit_prices = np.full(len(made), equal_visit_price(model))
-    most_pieces = model.cost_curves.breakpoints.max(axis=(1, 2)).clip(CUT_NOISE)  # All that each item can use.
+    piece_prices = duals.per_piece.copy()
+    visit_prices = np.full(model.item_count, equal_visit_price(model))
+    # No item has any use for more pieces than the highest breakpoint of its cost curves, in any period.
+    most_pieces = model.cost_curves.breakpoints.max(axis=(1, 2)).clip(min=CUT_NOISE)  # Never 0, as it is divided by.
     for grade in model.pattern_space.grades:
+        patterns = _patterns_if_few(model, grade)
+        if patterns is None:
+            continue
         items = grade.items
-        if len(items) > MOST_ITEMS:
-            continue
-        listed = model.pattern_space.for_grade(grade).all_maximal_patterns
-        if not listed:  # The grade has too many patterns to list, or none.
-            continue
-        places = len(listed.items)
-        if len(listed) * places**2 > MOST_WORK:
-            continue
-        item_prices = _item_prices(model, prices, listed, items, most_pieces, made / most_pieces)
+        item_prices = _item_prices(model, duals, patterns, items, most_pieces, share_made=pieces_made / most_pieces)
         if item_prices is not None:
-            piece_prices[items] += (item_prices.whole / most_pieces)[items, None]
+            extra_per_piece = item_prices.all_pieces / most_pieces
+            piece_prices[items] += extra_per_piece[items, None]  # In every period.
             visit_prices[items] = item_prices.visit[items]
-    return lower_bound(model, prices._replace(per_piece=piece_prices), visit_prices)
+    return lower_bound(model, duals._replace(per_piece=piece_prices), visit_prices)
+
+
+def _patterns_if_few(model: Model, grade: Grade) -> Catalogue | None:
+    """Return all the grade's maximal patterns, or None if it has none or they would be too much work."""
+    if len(grade.items) > MOST_ITEMS:
+        return None
+    patterns = model.pattern_space.for_grade(grade).all_maximal_patterns
+    if not patterns or len(patterns) * patterns.place_count**2 > MOST_WORK:
+        return None
+    return patterns
 
 
 def _item_prices(
-    model: Model, prices: Duals, listed: Catalogue, items: Ints, most_pieces: Floats, share_made: Floats
+    model: Model, duals: Duals, patterns: Catalogue, items: Ints, most_pieces: Floats, share_made: Floats
 ) -> _ItemPrices | None:
     """Find the prices for one grade's `items` by column generation, or return None if there are none to be had.
 
-    The prices are the duals of a linear program. Each round adds the runs of the `listed` patterns that would make a
-    profit at them, until no run does. Each item of the book is to get `share_made` of its `most_pieces`.
+    Each item is to get `share_made` of its `most_pieces`. Each round adds runs that would make a profit at the latest
+    prices, until no run does.
     """
-    setup_cost = float(model.mounts.setup_cost[listed.mounts].max())
+    setup_cost = float(model.mounts.setup_cost[patterns.mounts].max())
     if not setup_cost:  # There is nothing to share out.
         return None
-    runs = _runs(model, prices, listed, most_pieces)
-    program = _program_without_runs(model, prices, items, share_made[items], setup_cost)
-    is_filled = listed.lanes > 0  # Places by patterns.
-    count = len(items)
-    supply_row = np.zeros(len(most_pieces), dtype=np.int64)  # By item. Its row for visits is `count` further on.
-    supply_row[items] = np.arange(count)
-    whole_price = np.zeros(len(most_pieces))
-    visit_price = np.zeros(len(most_pieces))
+    runs = _runs(model, duals, patterns, most_pieces)
+    program = _program_without_runs(model, duals, items, share_made[items], setup_cost)
     for _ in range(MOST_ROUNDS):
         if program.solve() == np.inf:  # Clp found no answer, so it has no prices.
             return None
-        # The first block of rows is the items' supply, and the second is their visits.
-        whole_price[items] = program.duals[:count].clip(0)
-        visit_price[items] = program.duals[count : 2 * count].clip(0)
-        visit_earnings = (visit_price[listed.items] * is_filled).sum(axis=0)
-        profit = _earnings(runs.shares, whole_price, listed) + visit_earnings - runs.costs  # Lengths by patterns.
-        gaining_patterns = listed.most_profitable_of_each_item(profit.max(axis=0))
+        prices = _prices_of(program, items, model.item_count)
+        profits = _profits(runs, patterns, prices)  # Lengths by patterns.
+        # This leaves out any pattern whose best profit is not above 0.
+        gaining_patterns = patterns.most_profitable_of_each_item(profits.max(axis=0))
         if not gaining_patterns:
-            return _ItemPrices(whole_price, visit_price)
+            return prices
 
         columns = []
         costs = []
         for pattern in gaining_patterns:
-            best_length = profit[:, pattern].argmax()
-            places = is_filled[:, pattern]
-            supply_rows = supply_row[listed.items[places, pattern]]
-            columns.append(_run_column(supply_rows, runs.shares[best_length, places, pattern], count))
+            best_length = profits[:, pattern].argmax()
+            columns.append(_run_column(patterns, pattern, runs.shares[best_length], items))
             # The run pays a little less than it costs, so that the prices leave it a margin.
             costs.append(max(0, runs.costs[best_length, pattern] - MARGIN * setup_cost))
         program.add_columns(columns, costs)
     return None  # Some run still makes a profit, so the prices would give an untrue bound.
 
 
-def _run_column(supply_rows: Ints, shares: Floats, item_count: int) -> Column:
-    """Return the column of a run that supplies these `shares` of the items in these rows, and gives each one visit."""
-    visit_rows = supply_rows + item_count
-    one_visit_each = [1] * len(visit_rows)
-    return [*supply_rows, *visit_rows], [*shares, *one_visit_each]
+def _prices_of(program: LinearProgram, items: Ints, all_item_count: int) -> _ItemPrices:
+    """Return the dual values of the solved program as prices by item, which are 0 for the items of other grades."""
+    supply_duals, visit_duals, _batching_duals = program.duals.reshape(3, len(items))  # Its three blocks of rows.
+    prices = _ItemPrices(all_pieces=np.zeros(all_item_count), visit=np.zeros(all_item_count))
+    prices.all_pieces[items] = supply_duals.clip(0)
+    prices.visit[items] = visit_duals.clip(0)
+    return prices
 
 
-def _runs(model: Model, prices: Duals, listed: Catalogue, most_pieces: Floats) -> _Runs:
-    """Return the runs of the `listed` patterns that are worth weighing.
+def _profits(runs: _Runs, patterns: Catalogue, prices: _ItemPrices) -> Floats:
+    """Return what each run earns at these prices, less its cost, as lengths by patterns."""
+    is_filled = patterns.lanes > 0
+    visit_earnings = (prices.visit[patterns.items] * is_filled).sum(axis=0)  # Each filled place is one visit.
+    return _earnings(runs.shares, prices.all_pieces, patterns) + visit_earnings - runs.costs
 
-    A run's profit is straight in its length, but for a bend wherever a lane has made all the `most_pieces` that its
-    item can use. So the most profitable run has one of those lengths, or is the shortest that is allowed.
+
+def _run_column(patterns: Catalogue, pattern: int, shares: Floats, sorted_items: Ints) -> Column:
+    """Return the column of a run of this pattern, which gives each of its items one visit and a share of its pieces.
+
+    `shares` is places by patterns. The program has a supply row for each of the `sorted_items`, and then a visit row.
     """
-    is_filled = listed.lanes > 0
-    length_in_one_lane = (most_pieces * model.cut_lengths)[listed.items]
-    lane_ends = (length_in_one_lane / listed.lanes.clip(1) * is_filled).clip(LEAST_LENGTH)  # Places by patterns.
-    lengths = np.vstack([lane_ends, np.zeros(len(listed))])  # Lengths by patterns.
-    # No run is shorter than its machine's shortest run.
-    lengths = np.maximum(lengths, model.mounts.min_run_length[listed.mounts])
-    # A lane earns for no more pieces than its item can use.
-    shares = np.minimum(lengths[:, None] / lane_ends, 1) * is_filled
+    is_filled = patterns.lanes[:, pattern] > 0
+    supply_rows = sorted_items.searchsorted(patterns.items[is_filled, pattern])
+    visit_rows = supply_rows + len(sorted_items)
+    one_visit_each = [1] * len(visit_rows)
+    return [*supply_rows, *visit_rows], [*shares[is_filled, pattern], *one_visit_each]
 
-    web_cost = np.where(model.has_time_for_run, prices.full_cost_per_web(model), 0)
-    setup_cost = model.mounts.setup_cost[listed.mounts]
+
+def _runs(model: Model, duals: Duals, patterns: Catalogue, most_pieces: Floats) -> _Runs:
+    """Return the runs of these patterns that are worth weighing.
+
+    A run's profit is linear in its length, but for a bend wherever a place has made all the `most_pieces` that its item
+    can use. So the most profitable run has one of those lengths, or is the shortest that is allowed.
+    """
+    is_filled = patterns.lanes > 0
+    length_in_one_lane = (most_pieces * model.cut_lengths)[patterns.items]
+    finishing_lengths = length_in_one_lane / patterns.lanes.clip(min=1)  # Places by patterns. Empty ones have 0 lanes.
+    finishing_lengths = np.where(is_filled, finishing_lengths, 0).clip(min=LEAST_LENGTH)
+    shortest_allowed = model.mounts.min_run_length[patterns.mounts]  # By pattern.
+    lengths = np.vstack([np.maximum(finishing_lengths, shortest_allowed), shortest_allowed])  # Lengths by patterns.
+    share_if_unlimited = lengths[:, None, :] / finishing_lengths  # Lengths by places by patterns.
+    shares = np.minimum(share_if_unlimited, 1) * is_filled
+    return _Runs(shares, _least_run_costs(model, duals, patterns, lengths, shares, most_pieces))
+
+
+def _least_run_costs(
+    model: Model, duals: Duals, patterns: Catalogue, lengths: Floats, shares: Floats, most_pieces: Floats
+) -> Floats:
+    """Return each run's set-up and web, less what its pieces earn, in its cheapest period, as lengths by patterns."""
+    # Web costs infinity where a mount has no time. Use 0 there, as infinity times a length of 0 would be NaN.
+    web_cost = np.where(model.has_time_for_run, duals.full_cost_per_web(model), 0)
+    setup_cost = model.mounts.setup_cost[patterns.mounts]
     least_costs = np.full(lengths.shape, np.inf)
     for period in model.runnable_periods:
-        earnings = _earnings(shares, prices.per_piece[:, period] * most_pieces, listed)
-        costs = setup_cost + web_cost[listed.mounts, period] * lengths - earnings
-        # A run goes in its cheapest period, among those in which its mount has room.
-        np.minimum(least_costs, costs, out=least_costs, where=model.has_time_for_run[listed.mounts, period])
-    return _Runs(shares, least_costs)
+        earnings = _earnings(shares, duals.per_piece[:, period] * most_pieces, patterns)
+        costs = setup_cost + web_cost[patterns.mounts, period] * lengths - earnings
+        can_run = model.has_time_for_run[patterns.mounts, period]  # By pattern.
+        np.minimum(least_costs, costs, out=least_costs, where=can_run)
+    return least_costs
 
 
-def _earnings(shares: Floats, whole_price: Floats, listed: Catalogue) -> Floats:
-    """Return what each run earns, as lengths by patterns, if each lane earns its share of its item's `whole_price`."""
-    # For each length e and pattern p, this adds up share times price over the places c.
-    return np.einsum("ecp,cp->ep", shares, whole_price[listed.items])
+def _earnings(shares: Floats, all_pieces_price: Floats, patterns: Catalogue) -> Floats:
+    """Return what each run earns, as lengths by patterns, if each place earns its share of its item's price."""
+    # For each length l and pattern j, this adds up share times price over the places i.
+    return np.einsum("lij,ij->lj", shares, all_pieces_price[patterns.items])
 
 
 def _program_without_runs(
-    model: Model, prices: Duals, items: Ints, share_made: Floats, setup_cost: float
+    model: Model, duals: Duals, items: Ints, share_made: Floats, setup_cost: float
 ) -> LinearProgram:
-    """Return a linear program with three blocks of rows, each of which has a row for each item.
-
-    The rows say that runs supply the item's `share_made`, that they visit it as often as its way of being made needs,
-    and that it has some way of being made. A way with fewer visits has a higher cost of stock.
-    """
-    count = len(items)
-    floors = np.concatenate(
+    """Return the linear program, with three blocks of rows that each have a row for every item, but no runs yet."""
+    item_count = len(items)
+    row_lower = np.concatenate(
         [
             share_made,  # The runs supply at least this share of what the item can use.
-            np.zeros(count),  # The runs visit the item at least as often as its way of being made needs.
-            np.ones(count),  # The item has some way of being made, or a mix of ways that adds up to one.
+            np.zeros(item_count),  # The runs visit the item at least as often as its batching needs.
+            np.ones(item_count),  # The item has a batching, or a mix of batchings that adds up to one.
         ]
     )
-    program = LinearProgram(floors, np.full(len(floors), np.inf))
+    program = LinearProgram(row_lower, np.full(len(row_lower), np.inf))
     # Supply and visits can also simply be bought, which caps their prices.
-    purchases = [([row], [1]) for row in range(2 * count)]
-    # An item's whole supply costs at most a few set-ups, and one visit at most one set-up.
-    program.add_columns(purchases, np.repeat([DEAREST_WHOLE * setup_cost, setup_cost], count))
-    _add_ways(program, model, prices, items, setup_cost)
+    purchases = [([row], [1]) for row in range(2 * item_count)]
+    supply_costs = [HIGHEST_ALL_PIECES_PRICE * setup_cost] * item_count
+    visit_costs = [setup_cost] * item_count
+    program.add_columns(purchases, supply_costs + visit_costs)
+    _add_batchings(program, model, duals, items, setup_cost)
     return program
 
 
-def _add_ways(program: LinearProgram, model: Model, prices: Duals, items: Ints, setup_cost: float) -> None:
-    """Add columns for each item's ways of being made. Each needs so many visits, and has a cost apart from those.
+def _add_batchings(program: LinearProgram, model: Model, duals: Duals, items: Ints, setup_cost: float) -> None:
+    """Add columns for each item's batchings. Each needs so many visits, and has its own cost apart from those.
 
-    An item's least cost is its way's own cost, plus its visits times their price. So between two prices that are tried,
-    the slope of that cost is a way's visits, and the rest is its own cost. Own costs start from 0 for the cheapest.
+    With one batching, an item costs `own cost + visits * price of a visit`. So the line through its least costs at two
+    neighbouring trial prices gives a batching: the line's slope is the visits, and its intercept is the own cost.
     """
-    count = len(items)
-    item_costs = [lot_sizing_costs(model, prices.per_piece, setup_cost * share, items) for share in VISIT_SHARES]
-    for step in range(len(VISIT_SHARES) - 1):
-        share = VISIT_SHARES[step]
-        price_rise = (VISIT_SHARES[step + 1] - share) * setup_cost
-        visits = (item_costs[step + 1] - item_costs[step]) / price_rise
-        cost_without_visits = item_costs[step] - item_costs[0] - visits * share * setup_cost
-        ways: list[Column] = []
+    item_count = len(items)
+    least_costs = [lot_sizing_costs(model, duals.per_piece, setup_cost * price, items) for price in TRIAL_VISIT_PRICES]
+    cost_with_free_visits = least_costs[0]
+    for trial, (price, next_price) in enumerate(pairwise(TRIAL_VISIT_PRICES)):  # These prices are in set-ups.
+        visits = (least_costs[trial + 1] - least_costs[trial]) / ((next_price - price) * setup_cost)  # By item.
+        # Only the differences between an item's batchings matter, so count from its cheapest.
+        own_costs = least_costs[trial] - cost_with_free_visits - visits * price * setup_cost
+        columns: list[Column] = []
         for position, item_visits in enumerate(visits.tolist()):
-            visit_row = count + position
-            way_row = 2 * count + position
-            # To be made in this way uses up so many of the item's visits, and counts as its one way.
-            ways.append(([visit_row, way_row], [-item_visits, 1]))
-        program.add_columns(ways, cost_without_visits.clip(0))
+            visit_row = item_count + position
+            batching_row = 2 * item_count + position
+            columns.append(([visit_row, batching_row], [-item_visits, 1]))  # It uses up visits, and is one batching.
+        program.add_columns(columns, own_costs.clip(0))  # Only a rounding error could be below 0.

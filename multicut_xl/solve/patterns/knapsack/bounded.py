@@ -1,0 +1,125 @@
+"""The bounded knapsack takes each item once, with a cutter of its own and no more lanes than the item may have.
+
+It is slower than the unbounded knapsack, which ignores those limits, and so is misled when few pieces are left. A
+pattern here is a row with each item's number of lanes. A roll's usable width is the part that lanes may take. Widths
+are in ticks, which are tiny whole units, and the table measures them in cells of some ticks each.
+
+The table's axes are cutters, lanes and cells. An entry is the most that items are worth within so many of each.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from multicut_xl.arrays import Floats, Ints
+from multicut_xl.solve.patterns.knapsack.grid import (
+    ceil_divide,
+    choose_ticks_per_cell,
+    lanes_that_fit,
+    with_all_item_columns,
+)
+
+SLOWNESS = 30  # An entry here takes about this many times as long to update as one of the unbounded knapsack.
+TableShape = tuple[int, int, int]
+
+
+def bounded_knapsack(
+    values: Floats, widths: Ints, max_lanes_of_item: Ints, usable_width: int, max_lanes: int, max_cutters: int
+) -> Ints:
+    """Return up to one valuable pattern for each item, as patterns by items. The best of all is among them."""
+    fits = widths <= usable_width
+    if not fits.any():
+        return np.zeros((0, len(values)), dtype=np.int64)
+    if not fits.all():  # Solve without the items that are too wide.
+        patterns = bounded_knapsack(
+            values[fits], widths[fits], max_lanes_of_item[fits], usable_width, max_lanes, max_cutters
+        )
+        return with_all_item_columns(patterns, fits)
+
+    max_lanes_of_item = lanes_that_fit(widths, max_lanes_of_item, usable_width, max_lanes)
+    cutter_limit = max_cutters if max_cutters < max_lanes else None  # With a cutter for every lane, none run out.
+    # First leave a pattern's lanes uncounted. That table is many times smaller, and its best is mostly allowed.
+    patterns = _solve(values, widths, max_lanes_of_item, usable_width, cutter_limit, lane_limit=None)
+    is_allowed = patterns.sum(axis=1) <= max_lanes
+    best = (patterns @ values).argmax()
+    if is_allowed[best]:
+        return patterns[is_allowed]
+    return _solve(values, widths, max_lanes_of_item, usable_width, cutter_limit, lane_limit=max_lanes)
+
+
+def _solve(
+    values: Floats,
+    widths: Ints,
+    max_lanes_of_item: Ints,
+    usable_width: int,
+    cutter_limit: int | None,
+    lane_limit: int | None,
+) -> Ints:
+    """Return, for each item, the best pattern that has it and no later item. A limit that is None is not counted."""
+    cutter_entries = 1 if cutter_limit is None else 1 + cutter_limit
+    lane_entries = 1 if lane_limit is None else 1 + lane_limit
+    updates_per_cell = SLOWNESS * int(max_lanes_of_item.sum()) * cutter_entries * lane_entries
+    ticks_per_cell = choose_ticks_per_cell(widths, usable_width, updates_per_cell)
+    table_cells = usable_width // ticks_per_cell
+    shape = cutter_entries, lane_entries, table_cells + 1
+
+    # These arrays are items by lane counts, from 0 up: what so many lanes of the item take of each limit.
+    lane_counts = np.tile(np.arange(max_lanes_of_item.max() + 1), (len(values), 1))
+    nothing = np.zeros_like(lane_counts)
+    cutters_taken = nothing if cutter_limit is None else np.minimum(lane_counts, 1)
+    lanes_taken = nothing if lane_limit is None else lane_counts
+    cells_taken = ceil_divide(lane_counts * widths[:, None], ticks_per_cell)
+    cells_taken = np.minimum(cells_taken, table_cells)  # Rounding up can push lanes that fit past the table's end.
+    sizes = np.dstack([cutters_taken, lanes_taken, cells_taken])
+
+    lanes_chosen, lanes_if_last = _fill_table(values, max_lanes_of_item, sizes, shape)
+    return _trace_back(lanes_chosen, lanes_if_last, sizes)
+
+
+def _fill_table(
+    values: Floats, max_lanes_of_item: Ints, sizes: Ints, shape: TableShape
+) -> tuple[np.ndarray, list[int]]:
+    """Add the items to the table one by one, and return the lane counts that were best.
+
+    `sizes[item, count]` is the cutters, lanes and cells that so many lanes of the item take. There are two results:
+    - `lanes_chosen[item]` has the table's shape, and holds the item's best lane count in each entry.
+    - `lanes_if_last[item]` is its best lane count, 1 or more, in a pattern on the whole roll with no later item.
+    """
+    cutter_entries, lane_entries, cell_entries = shape
+    table = np.zeros(shape)
+    lanes_chosen = np.zeros((len(values), *shape), dtype=np.int8)
+    lanes_if_last = []
+    for item, value in enumerate(values.tolist()):
+        without_item = table.copy()
+        values_on_whole_roll = []  # With one lane of the item, with two, and so on.
+        for count in range(1, max_lanes_of_item[item] + 1):
+            cutters, lanes, cells = sizes[item, count].tolist()
+            # In each entry where these lanes fit, they are worth their own value plus the entry that they leave.
+            rest = without_item[: cutter_entries - cutters, : lane_entries - lanes, : cell_entries - cells]
+            with_item = rest + count * value
+            where_they_fit = table[cutters:, lanes:, cells:]
+            is_better = with_item > where_they_fit
+            lanes_chosen[item, cutters:, lanes:, cells:][is_better] = count
+            np.maximum(where_they_fit, with_item, out=where_they_fit)
+            values_on_whole_roll.append(with_item[-1, -1, -1])
+        lanes_if_last.append(int(np.argmax(values_on_whole_roll)) + 1)
+    return lanes_chosen, lanes_if_last
+
+
+def _trace_back(lanes_chosen: np.ndarray, lanes_if_last: list[int], sizes: Ints) -> Ints:
+    """Return, for each item, the best pattern that ends with it, as patterns by items.
+
+    Pattern n starts with `lanes_if_last[n]` lanes of item n. Each earlier item, last first, then gets the lanes that
+    were chosen for it in the entry for the cutters, lanes and cells that are still left.
+    """
+    item_count, *table_shape = lanes_chosen.shape
+    patterns = np.diag(lanes_if_last)
+    whole_roll = np.array(table_shape) - 1
+    room_left = whole_roll - sizes[np.arange(item_count), lanes_if_last]  # Patterns by (cutters, lanes, cells).
+    for item in reversed(range(item_count - 1)):
+        later = slice(item + 1, None)  # The patterns that end with a later item.
+        cutters_left, lanes_left, cells_left = room_left[later].T
+        counts = lanes_chosen[item, cutters_left, lanes_left, cells_left]
+        patterns[later, item] = counts
+        room_left[later] -= sizes[item, counts]
+    return patterns

@@ -1,0 +1,53 @@
+"""This module counts the maximal patterns on a roll: those to which no lane can be added.
+
+A roll's usable width is the part that lanes may take. Widths are in ticks, which are tiny whole units, and the count
+measures them in cells of some ticks each.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from multicut_xl.arrays import Floats, Ints
+from multicut_xl.solve.patterns.knapsack.grid import choose_ticks_per_cell
+
+# An axis of the counts goes by how much of a limit is used. These pick its last entry, and all the others.
+NONE_LEFT = -1
+SOME_LEFT = slice(None, -1)
+
+
+def count_maximal(widths: Ints, usable_width: int, max_lanes: int, max_cutters: int) -> float:
+    """Return the number of maximal patterns. It is exact, unless the widths are too fine for the cells.
+
+    Items are added widest first, and each pattern is counted when its narrowest item is added.
+    """
+    lanes_that_fit = np.minimum(usable_width // widths, max_lanes)
+    updates_per_cell = int(lanes_that_fit.sum()) * max_cutters * max_lanes
+    ticks_per_cell = choose_ticks_per_cell(widths, usable_width, updates_per_cell)
+    roll_cells = usable_width // ticks_per_cell
+    cells_of_items = sorted(np.maximum(1, widths // ticks_per_cell).tolist(), reverse=True)
+    # Entry [u, l, c] counts the patterns so far that use u cutters, l lanes and c cells, and have a cutter free.
+    open_patterns = np.zeros((max_cutters, max_lanes + 1, roll_cells + 1))
+    open_patterns[0, 0, 0] = 1  # The empty pattern.
+    total = 0.0
+    for item_cells in cells_of_items:
+        with_item = np.zeros_like(open_patterns)  # Here u is the cutters in use apart from the item's own.
+        for lanes in range(1, min(max_lanes, roll_cells // item_cells) + 1):
+            cells = lanes * item_cells
+            with_item[:, lanes:, cells:] += open_patterns[:, :-lanes, :-cells]  # Each pattern gains these lanes.
+        total += _count_full(with_item, item_cells, narrowest_cells=cells_of_items[-1])
+        open_patterns[1:] += with_item[SOME_LEFT]  # Those with a cutter still free go on, now with the item's counted.
+    return float(total)
+
+
+def _count_full(counts: Floats, item_cells: int, narrowest_cells: int) -> float:
+    """Return how many of these patterns can take no more lanes, of the item just added or of a narrower one.
+
+    `counts` is by cutters, lanes and cells used. Each case leaves out those before it, so no pattern counts twice.
+    """
+    too_full_for_item = slice(-item_cells, None)
+    too_full_for_any_item = slice(-narrowest_cells, None)
+    no_lane_left = counts[:, NONE_LEFT].sum()
+    no_cutter_left = counts[NONE_LEFT, SOME_LEFT, too_full_for_item].sum()
+    no_width_left = counts[SOME_LEFT, SOME_LEFT, too_full_for_any_item].sum()
+    return no_lane_left + no_cutter_left + no_width_left
