@@ -6,7 +6,7 @@ arrays are items by periods by breakpoints.
 
 Good pieces are those that are not spoilt. The solver counts cut pieces, good or spoilt, so spoilage stretches a curve.
 The `plan` job plans period by period. The `cut` job has one period, in which it must cover all the orders. A stance is
-how cautious a plan is about the forecast.
+how cautious a plan is about the forecast. New runs are those that the search chooses, beside the planner's fixed runs.
 """
 
 from __future__ import annotations
@@ -26,7 +26,7 @@ STANCES_WITH_FEW_BREAKPOINTS = "nominal", "budget", "box"
 
 
 class Tolerance(NamedTuple):
-    """An item has `wanted` so many good pieces by this `period`, and accepts up to `most`. Each array is by item."""
+    """Each item wants `wanted` good pieces by its `period`, and accepts up to `most`. Each array is by item."""
 
     period: Ints
     wanted: Floats
@@ -52,7 +52,7 @@ def cut_job_curves(problem: Problem, missing_cost: Floats) -> StockCostCurves:
     """Return the `cut` job's curves. `missing_cost` is by item, for each cut piece short of `least_pieces_to_cut`."""
     made = problem.made_in_done_periods.sum(axis=1, keepdims=True)
     unspoilt_share = problem.unspoilt_share[:, None]
-    no_breakpoints = np.zeros((len(problem.items), 1, 0))
+    no_breakpoints = np.zeros((len(problem.items), 1, 0))  # One period, with no breakpoints yet.
     curves = StockCostCurves(
         breakpoints=no_breakpoints,
         cost_per_piece_above=no_breakpoints,

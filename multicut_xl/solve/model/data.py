@@ -87,7 +87,7 @@ class ModelData:
     def costs_if_none_made(self) -> Floats:
         """Return what each item costs if no more of it is made."""
         nothing_made = np.zeros((self.item_count, self.period_count))
-        return self.cost_curves.cost(nothing_made).sum(axis=1)
+        return self.cost_curves.cost(nothing_made).sum(axis=1)  # Added up over the periods.
 
     @cached_property
     def required_pieces(self) -> Floats:

@@ -78,7 +78,7 @@ class Model(ModelWebLimits):
         """Return the cost of uneven load: of the blank paper that evens it out, and of the unevenness that is left.
 
         Blank paper is run through uncut, from the cheapest roll, where that costs less than a quiet period does.
-        `new_web` is the new runs' web on all machines together. Its last axis is the periods, as is the limits'.
+        `new_web` is the new runs' web on all machines together. In both arguments, the last axis is the periods.
         """
         fixed_web = self.fixed_runs_web.sum(axis=0)
         load = new_web + fixed_web
@@ -94,7 +94,7 @@ class Model(ModelWebLimits):
         It is infinite if the runs break a limit, and includes `UNCOVERED` if they leave a `cut` job short.
         """
         web_used = self.web_used(runs)
-        slots = [self.slot_of(run) for run in runs] if self.charges.has_any else []  # Finding slots takes time.
+        slots = [self.slot_of(run) for run in runs] if self.charges.has_any else []  # With no charges, save the work.
         charged = self.charges.of_runs(slots)
         machine_web_limits = self.machine_web_limits(charged.stop_minutes)
         if not self.is_within_limits(web_used, machine_web_limits):

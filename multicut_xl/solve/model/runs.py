@@ -29,7 +29,7 @@ class ModelRuns(ModelData):
 
     def slot_of(self, run: Run) -> Slot:
         """Return the run's period, mount and pattern: all that there is to it but its length and its cuts."""
-        pattern = tuple(sorted((item, lanes) for item, lanes, _ in run.lane_groups))
+        pattern = tuple(sorted((item, lane_count) for item, lane_count, _cuts in run.lane_groups))
         return run.period, self.mount_of(run), pattern
 
     def build_run(self, period: int, mount: int, lane_groups: Iterable[LaneGroup]) -> Run | None:
@@ -100,7 +100,7 @@ class ModelRuns(ModelData):
         lengths = [run.length for run in runs]
         mount_count = len(self.mounts)
         totals = np.bincount(np.array(cells, dtype=int), weights=lengths, minlength=mount_count * self.period_count)
-        return totals.reshape(mount_count, self.period_count).astype(float)  # With no runs, they would be integers.
+        return totals.reshape(mount_count, self.period_count).astype(float)  # `bincount` gives integers if empty.
 
     @cached_property
     def _roll_numbers(self) -> dict[tuple[str, float], int]:

@@ -54,11 +54,11 @@ class ModelWebLimits(ModelRuns):
         change_minutes = np.array([machine.roll_change_minutes for machine in self.problem.machines])
         has_fixed_runs = self.fixed_runs_web > 0
         stop_minutes = self.fixed_runs_stop_minutes - np.where(has_fixed_runs, change_minutes[:, None], 0)
-        return self.machine_web_limits(stop_minutes.clip(0)).clip(0)
+        return self.machine_web_limits(stop_minutes.clip(min=0)).clip(min=0)
 
     @cached_property
     def binding_capacity(self) -> Floats:
-        """Return each period's `capacity_left`, but infinity where the machines' own limits are tighter anyway."""
+        """Return each period's `capacity_left`, but infinity where the machines could not use it all anyway."""
         capacity_left = self.capacity_left.clip(0)
         can_bind = capacity_left < self.loosest_machine_web_limits.sum(axis=0)
         return np.where(can_bind, capacity_left, np.inf)

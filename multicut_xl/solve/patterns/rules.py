@@ -172,7 +172,10 @@ class PatternRules:
         cutters = [self.cutter_group_of_item[group.item] for group in lane_groups]
         if len(set(cutters)) == len(lane_groups):  # No cutter is shared.
             return lane_groups
-        return tuple(sorted(lane_groups, key=lambda group: cutters.index(self.cutter_group_of_item[group.item])))
+        first_index_on_cutter = {}  # By item.
+        for group, cutter in zip(lane_groups, cutters, strict=True):
+            first_index_on_cutter[group.item] = cutters.index(cutter)
+        return tuple(sorted(lane_groups, key=lambda group: first_index_on_cutter[group.item]))
 
     @cached_property
     def all_maximal_patterns(self) -> Catalogue | None:
