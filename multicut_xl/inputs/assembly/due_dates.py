@@ -26,6 +26,7 @@ from multicut_xl.inputs.tables.table import Row, Table
 _DATE_ORDERS = (DAY_FIRST, MONTH_FIRST)
 _FIRST_QUARTER_WEEKS = range(14)
 _LAST_QUARTER_WEEKS = range(40, 54)
+_LIKELY_YEARS = range(2000, 2100)
 _LONGEST_LABEL = 60  # No more of a label is searched for numbers.
 _MONTHS_IN_A_YEAR = 12
 
@@ -58,8 +59,8 @@ def are_period_labels(cells: Sequence[Any]) -> bool:
 def sorted_period_labels(cells: Sequence[Any]) -> list[str]:
     """Return the cells' different labels, sorted, if all are weekdays or all are numbered, like `3` or `Week 3`.
 
-    Return no labels if they are of any other kind, such as dates. Numbered labels sort by their first number, so the
-    year in `Week 3 2027` only breaks a tie.
+    Return no labels if they are of any other kind, such as dates. Numbered labels sort by their numbers, and first by
+    their year if each has one, as `Week 3 2027` has.
     """
     labels = list(dict.fromkeys(cell_text(cell) for cell in cells))
     weekdays = {text: weekday_of(text) for text in labels}
@@ -70,6 +71,9 @@ def sorted_period_labels(cells: Sequence[Any]) -> list[str]:
         return []
     numbers = {text: _numbers_in(text) for text in labels}
     labels.sort(key=lambda text: (numbers[text], text))
+    years = {text: _year_in(text) for text in labels}
+    if all(years.values()):
+        return sorted(labels, key=lambda text: years[text])  # Within a year, they stay in the order of their numbers.
     # Sorted by number, weeks 51, 52, 1 have become 1, 51, 52. The old year's weeks then go back to the front.
     weeks = {text: numbers[text][0] for text in labels if numbers[text]}
     if not _span_new_year(list(weeks.values())):
@@ -90,6 +94,14 @@ def _are_numbered(labels: Sequence[str]) -> bool:
 def _numbers_in(text: str) -> list[int]:
     """Return the whole numbers in a label: 3 and 2027 in `Week 3 2027`."""
     return [int(digits) for digits in re.findall(r"\d+", text[:_LONGEST_LABEL])]
+
+
+def _year_in(text: str) -> int:
+    """Return the year in a label, such as 2027 in `Week 3 2027`, or 0 if it has none."""
+    for number in _numbers_in(text):
+        if number in _LIKELY_YEARS:
+            return number
+    return 0
 
 
 def _span_new_year(weeks: Sequence[int]) -> bool:

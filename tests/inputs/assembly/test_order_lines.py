@@ -121,6 +121,9 @@ def test_a_date_without_a_year_is_the_one_nearest_today(spelling, days):
         ("Period", "P9", "P10"),
         ("Week", "W52", "W1"),
         ("Wk", "2026-W52", "2027-W01"),
+        ("Week", "Week 38 2026", "Week 1 2027"),
+        ("Week", "Week 1 2027", "Week 45 2027"),
+        ("Period", "P12/2026", "P1/2027"),
     ],
 )
 def test_rows_by_weekday_or_week_become_periods_that_are_not_firm(header, early, late):
