@@ -13,6 +13,7 @@ from multicut_xl.inputs.tables.table import Row, Table
 
 _NUMBER = r"\d+(?:[.,]\d+)?|[.,]\d+"
 _ONE_FIGURE = re.compile(rf"(?P<sign>[-+±]?)(?P<number>{_NUMBER})%?")  # Such as 5%, ±5 or +0.1.
+_NEGATIVE_NUMBER = re.compile(rf"-(?:{_NUMBER})")
 # Such as +10/-5, +10%-5% or -5to+10. Nothing need stand between the two if the second has a sign.
 _TWO_FIGURES = re.compile(
     rf"(?P<first_sign>[-+]?)(?P<first>{_NUMBER})%?"
@@ -60,10 +61,9 @@ def tolerance_in(cell: Any, is_headed_per_cent: bool = False) -> Tolerance | Non
     raise_if_excel_error(cell)
     if cell is None or cell_text(cell) in DASHES:
         return None
-    # Excel makes -2 of a typed +10/-5. It makes -0.5 of +5/-10, but that cannot be told from a typed -50%.
-    if _is_a_number(cell) and cell <= -1:
-        hint = "Excel works out +10/-5 as a division, unless an apostrophe stands first."
-        raise BadCell(f"{quoted(cell)} is no tolerance. {hint} {_ADVICE}")
+    if _may_be_a_division(cell):
+        reason = f"{quoted(cell)} may not be what was typed, as Excel works out +5/-10 as a division."
+        raise BadCell(f"{reason} Type an apostrophe first: '+5%/-10%, or '-5% for an underrun alone.")
     text = _in_standard_spelling(cell)
     figures = _figures_by_sign(text)
     if figures is None:
@@ -77,6 +77,16 @@ def tolerance_in(cell: Any, is_headed_per_cent: bool = False) -> Tolerance | Non
     if overrun > 1 or underrun >= 1:
         raise BadCell(f"A tolerance of {quoted(cell)} is as much as the whole order. {_ADVICE}")
     return Tolerance(overrun, underrun)
+
+
+def _may_be_a_division(cell: Any) -> bool:
+    """Say whether a cell is a negative number, such as the -0.5 that Excel makes of a typed +5/-10.
+
+    A cell that shows -50% is no safer, as it may have had that format before. In a text file, the number is text.
+    """
+    if _is_a_number(cell):
+        return cell < 0
+    return _NEGATIVE_NUMBER.fullmatch(cell_text(cell)) is not None
 
 
 def _is_a_number(cell: Any) -> bool:

@@ -118,6 +118,7 @@ def test_a_line_with_no_tolerance_takes_its_items():
         ("5%", 5, 5), (0.05, 5, 5), ("0,05", 5, 5), (Percent(0.05), 5, 5), ("±5%", 5, 5), ("± 5", 5, 5),
         ("+/-2,5 %", 2.5, 2.5), ("+10/-5", 10, 5), ("-5%/+10%", 10, 5), ("+10% -5%", 10, 5), ("+0.1/-0.05", 10, 5),
         ("+10/0", 10, 0), ("+10%", 10, 0), ("\u22125%", 0, 5), ("-5 to +10", 10, 5), ("+1/-0.5", 1, 0.5), (0, 0, 0),
+        ("'+5%/-10%", 5, 10), ("'-5%", 0, 5),
     ],
 )  # fmt: skip
 def test_a_tolerance_is_read_as_people_write_it(cell, over, under):
@@ -136,6 +137,13 @@ def test_a_tolerance_is_read_as_people_write_it(cell, over, under):
 def test_a_tolerance_that_leaves_a_doubt_is_refused(cell, words):
     with pytest.raises(BadCell, match=words):
         tolerance_in(cell)
+
+
+@pytest.mark.parametrize("cell", [5 / -10, Percent(5 / -10), 1 / -10, "-0.2", "-0,2", "-2"])
+@pytest.mark.parametrize("is_headed_per_cent", [False, True])
+def test_a_negative_number_may_be_what_excel_made_of_a_tolerance_and_is_refused(cell, is_headed_per_cent):
+    with pytest.raises(BadCell, match=r"Type an apostrophe first: '\+5%/-10%, or '-5% for an underrun alone"):
+        tolerance_in(cell, is_headed_per_cent)
 
 
 def test_a_header_may_say_that_tolerances_are_per_cent():
