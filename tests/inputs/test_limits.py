@@ -121,3 +121,11 @@ def test_a_list_of_more_lines_than_the_orders_hold_is_added_up(monkeypatch):
     monkeypatch.setattr(lines, "_MOST_LINES", 2)
     problem = read("order,item,width,length,qty,priority\n1,A,800,900,5,\n2,A,800,900,6,3\n3,A,800,900,7,\n")
     assert [(line.quantity, line.priority, line.order) for line in problem.lines] == [(18, 3, "")]
+
+
+def test_lines_that_are_added_up_cost_as_much_when_late_as_they_did_apart(monkeypatch):
+    monkeypatch.setattr(lines, "_MOST_LINES", 2)
+    rows = "A,800,900,5,1,500\nA,800,900,6,2,10\nA,800,900,7,3,\n"
+    problem = read(f"item,width,length,qty,priority,late_cost\n{rows}", late_cost=4)
+    assert [line.quantity for line in problem.lines] == [5 + 6, 7]
+    assert problem.line_arrays.late_cost_per_period.tolist() == [1 * 500 + 2 * 10, 3 * 4]

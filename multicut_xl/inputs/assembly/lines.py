@@ -186,7 +186,7 @@ def open_lines_in_periods(draft_lines: DraftLines | None, calendar: Calendar) ->
     _note_lines_outside_periods(draft_lines, before_the_start, after_the_end, calendar)
     if len(lines) > _MOST_LINES:
         text = f"With over {_MOST_LINES:,} lines, each item's were added up by period."
-        table.add_note(table.header, due_column, text)
+        table.add_note(table.header, due_column, f"{text} The setting late_cost counts once for each sum.")
         return _join_alike_lines(lines)
     return lines
 
@@ -280,17 +280,28 @@ def _note_repeated_line(draft_lines: DraftLines) -> None:
 
 
 def _join_alike_lines(lines: Sequence[OrderLine]) -> list[OrderLine]:
-    """Join the lines that share an item, a period and a tolerance, by adding up what was ordered and what has shipped.
+    """Join the lines that share an item, a period and a tolerance.
 
-    The joined line takes its other terms, such as its late cost, from the line of highest priority.
+    Lines with a late cost of their own are kept apart from those that take the setting, which is not known yet.
     """
-    groups: dict[tuple[int, int, float | None, float | None], list[OrderLine]] = {}
+    groups: dict[tuple[int, int, float | None, float | None, bool], list[OrderLine]] = {}
     for line in lines:
-        groups.setdefault((line.item, line.period, line.overrun, line.underrun), []).append(line)
-    joined_lines = []
-    for group in groups.values():
-        most_urgent = max(group, key=lambda line: line.priority)
-        quantity = sum(line.quantity for line in group)
-        shipped = sum(line.shipped for line in group)
-        joined_lines.append(replace(most_urgent, quantity=quantity, shipped=shipped, order="", customer=""))
-    return joined_lines
+        has_own_late_cost = line.late_cost is not None
+        groups.setdefault((line.item, line.period, line.overrun, line.underrun, has_own_late_cost), []).append(line)
+    return [_joined_line(group) for group in groups.values()]
+
+
+def _joined_line(lines: Sequence[OrderLine]) -> OrderLine:
+    """Return one line that adds up what was ordered, what has shipped, and the lines' own late costs.
+
+    It takes its other terms from the line of highest priority.
+    """
+    most_urgent = max(lines, key=lambda line: line.priority)
+    quantity = sum(line.quantity for line in lines)
+    shipped = sum(line.shipped for line in lines)
+    late_cost = None
+    if most_urgent.late_cost is not None:
+        # A plan multiplies each late cost by its line's priority, and will do so for the joined line too.
+        cost_if_all_are_late = sum(line.late_cost * line.priority for line in lines if line.late_cost)
+        late_cost = cost_if_all_are_late / most_urgent.priority
+    return replace(most_urgent, quantity=quantity, shipped=shipped, late_cost=late_cost, order="", customer="")
