@@ -289,10 +289,17 @@ def note_possible_periods_left_out(
             continue
         if column.role or column.period_kind or _is_a_misspelt_role(column):
             continue
-        total = sum(reader.number_without_faults(row, column) for row, _ in quantity_rows)
-        if total > 0:  # Any text makes the total NaN. Such a column gets only the usual note that it was not used.
+        values = [reader.number_without_faults(row, column) for row, _ in quantity_rows]
+        if _may_be_demand(values):
             table.report_role(column, "ignore")
             advice = "If it is a period, give it the role period. If not, the role ignore."
             table.note_not_planned(table.header, column, f"The column {quoted(column.label)} was not used. {advice}")
             noted_columns.append(column)
     return noted_columns
+
+
+def _may_be_demand(values: list[float]) -> bool:
+    """Say whether some of a column's values are above 0, and no more are text, such as "tbc". NaN stands for text."""
+    quantities = [value for value in values if value > 0]
+    texts = [value for value in values if math.isnan(value)]
+    return bool(quantities) and len(quantities) >= len(texts)

@@ -75,6 +75,13 @@ def test_a_column_like_the_periods_and_next_to_them_gets_the_first_note_until_it
     assert "NOT PLANNED" not in notes(read(under("Mon,Tue,Extra note")))
 
 
+@pytest.mark.parametrize(("cells", "is_noted"), [(["500", "tbc", "700"], True), (["rush", "tbc", "7"], False)])
+def test_a_column_next_to_the_periods_gets_the_first_note_unless_it_is_mostly_text(cells, is_noted):
+    rows = [f"{item},800,900,1000,2000,{cell}\n" for item, cell in zip("ABC", cells, strict=True)]
+    problem = read("item,width,length,Mon,Tue,Extra\n" + "".join(rows))
+    assert ('NOT PLANNED: The column "Extra"' in notes(problem)) == is_noted
+
+
 def test_other_numbers_next_to_the_periods_get_the_first_note():
     problem = read("Customer,item,width,length,Mon,Tue,Bay\nBoxworks,A,800,900,1000,2000,3\n")
     assert 'NOT PLANNED: The column "Bay" was not used' in problem.warnings[0]
