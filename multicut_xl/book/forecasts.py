@@ -83,8 +83,7 @@ def _count_past_periods(old: Calendar, exported: Calendar) -> int:
 def _new_calendar(problem: Problem, exported: Calendar, past_count: int) -> Calendar:
     """Return the calendar that the problem needs for an exported forecast, whose first `past_count` periods are past.
 
-    It has the export's other periods. Where both have dates, old days before and after them stay if there is work to
-    do.
+    It has the export's other periods. Where both have dates, old days stay too if there is work to do.
     """
     old = calendar_of(problem)
     if old.dates and exported.label_dates:
@@ -99,11 +98,12 @@ def _new_calendar(problem: Problem, exported: Calendar, past_count: int) -> Cale
 
 
 def _with_days_of_work(problem: Problem, exported_dates: Sequence[date]) -> list[date]:
-    """Return the exported dates, with enough of the problem's own before and after them to reach every day of work.
+    """Return the exported dates, with enough of the problem's own to reach every day of work.
 
-    A day of work is one on which a line is due or a run is fixed. No day is added between two exported dates.
+    A day of work is one on which a line is due or a run is fixed.
     """
-    old_dates = calendar_of(problem).dates
+    old = calendar_of(problem)
+    old_dates = old.dates
     days_of_work = [old_dates[max(0, line.period)] for line in problem.lines]  # An overdue line is the first day's.
     days_of_work += [old_dates[run.period] for run in problem.fixed_runs]
     if not days_of_work:
@@ -113,7 +113,11 @@ def _with_days_of_work(problem: Problem, exported_dates: Sequence[date]) -> list
         earlier_days = [day for day in old_dates if day < exported_dates[0]]
     last_day_of_work = max(days_of_work)
     later_days = [day for day in old_dates if exported_dates[-1] < day <= last_day_of_work]
-    return [*earlier_days, *exported_dates, *later_days]
+    dates = {*earlier_days, *exported_dates, *later_days}
+    periods_are_days = bool(old.weekdays)
+    if periods_are_days:  # A week's work goes to the exported week that holds it, as a further period would add hours.
+        dates.update(days_of_work)
+    return sorted(dates)
 
 
 def _new_index_of_each_period(old: Calendar, new: Calendar) -> list[int]:

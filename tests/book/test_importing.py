@@ -8,6 +8,7 @@ from tests.book.mill import (
     FRI,
     MON,
     NEXT_MON,
+    SUN,
     THU,
     TUE,
     WED,
@@ -116,6 +117,23 @@ def test_next_weeks_forecast_moves_the_book_on_unless_lines_are_due_before(tmp_p
     _, after = imported(book(orders, forecast=[1] * 5), tmp_path, export=export)
     assert after._problem.periods[0] == first
     assert {day: pieces for day, pieces in forecast_of(after).items() if pieces} == {NEXT_MON: 5, "2031-03-11": 6}
+
+
+@pytest.mark.parametrize("work", [{"orders": lines(("1", "A", WED, 100))}, {"fixed_runs": runs((WED, "A", 50))}])
+def test_a_day_of_work_stays_though_the_forecast_skips_it(tmp_path, work):
+    export = table(f"item,{MON},{TUE},{THU},{NEXT_MON}", ("A", 5, 6, 7, 8))
+    problem = imported(book(**work), tmp_path, export=export)[1]._problem
+    assert problem.periods == (MON, TUE, WED, THU, NEXT_MON)
+    assert problem.forecast[0].tolist() == [5, 6, 0, 7, 8]
+    (line_or_run,) = problem.lines + problem.fixed_runs
+    assert problem.periods[line_or_run.period] == WED
+
+
+def test_a_book_of_weeks_gains_no_period_from_a_forecast_whose_weeks_start_on_another_day(tmp_path):
+    before = book(lines(("1", "A", "2031-03-12", 100)), periods=[MON, NEXT_MON], forecast=[1, 1])
+    weeks = ("2031-03-02", SUN, "2031-03-16")
+    _, after = imported(before, tmp_path, export=table(",".join(["item", *weeks]), ("A", 5, 6, 7)))
+    assert after._problem.periods == weeks
 
 
 def test_a_list_brings_new_items_and_leaves_what_it_does_not_say_of_the_others(tmp_path):
