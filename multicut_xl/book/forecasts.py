@@ -73,7 +73,11 @@ def _period_names(calendar: Calendar) -> list[str]:
 def _count_past_periods(old: Calendar, exported: Calendar) -> int:
     """Count the exported periods that come before the first `old` one, going by date, by weekday or else by label."""
     if old.dates and exported.label_dates:
-        return max(0, _period_of_date(exported, old.dates[0]))  # If the export starts later, no period is past.
+        periods_are_days = bool(exported.weekdays)
+        if periods_are_days:
+            return len([day for day in exported.label_dates if day < old.dates[0]])
+        # A week that has begun is not past. If the export starts later, no period is.
+        return max(0, _period_of_date(exported, old.dates[0]))
     if old.weekdays and old.weekdays[0] in exported.weekdays:
         return exported.weekdays.index(old.weekdays[0])
     matches = exported.periods_meant_by(old.labels[0])

@@ -129,6 +129,13 @@ def test_a_day_of_work_stays_though_the_forecast_skips_it(tmp_path, work):
     assert problem.periods[line_or_run.period] == WED
 
 
+def test_a_forecast_that_skips_the_first_day_does_not_bring_back_the_day_before(tmp_path):
+    export = table(f"item,{MON},{TUE},{THU}", ("A", 5, 6, 7))
+    taken, after = imported(book(periods=[WED, THU, FRI], forecast=[1, 1, 1]), tmp_path, export=export)
+    assert forecast_of(after) == {WED: 0, THU: 7, FRI: 0}
+    assert f"The forecast for {MON} to {TUE} is left out: the book starts on {WED}." in taken.sentences
+
+
 def test_a_book_of_weeks_gains_no_period_from_a_forecast_whose_weeks_start_on_another_day(tmp_path):
     before = book(lines(("1", "A", "2031-03-12", 100)), periods=[MON, NEXT_MON], forecast=[1, 1])
     weeks = ("2031-03-02", SUN, "2031-03-16")
