@@ -46,15 +46,13 @@ def with_unused_past_demand(
 def _typed_history(grids: Mapping[str, Grid]) -> Rows:
     """Return the rows that are typed in the table `history`, each as its date, item, forecast and actual demand.
 
-    Return no rows if a column has a unit, such as tonnes, since its figures would be taken for pieces.
+    The figures are pieces, since a header with any other unit was a fault when the inputs were read.
     """
     if "history" not in grids:
         return []
     ignored_findings = Findings()  # The inputs were read before, and any faults were reported then.
     table = read_table("history", grids["history"], ignored_findings)
     if not table:
-        return []
-    if any(column.unit for column in table.columns):
         return []
     columns = [table.column(role) for role in TABLE_SPECS["history"].column_names]
     rows = []

@@ -209,8 +209,10 @@ def test_a_workbook_of_the_first_format_is_upgraded_with_every_input(tmp_path, n
         assert typed(after, name)[first:] == typed(before, name)[first:], name
 
 
-def test_an_upgrade_keeps_the_history_that_no_plan_reads_just_now(tmp_path):
+@pytest.mark.parametrize("header", ["forecast", "forecast (sheets)"])
+def test_an_upgrade_keeps_the_history_that_no_plan_reads_just_now(tmp_path, header):
     old = openpyxl.load_workbook(RELEASED / "template.xlsm")
+    old["Past demand"]["C4"] = header
     rows = [["2027-01-04", "Gone", 5, 6], ["2027-01-05", "Shoe box", 7]]
     for row in rows:
         old["Past demand"].append([date.fromisoformat(row[0]), *row[1:]])
