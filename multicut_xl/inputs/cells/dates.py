@@ -97,25 +97,25 @@ def possible_dates(cell: Any) -> dict[str, date]:
         cell = cell.date()
     if isinstance(cell, date):
         return {DAY_FIRST: cell, MONTH_FIRST: cell}
-    return _readings_of_text(cell_text(cell)[:_LONGEST_DATE])
+    return _possible_dates_of_text(cell_text(cell)[:_LONGEST_DATE])
 
 
 def possible_dates_without_year(cell: Any, today: date) -> dict[str, date]:
-    """Return the `date_readings` of a day and a month alone, such as 14-Dec, in the year that is nearest to today."""
+    """Return the `possible_dates` of a day and a month alone, such as 14-Dec, in the year that is nearest to today."""
     if not isinstance(cell, str):
         return {}
     nearest: dict[str, date] = {}
     for year in (today.year - 1, today.year, today.year + 1):
-        for order, day in possible_dates(f"{cell} {year}").items():
-            best_so_far = nearest.get(order, day)
+        for way_round, day in possible_dates(f"{cell} {year}").items():
+            best_so_far = nearest.get(way_round, day)
             if abs(day - today) <= abs(best_so_far - today):
-                nearest[order] = day
+                nearest[way_round] = day
     return nearest
 
 
 @lru_cache(maxsize=4096)
-def _readings_of_text(text: str) -> dict[str, date]:
-    """Return the `date_readings` of a text such as "Mon 15 March 2027 08:30". A weekday in it must suit the date."""
+def _possible_dates_of_text(text: str) -> dict[str, date]:
+    """Return the `possible_dates` of a text such as "Mon 15 March 2027 08:30". A weekday in it must suit the date."""
     text = _TRAILING_TIME.sub("", lower_without_accents(text))
     day_count = _EXCEL_DAY_COUNT.fullmatch(text)
     if day_count:
@@ -133,14 +133,14 @@ def _readings_of_text(text: str) -> dict[str, date]:
         return {}
 
     dates = {}
-    for order, parts in _parts_by_order(*words).items():
+    for way_round, parts in _parts_each_way_round(*words).items():
         day = _date_of(parts)
         if day and (weekday is None or weekday == day.weekday()):
-            dates[order] = day
+            dates[way_round] = day
     return dates
 
 
-def _parts_by_order(first: str, second: str, third: str) -> dict[str, _DateParts]:
+def _parts_each_way_round(first: str, second: str, third: str) -> dict[str, _DateParts]:
     """Return which of a date's three words is the year, the month and the day, for `DAY_FIRST` and `MONTH_FIRST`.
 
     The two differ for 01 03 2027, and are the same for 2027 03 01, mar 1 2027 and 1 mar 2027.

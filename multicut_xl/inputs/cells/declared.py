@@ -57,7 +57,10 @@ def _refuse_unsuitable(name: str, spec: SettingSpec | ColumnSpec, value: float) 
 
 
 def _says_no_limit(name: str, cell: Any) -> bool:
-    """Return whether the cell has a word such as "unlimited". A dash is refused, as it could also mean 0."""
+    """Return whether the cell of the limit `name` has a word such as "unlimited", or "none" for no limit.
+
+    A dash is refused, as it could also mean 0.
+    """
     text = cell_text(cell).lower()
     if text in DASHES:
         raise BadCell(f"A dash could mean {_MEANING_OF_ZERO[name]} or no limit. Write 0, or leave it empty.")

@@ -21,6 +21,8 @@ INPUT_NAMES = tuple(FIRST_FORMAT_BY_INPUT)
 # How far past a named table to look for cells that were meant to be in it.
 MARGIN_ROWS_BELOW = 3
 MARGIN_COLUMNS_BESIDE = 1
+# A grid with this `top` has its header in row 0, which no message names, and its columns have no letters.
+TOP_WITHOUT_ADDRESSES = 0
 
 MergedBlock = tuple[int, int, int, int]  # The top, left, bottom and right of a block of merged cells.
 
@@ -30,10 +32,12 @@ class Grid:
     """Holds cells by row. The first is at row `top` and column `left` of `sheet`, counted from 1.
 
     A cell is None, text, a number or a date; an error value is its text, such as `#N/A`. A row is a sequence, of
-    any length, or a dict by column, and empty rows at the end may be left off. `height` and `width` are the named
-    range's own: `rows` should go on for `ROWS_BELOW` and `COLUMNS_BESIDE` past them. Cells that are on no sheet have a
-    `source` instead. `hidden` has the numbers of the rows that the planner cannot see, and `merged` the merged
-    blocks. `separator` is a text file's. `file` names any other file than the items'.
+    any length, or a dict by column, and empty rows at the end may be left off. Only a named range has a `height` and a
+    `width`, and its `rows` should take in the margin below and beside it too.
+
+    Cells that are on no sheet have a `source` instead, such as a file's name. Those from a pandas frame or a formula's
+    arguments have no addresses either: their `top` is `TOP_WITHOUT_ADDRESSES`. `separator` is a text file's. `file`
+    names any other file than the items'.
     """
 
     rows: Iterable[Any]
@@ -48,6 +52,11 @@ class Grid:
     separator: str = ""
     file: str = ""
 
+    @property
+    def is_named_range(self) -> bool:
+        """Return whether the grid is a workbook's named range. A whole sheet or file has no set height."""
+        return self.height is not None
+
     def is_inside_range(self, row: int, column: int) -> bool:
         """Return whether the cell is in the range itself, and not in the margin below or beside the range."""
         if row < self.top or column < self.left:
@@ -56,32 +65,32 @@ class Grid:
             return False
         return self.width is None or column < self.left + self.width
 
-    def message_at(self, row: int, column: int, text: str, heading: str = "") -> Fault:
-        """Return the text as a fault that names its cell: `Items!C14`, or `orders.csv row 14, column C (Width)`."""
+    def message_at(self, row: int, column: int, text: str, header: str = "") -> Fault:
+        """Return a message that names its cell: `Items!C14`, or `orders.csv row 14, column C (Width)`.
+
+        Nothing is recorded. The caller may file the message as a fault or as a note.
+        """
         if not self.sheet:
-            return Fault(text, self._place_in_words(row, column, heading))
+            return Fault(text, self._place_in_words(row, column, header))
         cell = f"{column_letters(column)}{row}"
         is_one_word = re.fullmatch(r"\w+", self.sheet)
         sheet = self.sheet if is_one_word else f"'{self.sheet}'"
-        if self.file:  # The fault gets no link to its cell, as that would lead to the wrong workbook.
+        if self.file:  # The message gets no link to its cell, as that would lead to the wrong workbook.
             return Fault(text, f"{self.file} {sheet}!{cell}")
         return Fault(text, f"{sheet}!{cell}", self.sheet, cell)
 
-    def _place_in_words(self, row: int, column: int, heading: str) -> str:
-        """Return where a cell is that is on no sheet, as in `orders.csv row 14, column C (Width)`.
-
-        A frame or a formula's arguments start at row 0, the header, which is not named. Their columns have no letters.
-        """
-        has_letters = self.top > 0
+    def _place_in_words(self, row: int, column: int, header: str) -> str:
+        """Return where a cell is that is on no sheet, as in `orders.csv row 14, column C (Width)`."""
+        has_letters = self.top > TOP_WITHOUT_ADDRESSES
         places = []
-        if row != 0:
+        if row != TOP_WITHOUT_ADDRESSES:
             places.append(f"row {row}")
-        if has_letters and heading:
-            places.append(f"column {column_letters(column)} ({heading})")
+        if has_letters and header:
+            places.append(f"column {column_letters(column)} ({header})")
         elif has_letters:
             places.append(f"column {column_letters(column)}")
-        elif heading:
-            places.append(f"column {heading}")
+        elif header:
+            places.append(f"column {header}")
         return f"{self.source} {', '.join(places)}".strip()
 
 

@@ -27,11 +27,7 @@ _HUGE = 1e300  # Python's whole numbers can be too large for a float.
 DASHES = frozenset(["-", "--", "\u2013", "\u2014", "\u2212"])
 LENGTH_UNITS = MILLIMETRES_PER_UNIT | {"ft": 304.8, "yd": 914.4, "km": 1e6}  # The millimetres in each unit.
 WEIGHT_UNITS = {"t": 1.0, "tons": 1.0, "kg": 0.001, "lb": 0.00045359237}  # The tonnes in each unit.
-WEIGHT_AREA_AND_BULK_UNITS = (
-    *WEIGHT_UNITS,
-    "area",
-    "bulk",
-)  # A "bulk" unit is many pieces, as a ream or a thousand is.
+WEIGHT_AREA_AND_BULK_UNITS = (*WEIGHT_UNITS, "area", "bulk")  # A "bulk" unit is many pieces, such as a ream.
 _SPELLINGS = {
     "mm": "mm millimetre millimetres millimeter millimeters",
     "cm": "cm centimetre centimetres centimeter centimeters",
@@ -97,8 +93,8 @@ _DIGITS_BY_DECIMAL_MARK = {".": _digits_pattern(".", ","), ",": _digits_pattern(
 class ParsedNumber(NamedTuple):
     """Holds what a text means as a number.
 
-    `by_mark` has its value under each decimal mark that suits it: {".": 1.25, ",": 1250} for 1.250, {",": 1.5} for
-    1,5, and {} for a text that is no number.
+    It has a value under each decimal mark that suits it: {".": 1.25, ",": 1250} for 1.250, {",": 1.5} for 1,5, and {}
+    for a text that is no number.
     """
 
     value_by_decimal_mark: dict[str, float]
@@ -106,11 +102,15 @@ class ParsedNumber(NamedTuple):
     is_fraction: bool = False
 
     @property
+    def is_number(self) -> bool:
+        """Return whether the text can be read as a number at all."""
+        return bool(self.value_by_decimal_mark)
+
+    @property
     def is_ambiguous(self) -> bool:
         """Return whether the value depends on the decimal mark, as that of 1.250 does."""
-        return (
-            len(self.value_by_decimal_mark) > 1 and self.value_by_decimal_mark["."] != self.value_by_decimal_mark[","]
-        )
+        values = self.value_by_decimal_mark
+        return len(values) > 1 and values["."] != values[","]
 
 
 @lru_cache(maxsize=1024)
@@ -205,10 +205,7 @@ def tonnes_of_sheet(width: float, length: float, grammage: float, unit: str) -> 
 
 @dataclass(frozen=True)
 class Notation:
-    """Says how an input writes its numbers, and reads them.
-
-    `mark` is the decimal mark, or "" if nothing settles that. `unit` is the unit of the sizes.
-    """
+    """Says how an input writes its numbers, and reads them. `decimal_mark` is "" if nothing settles it."""
 
     decimal_mark: str = ""
     size_unit: str = "mm"
@@ -227,26 +224,22 @@ class Notation:
             return "t"
         return "ft" if self.size_unit == "in" else "m"
 
-    def number(self, cell: Any, kind: Kind, heading_unit: str = "") -> float | None:
+    def number(self, cell: Any, kind: Kind, header_unit: str = "") -> float | None:
         """Return the cell's value in the unit that it is planned in, or None if the cell is empty or a dash.
 
-        Where sizes are in mm, "64 cm" gives 640, and so does 64 under a header whose unit, `heading_unit`, is cm.
-        Anything but a number from 0 to `LARGEST` raises `BadCell`.
+        Where sizes are in mm, "64 cm" gives 640, and so does 64 under a header whose unit is cm. A percentage gives a
+        share. Anything but a number from 0 to `LARGEST_NUMBER` raises `BadCell`.
         """
         if cell is None or (isinstance(cell, str) and cell in DASHES):
             return None
-        value, cell_unit = self._value_and_unit(cell, kind, heading_unit)
+        value, cell_unit = self._value_and_unit(cell, kind, header_unit)
         if cell_unit:
-            text = cell if isinstance(cell, str) else f"{cell_text(cell)} as a percentage"
+            text = f"{cell_text(cell)} as a percentage" if isinstance(cell, Percent) else cell_text(cell)
             raise_if_wrong_unit(cell_unit, kind, text)
         if kind in _UNIT_FACTORS:
-            value = self._in_planned_unit(value, kind, cell_unit or heading_unit)
-        elif cell_unit == "%":
-            if not isinstance(cell, Percent):  # A `Percent` is a share already.
-                value = round(value / 100, 12)  # Rounding clears the noise of floating point.
-        elif kind == "share" and heading_unit == "%" and value >= 1:
-            # Under `Overrun (%)`, 5 means 5%. But 0.05 is left as it is, since Excel stores a typed 5% so.
-            value /= 100
+            value = self._in_planned_unit(value, kind, cell_unit or header_unit)
+        elif kind == "share":
+            value = _as_share(value, cell, cell_unit, header_unit)
         if value < 0:
             raise BadCell(f"{cell_text(cell)} is negative. Give {_KIND_IN_WORDS[kind]}, not below 0.")
         if value > LARGEST_NUMBER:
@@ -265,7 +258,7 @@ class Notation:
             return value
         return round(value * factors[unit] / factors[planned_unit], 10)  # Rounding clears the noise of floating point.
 
-    def _value_and_unit(self, cell: Any, kind: Kind, heading_unit: str) -> tuple[float, str]:
+    def _value_and_unit(self, cell: Any, kind: Kind, header_unit: str) -> tuple[float, str]:
         """Return the cell's number, and the unit that the cell itself names: "64 cm" gives 64 and "cm".
 
         Raise `BadCell` for a date, an error value or a word.
@@ -280,22 +273,31 @@ class Notation:
         elif isinstance(cell, date | time | timedelta):
             raise BadCell(f"This is a date or time, {cell_text(cell)}. Format the cell as a number, and retype it.")
         raise_if_excel_error(cell)
-        return self._value_and_unit_of_text(cell, kind, heading_unit)
+        return self._value_and_unit_of_text(cell, kind, header_unit)
 
-    def _value_and_unit_of_text(self, cell: Any, kind: Kind, heading_unit: str) -> tuple[float, str]:
+    def _value_and_unit_of_text(self, cell: Any, kind: Kind, header_unit: str) -> tuple[float, str]:
         """Return the number and the unit in a text such as "1.250 kg". Only a size may be a fraction, as 24 3/4 is."""
         number = parse_number(str(cell))
-        if not number.value_by_decimal_mark or (number.is_fraction and kind != "size"):
+        if not number.is_number or (number.is_fraction and kind != "size"):
             raise BadCell(f"{quoted(cell)} is not a number. Give {_KIND_IN_WORDS[kind]}.")
-        has_a_unit = number.unit or heading_unit
+        has_a_unit = number.unit or header_unit
         if number.is_fraction and not has_a_unit and self.size_unit != "in":
             text = f"{quoted(cell)} looks like inches, but sizes are in {self.size_unit}."
             raise BadCell(f"{text} Set unit to in, or convert it.")
-        if (
-            self.decimal_mark in number.value_by_decimal_mark
-        ):  # The input's decimal mark is known, and suits this number.
+        if self.decimal_mark in number.value_by_decimal_mark:  # The input's mark is known, and suits this number.
             return number.value_by_decimal_mark[self.decimal_mark], number.unit
         return _only_value(number, cell), number.unit
+
+
+def _as_share(value: float, cell: Any, cell_unit: str, header_unit: str) -> float:
+    """Return the cell's number, `value`, as a share: 0.05 for the text "5%", and for 5 under `Overrun (%)`."""
+    if isinstance(cell, Percent):  # Excel stores a cell that shows 5% as 0.05 already.
+        return value
+    if cell_unit == "%":
+        return round(value / 100, 12)  # Rounding clears the noise of floating point.
+    if header_unit == "%" and value >= 1:  # A number below 1 is left alone, as it may be a 5% that lost its format.
+        return value / 100
+    return value
 
 
 def _only_value(number: ParsedNumber, cell: Any) -> float:

@@ -20,7 +20,10 @@ _SPAN_SIGN = re.compile(r" ?(?:[-\u2013]| to | bis ) ?")  # What joins the days 
 
 
 def clock_minutes(cell: Any) -> float | None:
-    """Return the minutes in a cell that is formatted as a time, or holds text such as 7:30. Otherwise return None."""
+    """Return the minutes in a cell that is formatted as a time, or holds text such as 7:30. Otherwise return None.
+
+    A time that comes with a date is taken for a time of day, from 00:00 to 24:00.
+    """
     if isinstance(cell, datetime) and cell.year <= 1904:  # Excel puts a bare time on the day from which it counts.
         minutes = clock_minutes(cell.time())
         return _minutes_at_midnight(cell) if minutes == 0 else minutes
@@ -82,7 +85,10 @@ def _typed_minutes(cell: Any) -> int | None:
 
 
 def weekdays_in(cell: Any) -> set[int]:
-    """Return the weekdays, with Monday as 0, in a list such as `Mon, Wed` or a span such as `Mon-Fri`."""
+    """Return the weekdays, with Monday as 0, in a list such as `Mon, Wed` or a span such as `Mon-Fri`.
+
+    A setting such as `Mon;Tue` has been split at its semicolons already, and comes here one day at a time.
+    """
     text = lower_without_accents(cell_text(cell)).replace(".", "")
     text = text.replace("-feira", "")  # In Portuguese, Monday is segunda-feira.
     text = _SPAN_SIGN.sub("-", text)

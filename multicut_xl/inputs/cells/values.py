@@ -44,10 +44,11 @@ class From1904(float):
 
 @dataclass(frozen=True)
 class Findings:
-    """Collects what one reading of the input has found. Faults stop the job, and notes go with its result.
+    """Goes along with one reading of the input. It brings the planner's choices of role, and collects what is found.
 
-    `choices` holds what the planner said about columns, by the key of their header. `readings` holds how each column
-    was read, by its table's name and its number.
+    Faults stop the job. Notes go with its result, and are `Fault`s too, as both are a message and a place.
+    `column_choices` is by the header in lower case. `reading_by_column` says how each column was read, by its table's
+    name and its number.
     """
 
     faults: list[Fault] = field(default_factory=list)
@@ -184,12 +185,12 @@ def nearest_spelling(word: str, names: Iterable[str], cutoff: float = 0.6) -> st
     `cutoff` is the least likeness, from 0 for any name to 1 for the same spelling.
     """
     names_by_lower_case = {name.casefold(): name for name in names}
-    lower_case_word = word.casefold()[:_LONGEST_NAME]
+    lower_case_word = word.casefold()[:_LONGEST_NAME]  # A huge cell would make the comparison slow.
     matches = get_close_matches(lower_case_word, names_by_lower_case, n=1, cutoff=cutoff)
     return names_by_lower_case[matches[0]] if matches else ""
 
 
 def did_you_mean(word: str, names: Iterable[str], cutoff: float = 0.6) -> str:
-    """Return a sentence such as " Did you mean width?" with the `nearest` name, or "" if no name is near."""
+    """Return a sentence such as " Did you mean width?" with the nearest name, or "" if no name is near."""
     name = nearest_spelling(word, names, cutoff)
     return f" Did you mean {name}?" if name else ""

@@ -1,8 +1,8 @@
 """Reads and applies the planner's choices of role for columns, such as `Menge=quantity`. They win over every guess.
 
-A role says what a column holds. A choice is remembered if it was made on an earlier day. Of two columns with one role,
-the one of lower rank keeps it. `LIST_TABLES` are the items, their demand and the order lines, which share their roles.
-The tables in `OWN_ROLES_BY_TABLE`, such as the rolls, each have their own. The rest have a column for each period.
+A role says what a column holds. The planner's words for roles differ a little from the internal ones that a `Column`
+has: "ignore" is "unused" there, and "quantity" is `PIECES_ROLE` or `WEIGHT_ROLE`. A choice is remembered if it was made
+for an earlier file. Of two columns with one role, the one of lower `claim_rank` keeps it.
 """
 
 from __future__ import annotations
@@ -22,8 +22,11 @@ from multicut_xl.inputs.tables.headers import (
     ITEM_AND_ORDER_TABLES,
     NO_ROLE,
     OWN_ROLES_BY_TABLE,
+    PIECES_ROLE,
     REMEMBERED_RANK,
+    WEIGHT_ROLE,
     Column,
+    is_read_as_order_list,
     mentions,
     read_header,
 )
@@ -34,22 +37,22 @@ ColumnChoices = Mapping[str, ColumnChoice]  # Each choice is under the `header_k
 _COMMON_LIST_ROLES = (
     "order", "customer", "item", "width", "length", "grade", "grammage", "quantity", "unit", "due", "period",
 )  # fmt: skip
-_QUANTITY_ROLE_BY_TABLE = {"rolls": "available", "stock": "stock", "shipments": "quantity"}
+_QUANTITY_WORD_BY_TABLE = {"rolls": "available", "stock": "stock"}
 _UNITS_BY_KIND = {
-    "size": tuple(LENGTH_UNITS), "web": tuple(LENGTH_UNITS), "tonnes": tuple(WEIGHT_UNITS), "pieces": ("pieces",), "share": ("%",),
-    "grammage": ("g/m2",),
+    "size": tuple(LENGTH_UNITS), "web": tuple(LENGTH_UNITS), "tonnes": tuple(WEIGHT_UNITS), "pieces": ("pieces",),
+    "share": ("%",), "grammage": ("g/m2",),
 }  # fmt: skip
 
 
 def roles_of(table_name: str) -> tuple[str, ...]:
     """Return the roles that the planner may give to a column of this table, with the commonest first."""
-    if table_name in OWN_ROLES_BY_TABLE:
+    if table_name in OWN_ROLES_BY_TABLE:  # It is a table such as the rolls, with roles of its own.
         roles = [*TABLE_SPECS[table_name].columns_by_name, *OWN_ROLES_BY_TABLE[table_name]]
     elif table_name in ITEM_AND_ORDER_TABLES:
-        # The planner says quantity for "demand", and ignore for "unused".
-        further_roles = [role for role in vocabulary.ORDER_HEADERS_BY_ROLE if role not in ("demand", "unused")]
+        internal_roles = (PIECES_ROLE, "unused")  # The planner says quantity and ignore for these.
+        further_roles = [role for role in vocabulary.ORDER_HEADERS_BY_ROLE if role not in internal_roles]
         roles = [*_COMMON_LIST_ROLES, "forecast", *further_roles]
-    else:
+    else:  # It is a table such as the holding costs, with a row for each item and a column for each period.
         roles = ["item", "period"]
     roles.append("ignore")
     return tuple(dict.fromkeys(roles))
@@ -75,29 +78,30 @@ DROP_DOWN_ROLES = tuple(
 
 
 def new_findings(columns: Mapping[Any, Any] | None = None, remembered: Mapping[Any, Any] | None = None) -> Findings:
-    """Return new `Findings` that hold the planner's choices, or raise `InputError` if one of those is wrong.
+    """Return an empty record of faults and notes, which carries the planner's choices of role into a reading.
 
-    Both arguments map a header to a role. `columns` is for this reading, and wins over what is `remembered`.
+    Both arguments map a header to a role. `columns` is for this reading, and wins over what is `remembered` from
+    earlier files. Raise `InputError` if a role is unknown.
     """
-    found = Findings()
+    findings = Findings()
     if remembered is not None:
-        _add_choices(found, remembered, are_remembered=True)
+        _add_choices(findings, remembered, are_remembered=True)
     if columns is not None:
-        _add_choices(found, columns, are_remembered=False)
-    if found.faults:
-        raise found.as_error()
-    return found
+        _add_choices(findings, columns, are_remembered=False)
+    if findings.faults:
+        raise findings.as_error()
+    return findings
 
 
-def _add_choices(found: Findings, roles_by_header: Mapping[Any, Any], are_remembered: bool) -> None:
-    """Add each header's role to the choices of `found`, or a fault if the role cannot be read."""
+def _add_choices(findings: Findings, roles_by_header: Mapping[Any, Any], are_remembered: bool) -> None:
+    """Add each header's role to the choices of `findings`, or a fault if the role cannot be read."""
     if not isinstance(roles_by_header, Mapping):
         raise InputError('columns must map each header to its role, as in {"Menge": "quantity"}.')
     for header, role in roles_by_header.items():
         try:
-            found.column_choices[header_key(header)] = parse_column_choice(header, role, are_remembered)
+            findings.column_choices[header_key(header)] = parse_column_choice(header, role, are_remembered)
         except BadCell as bad:
-            found.add_fault(Fault(str(bad)))
+            findings.add_fault(Fault(str(bad)))
 
 
 def header_key(header: Any) -> str:
@@ -109,7 +113,8 @@ def header_key(header: Any) -> str:
 def parse_column_choice(header: Any, cell: Any, remembered: bool) -> ColumnChoice:
     """Return the choice that a cell such as `due` or `quantity (kg)` makes for the header.
 
-    Raise `BadCell` if there is no such role, or if the role cannot have the unit.
+    It is `remembered` if it was made for an earlier file. Raise `BadCell` if there is no such role, or if the role
+    cannot have the unit.
     """
     header = cell_text(tidy_cell(header))
     typed_role, _, after_bracket = cell_text(tidy_cell(cell)).partition("(")
@@ -186,7 +191,7 @@ def with_chosen_role(column: Column, table_name: str, choices: ColumnChoices) ->
     if not choice:
         return column
     unit = choice.unit or _unit_in_header(column, choice.role)
-    role = _role_in_table(table_name, choice.role, unit)
+    role = _internal_role(table_name, choice.role, unit)
     if role is None:
         return column
     rank = REMEMBERED_RANK if choice.is_from_earlier_file else CHOSEN_RANK
@@ -198,7 +203,8 @@ def _unit_in_header(column: Column, chosen_role: str) -> str:
 
     A quantity keeps even a wrong unit, so that `Qty (reams)` is refused later and never passes for pieces.
     """
-    if column.unit and chosen_role in ("quantity", "forecast", "period"):
+    holds_quantities = chosen_role in ("quantity", "forecast", "period")  # A period's column holds its demand.
+    if column.unit and holds_quantities:
         return column.unit
     unit = column.unit
     if not unit and len(column.label) > 1:  # A lone M or T may be a day.
@@ -206,41 +212,38 @@ def _unit_in_header(column: Column, chosen_role: str) -> str:
     return unit if unit in _units_of(chosen_role) else ""
 
 
-def _role_in_table(table_name: str, role: str, unit: str) -> str | None:
-    """Translate a role that the planner chose into the reader's own, or return None if the table has no such role.
-
-    Most roles keep their name. "ignore" becomes "unused", and the roles for a quantity depend on the table and unit.
-    """
-    if (
-        role == "forecast" and table_name in ITEM_AND_ORDER_TABLES
-    ):  # It only tells an import that the rows are no firm orders.
-        role = "quantity"
-    if role == "quantity" and table_name == "rolls" and unit not in LENGTH_UNITS | WEIGHT_UNITS:
-        return None  # Without such a unit it may well count reels, and be no amount of paper.
-    quantity_role = _QUANTITY_ROLE_BY_TABLE.get(table_name, "quantity")
-    if role in ("quantity", quantity_role):
-        return _quantity_role_in_table(table_name, quantity_role, unit)
-    if role not in roles_of(table_name):
+def _internal_role(table_name: str, chosen_role: str, unit: str) -> str | None:
+    """Translate a role that the planner chose into the internal one, or return None if the table has no such role."""
+    if chosen_role == "forecast" and table_name in ITEM_AND_ORDER_TABLES:
+        chosen_role = "quantity"  # A forecast's cells are read like any other quantities.
+    if chosen_role in ("quantity", _quantity_word_of(table_name)):
+        return _internal_role_of_quantity(table_name, chosen_role, unit)
+    if chosen_role not in roles_of(table_name):
         return None
-    if role == "ignore":
+    if chosen_role == "ignore":
         return "unused"
-    if role == "period" and table_name not in OWN_ROLES_BY_TABLE:
+    if chosen_role == "period" and is_read_as_order_list(table_name):
         return NO_ROLE  # In these tables a period's column has no role, just as one headed `Mon` has none.
-    return role
+    return chosen_role
 
 
-def _quantity_role_in_table(table_name: str, quantity_role: str, unit: str) -> str | None:
-    """Return the reader's role for a column that the planner chose as the quantity, or None if the table has none.
+def _quantity_word_of(table_name: str) -> str:
+    """Return the planner's word for this table's quantity: "available" in rolls, "stock" in a count, or "quantity"."""
+    return _QUANTITY_WORD_BY_TABLE.get(table_name, "quantity")
 
-    `quantity_role` is what this table's quantity is called, such as "stock" in a stock count. That is the result too,
-    but for two cases: the reader calls a weight "tonnes", and the pieces in a list of orders "demand".
-    """
-    table_has_a_quantity = quantity_role in roles_of(table_name)
+
+def _internal_role_of_quantity(table_name: str, chosen_role: str, unit: str) -> str | None:
+    """Return the internal role of a column that the planner chose as the table's quantity, or None if it has none."""
+    quantity_word = _quantity_word_of(table_name)
+    table_has_a_quantity = quantity_word in roles_of(table_name)
     if not table_has_a_quantity:
         return None
-    if unit in WEIGHT_UNITS and table_name != "shipments":  # Shipments have no column of tonnes.
-        return "tonnes"
-    return "demand" if table_name in ITEM_AND_ORDER_TABLES else quantity_role
+    is_a_length_or_weight = unit in LENGTH_UNITS or unit in WEIGHT_UNITS
+    if table_name == "rolls" and chosen_role == "quantity" and not is_a_length_or_weight:
+        return None  # It may well count reels, and be no amount of paper.
+    if unit in WEIGHT_UNITS and table_name != "shipments":  # Shipments have no column of weights.
+        return WEIGHT_ROLE
+    return PIECES_ROLE if table_name in ITEM_AND_ORDER_TABLES else quantity_word
 
 
 def raise_if_choices_unused(columns: Mapping[Any, Any] | None, readings: Iterable[ColumnReading]) -> None:
@@ -272,9 +275,10 @@ def faults_of_unused_choices(choices: ColumnChoices, readings: Iterable[ColumnRe
             listed_headers = ", ".join(quoted(header) for header in headers)
             faults.append(Fault(f"{text} The headers are {listed_headers}."))
         elif not any(_can_take_choice(reading, choice) for reading in with_its_header):
-            table = with_its_header[0].table
-            text = f"The column {quoted(choice.header)} cannot have the role {choice.role_with_unit} in a table of {table}."
-            listed_roles = ", ".join(roles_of(table))
+            table_name = with_its_header[0].table
+            column = f"The column {quoted(choice.header)}"
+            text = f"{column} cannot have the role {choice.role_with_unit} in a table of {table_name}."
+            listed_roles = ", ".join(roles_of(table_name))
             faults.append(Fault(f"{text} The roles there are {listed_roles}."))
     return faults
 

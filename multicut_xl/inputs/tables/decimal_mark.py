@@ -1,7 +1,7 @@
 """Decides from the whole input whether 1.250 is over a thousand, or one and a quarter.
 
-A parsed number's `by_mark` has its value under each decimal mark that suits it: {".": 1.25, ",": 1250} for 1.250. The
-tables in `OWN_ROLES_BY_TABLE`, such as the rolls and the runs, are no lists of items or orders.
+A parsed number has a value under each decimal mark that suits it: {".": 1.25, ",": 1250} for 1.250. A column's role
+says what it holds.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from multicut_xl.inputs.cells.numbers import LENGTH_UNITS, ParsedNumber, parse_number
 from multicut_xl.inputs.cells.values import number_text, quoted
-from multicut_xl.inputs.tables.headers import OWN_ROLES_BY_TABLE, Column, mentions
+from multicut_xl.inputs.tables.headers import NO_ROLE, PIECES_ROLE, WEIGHT_ROLE, Column, is_read_as_order_list, mentions
 from multicut_xl.inputs.tables.table import Row, Table
 
 # No sheet's side is outside these millimetres, and the two readings of a size are 1,000 times apart.
@@ -34,11 +34,11 @@ class _NumberText(NamedTuple):
     parsed: ParsedNumber
 
 
-def find_decimal_mark(tables: Iterable[Table], settings: Iterable[Any], unit: str) -> str:
+def find_decimal_mark(tables: Iterable[Table], settings: Iterable[Any], size_unit: str) -> str:
     """Return the input's decimal mark, "." or ",", or "" if nothing settles it or the numbers contradict each other.
 
     A number such as 812,5 in the tables or among the cells of the `settings` proves the mark. Without such proof, the
-    mark is guessed if some number, such as 1.250, depends on it. `unit` is the unit of the sizes.
+    mark is guessed if some number, such as 1.250, depends on it.
     """
     tables = list(tables)
     texts = _texts_read_as_numbers(tables)
@@ -46,11 +46,11 @@ def find_decimal_mark(tables: Iterable[Table], settings: Iterable[Any], unit: st
     numbers += [parse_number(cell) for cell in settings if isinstance(cell, str)]
     proven_marks = _proven_marks(numbers)
     if not proven_marks:
-        return _guessed_mark(tables, texts, unit)
+        return _guessed_mark(tables, texts, size_unit)
     if len(proven_marks) > 1:
         return ""
     mark = proven_marks.pop()
-    marks_by_sizes = _marks_by_sizes(_ambiguous(texts), unit)
+    marks_by_sizes = _marks_by_sizes(_ambiguous(texts), size_unit)
     if marks_by_sizes - {mark}:  # For example, 0.5 proves the point, but a width of 1.250 mm needs the comma.
         return ""
     return mark
@@ -66,7 +66,7 @@ def _texts_read_as_numbers(tables: Iterable[Table]) -> list[_NumberText]:
     return texts
 
 
-def _guessed_mark(tables: Sequence[Table], texts: Sequence[_NumberText], unit: str) -> str:
+def _guessed_mark(tables: Sequence[Table], texts: Sequence[_NumberText], size_unit: str) -> str:
     """Return the mark that the first clear clue points to, and note the guess. Return "" if none is needed or clear.
 
     For example, a width of 1.250 mm suits no sheet unless the point marks thousands, so the decimal mark is the comma.
@@ -75,7 +75,7 @@ def _guessed_mark(tables: Sequence[Table], texts: Sequence[_NumberText], unit: s
     if not ambiguous:
         return ""
     clues = (
-        (_marks_by_sizes(ambiguous, unit), "only that gives the sheets a likely size"),
+        (_marks_by_sizes(ambiguous, size_unit), "only that gives the sheets a likely size"),
         (_marks_by_grouping(texts), "other numbers mark their thousands differently"),
         (_marks_by_prices_and_weights(tables), "other columns are written so"),
         (_marks_by_separator(ambiguous), "that is usual in a file with this separator"),
@@ -108,14 +108,14 @@ def _ambiguous(texts: Iterable[_NumberText]) -> list[_NumberText]:
 
 def _are_numbers_used(table: Table, column: Column) -> bool:
     """Return whether the column will be read as numbers. A point in any other, as in revision 2.1, proves nothing."""
-    if column.role in (*_TEXT_ROLES, "unused", "reel"):
+    if column.role in (*_TEXT_ROLES, "unused", "reel"):  # "reel" is a reel's serial number.
         return False
-    if column.role or column.period_kind:
+    is_known = column.role != NO_ROLE or column.period_kind
+    if is_known:
         return True
-    if table.name in OWN_ROLES_BY_TABLE:
-        return False
-    # A list's unknown columns are taken for its periods, if it has no other quantities.
-    return not table.columns_of("demand", "tonnes") and not table.period_columns()
+    # An unknown column is read only in a list of orders that has no other quantities. It is then taken for a period.
+    has_quantities = table.columns_of(PIECES_ROLE, WEIGHT_ROLE) or table.period_columns()
+    return is_read_as_order_list(table.name) and not has_quantities
 
 
 def _proven_marks(numbers: Iterable[ParsedNumber]) -> set[str]:
@@ -144,9 +144,9 @@ def _marks_by_sizes(ambiguous: Sequence[_NumberText], default_unit: str) -> set[
 
 
 def _holds_sizes(table: Table, column: Column) -> bool:
-    """Return whether the column holds widths, or the lengths of sheets. In a table of runs, a length is of web."""
+    """Return whether the column holds widths, or the lengths of sheets."""
     if column.role == "length":
-        return table.name not in OWN_ROLES_BY_TABLE
+        return is_read_as_order_list(table.name)  # In other tables, such as the runs, it is a length of web.
     return column.role in ("width", "roll_width")
 
 
@@ -155,7 +155,7 @@ def _marks_by_grouping(texts: Sequence[_NumberText]) -> set[str]:
 
     Beside 1 400 or 1'400, the point in 1.250 can only be a decimal mark.
     """
-    numbers = [text for text in texts if text.parsed.value_by_decimal_mark]
+    numbers = [text for text in texts if text.parsed.is_number]
     if not any(_GROUPED_BY_SPACE_OR_APOSTROPHE.search(number.text) for number in numbers):
         return set()
     marks = set()
@@ -180,8 +180,8 @@ def _marks_by_separator(ambiguous: Sequence[_NumberText]) -> set[str]:
     """Return the decimal mark that is usual with the file's separator, or none if the numbers cast doubt on that mark.
 
     A file with commas usually has decimal points, and one with semicolons decimal commas. That is in doubt if all the
-    supposed decimals end in 0, as 1.400 does. With semicolons it is also in doubt if a bare 1400 stands beside 1.250,
-    since the file then seems not to mark its thousands.
+    supposed decimals end in 0, as 1.400 does. With semicolons it is also in doubt if a column has a bare 1400, since
+    the file then seems not to mark its thousands, whereas a decimal comma would make the point in 1.250 such a mark.
     """
     separator = ambiguous[0].table.grid.separator
     if separator not in _MARK_BY_SEPARATOR:
@@ -189,7 +189,8 @@ def _marks_by_separator(ambiguous: Sequence[_NumberText]) -> set[str]:
     mark = _MARK_BY_SEPARATOR[separator]
     would_be_decimals = []
     for number in ambiguous:
-        if mark in number.text and number.column.role not in ("tonnes", "price"):  # These two often have 3 decimals.
+        often_has_three_decimals = number.column.role in (WEIGHT_ROLE, "price")  # So 1.400 is no surprise there.
+        if mark in number.text and not often_has_three_decimals:
             would_be_decimals.append(number.text)
     if would_be_decimals and all(text.endswith("0") for text in would_be_decimals):  # Few write 1.4 as 1.400.
         return set()

@@ -1,4 +1,7 @@
-"""Reads a table's cells as numbers, in the notation of its file."""
+"""Reads a table's cells as numbers, in the notation of its file.
+
+A column's role says what it holds, such as "width". A number's kind says what it measures, such as "size" or "pieces".
+"""
 
 from __future__ import annotations
 
@@ -8,7 +11,7 @@ from dataclasses import dataclass
 from multicut_xl.inputs.cells.declared import declared_number
 from multicut_xl.inputs.cells.numbers import Notation, raise_if_wrong_unit
 from multicut_xl.inputs.cells.values import BadCell, cell_text, quoted
-from multicut_xl.inputs.tables.headers import Column
+from multicut_xl.inputs.tables.headers import WEIGHT_ROLE, Column
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.settings import Kind
 from multicut_xl.tables import TABLE_SPECS, ColumnSpec
@@ -18,7 +21,7 @@ MANY_TONNES = 1000  # That is weeks of a slitter's work.
 
 @dataclass(frozen=True)
 class NumberReader:
-    """Reads a table's cells as numbers."""
+    """Reads the cells of `table` as numbers, and records their faults with that table."""
 
     table: Table
     notation: Notation
@@ -48,7 +51,7 @@ class NumberReader:
         if not column:
             return None
         if spec is None:
-            spec = TABLE_SPECS[self.table.name][role]
+            spec = TABLE_SPECS[self.table.name].columns_by_name[role]
         try:
             value = declared_number(role, spec, row.get(column), self.notation, row.unit(column))
         except BadCell as bad:
@@ -60,18 +63,19 @@ class NumberReader:
         return value
 
     def kind_of(self, column: Column) -> Kind:
-        """Return the kind of number that the column holds: the declared one, or else tonnes or pieces."""
-        declared = TABLE_SPECS[self.table.name].columns_by_name.get(column.role)
-        if declared:
-            return declared.kind
-        return "tonnes" if column.role == "tonnes" else "pieces"
+        """Return the kind of number that the column holds."""
+        declaration = TABLE_SPECS[self.table.name].columns_by_name.get(column.role)
+        if declaration:
+            return declaration.kind
+        # A table does not declare its columns of demand, such as `Mon` or `Qty`. These hold weights or pieces.
+        return "tonnes" if column.role == WEIGHT_ROLE else "pieces"
 
     def number_without_faults(self, row: Row, column: Column) -> float:
         """Return the cell as a number without recording any fault: 0 if it is empty, and NaN if it is bad.
 
         This serves for a row that may yet turn out to be a total or a footnote.
         """
-        unit = row.unit(column) if column.role == "tonnes" else ""  # Only a weight is converted, as from kg to tonnes.
+        unit = row.unit(column) if column.role == WEIGHT_ROLE else ""  # Only a weight is converted, as from kg.
         try:
             value = self.notation.number(row.get(column), self.kind_of(column), unit)
         except BadCell:
@@ -89,7 +93,7 @@ class NumberReader:
 
     def note_if_tonnes_may_be_kg(self) -> None:
         """Note the first weight of `MANY_TONNES` or more: 2500 under `Tonnes` may well be kilograms."""
-        column = self.table.column("tonnes")
+        column = self.table.column(WEIGHT_ROLE)
         if not column or column.unit not in ("", "t"):
             return
         for row in self.table.rows:

@@ -1,7 +1,7 @@
 """Finds the columns that say what paper an item is of. To miss one is to cut two papers in one run.
 
-A column with `NO_ROLE` is unknown. Its `choice` is a role that the planner gave it, and its `rank` is below
-`GUESSED_RANK` if its header is a known name. `Table.ask` takes the possible answers, each as a column and a role.
+A role says what a column holds. A column with `NO_ROLE` is unknown, and one that is "unused" is known but not read.
+The planner says "ignore" for a column that is not to be read.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from dataclasses import replace
 from multicut_xl.inputs.cells.numbers import DASHES
 from multicut_xl.inputs.cells.values import cell_text, parse_name, quoted
 from multicut_xl.inputs.tables.headers import GUESSED_RANK, NO_ROLE, Column, mentions, name_key, read_header
-from multicut_xl.inputs.tables.table import Table
+from multicut_xl.inputs.tables.table import Answer, Table
 from multicut_xl.inputs.tables.vocabulary import (
     FREE_TEXT_HEADERS,
     PAPER_HEADERS,
@@ -28,27 +28,28 @@ _NAME_AND_NUMBER = re.compile(r"(?P<name>\D{2,}?)(?P<number>\d{2,4})")  # "Testa
 
 
 def with_grade_found(table: Table) -> Table:
-    """Find the columns of an export that tell its papers apart under other headers than `Grade`, and ask if in doubt.
+    """Find the columns of an export that tell its papers apart under other headers than `Grade`.
 
-    Where there is no grade yet, `Substrate` with kraft and white top becomes the grade. `Material` with the same cells
-    is asked about if it also names the items, and so is `Colour` with white and brown.
+    The planner is asked about a column that is in doubt.
     """
-    if table.is_named_range:  # A planner's own workbook says what it means.
+    if table.is_named_range:  # A Multicut workbook says what it means.
         return table
     for column in table.columns:
-        if column.planners_choice or column.period_kind or column.role not in (NO_ROLE, "unused", "item"):
+        is_settled = column.planners_choice or column.period_kind
+        if is_settled or column.role not in (NO_ROLE, "unused", "item"):
             continue
         header = quoted(column.label)
         if column.role == "item":
-            if _is_the_missing_grade(table, column):
+            if _is_the_missing_grade(table, column):  # For example, `Material` holds kraft and white top.
                 text = f"{header} looks like the paper, but could be the item's name. Which is it?"
-                table.ask_planner(column, text, (column, "grade"), (column, "item"))
-        elif _is_the_missing_grade(table, column):
+                table.ask_planner(column, text, Answer(column, "grade"), Answer(column, "item"))
+        elif _is_the_missing_grade(table, column):  # For example, `Substrate` holds kraft and white top.
             grade = replace(column, role="grade", claim_rank=GUESSED_RANK)
             table = table.with_replaced_columns({column: grade})
         elif _hints_at_papers(table, column) and _varies_within(table, column, "grade", "grammage"):
+            # For example, `Colour` holds white and brown within one grade.
             text = f"Lines that differ in {header} would be cut from one roll. Does it tell papers apart?"
-            table.ask_planner(column, text, (column, "grade"), (column, "ignore"))
+            table.ask_planner(column, text, Answer(column, "grade"), Answer(column, "ignore"))
     return table
 
 
@@ -61,8 +62,9 @@ def _is_the_missing_grade(table: Table, column: Column) -> bool:
 
 def _is_clearly_the_paper(table: Table, column: Column) -> bool:
     """Return whether the header and the cells say that the column is the paper, as `Substrate` over kraft does."""
+    # Of two headers such as `Grade` and `Paper`, the second has been marked unused, so the header is read afresh.
     by_header = read_header(column.number, column.label, table.name)
-    if by_header.role == "grade" and by_header.claim_rank < GUESSED_RANK:  # It only lost that role to another column.
+    if by_header.role == "grade" and not by_header.has_guessed_role:
         return True
     if by_header.role == "item" and name_key(column.label) != "material":
         return False  # `Material no.` names an item. Only a bare `Material` may be either the item or its paper.
@@ -83,7 +85,7 @@ def _hints_at_papers(table: Table, column: Column) -> bool:
         return True
     if mentions(column.label, SHADE_HEADERS):
         return table.most_cells_pass(column, lambda cell: mentions(cell_text(cell), SHADE_NAMES))
-    if column.role or table.column("grade") or mentions(column.label, FREE_TEXT_HEADERS):
+    if column.role != NO_ROLE or table.column("grade") or mentions(column.label, FREE_TEXT_HEADERS):
         return False  # Cells alone are too weak a sign beside a grade, or under a known header or one such as `Notes`.
     may_name_the_items = column == table.columns[0] and not table.column("item")
     if may_name_the_items:
@@ -143,20 +145,29 @@ def _varies_within(table: Table, column: Column, *roles: str) -> bool:
 
 
 def join_grade_columns(table: Table) -> Table:
-    """Join several columns of the role grade into one: `kraft` and `white` make the grade `kraft white`."""
-    grades = table.columns_of("grade")
-    if len(grades) < 2:
+    """Join several columns of the role grade into one: `kraft` and `white` make the grade `kraft white`.
+
+    The rows are changed in place, and the table is returned without the other columns.
+    """
+    grade_columns = table.columns_of("grade")
+    if len(grade_columns) < 2:
         return table
-    # The names must join in the same order in every file, wherever its columns stand. So a column whose `choice` is
-    # None comes first, and the others follow in the order in which the planner chose them.
-    choices_in_order = [None, *table.findings.column_choices.values()]
-    grades.sort(key=lambda column: choices_in_order.index(column.planners_choice))
-    kept_column, *other_columns = grades
+    # The names must join in the same order in every file, wherever its columns stand.
+    grade_columns.sort(key=lambda column: _turn_of_choice(table, column))
+    kept_column, *other_columns = grade_columns
     for row in table.rows:
-        names = [table.parse_cell(row, column, parse_name, if_bad="") for column in grades]
-        for column in grades:
+        names = [table.parse_cell(row, column, parse_name, if_bad="") for column in grade_columns]
+        for column in grade_columns:
             row.cells.pop(column.number, None)
         joined_name = " ".join(name for name in names if name and name not in DASHES)
         if joined_name:
             row.cells[kept_column.number] = joined_name
     return table.without_columns(other_columns)
+
+
+def _turn_of_choice(table: Table, column: Column) -> int:
+    """Return 1 if the planner's first choice was for this column's header, 2 if the second was, or 0 if none was."""
+    if column.planners_choice is None:
+        return 0
+    choices_in_order = list(table.findings.column_choices.values())  # Each choice names its header, so all differ.
+    return 1 + choices_in_order.index(column.planners_choice)

@@ -1,6 +1,6 @@
 """Finds the row that is a table's header, and asks the planner when no row is.
 
-The role "demand" is a quantity in pieces, and "tonnes" a quantity by weight. A column with `NO_ROLE` is unknown, and
+A role says what a column holds. It is `NO_ROLE` if the header is unknown, and "open" for the quantity still to ship.
 `choices` are the roles that the planner gave to headers. A winder makes reels, so its items have a width but no length.
 """
 
@@ -19,13 +19,16 @@ from multicut_xl.inputs.tables.headers import (
     ANY_COLUMN,
     MAX_COLUMNS,
     NO_ROLE,
-    OWN_ROLES_BY_TABLE,
+    PIECES_ROLE,
+    WEIGHT_ROLE,
     Column,
     counts_reels,
+    headerless_column,
+    is_read_as_order_list,
     mentions,
     with_m2_as_month,
 )
-from multicut_xl.inputs.tables.table import Row, Table, is_number
+from multicut_xl.inputs.tables.table import Answer, Row, Table, is_number
 from multicut_xl.inputs.tables.vocabulary import REEL_WIDTH_WORDS
 from multicut_xl.tables import TABLE_SPECS
 
@@ -50,18 +53,18 @@ def find_header(table_name: str, rows: Sequence[Row], choices: ColumnChoices) ->
 def _index_of_full_header(table_name: str, rows: Sequence[Row], choices: ColumnChoices) -> int | None:
     """Return the index of the first row that has all the roles that the table needs, or None if no row has.
 
-    A row that has them only through initials, such as W and L, may be data, and is tested against the rows under it.
+    In a header of two rows, with `Size` above `Width` and `Length`, the lower row's index is returned.
     """
     for index, row in enumerate(rows):
         if missing_roles(table_name, row.cells.values(), choices):
             continue
+        # A row that has the roles only through initials, such as W and L, may be data.
         rests_on_initials = bool(missing_roles(table_name, _cells_without_initials(row), choices))
         if rests_on_initials and _only_looks_like_a_header(rows, index, choices):
             continue
-        next_row_has_sizes = index + 1 < len(rows) and _names_both_sizes(rows[index + 1], choices)
-        if next_row_has_sizes and not _names_both_sizes(row, choices):  # `Size` stands over `Width` and `Length`.
-            return index + 1
-        return index
+        next_row_names_sides = index + 1 < len(rows) and _names_both_sides(rows[index + 1], choices)
+        is_upper_row_of_header = next_row_names_sides and not _names_both_sides(row, choices)
+        return index + 1 if is_upper_row_of_header else index
     return None
 
 
@@ -83,7 +86,7 @@ def missing_roles(table_name: str, cells: Iterable[Any], choices: ColumnChoices)
     roles = {column.role for column in columns}
     if "size" in roles:
         is_chosen = any(column.planners_choice for column in columns if column.role == "size")
-        if is_chosen or "item" in roles or "demand" in roles:  # Alone, `Size` may be a word in a title.
+        if is_chosen or "item" in roles or PIECES_ROLE in roles:  # Alone, `Size` may be a word in a title.
             roles |= {"width", "length"}
     return [role for role in _required_roles(table_name) if role not in roles]
 
@@ -99,49 +102,49 @@ def _required_roles(table_name: str) -> list[str]:
     """Return the roles that a header of this table must have."""
     if table_name == "items":
         return ["width", "length"]
-    if table_name in OWN_ROLES_BY_TABLE:  # These, such as the rolls, are no lists of items or orders.
-        return [column.name for column in TABLE_SPECS[table_name].columns if column.required]
-    return ["item"]
+    if is_read_as_order_list(table_name):  # The orders, the demand and the costs by period need only name their items.
+        return ["item"]
+    # Tables such as the rolls declare which of their columns they need.
+    return [column.name for column in TABLE_SPECS[table_name].columns if column.required]
 
 
 def header_columns(table_name: str, header: Row, choices: ColumnChoices) -> dict[int, Column]:
     """Return the columns that the row heads, by their number, each with the role that was chosen or is suggested."""
     columns = {number: read_column(number, cell, table_name, choices) for number, cell in header.cells.items()}
-    columns = with_m2_as_month(columns)
+    columns = with_m2_as_month(columns)  # Beside `M1` or `M3`, `M2` is a month and not square metres.
     if table_name == "items":
         return _with_winders_width(columns)
     return columns
 
 
 def _with_winders_width(columns: dict[int, Column]) -> dict[int, Column]:
-    """Give the role "width" to the columns that hold it in a winder's list: one of orders with no width and no length.
+    """In a list of orders that has no width and no length, find the width of a winder's reels under another header.
 
-    If the list has a column of sizes, that is the width where reels are counted, as in `Item, Size, Reels`. Otherwise
-    a header such as `Reel width` is, since the reel is then the product and not the paper that it is cut from.
+    In `Item, Size, Reels`, the size is the width. With no column of sizes, `Reel width` is.
     """
-    roles = _roles_with_reel_counts_as_demand(columns.values())
+    roles = _roles_with_reel_counts_as_pieces(columns.values())
     has_sides = bool(roles & {"width", "length"})
-    lists_orders = bool(roles & {"item", "demand", "tonnes", "order"})
-    if has_sides or not lists_orders:
+    is_a_list_of_orders = bool(roles & {"item", PIECES_ROLE, WEIGHT_ROLE, "order"})
+    if has_sides or not is_a_list_of_orders:
         return columns
-    lists_reels = "reel_length" in roles or any(counts_reels(column.label) for column in columns.values())
-    widths = {}
+    orders_are_reels = "reel_length" in roles or any(counts_reels(column.label) for column in columns.values())
+    width_columns = {}
     for number, column in columns.items():
         if "size" in roles:
-            is_the_width = lists_reels and column.role == "size"
+            is_the_width = orders_are_reels and column.role == "size"
         else:
             is_the_width = mentions(column.label, REEL_WIDTH_WORDS)
         if is_the_width and not column.planners_choice:
-            widths[number] = replace(column, role="width")
-    return columns | widths
+            width_columns[number] = replace(column, role="width")
+    return columns | width_columns
 
 
-def _roles_with_reel_counts_as_demand(columns: Iterable[Column]) -> set[str]:
+def _roles_with_reel_counts_as_pieces(columns: Iterable[Column]) -> set[str]:
     """Return the columns' roles, with a header such as `No. of reels` counted as a quantity."""
     roles = set()
     for column in columns:
         is_a_reel_count = counts_reels(column.label) and not column.planners_choice
-        roles.add("demand" if is_a_reel_count else column.role)
+        roles.add(PIECES_ROLE if is_a_reel_count else column.role)
     return roles
 
 
@@ -159,18 +162,19 @@ def _only_looks_like_a_header(rows: Sequence[Row], index: int, choices: ColumnCh
     has_numbers = any(is_number(cell) for cell in row.cells.values())
     if not has_numbers:
         return False
-    if len(rows) == 1:  # A header with no rows under it cannot be put to the test.
+    if len(rows) == 1:  # The only row there is cannot be put to the test, and passes.
         return False
+    # The row is read as a header of items, as that knows the initials of the sides.
     columns = header_columns("items", row, choices).values()
-    widths = [column for column in columns if column.role == "width"]
+    width_columns = [column for column in columns if column.role == "width"]
     for row_below in rows[index + 1 :]:
-        for width in widths:
-            if is_number(row_below.get(width)):
+        for width_column in width_columns:
+            if is_number(row_below.get(width_column)):
                 return False
     return True
 
 
-def _names_both_sizes(row: Row, choices: ColumnChoices) -> bool:
+def _names_both_sides(row: Row, choices: ColumnChoices) -> bool:
     """Return whether the row has a header for the width, and another for the length."""
     roles = {read_column(number, cell, "items", choices).role for number, cell in row.cells.items()}
     return "width" in roles and "length" in roles
@@ -183,10 +187,10 @@ def _is_a_winders_header(row: Row, choices: ColumnChoices) -> bool:
     there is just one other column.
     """
     columns = header_columns("items", row, choices).values()
-    roles = _roles_with_reel_counts_as_demand(columns)
+    roles = _roles_with_reel_counts_as_pieces(columns)
     if "width" not in roles or any(_may_be_a_sheet_length(column) for column in columns):
         return False
-    has_names_or_quantities = bool(roles & {"item", "demand", "open", "tonnes"})
+    has_names_or_quantities = bool(roles & {"item", PIECES_ROLE, "open", WEIGHT_ROLE})
     has_periods = any(column.period_kind for column in columns)
     return has_names_or_quantities or has_periods or len(columns) == 2
 
@@ -200,7 +204,7 @@ def _may_be_a_sheet_length(column: Column) -> bool:
 
 
 def report_missing_header(
-    table_name: str, grid: Grid, rows: list[Row], found: Findings, choices: ColumnChoices
+    table_name: str, grid: Grid, rows: list[Row], findings: Findings, choices: ColumnChoices
 ) -> None:
     """Record why none of the top rows is the table's header.
 
@@ -209,16 +213,15 @@ def report_missing_header(
     """
     if not rows:
         text = f"The {table_name} table is empty. Fill it in, under a header row."
-        found.add_fault(grid.message_at(grid.top, grid.left, text))
+        findings.add_fault(grid.message_at(grid.top, grid.left, text))
         return
     for row in rows:
         if table_name == "items" and _is_a_header_in_one_cell(row, choices):
             advice = "Split it into columns (Data > Text to Columns), or export it with commas, semicolons or tabs."
-            found.add_fault(
-                grid.message_at(row.number, min(row.cells), f"The whole header is in this one cell. {advice}")
-            )
+            text = f"The whole header is in this one cell. {advice}"
+            findings.add_fault(grid.message_at(row.number, min(row.cells), text))
             return
-    table = table_under_likeliest_header(table_name, grid, rows, found, choices)
+    table = table_under_likeliest_header(table_name, grid, rows, findings, choices)
     _ask_for_roles(table, _roles_to_ask_for(table, choices))
 
 
@@ -263,7 +266,7 @@ def _header_likeness(table_name: str, row: Row, choices: ColumnChoices) -> _Head
 
 
 def table_under_likeliest_header(
-    table_name: str, grid: Grid, rows: list[Row], found: Findings, choices: ColumnChoices
+    table_name: str, grid: Grid, rows: list[Row], findings: Findings, choices: ColumnChoices
 ) -> Table:
     """Return the rows as a table under the one that is most like a header, and record how its columns were read."""
     header = max(rows, key=lambda row: _header_likeness(table_name, row, choices))
@@ -271,8 +274,8 @@ def table_under_likeliest_header(
     headed_columns = tuple(column for column in columns if column.label)
     body = [row for row in rows if row.number > header.number]
     if not headed_columns:  # A message still needs a column to point at.
-        return Table(table_name, grid, header, (header.first_filled_column(),), body, found)
-    table = Table(table_name, grid, header, headed_columns, body, found)
+        return Table(table_name, grid, header, (header.first_filled_column(),), body, findings)
+    table = Table(table_name, grid, header, headed_columns, body, findings)
     for column in headed_columns:
         table.report_role(column)
     return table
@@ -287,8 +290,8 @@ def _ask_for_roles(table: Table, missing: Sequence[str]) -> None:
         misspelt = _column_spelt_like(table, role)
         if misspelt:
             text = f"{complaint} Is {quoted(misspelt.label)} meant to be it?{range_advice}"
-            place = Column(misspelt.number, label="")  # The text quotes the header already.
-            table.ask_planner(place, text, (misspelt, role))
+            place = headerless_column(misspelt.number)  # The text quotes the header already.
+            table.ask_planner(place, text, Answer(misspelt, role))
         else:
             complaints.append(complaint)
     if complaints:
@@ -319,6 +322,6 @@ def ask_about_unknown_columns(table: Table, trouble: str) -> None:
     commonest_roles = roles_of(table.name)[:_MOST_ROLES_NAMED]
     listed_roles = ", ".join(role for role in commonest_roles if role != "ignore")
     text = f"{trouble} What is in {headers}? The usual roles are {listed_roles} and ignore."
-    open_answers = [(column, NO_ROLE) for column in unknown]  # Nothing hints at their roles.
-    place = Column(unknown[0].number, label="")  # The text quotes the headers already.
+    open_answers = [Answer(column, NO_ROLE) for column in unknown]  # Nothing hints at their roles.
+    place = headerless_column(unknown[0].number)  # The text quotes the headers already.
     table.ask_planner(place, text, *open_answers)

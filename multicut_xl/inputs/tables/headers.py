@@ -20,11 +20,8 @@ from multicut_xl.settings import MAX_PERIODS
 from multicut_xl.tables import TABLE_SPECS
 
 ORDER_LINE_TABLES = ("orders", "trial")  # Each row of these is an order line.
-ITEM_AND_ORDER_TABLES = (
-    "items",
-    "demand",
-    *ORDER_LINE_TABLES,
-)  # These may be an order system's list, with any of its columns.
+# These may be an order system's list, with any of its columns.
+ITEM_AND_ORDER_TABLES = ("items", "demand", *ORDER_LINE_TABLES)
 MAX_COLUMNS = 3 * MAX_PERIODS
 LONGEST_HEADER = 255
 ANY_COLUMN = 0  # Stands for the number of a column whose place does not matter.
@@ -34,12 +31,13 @@ NO_ROLE = ""  # The header names nothing known, or it names a period.
 PIECES_ROLE = "demand"  # The column holds the ordered quantities, which are pieces unless its unit says otherwise.
 WEIGHT_ROLE = "tonnes"  # The column holds weights, in any unit.
 WEB_LENGTH_ROLE = "available"  # In a table of rolls, the column holds how much web there is.
-SHIPPED_AND_OPEN_ROLES = ("shipped", "open")  # These hold how much of an order has shipped, and how much is still to.
+SHIPPED_AND_OPEN_ROLES = ("shipped", "open")  # These hold how much of an order has shipped, and how much has not yet.
 
 # A rank says how good a column's claim to its role is. The lowest wins.
 CHOSEN_RANK = -2  # The planner chose the role for this reading.
 REMEMBERED_RANK = -1  # The planner chose the role on an earlier day.
 MAIN_NAME_RANK = 0  # The header is in the vocabulary's first group of names for the role. Later groups rank 1, 2, ...
+SECOND_NAME_RANK = 1
 LAST_KNOWN_RANK = 9  # The role is no guess, but yields to every name in the vocabulary.
 GUESSED_RANK = 50  # The role rests on less than a known name.
 WEAK_GUESS_RANK = 51  # The role yields even to a guess.
@@ -64,9 +62,9 @@ OWN_ROLES_BY_TABLE = {
     for table_name, spec in TABLE_SPECS.items()
     if table_name not in ITEM_AND_ORDER_TABLES and not spec.period_column
 }
-ORDER_ROLES = tuple(
-    role for role in vocabulary.ORDER_HEADERS_BY_ROLE if role not in ("unused", "unit", "due", "size", "order")
-)
+_ROLES_NOT_SUGGESTED = ("unused", "unit", "due", "size", "order")
+# In a list of orders, one of these is suggested for a misspelt header.
+ORDER_ROLES = tuple(role for role in vocabulary.ORDER_HEADERS_BY_ROLE if role not in _ROLES_NOT_SUGGESTED)
 
 # This matches "week 3", "d1" or "2027 kw 12".
 _NUMBERED_PERIOD = re.compile(
@@ -76,6 +74,7 @@ _NUMBERED_MONTH = re.compile(r"(?P<start>.*?[Mm])(?P<number>[0-9]+)")  # The sta
 _DAY_WORDS = WEEKDAYS.keys() | {"today", "tomorrow", "weekend"}
 # These may stand beside a day or a month, as in "Mon pm", "3rd Mar" or "w/c 15 Mar".
 _WORDS_BESIDE_DAYS = {"st", "nd", "rd", "th", "am", "pm", "next", "early", "late", "night", "w", "c", "e", "feira"}
+_TABLES_WITH_INITIALS = ("items", "rolls")  # These must have a width, so W and L are read as sizes in them.
 _LENGTH_ROLES = ("width", "length", "size", "roll_width", "reel_length")
 _UNIT_IN_BRACKETS = re.compile(r"(?P<title>.+?)[(\[](?P<unit>[^,;)\]]*)")  # "Width (mm)" or "Qty [pcs, net]".
 # This matches "Width in mm", "width_mm", "Overrun%" or "WidthMM".
@@ -112,13 +111,12 @@ _NO_CLAIM = _Claim(NO_ROLE, MAIN_NAME_RANK)
 class Column:
     """Describes a column of an input table. Its `number` is 1 for column A, and its `label` is its header's text.
 
-    Its `role` is `NO_ROLE` if the header names nothing known, as a period's does. A quantity has the role "demand"
-    if it is in pieces, and "tonnes" if it is a weight. Of two columns with one role, the one of lower `rank` keeps
-    the role. `choice` is what the planner said about the column.
+    `planners_choice` is the role and the unit that the planner gave the column, if any. `weekday` is set, with Monday
+    as 0, once the headers beside it have shown that the column is a day.
 
-    One column of cells may count as two. Sizes such as 700 x 1000 are a width and a length, each with the `side` of
-    the x that it takes, 0 or 1. Quantities whose units are in the column `unit_column_number` are pieces on some rows
-    and tonnes on the others.
+    One column of the sheet may stand behind two of these. Sizes such as 700 x 1000 are a width and a length, whose
+    `side_of_size` is 0 before the x and 1 after it. Quantities whose units are in the column `unit_column_number` are
+    pieces on some rows and weights on the others.
     """
 
     number: int
@@ -130,6 +128,16 @@ class Column:
     weekday: int | None = None
     planners_choice: ColumnChoice | None = None
     unit_column_number: int | None = None
+
+    @property
+    def has_main_name(self) -> bool:
+        """Return whether the role rests on its usual header, such as `Shipped`, and not on one such as `Delivered`."""
+        return self.claim_rank == MAIN_NAME_RANK
+
+    @property
+    def has_guessed_role(self) -> bool:
+        """Return whether the role rests neither on the planner's choice nor on a known header."""
+        return self.claim_rank >= GUESSED_RANK
 
     @property
     def period_kind(self) -> str:
@@ -145,6 +153,19 @@ class Column:
         if not kind and self.planners_choice:
             return "chosen"
         return kind
+
+
+def headerless_column(column_number: int) -> Column:
+    """Return a column with no header and no role. A message can point at it, and then names only its letter."""
+    return Column(column_number, label="")
+
+
+def is_read_as_order_list(table_name: str) -> bool:
+    """Return whether the table shares the roles of a list of orders, as the items and their demand do.
+
+    Other tables, such as the rolls and the runs, have roles of their own.
+    """
+    return table_name not in OWN_ROLES_BY_TABLE
 
 
 class _HeaderParts(NamedTuple):
@@ -169,30 +190,39 @@ def read_header(column_number: int, cell: Any, table_name: str) -> Column:
     role, rank = _claim_of(header, parts, table_name)
     unit = parts.unit
     if not unit and role != "grammage":  # The m2 of a grammage's g/m2 must not pass for an area.
-        likely_units = LENGTH_UNITS if role in _LENGTH_ROLES else WEIGHT_AREA_AND_BULK_UNITS
-        unit = unit_mentioned(parts.text_to_search, likely_units)
+        # Any column but a length may hold quantities. Those are pieces by default, so only other units are sought.
+        units_to_seek = LENGTH_UNITS if role in _LENGTH_ROLES else WEIGHT_AREA_AND_BULK_UNITS
+        unit = unit_mentioned(parts.text_to_search, units_to_seek)
     return Column(column_number, header, role, unit, rank)
 
 
 def _claim_of(header: str, parts: _HeaderParts, table_name: str) -> _Claim:
-    """Return the role that the header points to: by a known name such as `SKU`, or else by a guess.
-
-    `Basis (gsm)` is guessed to be the grammage by its unit, and `Finished width` the width by one of its words.
-    """
+    """Return the role that the header points to: by a known name such as `SKU`, or else by a guess."""
     name = name_key(parts.title)
     claims_by_name = _CLAIMS_BY_TABLE.get(table_name, _ORDER_CLAIMS)
-    role, rank = claims_by_name.get(name, _NO_CLAIM)
-    if len(name) == 1 and table_name not in ("items", "rolls"):  # Where no sizes are needed, W may be Wednesday.
-        return _Claim(NO_ROLE, rank)
-    if role in (NO_ROLE, "demand") and _is_surely_a_period(header):  # "Qty (Mon)" may be one of several periods.
-        return _Claim(NO_ROLE, rank)
-    if not role and is_total_label(parts.title):
-        return _Claim("total", rank)
-    if role in (NO_ROLE, "unused") and parts.unit == "g/m2":
+    claim = claims_by_name.get(name, _NO_CLAIM)
+    may_be_a_days_initial = len(name) == 1 and table_name not in _TABLES_WITH_INITIALS  # W may be Wednesday.
+    is_a_period = claim.role in (NO_ROLE, PIECES_ROLE) and _is_surely_a_period(header)  # `Qty (Mon)` is one.
+    if may_be_a_days_initial or is_a_period:
+        return claim._replace(role=NO_ROLE)
+    if claim.role in (NO_ROLE, "unused"):
+        return _guessed_claim(parts, table_name, claim)
+    return claim
+
+
+def _guessed_claim(parts: _HeaderParts, table_name: str, claim_by_name: _Claim) -> _Claim:
+    """Guess the role of a header whose name is unknown, or is known only as "unused". Else return `claim_by_name`.
+
+    `Total North` is a total. `Weight (gsm)` is the grammage, by its unit. `Finished width` is the width, by one word.
+    """
+    is_unknown = claim_by_name.role == NO_ROLE
+    if is_unknown and is_total_label(parts.title):
+        return _Claim("total", MAIN_NAME_RANK)
+    if parts.unit == "g/m2":
         return _Claim("grammage", GUESSED_RANK)
-    if role or table_name in OWN_ROLES_BY_TABLE:  # Only in a list of orders is a role guessed from a word.
-        return _Claim(role, rank)
-    return _claim_by_a_word(parts.title)
+    if is_unknown and is_read_as_order_list(table_name):
+        return _claim_by_a_word(parts.title)
+    return claim_by_name
 
 
 def _claim_by_a_word(title: str) -> _Claim:
@@ -222,28 +252,26 @@ def _split_header(header: str) -> _HeaderParts:
         return _split_off_last_word(header)
     spelling = re.sub(r"(?i)^(in|en) ", "", bracketed["unit"].strip())  # "in mm" becomes "mm".
     unit = unit_named(spelling)
-    if unit == "pieces" and unit_mentioned(
-        header, WEIGHT_AREA_AND_BULK_UNITS
-    ):  # "Qty (sheets, x1000)" is not in pieces.
-        unit = ""
+    if unit == "pieces" and unit_mentioned(header, WEIGHT_AREA_AND_BULK_UNITS):
+        unit = ""  # "Qty (sheets, x1000)" is not in pieces.
     return _HeaderParts(bracketed["title"], unit, text_to_search=header)
 
 
 def _split_off_last_word(header: str) -> _HeaderParts:
-    """Split a header that ends in a unit, such as `Width in mm`, into its title and that unit.
-
-    A last word for pieces may be part of the name, as in `Good sheets`, and one such as the 1000 of `Week 1000` part of
-    a period. Such a header gets no unit here. It keeps its last word, unless it names an amount, as `Stock pcs` does.
-    """
+    """Split a header that ends in a unit, such as `Width in mm`, into its title and that unit."""
+    whole_header = _HeaderParts(header, text_to_search=header)
     match = _UNIT_AT_END.fullmatch(header)
     unit = unit_named(match["unit"]) if match else ""
     if not match or not unit:
-        return _HeaderParts(header, text_to_search=header)
-    if unit != "pieces" and not _is_surely_a_period(header):
+        return whole_header
+    # "Sheets" and "1000" both spell units, but in `Good sheets` and `Week 1000` they are part of the name.
+    may_be_part_of_name = unit == "pieces" or _is_surely_a_period(header)
+    if not may_be_part_of_name:
         return _HeaderParts(match["title"], unit)
-    follows_an_amount = mentions(match["title"], "qty|demand|stock|backlog|open|shipped")
-    title = match["title"] if follows_an_amount else header
-    return _HeaderParts(title, text_to_search=header)
+    if mentions(match["title"], "qty|demand|stock|backlog|open|shipped"):
+        # `Stock pcs` is just `Stock`. Its unit is left open, as another word may name one, as in `Qty kg pcs`.
+        return _HeaderParts(match["title"], text_to_search=header)
+    return whole_header
 
 
 @lru_cache(maxsize=4096)
@@ -335,13 +363,14 @@ def with_m2_as_month(columns: dict[int, Column]) -> dict[int, Column]:
 
 @lru_cache(maxsize=4096)
 def _period_kind_of_text(header: str) -> str:
-    """Return the `period_kind` of a header that is no date, such as "day" for `Qty Mon` or "week #" for `Week 3`."""
+    """Return the kind of period in a header that is no date, such as "day" for `Qty Mon` or "week #" for `Week 3`."""
     text = _bare_period(header)
     if not text:
         return ""
     words = re.findall(r"[^\W\d]+", text)
     if not words:
-        is_a_unit = text != header and unit_named(text)  # In "Qty 1000" it means thousands, but a bare 1000 does not.
+        had_other_words = text != header
+        is_a_unit = had_other_words and unit_named(text)  # In "Qty 1000" it means thousands, but a bare 1000 does not.
         return "" if is_a_unit else "number"
     numbered = _NUMBERED_PERIOD.fullmatch(text)
     if numbered:

@@ -1,15 +1,17 @@
-"""Stops the reading of a table that is far too large, before all of it has been looked at."""
+"""Stops the reading of a table that is far too large, before all of it has been looked at.
+
+A column's role says what it holds. Of several columns that claim one role, the lowest `claim_rank` is the likeliest.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import islice
 
 from multicut_xl.inputs.cells.dates import possible_dates
 from multicut_xl.inputs.cells.grids import Grid
 from multicut_xl.inputs.cells.values import Findings
-from multicut_xl.inputs.tables.headers import MAX_COLUMNS
+from multicut_xl.inputs.tables.headers import MAX_COLUMNS, Column
 from multicut_xl.inputs.tables.table import TOO_MANY_ITEMS, TOO_MANY_PERIODS, Row, Table
 from multicut_xl.settings import MAX_ITEMS, MAX_PERIODS
 from multicut_xl.tables import TABLE_SPECS
@@ -19,16 +21,18 @@ _FAR_TOO_MANY_ITEMS = 3 * MAX_ITEMS
 _FAR_TOO_MANY_DAYS = MAX_PERIODS + 10
 
 
-def refusing_wide_rows(table_name: str, grid: Grid, rows: Iterator[Row], found: Findings) -> Iterator[Row]:
+def refusing_wide_rows(table_name: str, grid: Grid, rows: Iterator[Row], findings: Findings) -> Iterator[Row]:
     """Yield the rows, but raise `InputError` at one that has more than `MAX_COLUMNS` cells."""
     for row in rows:
         if len(row.cells) > MAX_COLUMNS:
-            if table_name == "items" or TABLE_SPECS[table_name].period_column:
+            # The items may have their demand beside them, in a column for each period.
+            may_have_period_columns = table_name == "items" or TABLE_SPECS[table_name].period_column
+            if may_have_period_columns:
                 text = TOO_MANY_PERIODS
             else:
                 text = f"There are more than {MAX_COLUMNS} columns. Remove those that {table_name} does not need."
-            found.add_fault(grid.message_at(row.number, max(row.cells), text))
-            raise found.as_error()
+            findings.add_fault(grid.message_at(row.number, max(row.cells), text))
+            raise findings.as_error()
         yield row
 
 
@@ -37,9 +41,7 @@ def add_rows(table: Table, rows: Iterator[Row]) -> None:
     spec = TABLE_SPECS[table.name]
     if table.name == "history":  # It may go back any number of days, so it has no limit.
         table.rows.extend(rows)
-    elif (
-        spec.since_format == 1
-    ):  # The tables of the first workbook format have no limit on rows, only on items and periods.
+    elif spec.since_format == 1:  # The first workbook format limits only the items and the periods, not the rows.
         _add_rows_counting_items(table, rows)
     else:
         _add_rows_up_to(table, rows, spec.max_rows)
@@ -56,12 +58,9 @@ def _add_rows_up_to(table: Table, rows: Iterator[Row], most_rows: int) -> None:
 
 def _add_rows_counting_items(table: Table, rows: Iterator[Row]) -> None:
     """Add the rows to the table, but raise `InputError` once they have far too many different items or due dates."""
-    # Roles are not settled yet, so several columns may have one. The likeliest has the lowest rank, and is put first.
-    columns_by_rank = sorted(table.columns, key=lambda column: column.claim_rank)
-    ranked = replace(table, columns=tuple(columns_by_rank))
-    name_column = ranked.column("item")
-    item_columns = [name_column] if name_column else ranked.columns_of("width", "length", "size")
-    due_column = None if table.period_columns() else ranked.column("due")
+    name_column = _likeliest_column(table, "item")
+    item_columns = [name_column] if name_column else _likeliest_first(table.columns_of("width", "length", "size"))
+    due_column = None if table.period_columns() else _likeliest_column(table, "due")
     items = set()
     days = set()
     for row in rows:
@@ -77,3 +76,13 @@ def _add_rows_counting_items(table: Table, rows: Iterator[Row]) -> None:
             if len(days) > _FAR_TOO_MANY_DAYS:
                 table.add_fault(row, due_column, TOO_MANY_PERIODS)
                 raise table.findings.as_error()
+
+
+def _likeliest_column(table: Table, role: str) -> Column | None:
+    """Return the column with the best claim to the role, if any claims it. Several may, as roles are settled later."""
+    candidates = _likeliest_first(table.columns_of(role))
+    return candidates[0] if candidates else None
+
+
+def _likeliest_first(columns: list[Column]) -> list[Column]:
+    return sorted(columns, key=lambda column: column.claim_rank)

@@ -1,4 +1,8 @@
-"""Makes a table of a grid: finds the header, which may take two rows, and keeps the rows under it."""
+"""Makes a table of a grid: finds the header, which may take two rows, and keeps the rows under it.
+
+A role says what a column holds, and `choices` are the roles that the planner gave to headers. `findings` carries those
+choices, and collects the faults and the notes.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +13,7 @@ from typing import Any, NamedTuple
 
 from multicut_xl.inputs.cells.grids import Grid
 from multicut_xl.inputs.cells.numbers import WEIGHT_UNITS
-from multicut_xl.inputs.cells.values import Findings, cell_text, quoted, raise_if_excel_error
+from multicut_xl.inputs.cells.values import BadCell, Findings, cell_text, quoted, raise_if_excel_error
 from multicut_xl.inputs.tables.choices import ColumnChoices, choices_for_named_range, with_chosen_role
 from multicut_xl.inputs.tables.grade_columns import join_grade_columns
 from multicut_xl.inputs.tables.header_row import (
@@ -18,7 +22,7 @@ from multicut_xl.inputs.tables.header_row import (
     header_columns,
     report_missing_header,
 )
-from multicut_xl.inputs.tables.headers import Column, unit_mentioned
+from multicut_xl.inputs.tables.headers import WEIGHT_ROLE, Column, headerless_column, unit_mentioned
 from multicut_xl.inputs.tables.limits import add_rows, refusing_wide_rows
 from multicut_xl.inputs.tables.margins import check_margin, rows_inside
 from multicut_xl.inputs.tables.merged import fill_merged
@@ -33,7 +37,7 @@ _MOST_CELLS_IN_A_REMARK = 2  # "Rows:, 12" has so many.
 
 
 class _Header(NamedTuple):
-    """Holds a table's columns, and the cells of the one or two rows of its header, which a report may repeat."""
+    """Holds a table's columns, and the cells of those rows of its header that a report may repeat on each page."""
 
     columns: tuple[Column, ...]
     cells_by_row: list[dict[int, Any]]
@@ -42,44 +46,63 @@ class _Header(NamedTuple):
 def read_table(
     name: str,
     grid: Grid,
-    found: Findings,
-    others: Sequence[Grid] = (),
-    needed: bool = False,
-    version: int = FORMAT_VERSION,
+    findings: Findings,
+    other_grids: Sequence[Grid] = (),
+    is_needed: bool = False,
+    format_version: int = FORMAT_VERSION,
 ) -> Table | None:
     """Return the table `name`, such as "items", that the grid holds, with each column's role settled.
 
-    Return None if the grid has no header, which is a fault unless the grid is empty and the table is not `needed`.
-    `others` are the workbook's other inputs, which may lie right beside the grid. `version` is the workbook's format.
+    Return None if the grid has no header. That is a fault, unless the grid is empty and the table is not needed.
+    `other_grids` are the workbook's other inputs, which may lie right beside this one.
     """
-    is_named_range = grid.height is not None
-    choices = choices_for_named_range(name, found.column_choices) if is_named_range else found.column_choices
-    margin_rows: list[Row] = []  # `rows_inside` fills this as the rows are read.
-    rows = (row for row in rows_inside(grid, margin_rows) if not _is_ruled_line(row))
-    top_rows = list(islice(refusing_wide_rows(name, grid, rows, found), ROWS_SEARCHED_FOR_HEADER))
+    margin_rows: list[Row] = []  # As the rows are read, the cells just outside a named range are put in here.
+    unread_rows = (row for row in rows_inside(grid, margin_rows) if not _is_ruled_line(row))
+    top_rows = list(islice(refusing_wide_rows(name, grid, unread_rows, findings), ROWS_SEARCHED_FOR_HEADER))
+    choices = _choices_that_apply(name, grid, findings)
     header_index = find_header(name, top_rows, choices)
     if header_index is None:
-        if top_rows or needed:
-            report_missing_header(name, grid, top_rows, found, choices)
+        if top_rows or is_needed:
+            report_missing_header(name, grid, top_rows, findings, choices)
         return None
 
     header = _whole_header(name, top_rows, header_index, choices)
-    table = Table(name, grid, top_rows[header_index], header.columns, rows=[], findings=found)
-    for column in table.columns:  # A header that is an error value, such as #REF!, is a fault.
-        table.parse_cell(table.header, column, raise_if_excel_error, if_bad=None)
-    rows_below = chain(top_rows[header_index + 1 :], rows)
+    table = Table(name, grid, top_rows[header_index], header.columns, rows=[], findings=findings)
+    _check_for_errors_in_header(table)
+    rows_below = chain(top_rows[header_index + 1 :], unread_rows)
     without_repeated_headers = (row for row in rows_below if row.cells not in header.cells_by_row)
     add_rows(table, without_repeated_headers)
 
-    table = settle_roles(table, version)
+    table = settle_roles(table, format_version)
+    _mend_and_check_cells(table, title_rows=top_rows[:header_index])
+    check_margin(table, margin_rows, other_grids)
+    table = without_closed_rows(table)
+    return join_grade_columns(table)
+
+
+def _choices_that_apply(table_name: str, grid: Grid, findings: Findings) -> ColumnChoices:
+    """Return the planner's choices for this grid. One made for an export must not change a named range's own column."""
+    if grid.is_named_range:
+        return choices_for_named_range(table_name, findings.column_choices)
+    return findings.column_choices
+
+
+def _check_for_errors_in_header(table: Table) -> None:
+    """Record a fault for each header that is an error value, such as #REF!."""
+    for column in table.columns:
+        try:
+            raise_if_excel_error(table.header.get(column))
+        except BadCell as bad:
+            table.add_fault(table.header, column, str(bad))
+
+
+def _mend_and_check_cells(table: Table, title_rows: Sequence[Row]) -> None:
+    """Mend the table's cells in place, and record the faults and notes that its layout calls for."""
     fill_merged(table)
     _mend_order_numbers(table)
     _check_unheaded_cells(table)
-    _note_units_in_titles(table, top_rows[:header_index])
+    _note_units_in_titles(table, title_rows)
     _note_hidden_rows(table)
-    check_margin(table, margin_rows, others)
-    table = without_closed_rows(table)
-    return join_grade_columns(table)
 
 
 def _is_ruled_line(row: Row) -> bool:
@@ -97,18 +120,18 @@ def _whole_header(table_name: str, top_rows: Sequence[Row], header_index: int, c
     cells_by_row = [main_row.cells]
     if header_index > 0:
         row_above = top_rows[header_index - 1]
-        if row_above.number == main_row.number - 1:  # No empty row lies between the two.
+        if row_above.number == main_row.number - 1:  # With an empty row between the two, the upper one is a title.
             columns |= columns_from_row_above(table_name, columns, row_above)
     if header_index + 1 < len(top_rows):
         row_below = top_rows[header_index + 1]
         completed_columns = columns_from_row_below(table_name, columns, row_below)
         if completed_columns:
             columns |= completed_columns
-            cells_by_row.append(row_below.cells)
+            cells_by_row.append(row_below.cells)  # It is among the rows under the header, and must be skipped there.
     left_to_right = [columns[number] for number in sorted(columns)]
-    # A second row may have given a column another label or unit, so the choices are applied again.
-    headed_columns = tuple(with_chosen_role(column, table_name, choices) for column in left_to_right if column.label)
-    return _Header(headed_columns, cells_by_row)
+    # A second row may have given a column another label or unit, so the planner's choices are applied again.
+    headed_columns = [with_chosen_role(column, table_name, choices) for column in left_to_right if column.label]
+    return _Header(tuple(headed_columns), cells_by_row)
 
 
 def _mend_order_numbers(table: Table) -> None:
@@ -129,39 +152,38 @@ def _mend_order_numbers(table: Table) -> None:
 def _check_unheaded_cells(table: Table) -> None:
     """Record a fault for each number in a column with no header, and one note for each such column with other cells.
 
-    The numbers may be demand, or a stray separator may have pushed a row to the right. A number left of the first
-    header, such as a row's index, and one in a short remark, get only the note.
+    Such a number may be demand, or a stray separator may have pushed its row to the right.
     """
     headed_column_numbers = {column.number for column in table.columns}
     if table.grid.sheet:
         advice = "Give the column a header, or clear the cell."
-    else:
+    else:  # The cells are on no sheet, so they may come from a text file.
         advice = "Give the column a header, or clear the cell; if a separator split a value in this row, put it in "
         advice += "quotes."
     noted_column_numbers = set()
     for row in table.rows:
         for column_number in row.cells.keys() - headed_column_numbers:
             cell = row.cells[column_number]
-            is_among_the_data = column_number > min(headed_column_numbers) and len(row.cells) > _MOST_CELLS_IN_A_REMARK
-            if is_among_the_data and is_number(cell):
-                table.add_fault(
-                    row, Column(column_number, ""), f"{quoted(cell)} is in a column with no header. {advice}"
-                )
+            may_be_a_row_index = column_number < min(headed_column_numbers)
+            is_in_a_remark = len(row.cells) <= _MOST_CELLS_IN_A_REMARK
+            if not may_be_a_row_index and not is_in_a_remark and is_number(cell):
+                text = f"{quoted(cell)} is in a column with no header. {advice}"
+                table.add_fault(row, headerless_column(column_number), text)
             elif column_number not in noted_column_numbers:
                 noted_column_numbers.add(column_number)
-                table.add_note(row, Column(column_number, ""), "This column has no header, and was not used.")
+                table.add_note(row, headerless_column(column_number), "This column has no header, and was not used.")
 
 
 def _note_units_in_titles(table: Table, title_rows: Sequence[Row]) -> None:
     """Note a title such as `Orders in kg` or `In thousands` over a table whose quantities are read as pieces."""
-    if table.name == "rolls" or table.column("tonnes"):
+    if table.name == "rolls" or table.column(WEIGHT_ROLE):
         return  # These quantities are not read as pieces.
     units_other_than_pieces = (*WEIGHT_UNITS, "bulk")  # "bulk" is a unit of many pieces, such as reams or thousands.
     for row in title_rows:
         for column_number, cell in row.cells.items():
             if isinstance(cell, str) and unit_mentioned(cell, units_other_than_pieces):
                 text = f"The title says {quoted(cell)}, but quantities were read as single pieces. Check that they are."
-                table.add_note(row, Column(column_number, ""), text)
+                table.add_note(row, headerless_column(column_number), text)
 
 
 def _note_hidden_rows(table: Table) -> None:

@@ -7,14 +7,15 @@ from collections.abc import Iterable, Iterator
 
 from multicut_xl.inputs.cells.grids import MARGIN_COLUMNS_BESIDE, MARGIN_ROWS_BELOW, Grid
 from multicut_xl.inputs.cells.values import cell_text, quoted
-from multicut_xl.inputs.tables.headers import MAIN_NAME_RANK, NO_ROLE, is_total_label, period_kind_of, read_header
+from multicut_xl.inputs.tables.headers import NO_ROLE, WEIGHT_ROLE, is_total_label, period_kind_of, read_header
 from multicut_xl.inputs.tables.table import Row, Table, filled_rows, is_number
 from multicut_xl.inputs.tables.vocabulary import LABEL_ROLES
 
-# An older workbook may have a column of its own beside a range, under a name that means something only now.
+# Beside a range, a header with one of these roles gets only a note. Either the role is of no use to a plan, or a later
+# format added it, so that an older workbook may use the name for a column of the planner's own.
 _ROLES_ONLY_NOTED = (
-    NO_ROLE, "unused", "total", *LABEL_ROLES, "tonnes", "overrun", "underrun", "hours", "shipped", "open", "tolerance",
-    "late_cost", "spoilage", "filler", "machine", "machines", "reel_length", "status",
+    NO_ROLE, "unused", "total", *LABEL_ROLES, WEIGHT_ROLE, "overrun", "underrun", "hours", "shipped", "open",
+    "tolerance", "late_cost", "spoilage", "filler", "machine", "machines", "reel_length", "status",
 )  # fmt: skip
 
 
@@ -43,24 +44,23 @@ def rows_inside(grid: Grid, margin_rows: list[Row]) -> Iterator[Row]:
 def check_margin(table: Table, margin_rows: list[Row], other_grids: Iterable[Grid]) -> None:
     """Record a fault or a note for a header just beside the table's range, and for each row just below the range.
 
-    Cells that belong to one of the workbook's other inputs are passed over. A lone cell counts only in the very first
-    row below, as further down it is a remark.
+    Cells that belong to one of the workbook's other inputs, in `other_grids`, are passed over.
     """
     grid = table.grid
     neighbours = [other for other in other_grids if other is not grid and other.sheet == grid.sheet]
     last_column = math.inf if grid.width is None else grid.left + grid.width - 1
-    first_row_below = grid.top if grid.height is None else grid.top + grid.height
+    first_row_below = math.inf if grid.height is None else grid.top + grid.height
     for row in margin_rows:
         in_margin = _up_to_column(row, last_column + MARGIN_COLUMNS_BESIDE)
-        if any(_overlaps(in_margin, neighbour) for neighbour in neighbours):
-            if row.number >= first_row_below:
-                return  # Another input starts below the range, and the margin ends there.
-            continue  # Another input stands beside the range.
-        if in_margin.cells and row.number == table.header.number:
-            _check_header_beside(table, row)
+        is_in_another_input = any(_overlaps(in_margin, neighbour) for neighbour in neighbours)
+        if row.number < first_row_below:  # The cells are beside the range, where only a header matters.
+            if row.number == table.header.number and in_margin.cells and not is_in_another_input:
+                _check_header_beside(table, row)
             continue
+        if is_in_another_input:
+            return  # That input starts below the range, and the margin ends there.
         under_range = _up_to_column(row, last_column)
-        fewest_cells = 1 if row.number <= first_row_below else 2
+        fewest_cells = 1 if row.number == first_row_below else 2  # Further down, a lone cell is a remark.
         if len(under_range.cells) >= fewest_cells:
             _check_row_below(table, under_range)
 
@@ -77,25 +77,23 @@ def _overlaps(row: Row, grid: Grid) -> bool:
 
 
 def _check_header_beside(table: Table, row: Row) -> None:
-    """Refuse a header just beside the range if it was surely meant to be read, as `Fri` or `stock`. Note any other.
+    """Record a fault for a header beside the range that was surely meant to be read, as `Fri` was. Note any other.
 
     `row` has the cells beside the table's header. A `Total` there needs no note.
     """
     column_number = min(row.cells)
     column = read_header(column_number, row.cells[column_number], table.name)
     complaint = f"{quoted(column.label)} is just beside the range {table.name}"
-    has_its_main_name = (
-        column.claim_rank == MAIN_NAME_RANK
-    )  # `item` has, but not another name for it, such as `product`.
-    is_a_known_column = has_its_main_name and column.role not in _ROLES_ONLY_NOTED
-    if is_a_known_column or period_kind_of(column.label):
+    names_an_input = column.has_main_name and column.role not in _ROLES_ONLY_NOTED  # `stock` does, `on hand` does not.
+    names_a_period = bool(period_kind_of(column.label))
+    if names_an_input or names_a_period:
         table.add_fault(row, column, f"The column {complaint}. {_advice_to_extend(table)}")
     elif column.role != "total":
         table.add_note(row, column, f"{complaint}, and was not read.")
 
 
 def _check_row_below(table: Table, row: Row) -> None:
-    """Refuse a row just below the range if it has a name and a number, as `S13, 700` has. Note any other but totals."""
+    """Record a fault for a row below the range with a name and a number, as `S13, 700`. Note any other but a total."""
     first_column = row.first_filled_column()
     first_text = cell_text(row.get(first_column))
     # With a width, only a bare "Total" is a total, as "Total Care" may then be an item.

@@ -1,11 +1,21 @@
-"""Fills in merged cells. A file keeps the value only in the first of them, but the planner sees it in all."""
+"""Fills in merged cells. A file keeps the value only in the first of them, but the planner sees it in all.
+
+A column's role says what it holds. It is `NO_ROLE` if the header is unknown, or is a period.
+"""
 
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 
 from multicut_xl.inputs.cells.values import quoted
-from multicut_xl.inputs.tables.headers import NO_ROLE, Column
+from multicut_xl.inputs.tables.headers import (
+    NO_ROLE,
+    PIECES_ROLE,
+    SHIPPED_AND_OPEN_ROLES,
+    WEB_LENGTH_ROLE,
+    WEIGHT_ROLE,
+    Column,
+)
 from multicut_xl.inputs.tables.table import Row, Table, is_number
 from multicut_xl.tables import TABLE_SPECS
 
@@ -52,13 +62,15 @@ def _fill_block(table: Table, rows: list[Row], columns: list[Column]) -> None:
 
 
 def _holds_amounts(table: Table, column: Column) -> bool:
-    """Return whether the column holds amounts, such as pieces or tonnes, which would count twice if repeated."""
-    if column.role in ("shipped", "open"):
+    """Return whether the column holds amounts, such as pieces, weights or web, which would count twice if repeated."""
+    if column.role in SHIPPED_AND_OPEN_ROLES:  # These are quantities, whether or not the table declares them.
         return True
     table_spec = TABLE_SPECS[table.name]
-    if column.role in table_spec.column_names:  # The table declares this column. "available" is a roll's length of web.
-        return table_spec[column.role].kind in ("pieces", "tonnes") or column.role == "available"
-    # The role "demand" is a quantity in pieces.
-    if table.name in ("items", "demand"):  # There, a column with no role may be a period's demand.
-        return column.role in (NO_ROLE, "demand", "tonnes", "total")
-    return column.role in ("demand", "total")
+    is_declared = column.role in table_spec.column_names
+    if is_declared:
+        kind = table_spec.columns_by_name[column.role].kind
+        return kind in ("pieces", "tonnes") or column.role == WEB_LENGTH_ROLE
+    if column.role in (PIECES_ROLE, "total"):
+        return True
+    # The items and their demand declare no column of demand. It may be in weights, or in periods, which have no role.
+    return table.name in ("items", "demand") and column.role in (WEIGHT_ROLE, NO_ROLE)

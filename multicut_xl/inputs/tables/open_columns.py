@@ -1,9 +1,8 @@
 """Settles the columns that say how much of an order line has shipped, or is still open.
 
-Those two are called the parts of the line's quantity. The quantity itself has the role "demand" if it is in pieces,
-and "tonnes" if it is a weight. A column's `rank` is `MAIN_NAME_RANK` under its role's usual header, such as `Shipped`.
-It is higher, and so worse, under another such as `Delivered`, and lower if the role is the planner's `choice`. A named
-range is in the planner's own workbook, and any other table is an export. In `LINE_TABLES` each row is an order line.
+Their roles are "shipped" and "open", and each is called a part of the line's quantity. A column with `NO_ROLE` is
+unknown, and one that is "unused" is not read. A table that `is_named_range` is in a Multicut workbook, and any other
+is an export from another system.
 """
 
 from __future__ import annotations
@@ -20,13 +19,16 @@ from multicut_xl.inputs.tables.headers import (
     MAIN_NAME_RANK,
     NO_ROLE,
     ORDER_LINE_TABLES,
+    PIECES_ROLE,
+    SHIPPED_AND_OPEN_ROLES,
+    WEIGHT_ROLE,
     Column,
     as_plain_words,
     has_vague_header,
     mentions,
 )
 from multicut_xl.inputs.tables.status_column import NO_WORDS, YES_WORDS, texts_that_close_a_row
-from multicut_xl.inputs.tables.table import Row, Table, is_date
+from multicut_xl.inputs.tables.table import Answer, Row, Table, is_date
 from multicut_xl.inputs.tables.vocabulary import NOT_DEMAND_WORDS, SHIPPED_HEADER, STILL_OPEN_HEADER
 
 _FEW_PIECES = 50  # Of a few reels, just one may well have shipped.
@@ -36,22 +38,27 @@ MOST_SHIPPED_SHARE = 2  # A part of more than twice the quantity is in another u
 def settle_shipped_and_open(table: Table) -> Table:
     """Keep the roles "shipped" and "open" only for columns that really are parts of each line's quantity.
 
-    In `Qty, Shipped` the second is such a part, unless it holds dates, or yes and no. In `Item, Open`, with no other
-    quantity, what is open becomes the quantity.
+    With no other quantity, what is open becomes the quantity. If an export is left with neither role, the planner may
+    be asked about a column such as `Balance`.
     """
-    parts = table.columns_of("shipped", "open")
-    if table.name not in ORDER_LINE_TABLES and len(table.period_columns()) > 1:
-        return table.with_marked_unused(parts)  # A forecast has no lines to ship.
+    is_a_forecast = table.name not in ORDER_LINE_TABLES and len(table.period_columns()) > 1
+    if is_a_forecast:  # It has no lines to ship.
+        return table.with_marked_unused(table.columns_of(*SHIPPED_AND_OPEN_ROLES))
     table = _without_parts_that_are_no_numbers(table)
     quantity = _ordered_quantity(table)
-    if not quantity:
-        if table.column("shipped"):
-            return table  # In `Item, Shipped, Open`, what is open is not all that was ordered, so both stay parts.
-        return _with_open_as_quantity(table)
+    if quantity:
+        return _settle_parts_beside(table, quantity)
+    if table.column("shipped"):
+        return table  # In `Item, Shipped, Open`, the order is the sum of the two, so both keep their roles.
+    return _with_open_as_quantity(table)
+
+
+def _settle_parts_beside(table: Table, quantity: Column) -> Table:
+    """Settle `Shipped` and `Open` in a table that also says what was ordered, in the column `quantity`."""
     if _is_a_weight(quantity) and _is_open_in_pieces(table, quantity):
         return _with_open_as_quantity(table)  # In `Tonnes, Open (pcs)`, the pieces are the quantity.
     table = _without_oversized_parts(table, quantity)
-    if not table.columns_of("shipped", "open") and not table.is_named_range:
+    if not table.columns_of(*SHIPPED_AND_OPEN_ROLES) and not table.is_named_range:
         _ask_about_possible_part(table, quantity)
     return table
 
@@ -62,11 +69,11 @@ def _without_parts_that_are_no_numbers(table: Table) -> Table:
     If a yes or a no marks some line as done, also ask whether such lines are to be left out.
     """
     unused = []
-    for column in table.columns_of("shipped", "open"):
+    for column in table.columns_of(*SHIPPED_AND_OPEN_ROLES):
         holds_flags = not column.planners_choice and _holds_flags(table, column)
         if holds_flags and texts_that_close_a_row(table, column):
             text = f"{quoted(column.label)} says yes or no. Are the lines that it marks as done to be left out?"
-            table.ask_planner(column, text, (column, "status"), (column, "ignore"))
+            table.ask_planner(column, text, Answer(column, "status"), Answer(column, "ignore"))
         if holds_flags or not _holds_quantities(table, column):
             unused.append(column)
     return table.with_marked_unused(unused)
@@ -89,7 +96,7 @@ def _holds_flags(table: Table, column: Column) -> bool:
 
 def _has_large_quantities(table: Table) -> bool:
     """Return whether some line orders more than `_FEW_PIECES` pieces."""
-    column = table.column("demand")
+    column = table.column(PIECES_ROLE)
     if not column:
         return False
     quantities = [smallest_possible_value(cell) for cell in table.filled_cells(column)]
@@ -101,7 +108,7 @@ def _holds_quantities(table: Table, column: Column) -> bool:
 
     In the planner's own workbook, a column under its main name, such as `shipped`, always counts.
     """
-    if table.is_named_range and column.claim_rank == MAIN_NAME_RANK:
+    if table.is_named_range and column.has_main_name:
         return True
     if table.is_empty(column) or table.holds_only_text(column):
         return False
@@ -114,11 +121,11 @@ def _is_a_date_or_truth_value(cell: Any) -> bool:
 
 def _ordered_quantity(table: Table) -> Column | None:
     """Return the column that best says what each line ordered, if any does. `Qty` in pieces beats `Tonnes`."""
-    candidates = [column for column in table.columns_of("demand", "tonnes") if _is_surely_ordered(table, column)]
+    candidates = [column for column in table.columns_of(PIECES_ROLE, WEIGHT_ROLE) if _is_surely_ordered(table, column)]
     in_pieces = [column for column in candidates if not _is_a_weight(column)]
     if in_pieces:
         candidates = in_pieces
-    return min(candidates, key=lambda column: column.claim_rank, default=None)
+    return min(candidates, key=lambda column: column.claim_rank, default=None)  # The lowest rank is the best claim.
 
 
 def _is_surely_ordered(table: Table, column: Column) -> bool:
@@ -126,9 +133,9 @@ def _is_surely_ordered(table: Table, column: Column) -> bool:
 
     `Qty` does. `Box qty` counts something else, and an `Amount` beside `Open` may be money.
     """
-    if column.planners_choice or column.claim_rank == MAIN_NAME_RANK:
+    if column.planners_choice or column.has_main_name:
         return True
-    if column.role == "demand" and not column.unit and mentions(column.label, NOT_DEMAND_WORDS):
+    if column.role == PIECES_ROLE and not column.unit and mentions(column.label, NOT_DEMAND_WORDS):
         return False
     if has_vague_header(column) and table.column("open"):
         return False
@@ -137,7 +144,7 @@ def _is_surely_ordered(table: Table, column: Column) -> bool:
 
 def _is_a_weight(column: Column) -> bool:
     """Return whether a column of quantities is by weight, as `Tonnes` and `Qty (kg)` are."""
-    return column.role == "tonnes" or column.unit in WEIGHT_UNITS
+    return column.role == WEIGHT_ROLE or column.unit in WEIGHT_UNITS
 
 
 def _is_open_in_pieces(table: Table, weight: Column) -> bool:
@@ -163,9 +170,12 @@ def _with_open_as_quantity(table: Table) -> Table:
         return table
     replacements = {column: replace(column, role="unused") for column in table.columns_of("shipped")}
     for column in open_columns:
+        # Only the planner's choice makes it a weight here. An unchosen `Open (kg)` becomes one later, as `Qty (kg)`
+        # does, once it is known that a grammage can turn it into pieces.
         is_chosen_as_weight = column.planners_choice and column.unit in WEIGHT_UNITS
-        role = "tonnes" if is_chosen_as_weight else "demand"
-        rank = min(column.claim_rank, MAIN_NAME_RANK)  # The planner's choice keeps its even better rank.
+        role = WEIGHT_ROLE if is_chosen_as_weight else PIECES_ROLE
+        # The lowest rank wins a role. This one beats a vague `Amount`, and a chosen column keeps its still lower one.
+        rank = min(column.claim_rank, MAIN_NAME_RANK)
         replacements[column] = replace(column, role=role, claim_rank=rank)
     return table.with_replaced_columns(replacements)
 
@@ -173,9 +183,10 @@ def _with_open_as_quantity(table: Table) -> Table:
 def _without_oversized_parts(table: Table, quantity: Column) -> Table:
     """Mark a part as unused if it is far larger than the quantity, as `Delivered` 9000 is beside `Qty` 500.
 
-    A part under its main name, `Shipped` or `Open`, is trusted all the same.
+    A part is trusted all the same if the planner chose it, or if it has its main name, `Shipped` or `Open`.
     """
-    doubtful = [part for part in table.columns_of("shipped", "open") if part.claim_rank > MAIN_NAME_RANK]
+    parts = table.columns_of(*SHIPPED_AND_OPEN_ROLES)
+    doubtful = [part for part in parts if not part.planners_choice and not part.has_main_name]
     oversized = [part for part in doubtful if _is_too_large_for_a_part(table, part, quantity)]
     return table.with_marked_unused(oversized)
 
@@ -199,7 +210,7 @@ def _comparable_shares(table: Table, part: Column, quantity: Column) -> list[flo
 def shares_of(rows: Iterable[Row], part: Column, quantity: Column) -> list[float]:
     """Return the part as a share of the quantity, for each row that has both: 100 shipped of 400 gives 0.25.
 
-    Where a number such as 1.500 can be read in two ways, the share is the smallest possible.
+    The decimal mark is not known yet, so 1.500 may be 1.5 or 1500. The share is then the smallest possible.
     """
     shares = []
     for row in rows:
@@ -212,11 +223,11 @@ def shares_of(rows: Iterable[Row], part: Column, quantity: Column) -> list[float
 
 
 def _ask_about_possible_part(table: Table, quantity: Column) -> None:
-    """Ask about the first column, such as `Balance`, whose header and numbers both suit a part of the quantity.
+    """Ask about the first column, such as `Balance`, whose header suits a part and whose numbers do not rule it out.
 
     There is no need to ask if the answer would change nothing, because all is open or nothing has shipped.
     """
-    for column in table.columns_of(NO_ROLE, "demand"):
+    for column in table.columns_of(NO_ROLE, PIECES_ROLE):
         if column == quantity or column.planners_choice:
             continue
         role = _hinted_part_role(column.label)
@@ -228,7 +239,7 @@ def _ask_about_possible_part(table: Table, quantity: Column) -> None:
         if max(shares) <= 1 and not changes_nothing:
             meaning = "is still to ship" if role == "open" else "has shipped"
             text = f"Is {quoted(column.label)} the part of {quoted(quantity.label)} that {meaning}?"
-            table.ask_planner(column, text, (column, role), (column, "ignore"))
+            table.ask_planner(column, text, Answer(column, role), Answer(column, "ignore"))
             return
 
 

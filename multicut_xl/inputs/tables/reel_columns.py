@@ -1,8 +1,8 @@
 """Finds the columns of a winder's list, whose products are reels: which counts them, and which gives their length.
 
-The role "demand" is a quantity in pieces, and each reel is a piece. A column with `NO_ROLE` is unknown, and its
-`choice` is a role that the planner gave it. A named range is in the planner's own workbook, and any other table is an
-export. A column has `MAIN_NAME_RANK` under its role's usual header, and `GUESSED_RANK` if its role is a guess.
+A role says what a column holds. Each reel is a piece, so a count of reels gets `PIECES_ROLE`, which the planner calls
+"quantity". A column with `NO_ROLE` is unknown, and one that is "unused" is known but not read. A table that
+`is_named_range` is in a Multicut workbook, and any other is an export from another system.
 """
 
 from __future__ import annotations
@@ -12,24 +12,38 @@ from statistics import median
 
 from multicut_xl.inputs.cells.numbers import LENGTH_UNITS, WEIGHT_AREA_AND_BULK_UNITS, parse_number
 from multicut_xl.inputs.cells.values import cell_text, quoted
-from multicut_xl.inputs.tables.headers import GUESSED_RANK, MAIN_NAME_RANK, NO_ROLE, Column, counts_reels, mentions
-from multicut_xl.inputs.tables.table import Table
+from multicut_xl.inputs.tables.headers import (
+    GUESSED_RANK,
+    MAIN_NAME_RANK,
+    NO_ROLE,
+    PIECES_ROLE,
+    WEIGHT_ROLE,
+    Column,
+    counts_reels,
+    mentions,
+)
+from multicut_xl.inputs.tables.table import Answer, Table
 
 _LONGEST_SHEET = 30_000  # Millimetres. Anything longer is wound.
 
 
 def settle_reel_count_and_length(table: Table) -> Table:
-    """Make the column that counts a winder's reels the quantity, as `Reels` is in `Width, Reels`. Ask if in doubt."""
+    """Decide whether a length is a sheet's or a reel's, and then make a column such as `Reels` the quantity.
+
+    The planner is asked if either is in doubt.
+    """
     table = _with_one_kind_of_length(table)
-    if table.column("size") or table.period_columns():  # Two sides make a sheet, and periods are the quantities.
+    if table.column("size"):  # A size such as 700 x 1000 is a sheet's, so there are no reels to count.
+        return table
+    if table.period_columns():  # These hold the quantities already.
         return table
     reel_count = _reel_count_column(table)
     if not reel_count:
         return _with_reels_as_last_resort(table)
     if _has_sheet_lengths(table):
         return _with_count_beside_length(table, reel_count, table["length"])
-    if table.column("demand"):
-        return _with_count_beside_quantity(table, reel_count, table["demand"])
+    if table.column(PIECES_ROLE):
+        return _with_count_beside_quantity(table, reel_count, table[PIECES_ROLE])
     return _with_quantity(table, reel_count)
 
 
@@ -41,7 +55,7 @@ def _has_sheet_lengths(table: Table) -> bool:
 
 def _with_reels_as_last_resort(table: Table) -> Table:
     """In a list with no lengths and no quantity, take an unused column such as `Finished reels` for the quantity."""
-    if _has_sheet_lengths(table) or table.column("demand"):
+    if _has_sheet_lengths(table) or table.column(PIECES_ROLE):
         return table
     for column in _spare_number_columns(table):
         if column.role == "unused" and mentions(column.label, "reels|rolls"):
@@ -69,10 +83,10 @@ def _with_count_beside_length(table: Table, reel_count: Column, length: Column) 
     If nothing else could be the quantity, the reels are, and the planner is asked whether the length is a reel's.
     """
     may_have_periods = any(column.role == NO_ROLE for column in _spare_number_columns(table))
-    if table.columns_of("demand", "tonnes") or may_have_periods or length.planners_choice:
+    if table.columns_of(PIECES_ROLE, WEIGHT_ROLE) or may_have_periods or length.planners_choice:
         return table
     text = f"Beside {quoted(reel_count.label)}, is {quoted(length.label)} the web length of each reel?"
-    table.ask_planner(length, text, (length, "reel_length"), (length, "ignore"))
+    table.ask_planner(length, text, Answer(length, "reel_length"), Answer(length, "ignore"))
     return _with_quantity(table, reel_count)
 
 
@@ -91,42 +105,51 @@ def _with_count_beside_quantity(table: Table, reel_count: Column, quantity: Colu
     if not table.column("unit") and not table.is_named_range:  # A column of units would say what `Qty` counts.
         both = f"{quoted(reel_count.label)} and {quoted(quantity.label)}"
         text = f"{both} could both be the number of reels. Which is it?"
-        table.ask_planner(quantity, text, (reel_count, "quantity"), (quantity, "quantity"))
+        table.ask_planner(quantity, text, Answer(reel_count, "quantity"), Answer(quantity, "quantity"))
     return table
 
 
 def _with_quantity(table: Table, column: Column) -> Table:
-    """Return the table with this column as its quantity."""
-    quantity = replace(column, role="demand", claim_rank=MAIN_NAME_RANK)
+    """Return the table with this column as its quantity, and with as good a claim to that role as `Qty` has."""
+    quantity = replace(column, role=PIECES_ROLE, claim_rank=MAIN_NAME_RANK)
     return table.with_replaced_columns({column: quantity})
 
 
 def _with_one_kind_of_length(table: Table) -> Table:
-    """Decide whether the items have a sheet's length or a reel's.
-
-    Beside a filled `Length`, a `Reel length` is only that of the paper, and is unused. If the planner chose the reel's
-    length, the sheet's is unused instead. Alone, an export's `Length (m)` of 5000 is too long for a sheet's.
-    """
+    """Decide whether the items have a sheet's length or a reel's."""
     length = table.column("length") or table.column("size")
     if not length or table.is_empty(length):
         return table
     reel_length = table.column("reel_length")
     if reel_length:
-        is_the_workbooks_own = table.is_named_range and reel_length.claim_rank == MAIN_NAME_RANK
-        if is_the_workbooks_own or table.is_empty(reel_length):
-            return table  # A workbook may have both columns, for sheets on some rows and reels on others.
-        loser = length if reel_length.planners_choice else reel_length
-        return table.with_marked_unused([loser])
+        return _with_one_of_two_lengths(table, length, reel_length)
+    return _with_long_length_as_reel_length(table, length)
+
+
+def _with_one_of_two_lengths(table: Table, sheet_length: Column, reel_length: Column) -> Table:
+    """Mark one of a table's `Length` and `Reel length` as unused, if both are filled.
+
+    `Reel length` is then taken to describe the paper that the sheets are cut from, unless the planner chose it.
+    """
+    is_the_workbooks_own = table.is_named_range and reel_length.has_main_name
+    if is_the_workbooks_own or table.is_empty(reel_length):
+        return table  # A workbook may have both columns, for sheets on some rows and reels on others.
+    loser = sheet_length if reel_length.planners_choice else reel_length
+    return table.with_marked_unused([loser])
+
+
+def _with_long_length_as_reel_length(table: Table, length: Column) -> Table:
+    """Take an export's `Length` for the length of a reel if it is too long for a sheet, as 5000 m is."""
     if length.planners_choice or table.is_named_range or _median_millimetres(table, length) <= _LONGEST_SHEET:
         return table
-    as_reel_length = replace(length, role="reel_length", claim_rank=GUESSED_RANK)
+    as_reel_length = replace(length, role="reel_length", claim_rank=GUESSED_RANK)  # A guess gets a note.
     return table.with_replaced_columns({length: as_reel_length})
 
 
 def _median_millimetres(table: Table, column: Column) -> float:
-    """Return the median of a column of lengths, in mm.
+    """Return the median of a column of lengths, in mm. A cell counts as 0 if it is no number or has no unit of length.
 
-    1.500 m counts as the shorter of its readings, and a cell counts as 0 if it is no number or has no unit of length.
+    The decimal mark is not known yet, so 1.500 m may be 1.5 or 1500. It counts as the shorter.
     """
     millimetres = []
     for cell in table.sample_cells(column):

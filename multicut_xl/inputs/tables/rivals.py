@@ -1,8 +1,8 @@
 """Leaves each role to one column where several claim it, and asks the planner where their claims are equal.
 
-A column claims a role by its header, or by the planner's `choice`. The lower its `rank`, the better its claim: a choice
-beats a known header, which beats a guess. The role "demand" is a quantity in pieces, and a column with `NO_ROLE` may be
-a period. `LABEL_ROLES`, such as the customer, only describe a line. In `LINE_TABLES` each row is an order line.
+A column claims a role by its header, or by the planner's choice. The lower its `claim_rank`, the better its claim: a
+choice beats a known header, which beats a guess. A column with `NO_ROLE` is unknown, and may be a period. One that is
+"unused" is not read. The planner says "ignore" for that, and "quantity" for `PIECES_ROLE`.
 """
 
 from __future__ import annotations
@@ -16,18 +16,25 @@ from multicut_xl.inputs.tables.headers import (
     GUESSED_RANK,
     NO_ROLE,
     ORDER_LINE_TABLES,
+    PIECES_ROLE,
+    WEB_LENGTH_ROLE,
+    WEIGHT_ROLE,
     Column,
     has_vague_header,
     mentions,
 )
-from multicut_xl.inputs.tables.table import Table
+from multicut_xl.inputs.tables.table import Answer, Table
 from multicut_xl.inputs.tables.vocabulary import DUE_DATE_WORDS, LABEL_ROLES, QUANTITY_WORDS
 
 SHARED_ROLES = (NO_ROLE, "unused", "total")  # Any number of columns may have these.
-_CLEAR_WORDS_BY_ROLE = {"due": DUE_DATE_WORDS, "demand": QUANTITY_WORDS}
-_QUANTITY_ROLE_BY_TABLE = {"rolls": "available", "stock": "stock"}  # In any other table it is "demand".
+_CLEAR_WORDS_BY_ROLE = {"due": DUE_DATE_WORDS, PIECES_ROLE: QUANTITY_WORDS}
+_UNWEIGHED_ROLE_BY_TABLE = {"rolls": WEB_LENGTH_ROLE, "stock": "stock"}  # In any other table it is `PIECES_ROLE`.
+# These only describe a row, so the first of two columns will do, even if both have the very same header.
+_DESCRIBING_ROLES = (*LABEL_ROLES, "status")
+# Under different headers, two names of an item or two spellings of its size are usual, and the first will do too.
+_ROLES_NOT_ASKED_ABOUT = (*_DESCRIBING_ROLES, "item", "size")
 _ROLES_IN_WORDS = {
-    "due": "due date", "item": "item's name", "available": "length available", "reel_length": "reel's length",
+    "due": "due date", "item": "item's name", WEB_LENGTH_ROLE: "length available", "reel_length": "reel's length",
 }  # fmt: skip
 
 
@@ -48,20 +55,24 @@ def with_one_column_per_role(table: Table) -> Table:
         if role == "grade" and best.planners_choice:
             table = _with_chosen_grades(table, candidates)
         else:
-            table = _with_first_candidate(table, _clear_header_first(candidates))
+            table = _settle_rivals(table, _clear_header_first(candidates))
     return _with_chosen_weight_alone(table)
 
 
 def _with_chosen_weight_alone(table: Table) -> Table:
-    """If the planner called a weight the quantity, as in `Menge=quantity (kg)`, mark any other quantity as unused.
+    """If the planner said that the quantities are a column of weights, mark any other column of quantities as unused.
 
-    The choice `Menge=tonnes` says less, and may stand beside a column of pieces.
+    The planner says so by giving `Menge` the role "quantity (kg)". The role "tonnes" says only that the column holds
+    weights, so pieces may stand beside it. Either way the column has `WEIGHT_ROLE` by now.
     """
-    weight = table.column("tonnes")
-    if not weight or not weight.planners_choice or weight.planners_choice.role == "tonnes":
+    weight = table.column(WEIGHT_ROLE)
+    if not weight or not weight.planners_choice:
         return table
-    quantity_role = _QUANTITY_ROLE_BY_TABLE.get(table.name, "demand")
-    return table.with_marked_unused(table.columns_of(quantity_role))
+    was_chosen_as_quantity = weight.planners_choice.role != "tonnes"
+    if not was_chosen_as_quantity:
+        return table
+    other_quantities = table.columns_of(_UNWEIGHED_ROLE_BY_TABLE.get(table.name, PIECES_ROLE))
+    return table.with_marked_unused(other_quantities)
 
 
 def _with_chosen_grades(table: Table, candidates: Sequence[Column]) -> Table:
@@ -70,7 +81,7 @@ def _with_chosen_grades(table: Table, candidates: Sequence[Column]) -> Table:
     After the choice `Colour=grade`, both `Grade` and `Colour` stay. `candidates` has the best claim first.
     """
     unchosen = [column for column in candidates if not column.planners_choice]
-    if unchosen and unchosen[0].claim_rank < GUESSED_RANK:
+    if unchosen and not unchosen[0].has_guessed_role:
         return table.with_marked_unused(unchosen[1:])
     return table.with_marked_unused(unchosen)
 
@@ -78,63 +89,67 @@ def _with_chosen_grades(table: Table, candidates: Sequence[Column]) -> Table:
 def _clear_header_first(candidates: list[Column]) -> list[Column]:
     """Swap the two best candidates for a role, if the first has a vague header and the second a clear one.
 
-    So `Delivery` comes before a bare `Date`, and `Sheets ordered` before `Amount`.
+    So `Delivery` comes before a bare `Date`, and `Sheets ordered` before `Amount`. A header for which the planner
+    chose the role is never vague.
     """
     if len(candidates) < 2:
         return candidates
     first, second, *rest = candidates
     if not has_vague_header(first) or first.role not in _CLEAR_WORDS_BY_ROLE:
         return candidates
-    is_second_clear = (
-        mentions(second.label, _CLEAR_WORDS_BY_ROLE[first.role]) and second.unit not in WEIGHT_AREA_AND_BULK_UNITS
-    )
+    if second.unit in WEIGHT_AREA_AND_BULK_UNITS:  # `Quantity (reams)` must not displace an `Amount` in pieces.
+        return candidates
+    is_second_clear = mentions(second.label, _CLEAR_WORDS_BY_ROLE[first.role])
     return [second, first, *rest] if is_second_clear else candidates
 
 
-def _with_first_candidate(table: Table, candidates: Sequence[Column]) -> Table:
-    """Leave a role to the first of its candidates, take it from the others, and ask if one has as good a claim.
-
-    Several guessed quantities, such as `Demand early` and `Demand late`, are no rivals: they may be periods.
-    """
+def _settle_rivals(table: Table, candidates: Sequence[Column]) -> Table:
+    """Leave a role to the first of its candidates, take it from the others, and ask if one has as good a claim."""
     winner, *rivals = candidates
     tied = [rival for rival in rivals if rival.claim_rank == winner.claim_rank]
-    replacements = {rival: _as_loser(rival) for rival in rivals}
-    is_a_guessed_quantity = winner.role == "demand" and winner.claim_rank == GUESSED_RANK
-    if tied and is_a_guessed_quantity and table.name not in ORDER_LINE_TABLES:
-        for column in (winner, *tied):
-            replacements[column] = replace(column, role=NO_ROLE)
-        return table.with_replaced_columns(replacements)
+    beaten = [rival for rival in rivals if rival.claim_rank != winner.claim_rank]
+    table_without_beaten = _with_losers(table, beaten)
+
+    is_a_guessed_quantity = winner.role == PIECES_ROLE and winner.claim_rank == GUESSED_RANK
+    can_have_periods = table.name not in ORDER_LINE_TABLES
+    if tied and is_a_guessed_quantity and can_have_periods:
+        # `Demand early` and `Demand late` are no rivals. They may be periods, so both lose the role.
+        as_unknown = {column: replace(column, role=NO_ROLE) for column in (winner, *tied)}
+        return table_without_beaten.with_replaced_columns(as_unknown)
+
     for rival in tied:
         _ask_which(table, winner, rival)
-        if winner.role == "grade":  # Until the planner answers, they are the grade together.
-            del replacements[rival]
+    if winner.role == "grade":  # Until the planner answers, the tied columns are the grade together.
+        return table_without_beaten
+    return _with_losers(table_without_beaten, tied)
+
+
+def _with_losers(table: Table, losers: Sequence[Column]) -> Table:
+    """Mark columns that lost their role as unused. One letter may yet be a period: beside `Width`, W is Wednesday."""
+    replacements = {}
+    for column in losers:
+        role = "unused" if len(column.label) > 1 else NO_ROLE
+        replacements[column] = replace(column, role=role)
     return table.with_replaced_columns(replacements)
 
 
-def _as_loser(column: Column) -> Column:
-    """Return a column that lost its role, as unused. One letter may yet be a period: beside `Width`, W is Wednesday."""
-    role = "unused" if len(column.label) > 1 else NO_ROLE
-    return replace(column, role=role)
-
-
 def _ask_which(table: Table, first: Column, second: Column) -> None:
-    """Ask which of two columns with equal claims has the role, as for `Qty` and `Pieces`.
-
-    Two columns with the very same header cannot be told apart by an answer, so they are a fault. Where either column
-    would do, as for two customers' columns, the first is used without a question.
-    """
-    role = "quantity" if first.role == "demand" else first.role
+    """Ask which of two columns with equal claims has the role, as for `Qty` and `Pieces`, unless either would do."""
+    role = first.role
+    role_to_type = "quantity" if role == PIECES_ROLE else role
     both = f"{quoted(first.label)} and {quoted(second.label)}"
-    doubt = f"{both} could both be the {role_in_words(first.role)}."
-    if first.label.lower() == second.label.lower():
-        if role not in (*LABEL_ROLES, "status"):
+    doubt = f"{both} could both be the {role_in_words(role)}."
+    ignoring_either = [Answer(second, "ignore"), Answer(first, "ignore")]
+    if first.label.lower() == second.label.lower():  # An answer names a header, so none could tell these two apart.
+        if role not in _DESCRIBING_ROLES:
             table.add_fault(table.header, second, f"{doubt} Rename or remove one.")
     elif first.planners_choice:  # Their claims are equal, so the planner chose the role for both.
         headers = ", ".join(quoted(column.label) for column in table.columns)
-        text = f"{both} both have the role {role}, which only one column can have. Give one of them another role."
-        table.ask_planner(second, f"{text} The headers are {headers}.", (second, "ignore"), (first, "ignore"))
+        trouble = f"{both} both have the role {role_to_type}, which only one column can have."
+        text = f"{trouble} Give one of them another role. The headers are {headers}."
+        table.ask_planner(second, text, *ignoring_either)
     elif role == "grade":
         text = f"{doubt} Are they the grade together, or is one of them something else?"
-        table.ask_planner(second, text, (second, "grade"), (second, "ignore"), (first, "ignore"))
-    elif role not in (*LABEL_ROLES, "item", "size", "status"):
-        table.ask_planner(second, f"{doubt} Which is it?", (first, role), (second, role))
+        table.ask_planner(second, text, Answer(second, "grade"), *ignoring_either)
+    elif role not in _ROLES_NOT_ASKED_ABOUT:
+        table.ask_planner(second, f"{doubt} Which is it?", Answer(first, role_to_type), Answer(second, role_to_type))

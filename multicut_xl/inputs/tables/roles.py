@@ -1,9 +1,7 @@
 """Settles which column has each role, once the cells under the headers can be seen.
 
-A guess that could change a quantity or mix two papers is a question. Any other guess gets a note. The role "demand" is
-a quantity in pieces, and "tonnes" a quantity by weight. A column's `choice` is a role that the planner gave it. Its
-`rank` is `MAIN_NAME_RANK` under its role's usual header, and `GUESSED_RANK` or more if its role is a guess.
-`LIST_TABLES` are the items, their demand and the order lines. `LINE_TABLES` are the order lines alone.
+A role says what a column holds, such as "width", or "open" for the quantity still to ship. An "unused" column is not
+read. A guess that could change a quantity or mix two papers is a question. Any other guess gets a note.
 """
 
 from __future__ import annotations
@@ -14,19 +12,23 @@ from typing import Any
 
 from multicut_xl.inputs.cells.numbers import WEIGHT_UNITS, unit_named
 from multicut_xl.inputs.cells.values import quoted
-from multicut_xl.inputs.tables.contents import with_roles_by_cells, without_stray_choices
+from multicut_xl.inputs.tables.contents import with_roles_by_cells
 from multicut_xl.inputs.tables.grade_columns import with_grade_found
 from multicut_xl.inputs.tables.headers import (
     GUESSED_RANK,
     ITEM_AND_ORDER_TABLES,
-    MAIN_NAME_RANK,
+    NO_ROLE,
     ORDER_LINE_TABLES,
+    PIECES_ROLE,
+    WEIGHT_ROLE,
     Column,
+    headerless_column,
 )
 from multicut_xl.inputs.tables.open_columns import settle_shipped_and_open
 from multicut_xl.inputs.tables.reel_columns import settle_reel_count_and_length
 from multicut_xl.inputs.tables.rivals import SHARED_ROLES, role_in_words, with_one_column_per_role
 from multicut_xl.inputs.tables.roll_columns import with_roll_prices_and_amounts
+from multicut_xl.inputs.tables.stray_choices import without_stray_choices
 from multicut_xl.inputs.tables.table import Table, is_number
 from multicut_xl.inputs.tables.unit_columns import (
     split_into_pieces_and_weights,
@@ -40,17 +42,18 @@ _LIST_ROLES_SINCE_FORMAT_3 = {"shipped", "open", "tolerance", "late_cost", "reel
 _LENGTH_FIRST = re.compile(r"(?i)\bl(ength|änge)? ?[x\xd7] ?[wb]")  # "L x W" or "Länge x Breite".
 
 
-def settle_roles(table: Table, version: int) -> Table:
+def settle_roles(table: Table, format_version: int) -> Table:
     """Return the table with one column for each role, and record how each column was read.
 
-    `version` is the format of the workbook, as an older one does not know every role.
+    A workbook of an older `format_version` does not know every role.
     """
-    # The planner is shown the columns in the order in which they were first recorded. So all are recorded now, before a
-    # question can record one out of turn, and again once their roles are settled.
+    # The planner is shown the columns in the order in which they were first reported. So all are reported now, before a
+    # question can report one out of turn, and again once their roles are settled.
     for column in table.columns:
         table.report_role(column)
-    table = _without_newer_columns(table, version)
-    if table.name == "items" or TABLE_SPECS[table.name].period_column:
+    table = _without_newer_columns(table, format_version)
+    may_have_period_columns = table.name == "items" or TABLE_SPECS[table.name].period_column
+    if may_have_period_columns:
         table = with_weekdays(table)
     table = _with_list_roles(table) if table.name in ITEM_AND_ORDER_TABLES else _with_other_tables_roles(table)
     for column in table.columns:
@@ -60,10 +63,13 @@ def settle_roles(table: Table, version: int) -> Table:
 
 
 def _with_list_roles(table: Table) -> Table:
-    """Return a list of items, demand or order lines with its roles and units settled, by one rule after another."""
-    table = without_stray_choices(table)
+    """Return a list of items, demand or order lines with its roles and units settled.
+
+    Each rule builds on those before it. Several columns may claim a role until `with_one_column_per_role`.
+    """
+    table = without_stray_choices(table)  # The planner may have chosen a role for another file with the same header.
     table = settle_shipped_and_open(table)
-    table = with_roles_by_cells(table)
+    table = with_roles_by_cells(table)  # The cells may overrule their header.
     table = with_one_column_per_role(table)
     size = table.column("size")
     if table.name == "items":
@@ -73,9 +79,10 @@ def _with_list_roles(table: Table) -> Table:
         table = _with_name_column(table)
         table = with_unit_of_sizes(table)
     elif table.name in ORDER_LINE_TABLES and size and table.most_cells_pass(size, _has_two_sides):
+        # An order line needs no size, so a `Size` such as A4 is left alone. Among items it must be read or refused.
         table = _with_size_split(table)
     table = with_units_of_shipped_and_open(table)
-    return split_into_pieces_and_weights(table, "demand")
+    return split_into_pieces_and_weights(table, PIECES_ROLE)  # A column of units may say that some rows are in kg.
 
 
 def _with_other_tables_roles(table: Table) -> Table:
@@ -87,7 +94,7 @@ def _with_other_tables_roles(table: Table) -> Table:
     elif table.name in ("fixed_runs", "ran"):  # Both list runs: those that must be cut, and those that were.
         table = _without_sheet_length(table)
     table = with_one_column_per_role(table)
-    if table.name == "stock":
+    if table.name == "stock":  # This needs the one column of stock that is now left.
         table = split_into_pieces_and_weights(table, "stock")
     return table
 
@@ -96,55 +103,58 @@ def _note_guesses(table: Table, column: Column) -> None:
     """Note a column whose role was guessed, and a quantity such as `Qty (bdl)`, whose brackets hold no known unit."""
     header = quoted(column.label)
     has_a_use = column.role not in SHARED_ROLES  # It is not unknown, unused or a total.
-    if has_a_use and column.claim_rank >= GUESSED_RANK:
+    if has_a_use and column.has_guessed_role:
         table.add_note(table.header, column, f"The column {header} was taken for the {role_in_words(column.role)}.")
     has_brackets = "(" in column.label or "[" in column.label
     has_unknown_unit = has_brackets and not column.unit
-    if column.role == "demand" and has_unknown_unit and not column.planners_choice:
+    if column.role == PIECES_ROLE and has_unknown_unit and not column.planners_choice:
         table.add_note(table.header, column, f"{header} was read as single pieces. Check that it is.")
 
 
-def _without_newer_columns(table: Table, version: int) -> Table:
-    """Remove the columns whose role came after the workbook's format `version`, and note them as not used.
+def _without_newer_columns(table: Table, format_version: int) -> Table:
+    """Remove the columns whose role came after the workbook's format `format_version`, and note them as not used.
 
     An older workbook may have a column such as `spoilage` for its own ends, from before that name meant anything.
     """
-    newer_roles = _roles_newer_than(table, version)
+    newer_roles = _roles_newer_than(table, format_version)
     newer_columns = [column for column in table.columns_of(*newer_roles) if not column.planners_choice]
     for column in newer_columns:
         table.note_unused(column, " This workbook is of an older format. multicut new FILE --from OLD upgrades it.")
-        for row in table.rows:
+        for row in table.rows:  # Its cells are deleted in place, or they would be faults for having no header.
             row.cells.pop(column.number, None)
     return table.without_columns(newer_columns)
 
 
-def _roles_newer_than(table: Table, version: int) -> set[str]:
-    """Return the table's roles that a workbook of format `version` did not know."""
-    declared = TABLE_SPECS[table.name].columns_by_name
-    roles = {role for role, spec in declared.items() if spec.since_format > version}
-    if table.name in ITEM_AND_ORDER_TABLES and version < 3:
-        roles |= _LIST_ROLES_SINCE_FORMAT_3
-        has_other_quantities = table.columns_of("demand", "tonnes") or table.period_columns()
+def _roles_newer_than(table: Table, format_version: int) -> set[str]:
+    """Return the table's roles that a workbook of format `format_version` did not know."""
+    declarations = TABLE_SPECS[table.name].columns_by_name
+    roles = {role for role, declaration in declarations.items() if declaration.since_format > format_version}
+    if table.name in ITEM_AND_ORDER_TABLES and format_version < 3:
+        roles |= _LIST_ROLES_SINCE_FORMAT_3  # Any of these tables may have them, though it does not declare them all.
+        has_other_quantities = table.columns_of(PIECES_ROLE, WEIGHT_ROLE) or table.period_columns()
         if not has_other_quantities:
-            roles.remove("open")  # Alone, it has always been the quantity.
+            roles.remove("open")  # With no other quantity, older formats too read `Open` as the quantity.
     return roles
 
 
 def _without_sheet_length(table: Table) -> Table:
-    """In a table of runs, mark a plain `Length` as unused beside `Run length` or `Metres`, as it is the sheet's."""
+    """If a table of runs has both `Length` and `Run length` or `Metres`, mark `Length` as unused.
+
+    It is then the length of the cut sheets, and not that of the run.
+    """
     lengths = [column for column in table.columns_of("length") if not table.is_empty(column)]
-    plain_lengths = [column for column in lengths if column.claim_rank == MAIN_NAME_RANK]
+    plain_lengths = [column for column in lengths if column.has_main_name]
     has_another_length = len(lengths) > len(plain_lengths)
     return table.with_marked_unused(plain_lengths) if has_another_length else table
 
 
 def _with_weights_of_stock(table: Table) -> Table:
-    """In a stock count, give the role "tonnes" and their unit to weights, such as `Stock (kg)` or just `kg`."""
+    """In a stock count, give a column such as `Stock (kg)` or just `kg` the role of a weight, and that unit."""
     replacements = {}
-    for column in table.columns_of("stock", "tonnes"):
+    for column in table.columns_of("stock", WEIGHT_ROLE):
         unit = column.unit or unit_named(column.label)
         if unit in WEIGHT_UNITS:
-            replacements[column] = replace(column, role="tonnes", unit=unit)
+            replacements[column] = replace(column, role=WEIGHT_ROLE, unit=unit)
     return table.with_replaced_columns(replacements)
 
 
@@ -185,15 +195,15 @@ def _with_name_column(table: Table) -> Table:
     """
     if table.column("item"):
         return table
-    first = _first_filled_column(table)
-    if first.role or first.period_kind or not table.most_cells_pass(first, _is_a_name):
+    first = _leftmost_filled_column(table)
+    if first.role != NO_ROLE or first.period_kind or not table.most_cells_pass(first, _is_a_name):
         return table
     names = replace(first, role="item", claim_rank=GUESSED_RANK)
     other_columns = [column for column in table.columns if column != first]
     return replace(table, columns=(names, *other_columns))
 
 
-def _first_filled_column(table: Table) -> Column:
+def _leftmost_filled_column(table: Table) -> Column:
     """Return the leftmost column in which any row has a cell, even if that column has no header."""
     if not table.rows:
         return table.columns[0]
@@ -201,7 +211,7 @@ def _first_filled_column(table: Table) -> Column:
     for column in table.columns:
         if column.number == first_number:
             return column
-    return Column(first_number, "")
+    return headerless_column(first_number)
 
 
 def _is_a_name(cell: Any) -> bool:

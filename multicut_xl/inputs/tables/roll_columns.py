@@ -1,9 +1,8 @@
 """Settles the columns of a warehouse's list of rolls: what a price is for, and what an amount is counted in.
 
-An amount of paper has the role "available" if it is a length of web, and "tonnes" if it is a weight. Of two columns
-with one role, the one of lower `rank` keeps it. From best to worst, the ranks are for the planner's `choice`, the
-role's main name, its other known names, a guess, and a weak guess. `Table.ask` takes the possible answers, each as a
-column and a role.
+A role says what a column holds. An amount of paper has `WEB_LENGTH_ROLE` or `WEIGHT_ROLE`. The planner calls both
+"available", and marks a weight by its unit: "available (kg)". A column with `NO_ROLE` is unknown. One that is "unused"
+is not read, and the planner says "ignore" for that. Of two columns with one role, the one of lower `claim_rank` wins.
 """
 
 from __future__ import annotations
@@ -16,20 +15,23 @@ from multicut_xl.inputs.cells.values import cell_text, lower_without_accents, qu
 from multicut_xl.inputs.tables.choices import choice_for
 from multicut_xl.inputs.tables.headers import (
     GUESSED_RANK,
-    MAIN_NAME_RANK,
     NO_ROLE,
+    SECOND_NAME_RANK,
     WEAK_GUESS_RANK,
+    WEB_LENGTH_ROLE,
+    WEIGHT_ROLE,
     Column,
     hinted_role,
     mentions,
     unit_mentioned,
 )
-from multicut_xl.inputs.tables.table import Table
+from multicut_xl.inputs.tables.table import Answer, Table
 from multicut_xl.inputs.tables.unit_columns import has_weight_units, units_in_unit_column
 from multicut_xl.inputs.tables.vocabulary import PER_REEL_WORDS, PRICE_WORDS, ROLL_HINTS, TOTAL_WORDS
 
 UNKNOWN_UNIT = "?"  # Marks a column whose unit the planner will be asked for.
 _LENGTHS_AND_WEIGHTS = {*LENGTH_UNITS, *WEIGHT_UNITS}
+_LENGTH_WORDS = "length|lange"  # Headers are compared without accents, so the second is the German Länge.
 _MONEY_PER = re.compile(r"(?i)\W*(eur|usd|gbp|chf|[$\u20ac\xa3]) ?/")  # The start of "EUR/t".
 _PER_UNIT = re.compile(r"(?:/|\b(?:per|pro|je|par|por)\b) *(?P<unit>[^\s)\]]+)")  # "/kg" or "per tonne".
 
@@ -40,19 +42,16 @@ def with_roll_prices_and_amounts(table: Table) -> Table:
 
 
 def _settled_column(table: Table, column: Column) -> Column:
-    """Return a column of the rolls with its role and its unit settled, if it is a price or an amount.
-
-    The choice `price (kg)` and the header `EUR/t` are prices by weight. An unknown column of numbers may get its role
-    from a word in its header, as `Metres left` does.
-    """
-    if column.planners_choice:
+    """Return a column of the rolls with its role and its unit settled, if it is a price or an amount."""
+    if column.planners_choice:  # It has the planner's role and unit, such as "price" and "kg".
         is_price_by_weight = column.role == "price" and column.unit in WEIGHT_UNITS
         return replace(column, role="price_per_tonne") if is_price_by_weight else column
     if mentions(column.label, PRICE_WORDS) or _MONEY_PER.match(column.label):
         return _as_price(table, column)
+    # An unknown header such as `Metres left` may have a word that tells its role, and so may one such as `Total kg`.
     if column.role in (NO_ROLE, "total") and not table.holds_only_text(column):
         column = replace(column, role=hinted_role(column.label, ROLL_HINTS), claim_rank=GUESSED_RANK)
-    if column.role in ("available", "tonnes"):
+    if column.role in (WEB_LENGTH_ROLE, WEIGHT_ROLE):
         return _as_length_or_weight(table, column)
     return column
 
@@ -67,13 +66,13 @@ def _as_length_or_weight(table: Table, column: Column) -> Column:
     cell_units = _units_after_numbers(table, column)
     are_cells_weights = bool(cell_units) and cell_units.issubset(WEIGHT_UNITS)
     if header_unit in WEIGHT_UNITS or are_cells_weights:
-        return replace(column, role="tonnes", unit=header_unit)
+        return replace(column, role=WEIGHT_ROLE, unit=header_unit)
     is_unit_given = header_unit or cell_units or table.column("unit")
-    has_its_main_name = column.claim_rank == MAIN_NAME_RANK  # The manual gives the units of `available` and `tonnes`.
-    if is_unit_given or has_its_main_name or table.is_empty(column):
+    # The main names, `available` and `tonnes`, have the units that the manual gives them.
+    if is_unit_given or column.has_main_name or table.is_empty(column):
         return replace(column, unit=header_unit)
-    if column.role == "tonnes":
-        return replace(column, unit=UNKNOWN_UNIT, claim_rank=WEAK_GUESS_RANK)
+    if column.role == WEIGHT_ROLE:
+        return replace(column, unit=UNKNOWN_UNIT, claim_rank=WEAK_GUESS_RANK)  # Any other weight wins over it.
     return replace(column, claim_rank=GUESSED_RANK)
 
 
@@ -103,8 +102,8 @@ def _as_price(table: Table, column: Column) -> Column:
     else:
         unit = _unit_of_plain_price(table, column)
     rank = column.claim_rank
-    if not column.role:  # A header that says what the price is for is no guess, and yields only to the main name.
-        rank = MAIN_NAME_RANK + 1 if per_unit else GUESSED_RANK
+    if column.role == NO_ROLE:  # `Cost per kg` is no guess, and loses only to the main name. A bare `Cost` is a guess.
+        rank = SECOND_NAME_RANK if per_unit else GUESSED_RANK
     role = "price_per_tonne" if unit in WEIGHT_UNITS else "price"
     return replace(column, role=role, unit=unit, claim_rank=rank)
 
@@ -130,21 +129,22 @@ def ask_about_doubtful_roll_units(table: Table) -> None:
 def _ask_if_of_one_reel(table: Table) -> None:
     """Beside a number of reels, ask whether an amount such as `Length` or `Reel weight` is of one reel or of all."""
     reels = table.column("reels")
-    amount = table.column("available") or table.column("tonnes")
+    amount = table.column(WEB_LENGTH_ROLE) or table.column(WEIGHT_ROLE)
     if not reels or not amount:
         return
-    is_chosen_or_main_name = amount.claim_rank <= MAIN_NAME_RANK
-    may_be_of_one_reel = mentions(amount.label, f"length|lange|{PER_REEL_WORDS}")
+    is_chosen_or_main_name = amount.planners_choice or amount.has_main_name
+    may_be_of_one_reel = mentions(amount.label, f"{_LENGTH_WORDS}|{PER_REEL_WORDS}")
     if is_chosen_or_main_name or not may_be_of_one_reel or mentions(amount.label, TOTAL_WORDS):
         return  # The amount is clearly of all the reels.
     text = f"Beside {quoted(reels.label)}, {quoted(amount.label)} could be of one reel or of all."
-    if amount.role == "available":
-        table.ask_planner(amount, f"{text} Which is it?", (amount, "reel_length"), (amount, "available"))
+    if amount.role == WEB_LENGTH_ROLE:
+        answers = [Answer(amount, "reel_length"), Answer(amount, "available")]
+        table.ask_planner(amount, f"{text} Which is it?", *answers)
     else:
-        # No role is the weight of one reel, so the only answer is the weight of all. A header with no unit gets kg.
+        # There is no role for one reel's weight, so the only answer is the weight of all. With no unit, it is in kg.
         unit = amount.unit if amount.unit in WEIGHT_UNITS else "kg"
         text += " If it is of one, give the weight of all instead."
-        table.ask_planner(amount, text, (amount, f"available ({unit})"))
+        table.ask_planner(amount, text, Answer(amount, f"available ({unit})"))
 
 
 def _ask_for_unit_of_chosen_quantity(table: Table) -> None:
@@ -152,23 +152,22 @@ def _ask_for_unit_of_chosen_quantity(table: Table) -> None:
 
     Left unused, the column would leave the paper without a limit.
     """
-    if table.columns_of("available", "tonnes", "reels"):
+    if table.columns_of(WEB_LENGTH_ROLE, WEIGHT_ROLE, "reels"):
         return
     for column in table.columns_of(NO_ROLE):
-        # Among rolls, a quantity with no unit is not applied to its column, so the choice is looked up by the header.
+        # Rolls have no plain "quantity", so the column did not keep that choice. It is looked up by the header.
         choice = choice_for(column.label, table.findings.column_choices)
         if choice and choice.role == "quantity":
-            answers = [(column, role) for role in ("available", "available (kg)", "available (t)", "reels")]
-            table.ask_planner(
-                column, f"Is {quoted(column.label)} a length of web, a weight or a number of reels?", *answers
-            )
+            answers = [Answer(column, role) for role in ("available", "available (kg)", "available (t)", "reels")]
+            text = f"Is {quoted(column.label)} a length of web, a weight or a number of reels?"
+            table.ask_planner(column, text, *answers)
 
 
 def _ask_for_unit_of_weight(table: Table) -> None:
     """Ask whether a plain `Weight` is in kg, tonnes or lb, unless a length of web says how much paper there is."""
-    weight = table.column("tonnes")
-    if weight and weight.unit == UNKNOWN_UNIT and not table.column("available"):
-        answers = [(weight, f"available ({unit})") for unit in ("kg", "t", "lb")]
+    weight = table.column(WEIGHT_ROLE)
+    if weight and weight.unit == UNKNOWN_UNIT and not table.column(WEB_LENGTH_ROLE):
+        answers = [Answer(weight, f"available ({unit})") for unit in ("kg", "t", "lb")]
         table.ask_planner(weight, f"{quoted(weight.label)} has no unit. Is it in kg, tonnes or lb?", *answers)
 
 
@@ -178,10 +177,10 @@ def _check_unit_of_price(table: Table) -> None:
     if not price or table.is_empty(price):
         return
     if price.unit == UNKNOWN_UNIT:
-        answers = [(price, role) for role in ("price_per_tonne", "price (kg)", "price (m)", "ignore")]
+        answers = [Answer(price, role) for role in ("price_per_tonne", "price (kg)", "price (m)", "ignore")]
         table.ask_planner(price, f"{quoted(price.label)} must be for a length or a weight. Which is it?", *answers)
         return
-    has_only_weights = table.column("tonnes") and not table.column("available")
+    has_only_weights = table.column(WEIGHT_ROLE) and not table.column(WEB_LENGTH_ROLE)
     is_price_clear = price.unit or price.planners_choice or table.column("price_per_tonne")
     if has_only_weights and not is_price_clear:
         text = f"{quoted(price.label)} was read as the price of a length of web, not of a weight."
@@ -194,14 +193,15 @@ def apply_unit_column_to_amounts(table: Table) -> Table:
     Record a fault for a unit that is neither, and for a column with several different units.
     """
     unit_column = table.column("unit")
-    amount = table.column("available") or table.column("tonnes")
+    amount = table.column(WEB_LENGTH_ROLE) or table.column(WEIGHT_ROLE)
     if not unit_column or not amount:
         return table
-    if amount.unit or amount.claim_rank == MAIN_NAME_RANK:  # Its header settles the unit.
+    if amount.unit or amount.has_main_name:  # Its header settles the unit.
         return table
     for row in table.rows:
         unit_cell = row.get(unit_column)
-        if amount.number in row.cells and unit_named(cell_text(unit_cell)) not in _LENGTHS_AND_WEIGHTS:
+        has_an_amount = row.get(amount) is not None
+        if has_an_amount and unit_named(cell_text(unit_cell)) not in _LENGTHS_AND_WEIGHTS:
             text = f"The unit {quoted(unit_cell)} is no length and no weight. Give m, kg or t."
             table.add_fault(row, unit_column, text)
     units = sorted(units_in_unit_column(table) & _LENGTHS_AND_WEIGHTS)
@@ -209,8 +209,8 @@ def apply_unit_column_to_amounts(table: Table) -> Table:
         text = f"The quantities are in {' and '.join(units)}. Give all in one unit, or in a column for each."
         table.add_fault(table.header, unit_column, text)
     unit = units[0] if units else ""  # After either fault above, any unit will do for reading on.
-    role = "tonnes" if unit in WEIGHT_UNITS else "available"
+    role = WEIGHT_ROLE if unit in WEIGHT_UNITS else WEB_LENGTH_ROLE
     settled_amount = replace(amount, role=role, unit=unit)
-    table.report_role(settled_amount)
+    table.report_role(settled_amount)  # The planner is shown how each column was read, and this one has changed.
     other_columns = [column for column in table.columns if column != amount]
     return replace(table, columns=(settled_amount, *other_columns))  # It is put first, to win over others of its role.

@@ -1,6 +1,6 @@
-"""Picks the rows of a table that count, with their quantities. The rest are totals, headings and footnotes.
+"""Picks the rows of a table that hold data, with their quantities. The rest are totals, headings and footnotes.
 
-`Numbers.peek` reads a cell without recording a fault: it gives 0 for an empty cell, and NaN for a bad one.
+`NumberReader.number_without_faults` gives 0 for an empty cell, and NaN for a bad one.
 """
 
 from __future__ import annotations
@@ -15,8 +15,8 @@ from multicut_xl.inputs.cells.dates import possible_dates
 from multicut_xl.inputs.cells.numbers import DASHES
 from multicut_xl.inputs.cells.values import cell_text, number_text, quoted
 from multicut_xl.inputs.tables.figures import NumberReader
-from multicut_xl.inputs.tables.headers import Column, is_total_label
-from multicut_xl.inputs.tables.table import Row, Table, is_number
+from multicut_xl.inputs.tables.headers import Column, headerless_column, is_total_label
+from multicut_xl.inputs.tables.table import Answer, Row, Table, is_number
 from multicut_xl.inputs.tables.unit_columns import add_fault_for_row_unit, is_row_unit_usable
 
 _ROUNDING = 0.5  # A report's total may be this far from the sum of its rows.
@@ -25,38 +25,38 @@ _FEWEST_NUMBERS_IN_AN_ORDER = 3  # They are a width, a length and a quantity.
 
 
 class QuantityRow(NamedTuple):
-    """Holds a row that counts, with its number from each column of quantities."""
+    """Holds a row of data, with its number from each column of quantities."""
 
     row: Row
     quantities: list[float]
 
 
 def checked_data_rows(
-    numbers: NumberReader, quantities: Sequence[Column], names: Container[str] = ()
+    reader: NumberReader, quantity_columns: Sequence[Column], item_names: Container[str] = ()
 ) -> list[QuantityRow]:
-    """Return the `counted_rows`, and record a fault for each quantity that cannot be read or has the wrong unit."""
-    lines = []
-    for line in data_rows(numbers, quantities, names):
-        has_a_bad_cell = math.isnan(sum(line.quantities))
+    """Return the `data_rows`, and record a fault for each quantity that cannot be read or has the wrong unit."""
+    checked_rows = []
+    for data_row in data_rows(reader, quantity_columns, item_names):
+        has_a_bad_cell = math.isnan(sum(data_row.quantities))
         if has_a_bad_cell:
-            line = _read_with_faults(numbers, line.row, quantities)
-        lines.append(line)
-    for column in quantities:
-        numbers.check_unit_in_header(column, numbers.kind_of(column))
-    return lines
+            data_row = _read_with_faults(reader, data_row.row, quantity_columns)
+        checked_rows.append(data_row)
+    for column in quantity_columns:
+        reader.check_unit_in_header(column, reader.kind_of(column))
+    return checked_rows
 
 
-def _read_with_faults(numbers: NumberReader, row: Row, quantities: Sequence[Column]) -> QuantityRow:
+def _read_with_faults(reader: NumberReader, row: Row, quantity_columns: Sequence[Column]) -> QuantityRow:
     """Return the row's quantities, with 0 for an empty cell, and record a fault for each bad one."""
     values = []
-    for column in quantities:
-        value = numbers.number_in(row, column, numbers.kind_of(column))
+    for column in quantity_columns:
+        value = reader.number_in(row, column, reader.kind_of(column))
         values.append(0.0 if value is None else value)
     return QuantityRow(row, values)
 
 
 class _RunningSums:
-    """Adds up some columns over the rows that count, both from the top and since the last total."""
+    """Adds up some columns over the rows of data, both from the top and since the last total."""
 
     def __init__(self, column_count: int) -> None:
         """Start with no rows. Each of the two lists has one sum for each column."""
@@ -74,67 +74,82 @@ class _RunningSums:
         """Set the sums since the last total back to 0."""
         self.since_last_total = [0.0] * len(self.from_top)
 
-    def match(self, values: Sequence[float]) -> bool:
+    def could_be_total(self, values: Sequence[float]) -> bool:
         """Return whether a row with these values could be a subtotal or the grand total. A row of zeros is neither."""
         if not self.has_rows or not any(values):
             return False
         return _totals_agree(values, self.since_last_total) or _totals_agree(values, self.from_top)
 
 
-def data_rows(numbers: NumberReader, quantities: Sequence[Column], names: Container[str] = ()) -> list[QuantityRow]:
+def data_rows(
+    reader: NumberReader, quantity_columns: Sequence[Column], item_names: Container[str] = ()
+) -> list[QuantityRow]:
     """Return all the table's rows but totals, headings and footnotes, which are noted.
 
-    For example, `Total, , , 1500` and `Printed by, Ann` are left out. A row whose item is in `names` is no total,
+    For example, `Total, , , 1500` and `Printed by, Ann` are left out. A row whose item is in `item_names` is no total,
     even if that item is called Total. A quantity that cannot be read is NaN, with no fault yet.
     """
-    table = numbers.table
-    item = table.column("item")
-    due = table.column("due")
-    sizes = table.columns_of("width") + table.columns_of("length")
+    table = reader.table
+    size_columns = table.columns_of("width") + table.columns_of("length")
     # A total is known by holding the sums of the rows above: of their quantities or, if there are none, of their sizes.
-    summed_columns = quantities if quantities else sizes
+    summed_columns = quantity_columns if quantity_columns else size_columns
     sums = _RunningSums(len(summed_columns))
-    lines: list[QuantityRow] = []
+    kept_rows: list[QuantityRow] = []
     for row in table.rows:
-        name = cell_text(row.get(item))
-        has_sizes = any(row.get(size) not in _EMPTY_SIZES for size in sizes)
-        is_final_total = row is table.rows[-1] and is_total_label(name)
-        if is_final_total and _sums_the_sizes(numbers, row, lines, sizes):
-            has_sizes = False  # A sum of widths is no width.
-        values = [numbers.number_without_faults(row, column) for column in summed_columns]
-
-        looks_like_an_item = name and has_sizes and not is_total_label(name, exactly=True)
-        if not looks_like_an_item and name not in names:
-            # A row with a due date is an order, even if it happens to equal the sum of those above.
-            adds_up = sums.match(values) and not possible_dates(row.get(due))
-            if _is_total_row(row, name, values, has_sizes, adds_up):
-                _note_total(table, row, values, adds_up)
-                sums.start_next_subtotal()
-                continue
-            orders_nothing = not has_sizes and not any(values)
-            if orders_nothing and _is_blank(row):
+        values = [reader.number_without_faults(row, column) for column in summed_columns]
+        has_sizes = _has_sizes(reader, row, kept_rows, size_columns)
+        is_an_item = _is_plainly_an_item(table, row, has_sizes, item_names)
+        if not is_an_item and _is_total_row(table, row, values, has_sizes, sums):
+            _note_total(table, row, values, sums)
+            sums.start_next_subtotal()
+            continue
+        if not any(values):  # Only a row that orders nothing can be a blank or a remark.
+            is_bare = not is_an_item and not has_sizes
+            if is_bare and _is_blank(row):
                 continue  # A blank row needs no note.
-            if orders_nothing and _is_remark(table, row):
+            # A footer's words may stand under the sizes, and so make it look like an item.
+            if (is_bare and _is_remark(table, row)) or (has_sizes and _is_footer(row, size_columns)):
                 _note_remark(table, row)
                 continue
-        if has_sizes and not any(values) and _is_footer(row, sizes):
-            _note_remark(table, row)
-            continue
         sums.add_row(values)
-        lines.append(QuantityRow(row, values if quantities else []))
-    return lines
+        kept_rows.append(QuantityRow(row, values if quantity_columns else []))
+    return kept_rows
+
+
+def _name_in(table: Table, row: Row) -> str:
+    """Return the row's text in the column of items, or "" if it has none."""
+    return cell_text(row.get(table.column("item")))
+
+
+def _has_sizes(
+    reader: NumberReader, row: Row, rows_above: Sequence[QuantityRow], size_columns: Sequence[Column]
+) -> bool:
+    """Return whether the row has a width or a length. A final total's sum of the widths above it is no width."""
+    table = reader.table
+    is_final_total = row is table.rows[-1] and is_total_label(_name_in(table, row))
+    if is_final_total and _sums_the_sizes(reader, row, rows_above, size_columns):
+        return False
+    return any(row.get(column) not in _EMPTY_SIZES for column in size_columns)
+
+
+def _is_plainly_an_item(table: Table, row: Row, has_sizes: bool, item_names: Container[str]) -> bool:
+    """Return whether the row names a known item, or has sizes and a name that is not just `Total` or the like."""
+    name = _name_in(table, row)
+    if name in item_names:
+        return True
+    return bool(name) and has_sizes and not is_total_label(name, exactly=True)
 
 
 def _sums_the_sizes(
-    numbers: NumberReader, row: Row, lines_above: Sequence[QuantityRow], sizes: Sequence[Column]
+    reader: NumberReader, row: Row, rows_above: Sequence[QuantityRow], size_columns: Sequence[Column]
 ) -> bool:
     """Return whether the row's sizes are the sums of those above, as after AutoSum is dragged across the table."""
-    if len(lines_above) < 2:
+    if len(rows_above) < 2:
         return False  # The sum of one row is just another row of the same size.
-    totals = [numbers.number_without_faults(row, size) for size in sizes]
+    totals = [reader.number_without_faults(row, column) for column in size_columns]
     sums = []
-    for size in sizes:
-        sums.append(sum(numbers.number_without_faults(line.row, size) for line in lines_above))
+    for column in size_columns:
+        sums.append(sum(reader.number_without_faults(above.row, column) for above in rows_above))
     return all(total > 0 for total in totals) and _totals_agree(totals, sums)
 
 
@@ -147,15 +162,22 @@ def _totals_agree(totals: Sequence[float], sums: Iterable[float]) -> bool:
     return True
 
 
-def _is_total_row(row: Row, name: str, values: Sequence[float], has_sizes: bool, adds_up: bool) -> bool:
-    """Return whether the row is a total. `adds_up` says that its `values` are the sums of the rows above.
+def _adds_up(table: Table, row: Row, values: Sequence[float], sums: _RunningSums) -> bool:
+    """Return whether the row's `values` are the sums of the rows above. With a due date, that is only by chance."""
+    return sums.could_be_total(values) and not possible_dates(row.get(table.column("due")))
+
+
+def _is_total_row(table: Table, row: Row, values: Sequence[float], has_sizes: bool, sums: _RunningSums) -> bool:
+    """Return whether the row, whose figures are `values`, is a total of the rows above.
 
     A row with sizes must both add up and say just `Total` or the like. Without sizes, either is enough, and so is a
     text such as `Total North` on a row with no quantities.
     """
+    adds_up = _adds_up(table, row, values, sums)
     if has_sizes and not adds_up:
         return False
-    total_texts = _total_texts(row).values()
+    name = _name_in(table, row)
+    total_texts = _total_texts_by_column(row).values()
     if name and name not in total_texts:
         return False  # The row has an item's name, so it is that item, whatever its other cells say.
     says_just_total = any(is_total_label(text, exactly=True) for text in total_texts)
@@ -166,7 +188,7 @@ def _is_total_row(row: Row, name: str, values: Sequence[float], has_sizes: bool,
     return bool(total_texts) and not _has_quantities(values)
 
 
-def _total_texts(row: Row) -> dict[int, str]:
+def _total_texts_by_column(row: Row) -> dict[int, str]:
     """Return the row's cells that speak of a total, such as `Total` or `Sum North`, by their column's number."""
     return {number: cell for number, cell in row.cells.items() if isinstance(cell, str) and is_total_label(cell)}
 
@@ -176,13 +198,14 @@ def _has_quantities(values: Sequence[float]) -> bool:
     return any(values) and not any(math.isnan(value) for value in values)
 
 
-def _note_total(table: Table, row: Row, values: Sequence[float], adds_up: bool) -> None:
+def _note_total(table: Table, row: Row, values: Sequence[float], sums: _RunningSums) -> None:
     """Note that the row was left out as a total, and whether its values differ from the sums of the rows above."""
     text = "This row was taken for a total, and left out."
-    if _has_quantities(values) and not adds_up:
+    if _has_quantities(values) and not _adds_up(table, row, values, sums):
         text += " It differs from the sum of the rows above."
-    total_texts = _total_texts(row)
-    column = Column(min(total_texts), "") if total_texts else row.first_filled_column()
+    # The note points at the first cell that speaks of a total, or else at the row's first cell.
+    column_numbers = list(_total_texts_by_column(row))
+    column = headerless_column(min(column_numbers)) if column_numbers else row.first_filled_column()
     table.add_note(row, column, text)
 
 
@@ -207,12 +230,12 @@ def _is_remark(table: Table, row: Row) -> bool:
     return not any(is_number(cell) for cell in row.cells.values())
 
 
-def _is_footer(row: Row, sizes: Sequence[Column]) -> bool:
+def _is_footer(row: Row, size_columns: Sequence[Column]) -> bool:
     """Return whether the row is a footer that reaches into the sizes' columns, as `Printed by, Ann` or `Rows:, 12` may.
 
     It has only words for sizes, or starts with a caption that ends in a colon. It has no number past its second cell.
     """
-    has_real_sizes = any(_is_number_or_error(row.get(size)) for size in sizes)
+    has_real_sizes = any(_is_number_or_error(row.get(column)) for column in size_columns)
     first_text = cell_text(row.get(row.first_filled_column()))
     if has_real_sizes and not first_text.endswith(":"):
         return False
@@ -231,33 +254,34 @@ def _note_remark(table: Table, row: Row) -> None:
     table.add_note(row, column, f"The row {quoted(row.get(column))} has no sizes and no quantities, and was left out.")
 
 
-def check_column_of_totals(numbers: NumberReader, lines: Sequence[QuantityRow], column: Column) -> None:
-    """Check that a column beside the periods holds each line's total, which shows that all were read rightly.
+def check_column_of_totals(reader: NumberReader, quantity_rows: Sequence[QuantityRow], column: Column) -> None:
+    """Check that a column beside the periods holds each row's total, which shows that all were read rightly.
 
-    At the first line that differs, a `Total` gets a note. For a `Qty`, the planner is asked whether it or the periods
-    are the demand.
+    If it does, note that it was taken for a total. At the first row that differs, a `Total` gets a note. For a `Qty`,
+    the planner is asked whether it or the periods are the demand.
     """
-    table = numbers.table
-    for line in lines:
-        total = numbers.number_without_faults(line.row, column)
-        sum_of_periods = sum(line.quantities)
+    table = reader.table
+    for quantity_row in quantity_rows:
+        total = reader.number_without_faults(quantity_row.row, column)
+        sum_of_periods = sum(quantity_row.quantities)
         if total != 0 and abs(total - sum_of_periods) > _ROUNDING:
-            mismatch = f"{quoted(column.label)} is {number_text(total)}, but the periods add up to {number_text(sum_of_periods)}."
+            stated = f"{quoted(column.label)} is {number_text(total)}"
+            mismatch = f"{stated}, but the periods add up to {number_text(sum_of_periods)}."
             if column.role == "total":
-                table.add_note(line.row, column, f"{mismatch} The periods were used.")
+                table.add_note(quantity_row.row, column, f"{mismatch} The periods were used.")
             else:
-                text = f"In row {line.row.number}, {mismatch} Keep either this column or the periods."
-                table.ask_planner(column, text, (column, "ignore"), (column, "quantity"))
+                text = f"In row {quantity_row.row.number}, {mismatch} Keep either this column or the periods."
+                table.ask_planner(column, text, Answer(column, "ignore"), Answer(column, "quantity"))
             return
     table.note_unused(column, " It was taken for a total.")
 
 
-def check_quantity_units(table: Table, lines: Sequence[QuantityRow]) -> None:
-    """Record a fault for the first line whose quantity was not read in the unit beside it, such as reams."""
+def check_quantity_units(table: Table, quantity_rows: Sequence[QuantityRow]) -> None:
+    """Record a fault for the first row whose quantity was not read in the unit beside it, such as reams."""
     unit_column = table.column("unit")
     if not unit_column:
         return
-    for line in lines:
-        if not is_row_unit_usable(table, line.row, unit_column):
-            add_fault_for_row_unit(table, line.row, unit_column)
+    for quantity_row in quantity_rows:
+        if not is_row_unit_usable(table, quantity_row.row, unit_column):
+            add_fault_for_row_unit(table, quantity_row.row, unit_column)
             return

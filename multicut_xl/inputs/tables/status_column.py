@@ -19,15 +19,17 @@ def texts_that_close_a_row(table: Table, column: Column) -> set[str]:
 
     Under a header such as `Shipped` a yes does so too, and under `Open` a no.
     """
-    lists_orders = table.name in ITEM_AND_ORDER_TABLES  # Otherwise it lists rolls or stock.
-    closing_words = CLOSED_WORDS if lists_orders else UNUSABLE_WORDS  # Each is a pattern, such as "closed|shipped".
+    is_a_list_of_orders = table.name in ITEM_AND_ORDER_TABLES  # The other tables with a status are rolls and stock.
+    status_pattern = CLOSED_WORDS if is_a_list_of_orders else UNUSABLE_WORDS  # Each is like "closed|shipped".
     header = as_plain_words(column.label)
+    closing_flags: tuple[str, ...] = ()
     if re.fullmatch(STILL_OPEN_HEADER, header):
-        closing_words = "|".join([closing_words, *NO_WORDS])
-    elif re.fullmatch(f"{closing_words}|{SHIPPED_HEADER}", header):
-        closing_words = "|".join([closing_words, *YES_WORDS])
+        closing_flags = NO_WORDS
+    elif re.fullmatch(f"{status_pattern}|{SHIPPED_HEADER}", header):  # The header is itself a closing status.
+        closing_flags = YES_WORDS
+    cell_pattern = "|".join([status_pattern, *closing_flags])
     texts = {cell_text(cell) for cell in table.filled_cells(column)}
-    return {text for text in texts if re.fullmatch(closing_words, as_plain_words(text))}
+    return {text for text in texts if re.fullmatch(cell_pattern, as_plain_words(text))}
 
 
 def without_closed_rows(table: Table) -> Table:

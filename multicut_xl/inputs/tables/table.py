@@ -1,7 +1,8 @@
 """A `Table` holds a header, its columns and the filled rows, and can report on any of its cells.
 
-A column's `role` says what it holds: "demand" is a quantity in pieces, "tonnes" a quantity by weight, and "" is unknown
-or a period. Its `choice` is a role that the planner gave it. A column's reading is what the planner is shown of it.
+A column's `role` says what it holds. It is `NO_ROLE` if the header is unknown or a period, and "unused" if the column
+is known but not read. The planner has other words for some roles: "ignore" for "unused", and "quantity" for what was
+ordered. A column's reading is what the planner is shown of it: its header, its role and a few of its values.
 """
 
 from __future__ import annotations
@@ -19,7 +20,18 @@ from multicut_xl.inputs.cells.grids import Grid
 from multicut_xl.inputs.cells.notes import RowNote, UnusedColumn
 from multicut_xl.inputs.cells.numbers import LONGEST_NUMBER, WEIGHT_UNITS, parse_number, unit_named
 from multicut_xl.inputs.cells.values import BadCell, Findings, cell_text, did_you_mean, quoted, tidy_cell
-from multicut_xl.inputs.tables.headers import ORDER_ROLES, OWN_ROLES_BY_TABLE, Column, name_key
+from multicut_xl.inputs.tables.headers import (
+    NO_ROLE,
+    ORDER_ROLES,
+    OWN_ROLES_BY_TABLE,
+    PIECES_ROLE,
+    SHIPPED_AND_OPEN_ROLES,
+    WEIGHT_ROLE,
+    Column,
+    headerless_column,
+    is_read_as_order_list,
+    name_key,
+)
 from multicut_xl.settings import MAX_ITEMS, MAX_PERIODS
 
 Value = TypeVar("Value")
@@ -28,6 +40,7 @@ Fallback = TypeVar("Fallback")
 TOO_MANY_ITEMS = f"There are more than {MAX_ITEMS:,} items. Split the orders, by grade for example."
 TOO_MANY_PERIODS = f"There are more than {MAX_PERIODS} periods. Plan fewer at a time, or make each one longer."
 SAMPLE_ROWS = 200  # So many cells are enough to tell what kind of thing a column holds.
+_PLANNERS_WORD_BY_ROLE = {PIECES_ROLE: "quantity", "size_unit": "unit"}
 _EXAMPLES_SHOWN = 3
 _LONGEST_EXAMPLE = 60  # Characters.
 _MISSPELLING_CUTOFF = 0.75  # A header must be so like a role's name, with one wrong letter in four, to suggest it.
@@ -42,8 +55,8 @@ class Row(NamedTuple):
     def get(self, column: Column | None) -> Any:
         """Return the row's cell in the column, or None if the cell is empty or there is no such column.
 
-        Where one column of cells counts as two, each gets only its own part. Of 700 x 1000, the width gets 700. A
-        quantity whose row says kg belongs to the column "tonnes", and is None in the column of pieces.
+        One column of the sheet may stand behind two `Column`s, and each then gets only what is its own. Of the size
+        700 x 1000, the width gets 700. A quantity whose row says kg goes to the weights, and is None among the pieces.
         """
         if column is None:
             return None
@@ -51,9 +64,10 @@ class Row(NamedTuple):
         if cell is not None and column.side_of_size is not None:
             return _side_of(cell_text(cell), column.side_of_size)
         has_a_unit_on_each_row = column.unit_column_number is not None
-        if has_a_unit_on_each_row and column.role not in ("shipped", "open"):  # Those two are not split by unit.
+        # What has shipped, or is still open, stays in one `Column` whatever its unit.
+        if has_a_unit_on_each_row and column.role not in SHIPPED_AND_OPEN_ROLES:
             cell_is_a_weight = self.unit(column) in WEIGHT_UNITS
-            column_takes_weights = column.role == "tonnes"
+            column_takes_weights = column.role == WEIGHT_ROLE
             if cell_is_a_weight != column_takes_weights:
                 return None
         return cell
@@ -66,8 +80,15 @@ class Row(NamedTuple):
         return unit_named(cell_text(unit_cell))
 
     def first_filled_column(self) -> Column:
-        """Return the place of the row's first filled cell, as a column without a header, for a message to point at."""
-        return Column(min(self.cells), "")
+        """Return the column of the row's first filled cell, without its header, for a message to point at."""
+        return headerless_column(min(self.cells))
+
+
+class Answer(NamedTuple):
+    """Holds an answer that a question offers: the planner may settle it by giving this `column` this `role`."""
+
+    column: Column
+    role: str
 
 
 def _side_of(size: str, side: int) -> str:
@@ -87,7 +108,7 @@ def _side_of(size: str, side: int) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Holds one of the input's tables, such as "items" or "rolls". Its faults and notes go into `found`."""
+    """Holds one of the input's tables, such as "items" or "rolls". Its faults and notes go into `findings`."""
 
     name: str
     grid: Grid
@@ -98,8 +119,8 @@ class Table:
 
     @property
     def is_named_range(self) -> bool:
-        """Return whether the table is a named range in the planner's own workbook, and so no export."""
-        return self.grid.height is not None
+        """Return whether the table is a named range of a Multicut workbook, and not a file from another system."""
+        return self.grid.is_named_range
 
     def column(self, role: str) -> Column | None:
         """Return the first column with this role, if there is one."""
@@ -145,10 +166,7 @@ class Table:
         self.findings.add_fault(self.grid.message_at(row.number, column.number, text, column.label))
 
     def ask_planner(self, column: Column, text: str, *answers: tuple[Column, str]) -> None:
-        """Record a question about the column, which will stop the job.
-
-        Each answer is a column, and a role for that column which would settle the question.
-        """
+        """Record a question about the column, which will stop the job. Each answer is a column and a role for it."""
         columns_in_question = [column] + [answer_column for answer_column, _ in answers]
         for doubtful in columns_in_question:
             if doubtful.label:  # A column without a label is only a place to point at.
@@ -187,10 +205,17 @@ class Table:
             return if_bad
 
     def compute_or_blame_cell(
-        self, row: Row, column: Column, parse: Callable[[], Value], if_bad: Fallback
+        self, row: Row, column: Column, compute: Callable[[], Value], if_bad: Fallback
     ) -> Value | Fallback:
-        """Return `parse()`. If that raises `BadCell`, record the fault at this cell and return `if_bad`."""
-        return self.parse_cell(row, column, lambda _cell: parse(), if_bad)
+        """Return `compute()`, which works out a value from more than this cell's own content.
+
+        If it raises `BadCell`, record the fault at this cell and return `if_bad`.
+        """
+        try:
+            return compute()
+        except BadCell as bad:
+            self.add_fault(row, column, str(bad))
+            return if_bad
 
     def filled_cells(self, column: Column) -> list[Any]:
         """Return the column's filled cells."""
@@ -213,7 +238,7 @@ class Table:
                     yield cell
 
     def most_cells_pass(self, column: Column, test: Callable[[Any], Any]) -> bool:
-        """Return whether more than half of the cells in the column's `sample` pass the test."""
+        """Return whether more than half of the cells in the column's `sample_cells` pass the test."""
         cells = self.sample_cells(column)
         passed = [cell for cell in cells if test(cell)]
         return len(passed) > len(cells) / 2
@@ -256,7 +281,7 @@ class Table:
         self.report_role(column, "ignore")
         if column.planners_choice:  # The planner decided this, and needs no advice.
             hint = ""
-        elif not hint and not column.role:
+        elif not hint and column.role == NO_ROLE:
             roles_of_table = OWN_ROLES_BY_TABLE.get(self.name, ORDER_ROLES)
             hint = did_you_mean(column.label, roles_of_table, cutoff=_MISSPELLING_CUTOFF)
         header = quoted(column.label)
@@ -275,33 +300,38 @@ def _header_spells_role(column: Column, role: str) -> bool:
     """Return whether the header itself says the role that is shown, as `Width` says width and `Mon` says period."""
     if role == "ignore":
         return False
-    if role == "period" and not column.role:
+    if role == "period" and column.role == NO_ROLE:
         return bool(column.period_kind)
     header = name_key(column.label)
     return header == name_key(role) or header == name_key(column.role)
 
 
 def _role_for_planner(table_name: str, column: Column) -> str:
-    """Return the column's role as the planner would type it: "ignore" for "unused", or "quantity" for "demand"."""
-    if column.role in ("unused", "total"):
+    """Return the column's role as the planner would type it: "ignore" for "unused", or "quantity" for pieces."""
+    if column.role in ("unused", "total"):  # No figure of the plan comes from a column of totals.
         return "ignore"
     if column.planners_choice:
         return column.planners_choice.role_with_unit
     if column.side_of_size is not None:  # It is the width or the length out of sizes such as 700 x 1000.
         return "size"
-    if not column.role:  # A table with roles of its own, such as the rolls, has no columns for periods.
-        is_a_period = column.period_kind and table_name not in OWN_ROLES_BY_TABLE
+    if column.role == NO_ROLE:
+        # Tables such as the rolls have no columns for periods, whatever a header looks like.
+        is_a_period = column.period_kind and is_read_as_order_list(table_name)
         return "period" if is_a_period else "ignore"
-    if column.role == "tonnes" and column.unit_column_number is not None:  # Only some of its rows are weights.
+    if column.role == WEIGHT_ROLE:
+        return _weight_role_for_planner(table_name, column)
+    return _PLANNERS_WORD_BY_ROLE.get(column.role, column.role)
+
+
+def _weight_role_for_planner(table_name: str, column: Column) -> str:
+    """Return the role of a column of weights as the planner would type it, such as "tonnes" or "quantity (kg)"."""
+    has_a_unit_on_each_row = column.unit_column_number is not None
+    if has_a_unit_on_each_row:  # Its other rows may be pieces, so it is shown as the table's plain amount.
         return "stock" if table_name == "stock" else "quantity"
-    if column.role == "tonnes" and column.unit in ("kg", "lb"):
-        role = "available" if table_name == "rolls" else "quantity"
-        return f"{role} ({column.unit})"
-    if column.role == "demand":
-        return "quantity"
-    if column.role == "size_unit":
-        return "unit"
-    return column.role
+    if column.unit in ("kg", "lb"):  # To show these as "tonnes" would hide their unit.
+        amount = "available" if table_name == "rolls" else "quantity"
+        return f"{amount} ({column.unit})"
+    return "tonnes"
 
 
 def _may_be_a_number(cell: Any) -> bool:
@@ -317,7 +347,7 @@ def is_number(cell: Any) -> bool:
         return isinstance(cell, int | float)
     if cell.isascii() and cell.isdigit() and len(cell) < LONGEST_NUMBER:  # The commonest case is settled quickly.
         return True
-    return bool(parse_number(cell).value_by_decimal_mark)
+    return parse_number(cell).is_number
 
 
 def is_date(cell: Any) -> bool:

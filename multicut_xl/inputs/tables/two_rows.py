@@ -1,6 +1,7 @@
 """Reads a header that takes two rows: units under their columns, or periods over or under a heading.
 
-Columns are passed around in dicts, by their number. The role "demand" is a quantity in pieces.
+A column's `label` is the text that heads it. A heading is an upper cell that spans several lower ones, as `Demand`
+spans `Mon` and `Tue`. A role says what a column holds. Columns are passed around in dicts, by their number.
 """
 
 from __future__ import annotations
@@ -12,9 +13,10 @@ from typing import Any
 from multicut_xl.inputs.cells.numbers import unit_named
 from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.inputs.tables.headers import (
-    GUESSED_RANK,
     NO_ROLE,
+    PIECES_ROLE,
     Column,
+    headerless_column,
     is_total_label,
     period_kind_of,
     read_header,
@@ -24,6 +26,7 @@ from multicut_xl.inputs.tables.table import Row, is_number
 
 _OTHER_UNIT = re.compile(r"(?i)-|h|hrs|hours|lanes|cuts|reels")  # These say nothing that a column's role does not.
 _PRICE_UNIT = re.compile(r"(?i)([$\u20ac\xa3]|eur|usd|gbp|chf) ?/ ?\w+")  # "EUR/t".
+_TABLES_WITH_DEMAND_BY_PERIOD = ("items", "demand")
 _MOST_DIGITS_IN_A_PERIOD = 9  # No more are read, as `int` refuses a text of thousands of digits.
 
 
@@ -34,19 +37,16 @@ def columns_from_row_above(table_name: str, columns: dict[int, Column], row: Row
     `Qty`, and `Week 1` and `Week 2` over their days.
     """
     upper_columns = {number: read_header(number, cell, table_name) for number, cell in row.cells.items()}
-    upper_columns = with_m2_as_month(upper_columns)
-    upper_periods = {
-        number: upper for number, upper in upper_columns.items() if upper.period_kind or upper.role == "total"
-    }
-    known_roles = {
-        upper.role for upper in upper_columns.values() if upper.claim_rank < GUESSED_RANK
-    }  # Guesses do not count.
-    names_the_items = "item" in known_roles
-    if len(upper_periods) < 2 and not names_the_items:
+    upper_columns = with_m2_as_month(upper_columns)  # Beside `M1` or `M3`, `M2` is a month and not square metres.
+    upper_periods = {}
+    for number, upper in upper_columns.items():
+        if upper.period_kind or upper.role == "total":  # The periods may end in a `Total`, over a `Qty` of its own.
+            upper_periods[number] = upper
+    names_the_items = any(upper.role == "item" and not upper.has_guessed_role for upper in upper_columns.values())
+    is_part_of_header = len(upper_columns) > 1 and (names_the_items or len(upper_periods) > 1)
+    if not is_part_of_header:
         return {}  # The row is a title, perhaps with the day that it was printed.
-    new_columns = {}
-    if len(upper_columns) > 1:  # A lone cell may still be a title.
-        new_columns = {number: upper for number, upper in upper_columns.items() if number not in columns}
+    new_columns = {number: upper for number, upper in upper_columns.items() if number not in columns}
     new_columns |= _periods_over_quantities(columns, upper_periods)
     new_columns |= _days_under_weeks(columns, upper_periods)
     return new_columns
@@ -54,7 +54,7 @@ def columns_from_row_above(table_name: str, columns: dict[int, Column], row: Row
 
 def _periods_over_quantities(columns: dict[int, Column], upper_periods: dict[int, Column]) -> dict[int, Column]:
     """Where `Mon` and `Tue` each stand over a `Qty (pcs)`, return those periods, with the unit that is under them."""
-    quantities = [column for column in columns.values() if column.role == "demand"]
+    quantities = [column for column in columns.values() if column.role == PIECES_ROLE]
     if len(quantities) < 2 or not all(quantity.number in upper_periods for quantity in quantities):
         return {}
     periods = {}
@@ -91,7 +91,7 @@ def _heading_over(column_number: int, headings: dict[int, Column]) -> Column:
     """
     numbers_so_far = [number for number in headings if number <= column_number]
     if not numbers_so_far:
-        return Column(column_number, "")
+        return headerless_column(column_number)
     return headings[max(numbers_so_far)]
 
 
@@ -103,9 +103,10 @@ def columns_from_row_below(table_name: str, columns: dict[int, Column], row: Row
     with_units = _columns_with_units(columns, row)
     other_cells = {number: cell for number, cell in row.cells.items() if number not in with_units}
     if not other_cells:  # The row has nothing but units.
-        is_an_order = any(column.role == "item" for column in with_units.values())  # An item may be called "M".
-        return {} if is_an_order else with_units
-    if table_name in ("items", "demand") and _are_period_headers(other_cells, columns):
+        # A cell under `Item` is a name, even if it spells a unit, as M spells metres.
+        is_a_data_row = any(column.role == "item" for column in with_units.values())
+        return {} if is_a_data_row else with_units
+    if table_name in _TABLES_WITH_DEMAND_BY_PERIOD and _are_period_headers(other_cells, columns):
         return with_units | _periods_under_headings(table_name, other_cells, columns)
     return {}
 
@@ -120,9 +121,9 @@ def _columns_with_units(columns: dict[int, Column], row: Row) -> dict[int, Colum
         text = cell.strip("()[]")
         if unit_named(text):
             with_units[number] = replace(column, unit=unit_named(text))
-        elif column.role and _PRICE_UNIT.fullmatch(text):  # A price's unit is read from its label later.
+        elif column.role != NO_ROLE and _PRICE_UNIT.fullmatch(text):  # A price's unit is read from its label later.
             with_units[number] = replace(column, label=f"{column.label} ({text})")
-        elif column.role and _OTHER_UNIT.fullmatch(text):
+        elif column.role != NO_ROLE and _OTHER_UNIT.fullmatch(text):
             with_units[number] = column
     return with_units
 
@@ -169,9 +170,10 @@ def _periods_under_headings(table_name: str, cells: dict[int, Any], headings: di
     periods = {}
     for number, cell in cells.items():
         heading = _heading_over(number, headings)
-        header = f"{heading.label} {cell_text(cell)}" if labels_repeat else cell
-        period = read_header(number, header, table_name)
-        if not period.unit and heading.role in (NO_ROLE, "demand"):
+        label = f"{heading.label} {cell_text(cell)}" if labels_repeat else cell
+        period = read_header(number, label, table_name)
+        may_head_quantities = heading.role in (NO_ROLE, PIECES_ROLE)  # The nearest heading may also be `Length (mm)`.
+        if may_head_quantities and not period.unit:
             period = replace(period, unit=heading.unit)
         periods[number] = period
-    return with_m2_as_month(periods)
+    return with_m2_as_month(periods)  # Beside `M1` or `M3`, `M2` is a month and not square metres.

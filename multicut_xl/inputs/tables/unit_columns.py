@@ -1,6 +1,6 @@
-"""Reads a column of units, which says of each line whether it is in pieces or a weight, or what the sizes are in.
+"""Reads a column of units, which says of each row whether it is in pieces or a weight, or what the sizes are in.
 
-A quantity has the role "demand" if it is in pieces, and "tonnes" if it is a weight.
+A role says what a column holds. "shipped" and "open" say how much of an order has gone, and how much has not yet.
 """
 
 from __future__ import annotations
@@ -9,9 +9,16 @@ from dataclasses import replace
 
 from multicut_xl.inputs.cells.numbers import WEIGHT_UNITS, parse_number, unit_named
 from multicut_xl.inputs.cells.values import cell_text, quoted
-from multicut_xl.inputs.tables.headers import Column, is_total_label, mentions
+from multicut_xl.inputs.tables.headers import (
+    PIECES_ROLE,
+    SHIPPED_AND_OPEN_ROLES,
+    WEIGHT_ROLE,
+    Column,
+    is_total_label,
+    mentions,
+)
 from multicut_xl.inputs.tables.open_columns import MOST_SHIPPED_SHARE, shares_of
-from multicut_xl.inputs.tables.table import Row, Table
+from multicut_xl.inputs.tables.table import Answer, Row, Table
 from multicut_xl.inputs.tables.vocabulary import REEL_UNITS
 from multicut_xl.settings import MILLIMETRES_PER_UNIT
 
@@ -60,30 +67,31 @@ def with_unit_of_sizes(table: Table) -> Table:
 def split_into_pieces_and_weights(table: Table, quantity_role: str) -> Table:
     """Make two columns of the quantities, if a column of units says that some of them are weights.
 
-    Of the rows `500, pcs` and `2, t`, the first stays under `quantity_role`, and the second goes under "tonnes". What
-    has shipped or is open is then in its row's unit too.
+    Of the rows `500, pcs` and `2, t`, the first stays under `quantity_role`, and the second goes under `WEIGHT_ROLE`.
+    What has shipped or is open is then in its row's unit too. A row with no unit gets a fault.
     """
     quantity = table.column(quantity_role)
-    if not quantity or quantity.unit or table.column("tonnes"):
+    if not quantity or quantity.unit or table.column(WEIGHT_ROLE):
         return table  # There is nothing to split, or the headers already say what is pieces and what is weight.
     if not has_weight_units(table) or not can_convert_weights(table):
         return table
     unit_column = table["unit"]
-    _refuse_missing_units(table, quantity, unit_column)
+    _add_faults_for_missing_units(table, quantity, unit_column)
     columns = []
     for column in table.columns:
         with_row_units = replace(column, unit_column_number=unit_column.number)
         if column == quantity:
+            # Both read the same cells, but `Row.get` gives each only the rows whose unit suits its role.
             columns.append(with_row_units)
-            columns.append(replace(with_row_units, role="tonnes"))
-        elif column.role in ("shipped", "open") and not column.unit:
+            columns.append(replace(with_row_units, role=WEIGHT_ROLE))
+        elif column.role in SHIPPED_AND_OPEN_ROLES and not column.unit:
             columns.append(with_row_units)
         else:
             columns.append(column)
     return replace(table, columns=tuple(columns))
 
 
-def _refuse_missing_units(table: Table, quantity: Column, unit_column: Column) -> None:
+def _add_faults_for_missing_units(table: Table, quantity: Column, unit_column: Column) -> None:
     """Record a fault for each row that has a quantity but no unit, unless the row is a total."""
     name_column = table.column("item") or table.column("width")
     for row in table.rows:
@@ -92,40 +100,42 @@ def _refuse_missing_units(table: Table, quantity: Column, unit_column: Column) -
         name = row.get(name_column)
         is_a_total = name is None or is_total_label(cell_text(name))
         if not is_a_total:
-            table.add_fault(
-                row, unit_column, "The unit is missing, and other lines are by weight. Type pieces, kg or t."
-            )
+            text = "The unit is missing, and other lines are by weight. Type pieces, kg or t."
+            table.add_fault(row, unit_column, text)
 
 
 def with_units_of_shipped_and_open(table: Table) -> Table:
     """In an export whose quantities are all weights, give a unit to each `Shipped` or `Open` that has none."""
-    weight = table.column("tonnes")
-    if not weight or table.column("demand") or table.is_named_range:  # In a workbook, the manual gives the unit.
+    weight = table.column(WEIGHT_ROLE)
+    if not weight or table.column(PIECES_ROLE):
+        return table
+    if table.is_named_range:  # This is a Multicut workbook and no export. There, both columns always count pieces.
         return table
     replacements = {}
-    for part in table.columns_of("shipped", "open"):
-        if not part.unit:
-            replacements[part] = replace(part, unit=_unit_of_part(table, part, weight))
+    for column in table.columns_of(*SHIPPED_AND_OPEN_ROLES):
+        if not column.unit:
+            replacements[column] = replace(column, unit=_unit_beside_weight(table, column, weight))
     return table.with_replaced_columns(replacements)
 
 
-def _unit_of_part(table: Table, part: Column, weight: Column) -> str:
+def _unit_beside_weight(table: Table, shipped_or_open: Column, weight: Column) -> str:
     """Return the unit of a plain `Shipped` or `Open` beside the ordered weight. It is usually the weight's own.
 
-    It is pieces if the numbers are too large for a part of the weight, as 5000 is beside 4 t. Kilograms and pieces can
+    It is pieces if the numbers are too large for a share of the weight, as 5000 is beside 4 t. Kilograms and pieces can
     be alike in number, so beside kg or lb the planner is asked.
     """
     weight_unit = weight.unit if weight.unit else "t"
     if table.column("unit"):
-        return weight_unit  # A column of units speaks for the whole line.
-    rows_without_unit = [row for row in table.rows if not _has_own_unit(row, part)]
-    shares = shares_of(rows_without_unit, part, weight)
+        return weight_unit  # A column of units speaks for the whole row.
+    rows_without_unit = [row for row in table.rows if not _has_own_unit(row, shipped_or_open)]
+    shares = shares_of(rows_without_unit, shipped_or_open, weight)
     largest_share = max(shares, default=0)
     if largest_share > MOST_SHIPPED_SHARE:
         return "pieces"
     if largest_share > 0 and weight_unit in ("kg", "lb"):
-        text = f"Is {quoted(part.label)} in {weight_unit}, as {quoted(weight.label)} is, or in pieces?"
-        table.ask_planner(part, text, (part, f"{part.role} ({weight_unit})"), (part, f"{part.role} (pieces)"))
+        text = f"Is {quoted(shipped_or_open.label)} in {weight_unit}, as {quoted(weight.label)} is, or in pieces?"
+        answers = [Answer(shipped_or_open, f"{shipped_or_open.role} ({unit})") for unit in (weight_unit, "pieces")]
+        table.ask_planner(shipped_or_open, text, *answers)
     return weight_unit
 
 
@@ -136,17 +146,17 @@ def _has_own_unit(row: Row, column: Column) -> bool:
 
 
 def is_row_unit_usable(table: Table, row: Row, unit_column: Column) -> bool:
-    """Return whether the row's quantity is read in the unit that the column of units gives for that row.
-
-    An empty unit and pieces always pass. A weight passes if it is read in that unit, and reels if there is no length.
-    """
+    """Return whether the row's quantity is read in the unit that the column of units gives for that row."""
     cell = row.get(unit_column)
-    unit = unit_named(cell_text(cell))
-    if cell is None or unit == "pieces":
+    stated_unit = unit_named(cell_text(cell))
+    if cell is None or stated_unit == "pieces":
         return True
-    weight = table.column("tonnes")
-    if weight and unit in WEIGHT_UNITS and unit == row.unit(weight):
-        return True
+    weight = table.column(WEIGHT_ROLE)
+    if weight and stated_unit in WEIGHT_UNITS:
+        unit_as_read = row.unit(weight)  # This may come from a header such as `Qty (t)`, while the row says kg.
+        if unit_as_read == stated_unit:
+            return True
+    # An item with no length is a reel, so for it the unit "reels" means pieces.
     has_a_length = row.get(table.column("length")) is not None
     return mentions(cell_text(cell), REEL_UNITS) and not has_a_length
 
@@ -155,7 +165,7 @@ def add_fault_for_row_unit(table: Table, row: Row, unit_column: Column) -> None:
     """Record the fault that the row's unit is not pieces, with advice on what the quantities can be in."""
     cell = row.get(unit_column)
     is_a_weight = unit_named(cell_text(cell)) in WEIGHT_UNITS
-    if is_a_weight and not table.column("tonnes"):
+    if is_a_weight and not table.column(WEIGHT_ROLE):
         advice = "A weight needs a column with the grammage, and one column of quantities."
     else:
         advice = "Give quantities in pieces, kg or t, and put the sizes' unit in their headers."

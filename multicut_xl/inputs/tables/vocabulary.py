@@ -67,6 +67,8 @@ ORDER_HEADERS_BY_ROLE = {
     "pallets",
 }
 LABEL_ROLES = ("order", "customer", "priority")  # These describe an order line, and change no quantity.
+_NAMES = ORDER_HEADERS_BY_ROLE  # The other tables share many of these.
+_SURE_DUE = _NAMES["due"].partition("| date")[0]  # These are the names that rank above a bare Date.
 # Further names for the columns of the other tables.
 OTHER_TABLES = {
     "periods": {
@@ -78,18 +80,18 @@ OTHER_TABLES = {
         "actual": "actuals actualdemand ist",
     },
     "rolls": {
-        "grade": ORDER_HEADERS_BY_ROLE["grade"] + " | material",
-        "width": "rollwidth reelwidth webwidth rollenbreite deckle | " + ORDER_HEADERS_BY_ROLE["width"],
+        "grade": _NAMES["grade"] + " | material",
+        "width": "rollwidth reelwidth webwidth rollenbreite deckle | " + _NAMES["width"],
         "available": "availablelength lengthavailable | metres meters feet lfm laufmeter m ft | length weblength lange "
         "| stock instock onhand bestand qty quantity menge",
-        "tonnes": ORDER_HEADERS_BY_ROLE["tonnes"] + " t | kg lb lbs | netweight | weight gewicht poids peso | grossweight",
+        "tonnes": _NAMES["tonnes"] + " t | kg lb lbs | netweight | weight gewicht poids peso | grossweight",
         "from": "availablefrom arrives arrival arrivaldate eta ab | due duedate delivery deliverydate expected "
         "liefertermin lieferdatum | date datum day period",
-        "grammage": ORDER_HEADERS_BY_ROLE["grammage"],
+        "grammage": _NAMES["grammage"],
         "reel_length": _REEL_LENGTH,
         "reels": "reels rolls noofreels numberofreels noofrolls numberofrolls rollen",
         "reel": "reelno reelnumber reelid rollno rollnumber rollid rollennr rollennummer",
-        "unit": ORDER_HEADERS_BY_ROLE["unit"], "status": ORDER_HEADERS_BY_ROLE["status"],
+        "unit": _NAMES["unit"], "status": _NAMES["status"],
     },
     "fixed_runs": {
         "period": _PERIOD, "run": "runno runnumber no nr", "roll_width": "roll reelwidth rollenbreite | width",
@@ -98,20 +100,20 @@ OTHER_TABLES = {
     },
     "actuals": {
         "period": _PERIOD, "item": _ITEM, "made": "good goodpieces goodsheets | produced output piecesmade",
-        "ordered": "demand orders", "unit": ORDER_HEADERS_BY_ROLE["unit"],
+        "ordered": "demand orders", "unit": _NAMES["unit"],
     },
     "stock": {
         "item": _ITEM,
-        "stock": "counted stockcount countedqty qtycounted closingstock " + ORDER_HEADERS_BY_ROLE["stock"].replace("|", "")
+        "stock": "counted stockcount countedqty qtycounted closingstock " + _NAMES["stock"].replace("|", "")
         + " | qty quantity pieces pcs sheets count menge stuck anzahl quantite cantidad quantita aantal"
         + " | unrestricted available balance",
-        "tonnes": ORDER_HEADERS_BY_ROLE["tonnes"] + " t | kg lb lbs", "grammage": ORDER_HEADERS_BY_ROLE["grammage"], "unit": ORDER_HEADERS_BY_ROLE["unit"],
-        "status": ORDER_HEADERS_BY_ROLE["status"],
+        "tonnes": _NAMES["tonnes"] + " t | kg lb lbs", "grammage": _NAMES["grammage"], "unit": _NAMES["unit"],
+        "status": _NAMES["status"],
     },
     "shipments": {
-        "order": ORDER_HEADERS_BY_ROLE["order"], "item": _ITEM,
+        "order": _NAMES["order"], "item": _ITEM,
         "quantity": f"shipped {_SHIPPED} liefermenge | qty pieces pcs sheets menge stuck anzahl quantite cantidad",
-        "due": ORDER_HEADERS_BY_ROLE["due"].partition("| date")[0], "unit": ORDER_HEADERS_BY_ROLE["unit"],
+        "due": _SURE_DUE, "unit": _NAMES["unit"],
     },
     "machines": {
         "machine": _MACHINE + " | name line", "slitters": "lanes maxlanes", "speed": "geschwindigkeit",

@@ -1,7 +1,8 @@
 """Finds the headers that are days of the week, by their neighbours.
 
 `M` is a day in `L M M J V`, but `SO` is none beside `Mon`. Here a week is any stretch of days that follow each other.
-A day's column has `NO_ROLE`, as an unknown one has. Of two columns with one role, the one of lower `rank` keeps it.
+A code is an order system's abbreviation, such as SO for sales order. A role says what a column holds, and a day's
+column has `NO_ROLE`, as an unknown one has. Of two columns with one role, the one of lower `claim_rank` keeps it.
 """
 
 from __future__ import annotations
@@ -25,7 +26,7 @@ _SHORT_NAMES = (
     "man tis ons tor fre lor son", "ma ti ke to pe la su",
 )  # fmt: skip
 _LANGUAGES = (*WEEKDAY_NAMES, *(names.split() for names in _SHORT_NAMES))  # Each has seven names, from Monday on.
-_FEWEST_INITIALS = 4  # Fewer single letters in a row could be anything.
+_FEWEST_DOUBTFUL_DAYS = 4  # Fewer initials or unknown short names in a row could be anything.
 _SATURDAY = 5
 _THREE_LETTERS_IN_FOUR = 0.75  # The `_likeness` of words that share so many letters.
 _TWO_LETTERS_IN_THREE = 0.6  # Likewise, rounded down.
@@ -60,9 +61,9 @@ def _with_days_marked(table: Table) -> Table:
             table.add_note(table.header, columns[index], f"{quoted(label)} was taken for {day.name.title()}.")
         elif len(label) == 1 and labels.count(label) > 1:
             label = day.name[:3].title()
-        columns[index] = replace(
-            columns[index], label=label, role=NO_ROLE, claim_rank=MAIN_NAME_RANK, weekday=day.weekday
-        )
+        # The column gives up any role that its letter suggested, with that claim's rank, as W gives up the width.
+        without_claim = replace(columns[index], role=NO_ROLE, claim_rank=MAIN_NAME_RANK)
+        columns[index] = replace(without_claim, label=label, weekday=day.weekday)
     return replace(table, columns=tuple(columns))
 
 
@@ -136,26 +137,24 @@ def _are_in_the_same_case(label: str, other_label: str) -> bool:
 
 
 def _is_believable(labels: Sequence[str], week: Week) -> bool:
-    """Return whether the labels of the week are too like days to be so by chance.
-
-    A sure day is a label that is a day even alone, such as `Mon`. There must be one for each misspelt label. A week of
-    two or three days needs one in any case, and no initials: `Mon, Tue` and `M T W T` pass, but `M T` does not.
-    """
+    """Return whether the week's labels really are days: `Mon, Tue` and `M T W T` are, but `M T` could be anything."""
     if len(week) < 2:
         return False
     week_labels = [labels[index] for index in week]
-    sure_days = [label for label in week_labels if _plain_word(label) in WEEKDAYS]
-    misspelt_days = [index for index, day in week.items() if not _is_short_for(labels[index], day.name)]
+    sure_days = [label for label in week_labels if _plain_word(label) in WEEKDAYS]  # These are days even alone.
     has_initials = any(len(label) == 1 for label in week_labels)
-    if len(week) < _FEWEST_INITIALS and (has_initials or not sure_days):
+    is_doubtful = has_initials or not sure_days
+    if is_doubtful and len(week) < _FEWEST_DOUBTFUL_DAYS:
         return False
-    return len(sure_days) >= len(misspelt_days)
+    misspelt_days = [index for index, day in week.items() if not _is_short_for(labels[index], day.name)]
+    return len(sure_days) >= len(misspelt_days)  # Each misspelt day needs a sure one to vouch for it.
 
 
 @lru_cache(maxsize=1024)
 def _plain_word(label: str) -> str:
     """Return the label in lower case, without accents or a full stop at its end: `Mié.` gives mie."""
-    return lower_without_accents(label[:LONGEST_DAY_NAME]).rstrip(".")
+    start = label[:LONGEST_DAY_NAME]  # No day's name is nearly so long. A huge cell would only cost time.
+    return lower_without_accents(start).rstrip(".")
 
 
 def _is_short_for(label: str, day_name: str) -> bool:
@@ -202,7 +201,7 @@ def _may_be_a_day(table: Table, index: int) -> bool:
     column = table.columns[index]
     if column.planners_choice:  # The planner has chosen its role.
         return False
-    if not column.role:
+    if column.role == NO_ROLE:
         return not table.holds_only_text(column)
     if len(column.label) > 2:
         return False
@@ -215,34 +214,31 @@ def _may_be_a_day(table: Table, index: int) -> bool:
 
 
 def _may_start_short_days(table: Table, index: int) -> bool:
-    """Return whether a header of one or two letters may be the first of some days, as L is in `Size, L, M, M, J`.
-
-    One of the next two headers must have as many letters. A single letter must also have no other to its left: in
-    `W, L, M, M, J` the L follows W, and so is the length.
-    """
+    """Return whether a header of one or two letters may be the first of some days, as L is in `Size, L, M, M, J`."""
     label = table.columns[index].label
-    next_two = table.columns[index + 1 : index + 3]
+    next_two = table.columns[index + 1 : index + 3]  # The very next may have another length, as in `L, Ma, M`.
     if not any(len(column.label) == len(label) for column in next_two):
         return False
-    follows_an_initial = any(len(column.label) <= 1 for column in table.columns[:index])
-    return len(label) > 1 or not follows_an_initial
+    if len(label) > 1:
+        return True
+    # After another initial it starts no week: in `W, L, M, M, J`, the L follows the width, and is the length.
+    return not any(len(column.label) == 1 for column in table.columns[:index])
 
 
 def _is_a_code(table: Table, column: Column) -> bool:
-    """Return whether a header such as `SO` or `WO` is a code, and not the German or Dutch day that it spells.
-
-    It is a day if other unknown headers are written like it, as in `SO, MI, FR`, or if there are no others. It is a
-    code if none is like it, as in `SO, Mon`, or if unlike periods outnumber those, as in `SO, MI, Week 1, Week 2`.
-    """
-    is_settled = column.weekday is not None or column.role or column.planners_choice
+    """Return whether a header such as `SO` or `WO` is a code, and not the German or Dutch day that it spells."""
+    is_settled = column.weekday is not None or column.role != NO_ROLE or column.planners_choice
     if is_settled or not _may_be_day_or_code(column.label):
         return False
     others = [other for other in table.columns_of(NO_ROLE) if other != column]
+    if not others:
+        return False  # No other column could be a period, so this one is.
     alike = [other for other in others if _is_written_like(other.label, column.label)]
     if not alike:
-        return bool(others)
-    unlike_periods = [other for other in others if other.period_kind and other not in alike]
-    return len(unlike_periods) > len(alike)
+        return True  # In `SO, Mon`, the days are written in another way.
+    # `SO, MI, FR` are days. But in `SO, MI, Week 1, Week 2`, more periods are written in another way.
+    other_periods = [other for other in others if other.period_kind and other not in alike]
+    return len(other_periods) > len(alike)
 
 
 def _may_be_day_or_code(label: str) -> bool:
