@@ -23,7 +23,7 @@ class _Page(NamedTuple):
     """This describes a code page. Windows writes it in its `locales`. Other computers try it only if it `is_common`.
 
     A page of two-byte letters has two more fields. `letters` is the range of Unicode that its language is written in.
-    `everyday_codec` can encode the page's everyday letters.
+    `everyday_codec` is its basic character set, such as the older one that it extends. Those letters count as everyday.
     """
 
     language: str
@@ -97,7 +97,9 @@ _RARE_KOREAN_SOUNDS = (
 # For each page of Chinese characters, these are the first bytes of its frequent characters.
 _FREQUENT_FIRST_BYTES = {"gbk": range(0xB0, 0xD8), "cp932": range(0x81, 0x99), "cp950": range(0xA4, 0xC7)}
 # Chinese has no rules of spelling to show, so its rarity starts at a level that true Korean or Cyrillic stays under.
+# The hundredths only break ties: simplified Chinese comes first, then Japanese, then traditional Chinese.
 _LEAST_RARITY = {"gbk": 0.25, "cp932": 0.26, "cp950": 0.27}
+_RARITY_OF_INFREQUENT = 0.5  # This is added in full if no character is frequent, which then rates above odd Korean.
 _RARITY_BELOW_CHINESE = 0.1
 _RARITY_ABOVE_CHINESE = 0.4
 _LEAD_OF_USUAL_SYLLABLES = 3  # Words pass for Korean if they have so many more usual syllables than rare ones.
@@ -111,14 +113,14 @@ def code_page(sample: bytes) -> Guess:
     """
     distinct_words = dict.fromkeys(_WORD.findall(sample))
     words = [word for word in distinct_words if not word.isascii()]
-    own_page = _own_page()
-    pages = [name for name, page in _PAGES.items() if page.is_common or name == own_page]
-    garbling = {page: _garbling(words, page, is_own_page=page == own_page) for page in pages}
+    own_page_name = _own_page()
+    page_names = [name for name, page in _PAGES.items() if page.is_common or name == own_page_name]
+    garbling = {name: _garbling(words, name, is_own_page=name == own_page_name) for name in page_names}
     least_garbling = min(garbling.values())
-    candidates = [page for page in pages if garbling[page] == least_garbling]
-    best = own_page
-    if own_page not in candidates:
-        best = min(candidates, key=lambda page: _rarity(words, page))
+    candidates = [name for name in page_names if garbling[name] == least_garbling]
+    best = own_page_name
+    if own_page_name not in candidates:
+        best = min(candidates, key=lambda name: _rarity(words, name))
 
     doubtful_words = words
     if best == _WESTERN and least_garbling == 0:
@@ -162,39 +164,37 @@ def _locale_setting() -> str:
     return ""
 
 
-def _garbling(words: list[bytes], page: str, is_own_page: bool) -> float:
+def _garbling(words: list[bytes], page_name: str, is_own_page: bool) -> float:
     """Count the flaws that the words show when read in this page.
 
     A page of two-byte letters gets 0 if the words fit it, and infinity if they do not.
     """
-    has_two_byte_letters = bool(_PAGES[page].everyday_codec)
+    has_two_byte_letters = bool(_PAGES[page_name].everyday_codec)
     if has_two_byte_letters:
-        return 0 if _fits_two_byte_page(words, page, is_own_page) else math.inf
-    return sum(_count_flaws(word.decode(page, "replace")) for word in words)
+        return 0 if _fits_two_byte_page(words, page_name, is_own_page) else math.inf
+    return sum(_count_flaws(word.decode(page_name, "replace")) for word in words)
 
 
-def _fits_two_byte_page(words: list[bytes], page: str, is_own_page: bool) -> bool:
+def _fits_two_byte_page(words: list[bytes], page_name: str, is_own_page: bool) -> bool:
     """Return whether the words could be in this East Asian code page.
 
-    Nearly any bytes make two-byte letters, so all of the letters must be everyday ones, and most of the bytes must be
-    beyond ASCII, unlike those of a Latin word with an accent. On a computer whose own page this is, it is enough that
-    half of the letters are everyday ones and nothing is garbled.
+    Nearly any bytes make two-byte letters, so the test is strict, unless this is the computer's own page.
     """
     content = b" ".join(words)
-    text = content.decode(page, "replace")
+    text = content.decode(page_name, "replace")
     wide_letters = [letter for letter in text if not letter.isascii()]
-    everyday_count = _count_everyday_letters(wide_letters, _PAGES[page])
+    everyday_count = _count_everyday_letters(wide_letters, _PAGES[page_name])
     if is_own_page:
         is_garbled = _UNDECODABLE in text or _WIDE_LETTER_INSIDE_LATIN_WORD.search(text)
         return not is_garbled and everyday_count >= len(wide_letters) / 2
     byte_count = sum(len(word) for word in words)
     ascii_count = sum(len(word.decode("ascii", "ignore")) for word in words)
-    is_mostly_not_ascii = ascii_count < byte_count / 2
+    is_mostly_not_ascii = ascii_count < byte_count / 2  # A Latin word with an accent in it is mostly ASCII.
     return is_mostly_not_ascii and everyday_count == len(wide_letters)
 
 
 def _count_everyday_letters(letters: list[str], page: _Page) -> int:
-    """Count the letters that are of the page's language, and that its `everyday_codec` can encode."""
+    """Count the letters that are of the page's language, and are in its basic character set, `everyday_codec`."""
     of_the_language = re.compile(f"[{_EAST_ASIAN_SIGNS}{page.letters}]")
     count = 0
     for letter in letters:
@@ -235,18 +235,18 @@ def _has_accented_capital_inside(word: str) -> bool:
     return any(not capital.isascii() for capital in capitals_inside)
 
 
-def _rarity(words: list[bytes], page: str) -> float:
+def _rarity(words: list[bytes], page_name: str) -> float:
     """Rate how unusual the words are when read in this page, from 0 for everyday words to 1.
 
     This breaks a tie between pages. Chinese that is read as Korean or Cyrillic, for example, is oddly spelt.
     """
-    texts = [word.decode(page, "replace") for word in words]
+    texts = [word.decode(page_name, "replace") for word in words]
     wide_letters = [letter for letter in "".join(texts) if not letter.isascii()]
-    if page == _KOREAN:
+    if page_name == _KOREAN:
         return _korean_rarity(set(wide_letters))
-    if page in _FREQUENT_FIRST_BYTES:
-        return _chinese_or_japanese_rarity(wide_letters, page)
-    if page == _CYRILLIC:
+    if page_name in _FREQUENT_FIRST_BYTES:
+        return _chinese_or_japanese_rarity(wide_letters, page_name)
+    if page_name == _CYRILLIC:
         misspelt = [text for text in texts if not _is_spelt_like_cyrillic(text)]
         return _share(misspelt, texts)
     # The other pages are taken for Latin ones, in which a word of accented letters alone is rare.
@@ -263,15 +263,14 @@ def _korean_rarity(syllables: set[str]) -> float:
     return _RARITY_ABOVE_CHINESE
 
 
-def _chinese_or_japanese_rarity(characters: list[str], page: str) -> float:
+def _chinese_or_japanese_rarity(characters: list[str], page_name: str) -> float:
     """Rate how unusual Chinese or Japanese characters are: the fewer of them are frequent ones, the higher.
 
-    The rating runs from the page's `_LEAST_RARITY` to 0.5 above that. These pages list their frequent characters
-    together, so a character's first byte tells whether it is one.
+    These pages list their frequent characters together, so a character's first byte tells whether it is one.
     """
-    first_bytes = [character.encode(page)[0] for character in characters]
-    infrequent = [byte for byte in first_bytes if byte not in _FREQUENT_FIRST_BYTES[page]]
-    return _LEAST_RARITY[page] + _share(infrequent, first_bytes) / 2
+    first_bytes = [character.encode(page_name)[0] for character in characters]
+    infrequent = [byte for byte in first_bytes if byte not in _FREQUENT_FIRST_BYTES[page_name]]
+    return _LEAST_RARITY[page_name] + _RARITY_OF_INFREQUENT * _share(infrequent, first_bytes)
 
 
 def _is_rare_syllable(syllable: str) -> bool:

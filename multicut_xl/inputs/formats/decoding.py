@@ -21,8 +21,8 @@ _BYTE_ORDER_MARKS = {
 }  # fmt: skip
 
 
-def decode(content: bytes, file_name: str, found: Findings) -> str:
-    """Return the file's text, and add a note to `found` if its encoding is in doubt.
+def decode(content: bytes, file_name: str, findings: Findings) -> str:
+    """Return the file's text, and add a note to `findings` if its encoding is in doubt.
 
     Raise `UnicodeDecodeError` if the file is not in the encoding that it declares.
     """
@@ -37,7 +37,7 @@ def decode(content: bytes, file_name: str, found: Findings) -> str:
     is_mostly_utf8 = len(_UTF8_LETTER.findall(text)) > len(stray_bytes)
     if is_mostly_utf8:  # A few letters were pasted in from elsewhere.
         note = "A few of the file's letters are not UTF-8. Check the accents in its names."
-        found.notes.append(Fault(note, file_name))
+        findings.notes.append(Fault(note, file_name))
         return _STRAY_BYTE.sub(_as_western_letter, text)
 
     # A letter takes one byte or more, so its index in `text` is never past its place in `content`.
@@ -48,7 +48,7 @@ def decode(content: bytes, file_name: str, found: Findings) -> str:
             f"The file does not say how its letters are coded, and was read as {guess.language}. "
             f"If {quoted(guess.word_to_check)} is wrong, save it as CSV UTF-8."
         )
-        found.notes.append(Fault(note, file_name))
+        findings.notes.append(Fault(note, file_name))
     return content.decode(guess.page, "replace")
 
 

@@ -1,7 +1,8 @@
 """This module reads the top of each export, to tell which of the planner's tables the export should replace.
 
-A file's rows are called "items" until their kind is known. A role says what a column holds, such as "width", and
-`choices` are the roles that the planner gave. A question is a fault that comes with such roles as its `answers`.
+Until its kind is known, a file's cells go by the name of the main table, "items". A role says what a column holds, such
+as "width", and `choices` are the roles that the planner gave. `Findings` carry those choices into a reading, and
+collect its faults. A question is a fault that comes with roles as its `answers`.
 """
 
 from __future__ import annotations
@@ -18,9 +19,13 @@ from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs.cells.grids import Grid
 from multicut_xl.inputs.cells.values import Findings
 from multicut_xl.inputs.formats.export_kinds import (
+    ADVICE_ON_AMOUNTS,
     ANY_KIND,
+    FORECAST,
     KIND_WORDS,
-    ROLES_OF_AMOUNTS,
+    ORDER_LINES,
+    ROLLS,
+    STOCK_COUNT,
     could_be_paper,
     has_any_role,
     kind_of_export,
@@ -40,7 +45,7 @@ _TOP_ROWS = 500  # So many rows are enough for a header far down, and a sample u
 
 @dataclass(frozen=True)
 class Export:
-    """An export is a file that holds one `table`: `orders`, `demand`, `stock` or `rolls`.
+    """An export is a file that holds one table, whose name is `orders`, `demand`, `stock` or `rolls`.
 
     It `has_sizes` if it holds order lines or a forecast with their items' widths, so that it is an input of its own.
     """
@@ -56,7 +61,7 @@ class _Attempt:
     """An attempt is the top of an export, read as one kind of table. `table` is None if it has no such header."""
 
     table: Table | None
-    found: Findings
+    findings: Findings
 
 
 def identify_exports(
@@ -64,9 +69,10 @@ def identify_exports(
     columns: Mapping[Any, Any] | None = None,
     remembered: Mapping[Any, Any] | None = None,
 ) -> list[Export]:
-    """Return which table each file holds. `columns` and `remembered` map headers to the roles that the planner chose.
+    """Return which table each file holds. Raise `InputError` if a file fits none or two, or two files hold the same.
 
-    Raise `InputError` if a file fits no table or could fit two, or if two files hold the same table.
+    `columns` maps headers to the roles that the planner gives them now, and each must fit some file. `remembered` maps
+    headers to roles from earlier days, which need not.
     """
     choices = new_findings(columns, remembered).column_choices
     exports: list[Export] = []
@@ -77,7 +83,7 @@ def identify_exports(
             export = _identify(Path(path), choices)
         except InputError as error:
             faults += error.faults
-            readings += error.columns
+            readings += error.columns  # An error too says how each column was read.
             continue
         readings += export.column_readings
         faults += [_same_table_fault(earlier, export) for earlier in exports if earlier.table_name == export.table_name]
@@ -102,25 +108,35 @@ def _identify(path: Path, choices: ColumnChoices) -> Export:
         raise source.findings.as_error()
     top = _top_of(source.grids["items"], path.name)
 
-    as_list = _try_as("items", top, choices)
+    as_items = _try_as("items", top, choices)
     has_own_table_of_demand = "demand" in source.grids or "orders" in source.grids
-    if as_list.table and has_own_table_of_demand:  # This is a whole input, with its sizes and its demand in two tables.
-        return Export(path, "demand", has_sizes=True, column_readings=as_list.found.column_readings())
-    if not as_list.table:  # The table "items" needs sizes, but "demand" needs only each item's name.
-        as_list_without_sizes = _try_as("demand", top, choices)
-        if as_list_without_sizes.table and not has_any_role(as_list_without_sizes.table, "width", "length"):
-            as_list = as_list_without_sizes
+    if as_items.table and has_own_table_of_demand:
+        # This is a whole input, with its sizes and its demand in two tables. It is taken in as a forecast with sizes.
+        return Export(path, FORECAST, has_sizes=True, column_readings=as_items.findings.column_readings())
+    as_list = as_items if as_items.table else _try_as_list_without_sizes(top, choices, as_items)
     as_rolls = _try_as("rolls", top, choices)
     as_stock = _try_as("stock", top, choices)
 
     if as_list.table:
         kind = _kind_or_error(as_list.table, as_rolls.table, as_stock.table)
     elif as_rolls.table and could_be_paper(as_rolls.table):
-        kind = "rolls"
+        kind = ROLLS
     else:
-        raise _no_header_error(top, as_list.found)
-    attempt_by_kind = {"orders": as_list, "demand": as_list, "rolls": as_rolls, "stock": as_stock}
+        raise _no_header_error(top, as_list.findings)
+    attempt_by_kind = {ORDER_LINES: as_list, FORECAST: as_list, ROLLS: as_rolls, STOCK_COUNT: as_stock}
     return _checked_export(path, kind, attempt_by_kind[kind])
+
+
+def _try_as_list_without_sizes(top: Grid, choices: ColumnChoices, failed_as_items: _Attempt) -> _Attempt:
+    """Try an export that is no table of items as the table "demand", which needs only each item's name.
+
+    If it has a width or a length after all, it was meant to have sizes. Then `failed_as_items` is returned, whose
+    faults say what it lacks.
+    """
+    attempt = _try_as("demand", top, choices)
+    if attempt.table and not has_any_role(attempt.table, "width", "length"):
+        return attempt
+    return failed_as_items
 
 
 def _top_of(grid: Grid, file_name: str) -> Grid:
@@ -134,64 +150,59 @@ def _top_of(grid: Grid, file_name: str) -> Grid:
 
 def _try_as(table_name: str, top: Grid, choices: ColumnChoices) -> _Attempt:
     """Try to read the top of an export as the table of this name."""
-    found = Findings(column_choices=dict(choices))
+    findings = Findings(column_choices=dict(choices))
     try:
-        table = read_table(table_name, top, found, needed=True)
-    except InputError:  # The export is past one of this table's limits.
+        table = read_table(table_name, top, findings, is_needed=True)
+    except InputError:  # It has too many rows or columns for this table, so it is not this table.
         table = None
-    return _Attempt(table, found)
+    return _Attempt(table, findings)
 
 
 def _kind_or_error(as_list: Table, as_rolls: Table | None, as_stock: Table | None) -> str:
-    """Return the name of the table that the export holds, or raise an `InputError` with the questions to settle it.
-
-    `kind_of_export` gets fresh findings, so that the error leaves out faults in the export's rows.
-    """
-    fresh_findings = Findings(
-        column_choices=as_list.findings.column_choices, reading_by_column=dict(as_list.findings.reading_by_column)
-    )
-    table = replace(as_list, findings=fresh_findings)
-    kind = kind_of_export(table, as_rolls, as_stock)
-    if kind is None:  # The rules have added their own question or fault.
-        earlier_questions = _questions(as_list.findings)
-        fresh_findings.faults.extend(earlier_questions)
+    """Return the export's kind, or raise an `InputError` with the questions that would settle it."""
+    # If `kind_of_export` cannot tell, it adds a question to its table's findings. It gets findings with no faults yet,
+    # so that the error is about columns alone, and not about bad cells in a table that the export may not be.
+    so_far = as_list.findings
+    fresh_findings = Findings(column_choices=so_far.column_choices, reading_by_column=dict(so_far.reading_by_column))
+    kind = kind_of_export(replace(as_list, findings=fresh_findings), as_rolls, as_stock)
+    if kind is None:
+        fresh_findings.faults.extend(_questions(so_far))  # Earlier questions about columns still need their answers.
         raise fresh_findings.as_error()
     return kind
 
 
 def _checked_export(path: Path, kind: str, attempt: _Attempt) -> Export:
-    """Return the export as the table `kind`. Raise `InputError` if a column is in question, or rolls have no rows."""
-    columns = attempt.found.column_readings()
-    questions = _questions(attempt.found)
+    """Return the export of this kind. Raise `InputError` if a column is in question, or rolls have no rows."""
+    readings = attempt.findings.column_readings()
+    questions = _questions(attempt.findings)
     if questions:
-        raise InputError(questions, columns)
+        raise InputError(questions, readings)
     assert attempt.table
-    if kind == "rolls" and not attempt.table.rows:
-        raise InputError(f"{path.name} has the header of a table of rolls, but no rows. Export it again.", columns)
-    has_sizes = kind in ("orders", "demand") and has_any_role(attempt.table, "width")
-    return Export(path, kind, has_sizes, columns)
+    if kind == ROLLS and not attempt.table.rows:
+        raise InputError(f"{path.name} has the header of a table of rolls, but no rows. Export it again.", readings)
+    has_sizes = kind in (ORDER_LINES, FORECAST) and has_any_role(attempt.table, "width")
+    return Export(path, kind, has_sizes, readings)
 
 
-def _questions(found: Findings) -> list[Fault]:
+def _questions(findings: Findings) -> list[Fault]:
     """Return the faults that the planner can settle by giving a column a role."""
-    return [fault for fault in found.faults if fault.answers]
+    return [fault for fault in findings.faults if fault.answers]
 
 
-def _no_header_error(top: Grid, found_as_list: Findings) -> InputError:
-    """Return the error for an export with no known header.
+def _no_header_error(top: Grid, findings_as_list: Findings) -> InputError:
+    """Return the error for an export with no known header. `findings_as_list` come from reading it as orders.
 
-    `found_as_list` comes from reading it as a list of orders. Its error is used if it has a width or a length, or any
-    fault that says more than "what are these columns?". Otherwise the error asks about all four kinds of export.
+    If that reading found a size or a specific fault, return its error. Otherwise ask about all four kinds of export.
     """
-    has_a_size = any(reading.role in ("width", "length") for reading in found_as_list.column_readings())
-    gave_a_hint = any(not _is_open_question(fault) for fault in found_as_list.faults)
-    if has_a_size or gave_a_hint:
-        return found_as_list.as_error()
-    found = Findings(column_choices=found_as_list.column_choices)
+    has_a_size = any(reading.role in ("width", "length") for reading in findings_as_list.column_readings())
+    has_a_specific_fault = any(not _is_open_question(fault) for fault in findings_as_list.faults)
+    if has_a_size or has_a_specific_fault:
+        return findings_as_list.as_error()
+    choices = findings_as_list.column_choices
     rows = list(islice(filled_rows(top), ROWS_SEARCHED_FOR_HEADER))
-    table = table_under_likeliest_header("items", top, rows, found, found.column_choices)
-    ask_about_unknown_columns(table, f"The headers do not tell whether this is {ANY_KIND}. {ROLES_OF_AMOUNTS}")
-    return found.as_error()
+    table = table_under_likeliest_header("items", top, rows, Findings(column_choices=choices), choices)
+    ask_about_unknown_columns(table, f"The headers do not tell whether this is {ANY_KIND}. {ADVICE_ON_AMOUNTS}")
+    return table.findings.as_error()  # It holds the question that was just asked.
 
 
 def _is_open_question(fault: Fault) -> bool:

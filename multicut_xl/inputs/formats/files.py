@@ -1,6 +1,7 @@
 """This module opens a file of any kind, going by what is in it and not by its extension.
 
-Each format's reader is imported only when it is needed, which keeps a quick check quick.
+`findings` brings the roles that the planner gave to columns, and collects the faults and the notes. Each format's
+reader is imported only when it is needed, which keeps a quick check quick.
 """
 
 from __future__ import annotations
@@ -43,28 +44,28 @@ _END_OF_FILE_PADDING = "\x1a\x00"
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1a]")
 
 
-def read_source_file(path: Path, found: Findings | None = None) -> Source:
-    """Return the input that a file holds. `found` has the roles that the planner gave columns, and collects faults."""
-    if found is None:
-        found = Findings()
-    with _open_text_or_workbook(path, found) as content:
+def read_source_file(path: Path, findings: Findings | None = None) -> Source:
+    """Return the input that a file holds: a text file's one table, or a workbook's tables and settings."""
+    if findings is None:
+        findings = Findings()
+    with _open_text_or_workbook(path, findings) as content:
         if isinstance(content, str):
-            items = text_grid(content, "items", path.name, found)
-            return Source({"items": items}, found)
+            items = text_grid(content, "items", path.name, findings)
+            return Source({"items": items}, findings)
         from multicut_xl.inputs.formats.workbook_grids import workbook_source
 
-        return workbook_source(content, path.name, found)
+        return workbook_source(content, path.name, findings)
 
 
-def read_table_file(table_name: str, path: Path, found: Findings) -> Grid:
+def read_table_file(table_name: str, path: Path, findings: Findings) -> Grid:
     """Return the cells of one table, such as `rolls`, from a file of its own."""
-    with _open_text_or_workbook(path, found) as content:
+    with _open_text_or_workbook(path, findings) as content:
         if isinstance(content, str):
-            grid = text_grid(content, table_name, path.name, found)
+            grid = text_grid(content, table_name, path.name, findings)
         else:
             from multicut_xl.inputs.formats.workbook_grids import table_grid
 
-            grid = table_grid(content, table_name, path.name, found.column_choices)
+            grid = table_grid(content, table_name, path.name, findings.column_choices)
     return replace(grid, file=path.name)
 
 
@@ -93,7 +94,7 @@ def parsed_once() -> Iterator[None]:
 
 
 @contextmanager
-def _open_text_or_workbook(path: Path, found: Findings) -> Iterator[str | Workbook]:
+def _open_text_or_workbook(path: Path, findings: Findings) -> Iterator[str | Workbook]:
     """Give the `with` block a text file's text, or else the file's workbook.
 
     A workbook is read bit by bit, so damage may show only in the block. That too is raised as an `InputError`.
@@ -101,7 +102,7 @@ def _open_text_or_workbook(path: Path, found: Findings) -> Iterator[str | Workbo
     content = _read_bytes(path)
     markup = None
     if not content.startswith(_WORKBOOK_STARTS):
-        text = _checked_text(content, path.name, found)
+        text = _checked_text(content, path.name, findings)
         if not _MARKUP_START.match(text):  # A web page or XML is text too, but is read as a workbook.
             yield text
             return
@@ -109,8 +110,8 @@ def _open_text_or_workbook(path: Path, found: Findings) -> Iterator[str | Workbo
     parsed_workbooks = _PARSED_WORKBOOKS.get({})  # Outside `parsed_once`, this is a new dict that is thrown away.
     with _damage_as_input_error(path.name):
         if content not in parsed_workbooks:
-            book = _parse_workbook(content, markup, path.name)
-            parsed_workbooks[content] = _with_guarded_rows(book, path.name)
+            workbook = _parse_workbook(content, markup, path.name)
+            parsed_workbooks[content] = _with_guarded_rows(workbook, path.name)
         yield parsed_workbooks[content]
 
 
@@ -127,13 +128,13 @@ def _read_bytes(path: Path) -> bytes:
         raise InputError(f"{path} cannot be opened ({error.strerror}). Close it elsewhere, or use a copy.") from None
 
 
-def _checked_text(content: bytes, file_name: str, found: Findings) -> str:
+def _checked_text(content: bytes, file_name: str, findings: Findings) -> str:
     """Return the bytes as text. Raise `InputError` if the file is a PDF, is damaged or is empty."""
     advice = "Save it again from Excel, as a workbook or as CSV UTF-8."
     if content.startswith(b"%PDF"):
         raise InputError(f"{file_name} is a PDF. Export the table as a workbook or as CSV.")
     try:
-        text = decode(content, file_name, found).rstrip(_END_OF_FILE_PADDING)
+        text = decode(content, file_name, findings).rstrip(_END_OF_FILE_PADDING)
     except UnicodeDecodeError:
         raise InputError(f"{file_name} is damaged: part of it is not text. {advice}") from None
     if _CONTROL_CHARACTER.search(text):
@@ -205,15 +206,15 @@ def _damage_as_input_error(file_name: str) -> Iterator[None]:
         raise InputError(f"{file_name} is damaged or is not a workbook: {cause}. {advice}") from error
 
 
-def _with_guarded_rows(book: Workbook, file_name: str) -> Workbook:
+def _with_guarded_rows(workbook: Workbook, file_name: str) -> Workbook:
     """Return the workbook with sheets that raise `InputError` for damage, however late their rows are read."""
     from multicut_xl.inputs.formats.workbooks import CachedStream
 
     sheets = []
-    for sheet in book.sheets:
+    for sheet in workbook.sheets:
         rows = CachedStream(_guarded_rows(sheet.rows, file_name))
         sheets.append(sheet._replace(rows=rows))
-    return replace(book, sheets=sheets)
+    return replace(workbook, sheets=sheets)
 
 
 def _guarded_rows(rows: Iterable[SavedRow], file_name: str) -> Iterator[SavedRow]:

@@ -6,6 +6,8 @@
 | The call `ROWS(items)`         | `"ROWS"(["items"])`   |
 | The span `first:last`          | `["first"]**["last"]` |
 | An argument that was left out  | `None`                |
+
+A real power, such as `2^3`, is spelt `**` too. It is told from a span by its operands, when they have been worked out.
 """
 
 from __future__ import annotations
@@ -68,7 +70,11 @@ def _formula_in_python(formula: str) -> str:
 
 
 def _token_in_python(token: Token) -> str:
-    """Respell one of Excel's tokens in Python, as the table at the top of this file shows."""
+    """Respell one of Excel's tokens in Python, as the table at the top of this file shows.
+
+    A text, a number or a truth value is put in parentheses. Python then never runs it together with the token beside
+    it, as it would run `"a" "b"` into one text.
+    """
     match token.type, token.subtype:
         case Token.OPERAND, Token.ERROR:
             raise LookupError(token.value)

@@ -7,7 +7,7 @@ from itertools import chain, zip_longest
 from typing import Any
 
 from multicut_xl.faults import InputError
-from multicut_xl.inputs.cells.grids import Grid
+from multicut_xl.inputs.cells.grids import TOP_WITHOUT_ADDRESSES, Grid
 from multicut_xl.inputs.cells.values import cell_text, tidy_cell
 from multicut_xl.inputs.tables.headers import ANY_COLUMN, read_header
 
@@ -15,7 +15,7 @@ _KEY_ROLES = {"periods": "period", "rolls": "width", "machines": "machine"}  # O
 
 
 def grid_of_frame(table_name: str, frame: Any) -> Grid:
-    """Return a frame's cells as a grid whose header is row 0. An index that names the rows becomes a column too."""
+    """Return a frame's cells as a grid, under a header. An index that names the rows becomes a column too."""
     frame = _as_frame(table_name, frame)
     header = _header(frame)
     columns = [frame.iloc[:, position] for position in range(len(frame.columns))]
@@ -23,7 +23,7 @@ def grid_of_frame(table_name: str, frame: Any) -> Grid:
     index_columns = [frame.index.get_level_values(level) for level in index_titles]
     header_row = [*index_titles.values(), *header]
     rows = chain([header_row], _rows_of(index_columns + columns))
-    return Grid(rows, top=0, source=table_name)
+    return Grid(rows, top=TOP_WITHOUT_ADDRESSES, source=table_name)
 
 
 def _as_frame(table_name: str, table: Any) -> Any:
@@ -52,6 +52,7 @@ def _header(frame: Any) -> list[Any]:
     has_several_levels = frame.columns.nlevels > 1
     if has_several_levels and len(set(last_levels)) < len(last_levels):
         return [" ".join(map(cell_text, levels)) for levels in levels_by_column]
+    # A header may be a text, a number or a date. pandas' `Period` is none of those, and is spelt out.
     return [str(title) if isinstance(title, pd.Period) else title for title in last_levels]
 
 
@@ -111,7 +112,7 @@ def grid_of_ranges(ranges: Mapping[str, Any], names: Any) -> Grid:
             rows.append([f"Item {number}", *cells])
         else:
             rows.append([name, *cells])
-    return Grid(rows, top=0)
+    return Grid(rows, top=TOP_WITHOUT_ADDRESSES)
 
 
 def _check_same_size(columns: Mapping[str, list[Any]]) -> None:

@@ -179,7 +179,11 @@ def _count_numbers(*arguments: Any) -> int:
 
 
 def _plain_numbers(*arguments: Any) -> list[float]:
-    """Return the numbers that MAX and MIN compare. Testing the exact type leaves out truth values and percentages."""
+    """Return the plain numbers among the arguments, for MAX and MIN.
+
+    In a name's formula these two compare counts of rows or columns. So truth values and percentages, which are
+    subclasses of `int` and `float`, are left out by testing the exact type. Dates are left out too.
+    """
     return [cell for cell in _filled_values(*arguments) if type(cell) in (int, float)]
 
 

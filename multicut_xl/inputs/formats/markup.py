@@ -35,7 +35,7 @@ def open_markup(text: str) -> Workbook:
         raise Damage("it is a web page or XML with no table in it")
     sheets = []
     for name, sheet in parser.sheets.items():
-        rows = CachedStream(sheet.rows.items())
+        rows = CachedStream(sheet.rows.items())  # All are read already, but a `SavedSheet` takes its rows in this form.
         sheets.append(SavedSheet(name, rows, visible=True, merged_blocks=sheet.merged))
     return Workbook(sheets, formula_by_name={}, tables={})
 

@@ -1,10 +1,8 @@
 """This module finds each input's range among a workbook's names, and reports those that are missing or faulty.
 
-A name's spelling is as Excel has it, such as `Items`, or `'Week 2'!items` if the name is scoped to a sheet.
-
-An input is one of the `TABLES`, or one of the settings in `SPECS`. A workbook's format is the number in its name
-format_version, and `SINCE` has the format that brought each input. In `found`, a fault stops the job and a note does
-not.
+A name's spelling is as Excel has it, such as `Items`, or `'Week 2'!items` if the name is scoped to a sheet. An input is
+a table or a setting. A workbook's format is the number in its name format_version. `findings` carries the roles that
+the planner gave to columns, and collects faults, which stop the job, and notes, which do not. A note is a `Fault` too.
 """
 
 from __future__ import annotations
@@ -35,9 +33,9 @@ def source_from_named_ranges(
     needs_excel: Mapping[str, str] | None = None,
     findings: Findings | None = None,
 ) -> Source:
-    """Return the input that a workbook's names hold. `found` brings the planner's choices of columns.
+    """Return the input that a workbook's names hold.
 
-    `find_unnamed` finds the orders in a workbook that names no table of them, though it may name settings.
+    `find_unnamed` is given only for a plain list of orders, which has no named table. It returns the list's cells.
     `needs_excel` says, for each name that only Excel can work out, what its formula uses.
     """
     if findings is None:
@@ -45,19 +43,22 @@ def source_from_named_ranges(
     if needs_excel is None:
         needs_excel = {}
     ranges_by_input = _group_by_input(ranges)
-    version = _format_version(ranges_by_input.pop("format_version", {}), findings)
+    stated_version = _format_version(ranges_by_input.pop("format_version", {}), findings)
 
-    grids, faulty = _choose_ranges(ranges_by_input, version, needs_excel, findings)
-    if "columns" in grids:
+    grids, faulty_inputs = _choose_ranges(ranges_by_input, stated_version, needs_excel, findings)
+    if "columns" in grids:  # This table holds roles that the planner gave to headers, which help to find a plain list.
         read_choices_into_findings(grids["columns"], findings)
+    version_of_tables = stated_version
     if find_unnamed:
         grids.update(find_unnamed())
+        version_of_tables = FORMAT_VERSION  # A plain list came from no template, so it may have any of today's columns.
 
-    present = faulty.union(grids)  # A faulty name has been reported, and must not be called absent too.
-    faulty |= _report_absent_inputs(ranges, present, version, findings)
-    if find_unnamed:  # A plain list of orders is tied to no older format.
-        version = FORMAT_VERSION
-    return Source(grids, findings, frozenset(faulty), version)
+    present_inputs = faulty_inputs.union(grids)  # A faulty name has been reported, and must not be called absent too.
+    faulty_inputs |= _report_misspelt_names(ranges, present_inputs, stated_version, findings)
+    if "items" not in grids and "items" not in faulty_inputs:
+        advice = f"Select the table of items with its header row, and name it items {_MENU}."
+        findings.add_fault(Fault(f"The workbook has no range named items. {advice}"))
+    return Source(grids, findings, frozenset(faulty_inputs), version_of_tables)
 
 
 def bare_name(spelling: str) -> str:
@@ -86,19 +87,19 @@ def _group_by_input(ranges: Ranges) -> dict[str, dict[str, Grid | None]]:
 
 
 def _choose_ranges(
-    ranges_by_input: Mapping[str, Ranges], version: int, needs_excel: Mapping[str, str], found: Findings
+    ranges_by_input: Mapping[str, Ranges], version: int, needs_excel: Mapping[str, str], findings: Findings
 ) -> tuple[dict[str, Grid], set[str]]:
     """Return each input's range by its name, and the set of the names that have a fault.
 
-    An input that is newer than the workbook's format `version` is left out, with a note in `found`.
+    An input that is newer than the workbook's format `version` is left out, with a note in `findings`.
     """
     grids = {}
     faulty = set()
     for name, candidates in ranges_by_input.items():
         if FIRST_FORMAT_BY_INPUT[name] > version:
-            found.notes.append(_too_new_note(name, candidates))
+            findings.notes.append(_too_new_note(name, candidates))
             continue
-        grid = _choose_range(name, candidates, needs_excel, found)
+        grid = _choose_range(name, candidates, needs_excel, findings)
         if grid:
             grids[name] = grid
         else:
@@ -113,14 +114,14 @@ def _too_new_note(name: str, candidates: Ranges) -> Fault:
         f" for Multicut, set the name format_version to {FIRST_FORMAT_BY_INPUT[name]} {_MENU}."
     )
     first_grid = next(iter(candidates.values()))
-    return _fault_at_first_cell(first_grid, text) if first_grid else Fault(text)
+    return _message_at_first_cell(first_grid, text) if first_grid else Fault(text)
 
 
-def _fault_at_first_cell(grid: Grid, text: str) -> Fault:
+def _message_at_first_cell(grid: Grid, text: str) -> Fault:
     return grid.message_at(grid.top, grid.left, text)
 
 
-def _choose_range(name: str, candidates: Ranges, needs_excel: Mapping[str, str], found: Findings) -> Grid | None:
+def _choose_range(name: str, candidates: Ranges, needs_excel: Mapping[str, str], findings: Findings) -> Grid | None:
     """Return the range that an input's name stands for, or None after a fault.
 
     Copying a sheet gives its names twins that are scoped to the copy. The workbook's own name comes first.
@@ -128,48 +129,48 @@ def _choose_range(name: str, candidates: Ranges, needs_excel: Mapping[str, str],
     workbook_spellings = [spelling for spelling in candidates if "!" not in spelling]
     scoped_grids = [grid for spelling, grid in candidates.items() if "!" in spelling and grid]
     if not workbook_spellings and scoped_grids:
-        return _only_scoped_range(name, scoped_grids, found)
+        return _only_scoped_range(name, scoped_grids, findings)
 
     # With no name of the workbook's, only broken scoped ones are left here, and the first of them is reported.
     spelling = workbook_spellings[0] if workbook_spellings else next(iter(candidates))
     chosen = candidates[spelling]
     if chosen is None:
         text = why_unreadable(name, needs_excel.get(spelling))
-        found.add_fault(Fault(text))
+        findings.add_fault(Fault(text))
         return None
     for twin in scoped_grids:
         note = f"This name {name} is scoped to one sheet. The workbook's, on {chosen.sheet}, was used."
-        found.notes.append(_fault_at_first_cell(twin, note))
+        findings.notes.append(_message_at_first_cell(twin, note))
     return chosen
 
 
-def _only_scoped_range(name: str, scoped_grids: list[Grid], found: Findings) -> Grid | None:
+def _only_scoped_range(name: str, scoped_grids: list[Grid], findings: Findings) -> Grid | None:
     """Return the range of a name that only a sheet has. If several sheets have it, return None after a fault."""
     if len(scoped_grids) > 1:
         text = f"The name {name} is scoped to several sheets, and none is the workbook's. Delete all but one {_MENU}."
         for grid in scoped_grids:
-            found.add_fault(_fault_at_first_cell(grid, text))
+            findings.add_fault(_message_at_first_cell(grid, text))
         return None
     note = f"This name {name} is scoped to one sheet. It was used, as there is no other."
-    found.notes.append(_fault_at_first_cell(scoped_grids[0], note))
+    findings.notes.append(_message_at_first_cell(scoped_grids[0], note))
     return scoped_grids[0]
 
 
-def _format_version(candidates: Ranges, found: Findings) -> int:
+def _format_version(candidates: Ranges, findings: Findings) -> int:
     """Return the workbook's format, from the ranges named format_version. A workbook that states none has the first.
 
     Raise `InputError` at once for a format newer than this release's, as its other cells could mean anything.
     """
     if not candidates:
         return _FIRST_FORMAT
-    grid = _choose_range("format_version", candidates, needs_excel={}, found=found)
+    grid = _choose_range("format_version", candidates, needs_excel={}, findings=findings)
     if not grid:  # The name is broken or ambiguous, which has been reported.
         return _FIRST_FORMAT
     try:
         version = Notation(".").number(_first_cell(grid), "plain")  # It has a decimal point, and no unit.
     except BadCell:
         text = f"format_version is not a version number. Set it back to {FORMAT_VERSION}."
-        found.add_fault(_fault_at_first_cell(grid, text))
+        findings.add_fault(_message_at_first_cell(grid, text))
         return FORMAT_VERSION  # This lets every other input be read and checked.
     if not version:  # The cell is empty, or 0.
         return _FIRST_FORMAT
@@ -178,7 +179,7 @@ def _format_version(candidates: Ranges, found: Findings) -> int:
             f"This workbook is from a newer release: its format_version is {number_text(version)}, and this one reads "
             f"{FORMAT_VERSION}. Upgrade multicut-xl."
         )
-        raise InputError([_fault_at_first_cell(grid, text)])
+        raise InputError([_message_at_first_cell(grid, text)])
     return max(_FIRST_FORMAT, int(version))
 
 
@@ -190,26 +191,26 @@ def _first_cell(grid: Grid) -> Any:
     return None
 
 
-def _report_absent_inputs(ranges: Ranges, present: set[str], version: int, found: Findings) -> set[str]:
-    """Add to `found` each name that looks like a misspelt input, and a fault if nothing is named like `items`.
+def _report_misspelt_names(ranges: Ranges, present_inputs: set[str], version: int, findings: Findings) -> set[str]:
+    """Record a fault or a note for each name that is spelt nearly like an input which the workbook lacks.
 
-    Only inputs that are not `present` count. Return those whose misspelling is a fault, and not just a note.
+    Return the inputs whose misspelling got a fault.
     """
-    absent = [name for name, since in FIRST_FORMAT_BY_INPUT.items() if since <= version and name not in present]
+    inputs_of_format = [name for name, first_format in FIRST_FORMAT_BY_INPUT.items() if first_format <= version]
+    absent_inputs = [name for name in inputs_of_format if name not in present_inputs]
     other_spellings = [spelling for spelling in ranges if not is_input_name(spelling)]
-    misspelt = set()
+    misspelt_inputs = set()
     for spelling in other_spellings:
-        meant = nearest_spelling(bare_name(spelling), absent, _LIKENESS_OF_A_SLIP)  # This is "" if no input is like it.
-        question = Fault(f"The name {spelling} is no input. Did you mean {meant}? Rename it {_MENU}.")
+        meant = nearest_spelling(bare_name(spelling), absent_inputs, _LIKENESS_OF_A_SLIP)
+        if meant not in TABLE_NAMES and meant not in SETTING_SPECS:
+            continue  # It is like no input, or only like one of the template's own names, such as format_version.
+        message = Fault(f"The name {spelling} is no input. Did you mean {meant}? Rename it {_MENU}.")
         if _is_surely_a_slip(spelling, meant):
-            found.add_fault(question)
-            misspelt.add(meant)
-        elif meant in TABLE_NAMES or meant in SETTING_SPECS:
-            found.notes.append(question)
-    if "items" not in present and "items" not in misspelt:
-        advice = f"Select the table of items with its header row, and name it items {_MENU}."
-        found.add_fault(Fault(f"The workbook has no range named items. {advice}"))
-    return misspelt
+            findings.add_fault(message)
+            misspelt_inputs.add(meant)
+        else:
+            findings.notes.append(message)
+    return misspelt_inputs
 
 
 def _is_surely_a_slip(spelling: str, meant: str) -> bool:

@@ -18,7 +18,7 @@ from multicut_xl.inputs.formats.workbooks import LAST_COLUMN, LAST_ROW, Block, E
 _SHEET_PREFIX = re.compile(r"(?P<sheet>'(?:[^']|'')+'|[^'!():\[\]]+)!")  # This matches `Orders!` or `'Joe''s week'!`.
 _CORNER = r"(?:\$?[A-Z]{1,3})?\$?\d*"  # This matches the cell `$B$3`, the column `B` or the row `3`.
 _ADDRESS = re.compile(f"{_CORNER}(?::{_CORNER})?", re.IGNORECASE)
-_THIS_WORKBOOK = "[0]!"
+_THIS_WORKBOOK = "[0]!"  # A saved file may put this before a name of the same workbook, as in `[0]!last_row`.
 _COLUMN_IN_SELECTOR = re.compile(r"(?:^|\[)([^#\[\]][^\[\]]*)\]")  # This finds `Width` in `[#All],[Width]]`.
 _ESCAPED_SIGN = re.compile(r"'(.)")  # In a column's name, a sign such as # has an apostrophe before it.
 _OPERATORS: dict[type, Any] = {
@@ -26,14 +26,14 @@ _OPERATORS: dict[type, Any] = {
     ast.Eq: operator.eq, ast.NotEq: operator.ne, ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt,
     ast.GtE: operator.ge, ast.USub: operator.neg, ast.UAdd: operator.pos,
 }  # fmt: skip
-_LONGEST_CHAIN = 8  # Names may lead to names. A longer chain of them is taken for a circle.
+_LONGEST_CHAIN = 8  # Names may lead to names. After more steps than this, they are taken for a circle.
 
 
-def value_of_name(book: Workbook, name: str) -> Any:
+def value_of_name(workbook: Workbook, name: str) -> Any:
     """Return the name's `Block`, number or text, or None if it is broken. This may raise `OnlyExcelKnows`."""
     try:
-        return _Evaluator(book).evaluate_name(name, scope="")
-    except InputError:
+        return _Evaluator(workbook).evaluate_name(name, scope="")
+    except InputError:  # This is a `ValueError` too, but it tells of a damaged file, and must be shown.
         raise
     except (ArithmeticError, LookupError, TypeError, ValueError):  # Here Excel gives #REF!, #N/A or #VALUE!.
         return None
@@ -42,36 +42,37 @@ def value_of_name(book: Workbook, name: str) -> Any:
 class _Evaluator:
     """An evaluator works out a workbook's names, each only once.
 
-    A `scope` is the sheet that the formula's own name is scoped to, or "" for a name of the whole workbook.
+    A `scope` is the sheet that the formula's own name is scoped to, or "" for a name of the whole workbook. A name's key
+    is the name in lower case, after its scope if it has one: `last` or `orders!last`.
     """
 
-    def __init__(self, book: Workbook) -> None:
+    def __init__(self, workbook: Workbook) -> None:
         """Index the workbook's formulas, tables and sheets by their names in lower case, as Excel ignores case."""
-        self.formulas = {name.lower(): formula for name, formula in book.formula_by_name.items()}
-        self.tables = {name.lower(): table for name, table in book.tables.items()}
-        self.sheets = {sheet.name.lower(): sheet for sheet in book.sheets}
-        self.known_values: dict[str, Any] = {}  # These are the names that have been worked out, by their spellings.
+        self.formulas = {name.lower(): formula for name, formula in workbook.formula_by_name.items()}
+        self.tables = {name.lower(): table for name, table in workbook.tables.items()}
+        self.sheets = {sheet.name.lower(): sheet for sheet in workbook.sheets}
+        self.known_values: dict[str, Any] = {}  # These are the names that have been worked out, by their keys.
         self.chain_length = 0  # So many names are being worked out just now, each for the one before it.
 
     def evaluate_name(self, name: str, scope: str) -> Any:
         """Return what a name refers to: the sheet's own name if it has one, or else the workbook's, or else a table."""
-        for spelling in (f"{scope}!{name}".lower(), name.lower()):
-            if spelling in self.formulas:
-                return self._evaluate_formula_of(spelling)
+        for key in (f"{scope}!{name}".lower(), name.lower()):
+            if key in self.formulas:
+                return self._evaluate_formula_of(key)
         table_name, _, selector = name.partition("[")
         return self._table_block(self.tables[table_name.lower()], selector.lower())
 
-    def _evaluate_formula_of(self, spelling: str) -> Any:
-        """Return the value of the formula that the name with this spelling has, and remember the value."""
-        if spelling not in self.known_values:
+    def _evaluate_formula_of(self, key: str) -> Any:
+        """Return the value of the formula that the name with this key has, and remember the value."""
+        if key not in self.known_values:
             if self.chain_length > _LONGEST_CHAIN:
-                raise ValueError(spelling)  # The names lead in a circle, so this one counts as broken.
-            scope, _, _name = spelling.rpartition("!")
-            tree = parse_formula(self.formulas[spelling])
+                raise ValueError(key)  # The names lead in a circle, so this one counts as broken.
+            scope, _, _name = key.rpartition("!")
+            tree = parse_formula(self.formulas[key])
             self.chain_length += 1
-            self.known_values[spelling] = self._evaluate_node(tree, scope)
+            self.known_values[key] = self._evaluate_node(tree, scope)
             self.chain_length -= 1
-        return self.known_values[spelling]
+        return self.known_values[key]
 
     def _evaluate_node(self, node: ast.expr, scope: str) -> Any:
         """Return the value of one node of a formula's syntax tree. `formula_syntax` says how the tree is spelt."""
@@ -121,7 +122,7 @@ class _Evaluator:
         prefix = _SHEET_PREFIX.match(reference)
         if not prefix:
             return self.evaluate_name(reference, scope)
-        sheet_name = prefix["sheet"].removeprefix("'").removesuffix("'").replace("''", "'")
+        sheet_name = _unquoted(prefix["sheet"])
         sheet = self.sheets[sheet_name.lower()]
         address_or_name = reference[prefix.end() :]
         if _is_address(address_or_name):
@@ -143,6 +144,11 @@ class _Evaluator:
         return _selected_rows(block, selector, table.total_rows, is_one_column=len(selected_headers) == 1)
 
 
+def _unquoted(sheet_name: str) -> str:
+    """Return a sheet's name without the quoting that a formula gives it: `'Joe''s week'` is `Joe's week`."""
+    return sheet_name.removeprefix("'").removesuffix("'").replace("''", "'")
+
+
 def _selected_rows(block: Block, selector: str, total_rows: int, is_one_column: bool) -> Block:
     """Narrow a block that has all of an Excel table's rows to what the selector asks for: header, body or both."""
     wants_only_header = "#headers" in selector and "#data" not in selector
@@ -152,7 +158,8 @@ def _selected_rows(block: Block, selector: str, total_rows: int, is_one_column: 
     wants_header_and_body = "#all" in selector or "#headers" in selector
     if wants_header_and_body:
         return without_totals
-    # The body is read with the header above it, unless it is one column: that is a setting's values, and needs none.
+    # The block is the body alone. If it has several columns, it is marked so that their header can be fetched too.
+    # A single column is a plain list of values, and needs none.
     return without_totals._replace(top=block.top + 1, has_header_above=not is_one_column)
 
 

@@ -1,7 +1,8 @@
 """This module chooses the sheet that holds a table, in a workbook that gives the table no name.
 
-A role says what a column holds, and a table needs certain roles: the items need "width" and "length". A winder cuts
-reels, so its list of orders has widths but no lengths, and looks much like a stock of paper.
+A role says what a column holds, and `choices` are the roles that the planner gave to headers. A table needs certain
+roles: the items need "width" and "length". A winder cuts reels, so its list of orders has widths but no lengths, and
+looks much like a stock of paper.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ from multicut_xl.inputs.cells.values import cell_text, tidy_cell
 from multicut_xl.inputs.formats.workbooks import SavedSheet, Workbook
 from multicut_xl.inputs.tables.choices import ColumnChoices
 from multicut_xl.inputs.tables.header_row import ROWS_SEARCHED_FOR_HEADER, find_header, header_columns, missing_roles
-from multicut_xl.inputs.tables.headers import MAX_COLUMNS, Column, counts_reels, mentions
+from multicut_xl.inputs.tables.headers import MAX_COLUMNS, PIECES_ROLE, WEIGHT_ROLE, Column, counts_reels, mentions
 from multicut_xl.inputs.tables.table import Row, is_number
 
 _SETTINGS_SHEET_NAMES = "settings?|set ?up|param.*|config.*|options|machines?|einstellungen|maschinen?|reglages"
@@ -25,20 +26,18 @@ _SETTING_LABELS = (
     "slitters|cutters|knives|(roll|machine|max|maximum|min|minimum) (width|length)|deckle|(edge|max) trim|min run"
     "|speed|setup (cost|minutes|time)|settings?|parameters?"
 )
+_MISSING_FROM_NO_ROWS = 1000  # No table has so many roles, so a sheet with no rows is worse than any with one.
 
 
 class _Drawbacks(NamedTuple):
-    """These speak against a sheet, the weightiest first. So of two sheets, the better one has the smaller tuple.
-
-    A sheet `is_a_winders_list` if its header lacks a role: only a winder's list, which has no lengths, may lack one.
-    """
+    """These speak against a sheet, the weightiest first. So of two sheets, the better one has the smaller tuple."""
 
     has_only_settings: bool
     has_no_header: bool
     missing_role_count: int
     is_hidden: bool
     has_settings: bool
-    is_unlikely: bool
+    shows_no_sign_of_table: bool
     is_a_winders_list: bool
 
 
@@ -46,38 +45,41 @@ class _Drawbacks(NamedTuple):
 class Candidate:
     """A candidate is a sheet that may hold the table. It has no `columns` if it has no header.
 
-    `missing_role_count` says how many of the table's roles are missing from the row that is most like a header. The
-    sheet `is_likely` to hold the items if it has quantities, and to hold any other table if it has that table's name.
+    `missing_role_count` says how many of the table's roles are missing from the row that is most like a header. For the
+    items, the sign of the table is that the sheet has quantities. For another table, it is a sheet of its name.
     """
 
     sheet: SavedSheet
     columns: Sequence[Column]
     missing_role_count: int
-    is_likely: bool
+    shows_sign_of_table: bool
     has_settings: bool
 
     @property
     def drawbacks(self) -> _Drawbacks:
-        """Return what speaks against the sheet. A sheet that `is_likely` and has a header is forgiven missing roles."""
+        """Return what speaks against the sheet."""
         has_header = bool(self.columns)
-        has_the_table = has_header and self.is_likely
+        has_the_table = has_header and self.shows_sign_of_table
+        # The only header that passes though it lacks a role is a winder's, which has no length.
+        is_a_winders_list = has_header and self.missing_role_count > 0
         return _Drawbacks(
             has_only_settings=self.has_settings and not has_the_table,
             has_no_header=not has_header,
+            # A winder's list with quantities is not marked down here. It loses only a tie, in the last field.
             missing_role_count=0 if has_the_table else self.missing_role_count,
             is_hidden=not self.sheet.visible,
             has_settings=self.has_settings,
-            is_unlikely=not self.is_likely,
-            is_a_winders_list=has_header and self.missing_role_count > 0,
+            shows_no_sign_of_table=not self.shows_sign_of_table,
+            is_a_winders_list=is_a_winders_list,
         )
 
 
-def best_sheet(book: Workbook, table_name: str, file_name: str, choices: ColumnChoices) -> Candidate:
+def best_sheet(workbook: Workbook, table_name: str, file_name: str, choices: ColumnChoices) -> Candidate:
     """Return the sheet with the table's header, or else the nearest to one, so that its faults can be named.
 
     Raise `InputError` if the workbook is empty, has only settings, or has the table on several sheets.
     """
-    candidates = [_candidate(sheet, table_name, choices) for sheet in book.sheets if not sheet.is_empty]
+    candidates = [_candidate(sheet, table_name, choices) for sheet in workbook.sheets if not sheet.is_empty]
     if not candidates:
         raise InputError(f"{file_name} is empty. Give it a header row, and fill it in.")
     contents = "orders" if table_name == "items" else table_name
@@ -109,25 +111,34 @@ def _is_as_good(candidate: Candidate, best: Candidate) -> bool:
 
 def _candidate(sheet: SavedSheet, table_name: str, choices: ColumnChoices) -> Candidate:
     """Judge by its name and its top rows how well a sheet could hold the table."""
-    rows = _top_rows(sheet)
-    missing_by_row = [missing_roles(table_name, row.cells.values(), choices) for row in rows]
-    missing_role_count = min(map(len, missing_by_row), default=MAX_COLUMNS)  # No rows is worse than any row.
-    columns: list[Column] = []
-    header_index = find_header(table_name, rows, choices)
-    if header_index is not None:
-        rows = rows[header_index:]  # Settings that stand above a table do not make this a sheet of settings.
+    top_rows = _top_rows(sheet)
+    missing_counts = [len(missing_roles(table_name, row.cells.values(), choices)) for row in top_rows]
+    missing_role_count = min(missing_counts, default=_MISSING_FROM_NO_ROWS)
+    header_index = find_header(table_name, top_rows, choices)
+    if header_index is None:
+        rows = top_rows
+        columns = []
+    else:
+        rows = top_rows[header_index:]  # Settings that stand above a table do not make this a sheet of settings.
         columns = list(header_columns(table_name, rows[0], choices).values())
 
     if table_name == "items":
-        lacks_a_size = missing_role_count > 0  # The roles that the items need are width and length.
-        is_paper = lacks_a_size and _is_stock_of_paper(sheet, columns)
-        is_likely = _has_quantities(rows, columns) and not is_paper
-        has_settings = _has_settings(sheet, rows)
-    else:
-        is_likely = sheet.name.lower().replace(" ", "_") == table_name
-        # A table of machines has the names of settings for its headers.
-        has_settings = not is_likely and table_name != "machines" and _has_settings(sheet, rows)
-    return Candidate(sheet, columns, missing_role_count, is_likely, has_settings)
+        return _candidate_for_items(sheet, rows, columns, missing_role_count)
+    has_tables_name = sheet.name.lower().replace(" ", "_") == table_name
+    # A sheet that is named after the table is none of settings. And a table of machines has settings for its headers.
+    may_have_settings = not has_tables_name and table_name != "machines"
+    has_settings = may_have_settings and _has_settings(sheet, rows)
+    return Candidate(sheet, columns, missing_role_count, has_tables_name, has_settings)
+
+
+def _candidate_for_items(
+    sheet: SavedSheet, rows: Sequence[Row], columns: Sequence[Column], missing_role_count: int
+) -> Candidate:
+    """Judge a sheet as the table of items. It shows the sign of that if it has quantities, and they are not paper."""
+    lacks_a_side = missing_role_count > 0  # The roles that the items need are width and length.
+    is_paper = lacks_a_side and _is_stock_of_paper(sheet, columns)
+    has_orders = _has_quantities(rows, columns) and not is_paper
+    return Candidate(sheet, columns, missing_role_count, has_orders, _has_settings(sheet, rows))
 
 
 def _top_rows(sheet: SavedSheet) -> list[Row]:
@@ -157,10 +168,10 @@ def _count_figures(row: Row) -> int:
 
 
 def _holds_demand(column: Column) -> bool:
-    """Return whether a column is headed by a period, or by a quantity in pieces, tonnes or reels."""
+    """Return whether a column is headed by a period, or by a quantity: pieces, what is still open, weight or reels."""
     if column.period_kind:
         return True
-    return column.role in ("demand", "open", "tonnes") or counts_reels(column.label)
+    return column.role in (PIECES_ROLE, "open", WEIGHT_ROLE) or counts_reels(column.label)
 
 
 def _is_stock_of_paper(sheet: SavedSheet, columns: Sequence[Column]) -> bool:

@@ -1,4 +1,8 @@
-"""This module finds a text file's separator, and splits the file into cells."""
+"""This module finds a text file's separator, and splits the file into cells.
+
+A role says what a column holds, and a header must have the roles that its table needs. `findings` carries the roles
+that the planner gave to headers, and collects the faults and the notes.
+"""
 
 from __future__ import annotations
 
@@ -40,12 +44,12 @@ class _Merit(NamedTuple):
     occurrences: int
 
 
-def text_grid(text: str, table_name: str, file_name: str, found: Findings) -> Grid:
+def text_grid(text: str, table_name: str, file_name: str, findings: Findings) -> Grid:
     """Return the cells of a text file that should hold the table of this name. They can be read only once."""
     separator = _declared_separator(text)
     if separator is None:
-        separator = _guess_separator(text[:SAMPLE_SIZE], table_name, found.column_choices)
-    rows = _checked_rows(text, table_name, separator, file_name, found)
+        separator = _guess_separator(text[:SAMPLE_SIZE], table_name, findings.column_choices)
+    rows = _checked_rows(text, table_name, separator, file_name, findings)
     return Grid(rows, source=file_name, separator=separator)
 
 
@@ -95,32 +99,45 @@ def _count_lines_alike(lines: list[str], separator: str) -> int:
     return max(lines_by_separator_count.values(), default=0)
 
 
-def _checked_rows(text: str, table_name: str, separator: str, file_name: str, found: Findings) -> Iterator[list[str]]:
-    """Yield each row's cells. Refuse a quotation mark that swallows later rows, and note a row of an odd size."""
-    lines = (match[0] for match in _LINE.finditer(text))
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+def _checked_rows(
+    text: str, table_name: str, separator: str, file_name: str, findings: Findings
+) -> Iterator[list[str]]:
+    """Yield each row's cells. Under the header, refuse a quotation mark that swallows rows, and note an odd row."""
     header_size = 0  # This is 0 until the header is found.
     previous_size = 0
-    lines_read = 0
-    row_number = 0
+    for row_number, cells, spans_lines in _split_rows(text, separator, file_name, findings):
+        if not header_size:
+            is_header = row_number <= _HEADER_LINES and not missing_roles(table_name, cells, findings.column_choices)
+            if is_header:
+                header_size = len(cells)
+        elif spans_lines and _has_swallowed_a_row(cells, separator, header_size):
+            raise findings.as_error(Fault(_UNCLOSED_QUOTE, f"{file_name} row {row_number}"))
+        elif len(cells) != header_size and _may_have_slipped(cells, previous_size):
+            note = f"This row has {len(cells)} cells, and the header {header_size}. Check that none has slipped."
+            findings.notes.append(Fault(note, f"{file_name} row {row_number}"))
+        previous_size = len(cells)
+        yield _without_formula_quotes(cells)
+
+
+def _split_rows(text: str, separator: str, file_name: str, findings: Findings) -> Iterator[tuple[int, list[str], bool]]:
+    """Yield each row's number, its cells, and whether it spans several lines, as a quoted cell may make it do."""
+    lines = (match[0] for match in _LINE.finditer(text))
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    row_number = 1  # This and `first_line` are those of the row that is about to be read.
+    first_line = 1
     try:
-        for row_number, cells in enumerate(reader, 1):
-            took_several_lines = reader.line_num > lines_read + 1
-            lines_read = reader.line_num
-            if not header_size:
-                is_header = row_number <= _HEADER_LINES and not missing_roles(table_name, cells, found.column_choices)
-                if is_header:
-                    header_size = len(cells)
-            elif took_several_lines and _has_swallowed_a_row(cells, separator, header_size):
-                raise found.as_error(Fault(_UNCLOSED_QUOTE, f"{file_name} row {row_number}"))
-            elif len(cells) != header_size and _may_have_slipped(cells, previous_size):
-                note = f"This row has {len(cells)} cells, and the header {header_size}. Check that none has slipped."
-                found.notes.append(Fault(note, f"{file_name} row {row_number}"))
-            previous_size = len(cells)
-            # Some systems write 00120 as ="00120", to keep Excel from dropping the zeros.
-            yield [cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell for cell in cells]
+        for cells in reader:
+            last_line = reader.line_num
+            yield row_number, cells, last_line > first_line
+            row_number += 1
+            first_line = last_line + 1
     except csv.Error:  # A cell has outgrown the csv module's limit, as one does after a stray quotation mark.
-        raise found.as_error(Fault(_UNCLOSED_QUOTE, f"{file_name} row {row_number + 1}")) from None
+        raise findings.as_error(Fault(_UNCLOSED_QUOTE, f"{file_name} row {row_number}")) from None
+
+
+def _without_formula_quotes(cells: list[str]) -> list[str]:
+    """Return the cells with `="00120"` as `00120`. Some systems write that, to keep Excel from dropping the zeros."""
+    return [cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell for cell in cells]
 
 
 def _has_swallowed_a_row(cells: list[str], separator: str, header_size: int) -> bool:

@@ -1,4 +1,7 @@
-"""This module makes grids of a saved workbook's names, or of the one sheet that holds a table."""
+"""This module makes grids of a saved workbook's names, or of the one sheet that holds a table.
+
+`choices` are the roles that the planner gave to headers. `findings` carries them, and collects faults and notes.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +14,14 @@ from typing import Any
 from multicut_xl.faults import InputError
 from multicut_xl.files import RESULTS_MARKER_NAME
 from multicut_xl.inputs.assembly.assemble import Source
-from multicut_xl.inputs.cells.grids import MARGIN_COLUMNS_BESIDE, MARGIN_ROWS_BELOW, Grid, MergedBlock, is_input_name
+from multicut_xl.inputs.cells.grids import (
+    MARGIN_COLUMNS_BESIDE,
+    MARGIN_ROWS_BELOW,
+    TOP_WITHOUT_ADDRESSES,
+    Grid,
+    MergedBlock,
+    is_input_name,
+)
 from multicut_xl.inputs.cells.values import Findings
 from multicut_xl.inputs.formats.functions import OnlyExcelKnows
 from multicut_xl.inputs.formats.named_ranges import bare_name, source_from_named_ranges, why_unreadable
@@ -20,49 +30,52 @@ from multicut_xl.inputs.formats.sheet_choice import best_sheet
 from multicut_xl.inputs.formats.workbooks import Block, CachedStream, SavedSheet, Workbook
 from multicut_xl.inputs.tables.choices import ColumnChoices
 
+_SOURCE_OF_A_CONSTANT = "A name's own value,"
 
-def workbook_source(book: Workbook, file_name: str, found: Findings) -> Source:
+
+def workbook_source(workbook: Workbook, file_name: str, findings: Findings) -> Source:
     """Return the input that the workbook's names hold. If it names no items or demand, a sheet holds the orders."""
     ranges: dict[str, Grid | None] = {}
     needs_excel = {}
-    for name in book.names:  # A name that is no input is listed without cells, as it may be a misspelt one.
+    for name in workbook.names:  # A name that is no input is listed without cells, as it may be a misspelt one.
         try:
-            ranges[name] = _named_grid(book, name) if is_input_name(name) else None
+            ranges[name] = _named_grid(workbook, name) if is_input_name(name) else None
         except OnlyExcelKnows as feature:
             ranges[name] = None
             needs_excel[name] = str(feature)
 
     names_its_orders = any(bare_name(name) in ("items", "demand") for name in ranges)
     if names_its_orders:
-        return source_from_named_ranges(ranges, needs_excel=needs_excel, findings=found)
-    _refuse_results(book, file_name)
-    find_unnamed = partial(_unnamed_tables, book, file_name, found.column_choices)
-    return source_from_named_ranges(ranges, find_unnamed, needs_excel, found)
+        return source_from_named_ranges(ranges, needs_excel=needs_excel, findings=findings)
+    _refuse_results(workbook, file_name)
+    find_unnamed = partial(_unnamed_tables, workbook, file_name, findings.column_choices)
+    return source_from_named_ranges(ranges, find_unnamed, needs_excel, findings)
 
 
-def table_grid(book: Workbook, table_name: str, file_name: str, choices: ColumnChoices) -> Grid:
+def table_grid(workbook: Workbook, table_name: str, file_name: str, choices: ColumnChoices) -> Grid:
     """Return the range with the table's name, or else the sheet that holds the table."""
-    spellings = {name.lower(): name for name in book.names}
+    spellings = {name.lower(): name for name in workbook.names}
     if table_name in spellings:
-        return _named_grid_or_error(book, spellings[table_name], file_name)
-    _refuse_results(book, file_name)
-    best = best_sheet(book, table_name, file_name, choices)
-    # In a workbook with items, only a sheet with the table's name `is_likely`. Else the items would pass for rolls.
-    if "items" in spellings and not best.is_likely:
+        return _named_grid_or_error(workbook, spellings[table_name], file_name)
+    _refuse_results(workbook, file_name)
+    best = best_sheet(workbook, table_name, file_name, choices)
+    # A workbook with items must name this table, as a range or a sheet. Otherwise its items could pass for, say, rolls.
+    sheet_has_tables_name = best.shows_sign_of_table
+    if "items" in spellings and not sheet_has_tables_name:
         raise InputError(f"{file_name} has items, but no range or sheet named {table_name}. Give the table that name.")
     return _sheet_grid(best.sheet)
 
 
-def _refuse_results(book: Workbook, file_name: str) -> None:
+def _refuse_results(workbook: Workbook, file_name: str) -> None:
     """Raise `InputError` for a results file, whose Schedule would pass for a list of order lines."""
-    if RESULTS_MARKER_NAME in book.formula_by_name:
+    if RESULTS_MARKER_NAME in workbook.formula_by_name:
         raise InputError(f"{file_name} holds results, not orders. Give the file that they were made from.")
 
 
-def _named_grid_or_error(book: Workbook, name: str, file_name: str) -> Grid:
+def _named_grid_or_error(workbook: Workbook, name: str, file_name: str) -> Grid:
     """Return the name's cells, or raise an `InputError` that says why it has none."""
     try:
-        grid = _named_grid(book, name)
+        grid = _named_grid(workbook, name)
     except OnlyExcelKnows as feature:
         raise InputError(f"{file_name}: {why_unreadable(name, needs_excel=str(feature))}") from None
     if grid is None:
@@ -70,15 +83,15 @@ def _named_grid_or_error(book: Workbook, name: str, file_name: str) -> Grid:
     return grid
 
 
-def _named_grid(book: Workbook, name: str) -> Grid | None:
+def _named_grid(workbook: Workbook, name: str) -> Grid | None:
     """Return the name's cells, or None if it is broken. This may raise `OnlyExcelKnows`."""
-    value = value_of_name(book, name)
+    value = value_of_name(workbook, name)
     if value is None:
         return None
     if isinstance(value, Block):
         return _block_grid(value)
-    # The name is a number or a text, such as `=2800`. With `top=0`, a message names this `source` and no cell.
-    return Grid([[value]], source="A name's own value,", top=0)
+    # The name is a number or a text, such as `=2800`. It has no cell, so a message about it starts with this `source`.
+    return Grid([[value]], source=_SOURCE_OF_A_CONSTANT, top=TOP_WITHOUT_ADDRESSES)
 
 
 def _block_grid(block: Block) -> Grid:
@@ -128,13 +141,14 @@ def _merged_blocks(sheet: SavedSheet) -> Iterator[MergedBlock]:
     yield from sheet.merged_blocks
 
 
-def _unnamed_tables(book: Workbook, file_name: str, choices: ColumnChoices) -> dict[str, Grid]:
+def _unnamed_tables(workbook: Workbook, file_name: str, choices: ColumnChoices) -> dict[str, Grid]:
     """Return the sheet of items as "items". If that has no quantities, add any sheet called Demand as "demand"."""
-    items = best_sheet(book, "items", file_name, choices)
+    items = best_sheet(workbook, "items", file_name, choices)
     grids = {"items": _sheet_grid(items.sheet)}
-    if items.is_likely:  # The sheet has quantities.
+    has_quantities = items.shows_sign_of_table
+    if has_quantities:
         return grids
-    for sheet in book.sheets:
+    for sheet in workbook.sheets:
         if sheet.name.lower() == "demand" and sheet is not items.sheet:
             grids["demand"] = _sheet_grid(sheet)
     return grids

@@ -36,7 +36,7 @@ class Damage(Exception):
 
 
 class CachedStream(Generic[T]):
-    """A replay reads a stream only as far as it is asked for, and keeps what it has read, so it can be read again."""
+    """This reads a stream only as far as it is asked for, and keeps what it has read, so it can be read again."""
 
     def __init__(self, stream: Iterable[T]) -> None:
         self._stream = iter(stream)
@@ -65,8 +65,9 @@ class CachedStream(Generic[T]):
 class SavedSheet(NamedTuple):
     """This is a sheet of a saved workbook.
 
-    `hidden` and `merged` are as in a `Grid`. `formula_cells` has the row and column of each formula, or is None if
-    the format does not tell. All three are complete only once the `rows` have been read.
+    `hidden_rows` has the numbers of the rows that the planner cannot see. `formula_cells` has the row and column of
+    each formula, or is None if the format does not tell. These two and `merged_blocks` are complete only once the
+    `rows` have been read.
     """
 
     name: str
@@ -94,7 +95,7 @@ class ExcelTable(NamedTuple):
 
 @dataclass(frozen=True)
 class Workbook:
-    """This is a saved workbook. `formulas` says what each name refers to. A sheet's own name is spelt `Sheet!name`."""
+    """This is a saved workbook. A defined name's formula says what it refers to. A sheet's own is `Sheet!name`."""
 
     sheets: list[SavedSheet]
     formula_by_name: dict[str, str]

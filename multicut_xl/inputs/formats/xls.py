@@ -31,7 +31,7 @@ _BROKEN = "#REF!"
 def open_xls(content: bytes) -> Workbook:
     """Return the workbook's sheets and names, or raise `Damage`."""
     try:
-        book = xlrd.open_workbook(
+        xlrd_book = xlrd.open_workbook(
             file_contents=content,
             logfile=io.StringIO(),  # Left alone, xlrd logs to standard output, which may be carrying JSON.
             formatting_info=True,
@@ -40,18 +40,18 @@ def open_xls(content: bytes) -> Workbook:
         )
     except Exception as error:
         raise Damage(f"its records, in the format of Excel 97-2003, are cut short or garbled ({error})") from error
-    sheets = [_saved_sheet(book, sheet) for sheet in book.sheets()]
+    sheets = [_saved_sheet(xlrd_book, sheet) for sheet in xlrd_book.sheets()]
     formulas = {}
-    for name in book.name_obj_list:
+    for name in xlrd_book.name_obj_list:
         is_scoped_to_a_sheet = name.scope >= 0
         spelling = f"{sheets[name.scope].name}!{name.name}" if is_scoped_to_a_sheet else name.name
         formulas[spelling] = _formula(name.result, sheets)
     return Workbook(sheets, formulas, tables={})
 
 
-def _saved_sheet(book: Any, sheet: Any) -> SavedSheet:
+def _saved_sheet(xlrd_book: Any, sheet: Any) -> SavedSheet:
     """Return one of xlrd's sheets as a `SavedSheet`."""
-    rows = CachedStream(_filled_rows(book, sheet))
+    rows = CachedStream(_filled_rows(xlrd_book, sheet))  # The rows are converted on demand, and only once.
     hidden = {row + 1 for row, info in sheet.rowinfo_map.items() if info.hidden}
     merged = [(top + 1, left + 1, bottom, right) for top, bottom, left, right in sheet.merged_cells]
     return SavedSheet(sheet.name, rows, visible=sheet.visibility == _VISIBLE, hidden_rows=hidden, merged_blocks=merged)
@@ -89,10 +89,10 @@ def _range_formula(reference: Any, sheets: list[SavedSheet]) -> str:
     return f"'{sheet_name}'!{first_cell}:{last_cell}"
 
 
-def _filled_rows(book: Any, sheet: Any) -> Iterator[SavedRow]:
+def _filled_rows(xlrd_book: Any, sheet: Any) -> Iterator[SavedRow]:
     """Yield the number and the values of each row that has any."""
     for row_number, row in enumerate(sheet.get_rows(), 1):
-        values = {column: _value(book, cell) for column, cell in enumerate(row, 1) if _is_filled(cell)}
+        values = {column: _value(xlrd_book, cell) for column, cell in enumerate(row, 1) if _is_filled(cell)}
         if values:
             yield row_number, values
 
@@ -102,23 +102,23 @@ def _is_filled(cell: Any) -> bool:
     return bool(cell.value != "" or cell.ctype == xlrd.XL_CELL_TEXT)
 
 
-def _value(book: Any, cell: Any) -> Any:
+def _value(xlrd_book: Any, cell: Any) -> Any:
     """Return a cell's value as a grid holds it: an error as its text, and a number as its format shows it."""
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return xlrd.error_text_from_code[cell.value]
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return bool(cell.value)
     if cell.ctype in (xlrd.XL_CELL_DATE, xlrd.XL_CELL_NUMBER):
-        return as_formatted(float(cell.value), _number_format(book, cell), from_1904=bool(book.datemode))
+        return as_formatted(float(cell.value), _number_format(xlrd_book, cell), from_1904=bool(xlrd_book.datemode))
     return cell.value
 
 
-def _number_format(book: Any, cell: Any) -> str:
+def _number_format(xlrd_book: Any, cell: Any) -> str:
     """Return the number format of the cell's style, which xlrd calls its XF. If that has none, go by its type."""
-    has_a_style = 0 <= cell.xf_index < len(book.xf_list)
+    has_a_style = 0 <= cell.xf_index < len(xlrd_book.xf_list)
     if has_a_style:
-        style = book.xf_list[cell.xf_index]
-        number_format = book.format_map.get(style.format_key)
+        style = xlrd_book.xf_list[cell.xf_index]
+        number_format = xlrd_book.format_map.get(style.format_key)
         if number_format and number_format.format_str:
             return str(number_format.format_str)
     return "yyyy-mm-dd" if cell.ctype == xlrd.XL_CELL_DATE else "General"

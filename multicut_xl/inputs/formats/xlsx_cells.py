@@ -58,10 +58,10 @@ _BUILT_IN_FORMATS = BUILTIN_FORMATS | dict.fromkeys(_EAST_ASIAN_DATE_FORMAT_IDS,
 
 
 class _SheetDetails(NamedTuple):
-    """A sheet's XML tells these things besides its values. They mean what they do in a `SavedSheet`."""
+    """A sheet's XML tells these things besides its values. They are filled in as its rows are read."""
 
-    hidden: set[int]
-    merged: list[MergedBlock]
+    hidden_rows: set[int]
+    merged_blocks: list[MergedBlock]
     formula_cells: set[tuple[int, int]]
 
 
@@ -84,9 +84,9 @@ class CellReader:
 
     def sheet(self, name: str, part: str, visible: bool) -> SavedSheet:
         """Return the sheet whose XML is in this part. Nothing is read until its rows are asked for."""
-        details = _SheetDetails(hidden=set(), merged=[], formula_cells=set())
+        details = _SheetDetails(hidden_rows=set(), merged_blocks=[], formula_cells=set())
         rows = CachedStream(self._filled_rows(part, details))
-        return SavedSheet(name, rows, visible, details.hidden, details.merged, details.formula_cells)
+        return SavedSheet(name, rows, visible, details.hidden_rows, details.merged_blocks, details.formula_cells)
 
     def _filled_rows(self, part: str, details: _SheetDetails) -> Iterator[SavedRow]:
         """Yield the number and the values of each row that has any, and fill in the `details` on the way."""
@@ -95,14 +95,14 @@ class CellReader:
             for element in self.package.short_lived_elements(part, "row", "mergeCell"):
                 if tag_of(element) == "mergeCell":
                     with suppress(ValueError):  # A merged block with a garbled address is passed over.
-                        details.merged.append(_merged_block(element))
+                        details.merged_blocks.append(_merged_block(element))
                     continue
                 row_number = _number_of_row(element, previous=row_number)
                 values = self._row_values(element, row_number, details)
                 if not values:
                     continue
                 if element.get("hidden") in XML_TRUE:
-                    details.hidden.add(row_number)
+                    details.hidden_rows.add(row_number)
                 yield row_number, values
 
     def _row_values(self, row: Element, row_number: int, details: _SheetDetails) -> dict[int, Any]:
@@ -125,7 +125,7 @@ class CellReader:
         return values
 
     def _cell_value(self, cell: Element) -> Any:
-        """Return a cell's value: None if it is empty, and `NO_VALUE` for a formula whose result was not saved."""
+        """Return a cell's value, or None if it is empty. A formula with no result gives `UNSAVED_FORMULA_RESULT`."""
         stored = None
         has_a_formula = False
         for child in cell:
@@ -233,8 +233,9 @@ def _parse_iso(text: str) -> Any:
     """Return the date, the time of day or the duration that an ISO 8601 text spells. Its time zone is dropped."""
     try:
         moment = datetime.fromisoformat(text)
-    except ValueError:
+    except ValueError:  # Python reads only dates, but openpyxl also reads a bare time and a duration.
         return from_ISO8601(text)
+    # Some programs save a time of day with the date from which Excel counts.
     return as_time_if_dateless(moment.replace(tzinfo=None))
 
 
