@@ -36,7 +36,7 @@ ROLLS = "rolls"
 KIND_WORDS = {ORDER_LINES: "order lines", FORECAST: "a forecast", STOCK_COUNT: "a stock count", ROLLS: "rolls"}
 ANY_KIND = "order lines, a forecast, a stock count or rolls"
 ADVICE_ON_AMOUNTS = "An amount has the role stock in a stock count, and available in rolls."
-_BULK_UNITS = {*WEIGHT_UNITS, *LENGTH_UNITS}
+_WEIGHT_AND_LENGTH_UNITS = {*WEIGHT_UNITS, *LENGTH_UNITS}
 _ROLES_ONLY_OF_ROLLS = ("available", "from", "price", "price_per_tonne", "reels", "reel")
 _FORECAST_WORDS = "forecast|prognose|prevision"
 _DEMAND_WORDS = "demand|forecast|order.*|open|bedarf|bestell.*|auftrag.*"
@@ -132,8 +132,8 @@ def _kind_of_lines(table: Table, quantity: Column, as_rolls: Table | None) -> st
 
 def _kind_of_dated_lines(table: Table, quantity: Column, due: Column, as_rolls: Table | None) -> str | None:
     """Return the kind of an export that has quantities, and a column `due` that says when each is wanted."""
-    due_holds_dates = table.most_cells_pass(due, possible_dates)  # Otherwise it names periods, such as "Week 3".
-    if _is_a_forecast(quantity) or not due_holds_dates:
+    due_holds_dates = table.most_cells_pass(due, lambda cell: bool(possible_dates(cell)))
+    if _is_a_forecast(quantity) or not due_holds_dates:  # A forecast may name periods there, such as "Week 3".
         return FORECAST
     if due.planners_choice or has_any_role(table, "order", "customer"):
         return ORDER_LINES
@@ -164,7 +164,8 @@ def _kind_of_bare_quantities(table: Table, quantity: Column, as_rolls: Table | N
     if has_any_role(table, "width"):
         return _forecast_or_rolls(table, quantity) if as_rolls else FORECAST
 
-    # With no sizes, a name and an amount are most likely a stock count. Pieces under a vague header need a question.
+    # With no sizes, a name and an amount are most likely a stock count. For pieces the planner is asked to confirm
+    # that, unless they have chosen the column's role already.
     was_chosen_as_a_count = quantity.planners_choice and not _is_a_forecast(quantity)
     if quantity.role == WEIGHT_ROLE or was_chosen_as_a_count:
         return STOCK_COUNT
@@ -179,14 +180,15 @@ def _forecast_or_rolls(table: Table, quantity: Column) -> str | None:
     has_any_length = has_sheet_length or has_any_role(table, "reel_length")
     if _is_a_forecast(quantity) or (has_item and has_any_length):
         return FORECAST
-    is_in_bulk = _is_in_bulk(quantity, table)
-    if is_in_bulk and not has_item and not has_sheet_length:  # Paper has neither, though it may have a reel's length.
+    is_weight_or_length = _is_weight_or_length(quantity, table)
+    # Paper has no item and no sheet's length, though it may have a reel's length.
+    if is_weight_or_length and not has_item and not has_sheet_length:
         return ROLLS
 
     counts_whole_reels = counts_reels(quantity.label) and has_any_length  # They may be ordered, or be in the warehouse.
     # The choice "quantity" suits either kind, and beside bare widths no header tells them apart.
     has_only_a_choice = quantity.planners_choice and not has_item and not has_any_length
-    if is_in_bulk or counts_whole_reels or has_only_a_choice:
+    if is_weight_or_length or counts_whole_reels or has_only_a_choice:
         _ask_which_kind(table, quantity, FORECAST, ROLLS)
         return None
     return FORECAST
@@ -225,7 +227,7 @@ def _kind_with_stock_column(table: Table, stock_column: Column, as_rolls: Table 
     if stock_column.planners_choice and stock_column.planners_choice.role == "stock":
         return STOCK_COUNT
     if as_rolls:  # Finished reels and paper both have a name, a width and an amount.
-        if _is_in_bulk(stock_column, as_rolls):
+        if _is_weight_or_length(stock_column, as_rolls):
             return ROLLS
         _ask_which_kind(table, stock_column, STOCK_COUNT, ROLLS)
         return None
@@ -261,10 +263,10 @@ def _is_a_forecast(quantity: Column) -> bool:
     return mentions(quantity.label, _FORECAST_WORDS)
 
 
-def _is_in_bulk(amount: Column, table: Table) -> bool:
+def _is_weight_or_length(amount: Column, table: Table) -> bool:
     """Return whether an amount is a weight or a length, going by its header or by the table's column of units."""
     units = {amount.unit, *units_in_unit_column(table)}
-    return amount.role == WEIGHT_ROLE or any(unit in _BULK_UNITS for unit in units)
+    return amount.role == WEIGHT_ROLE or any(unit in _WEIGHT_AND_LENGTH_UNITS for unit in units)
 
 
 def _first_column_of(table: Table, *roles: str) -> Column | None:

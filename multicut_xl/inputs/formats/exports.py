@@ -177,7 +177,7 @@ def _checked_export(path: Path, kind: str, attempt: _Attempt) -> Export:
     questions = _questions(attempt.findings)
     if questions:
         raise InputError(questions, readings)
-    assert attempt.table
+    assert attempt.table  # A kind is given only to an export that could be read as that kind.
     if kind == ROLLS and not attempt.table.rows:
         raise InputError(f"{path.name} has the header of a table of rolls, but no rows. Export it again.", readings)
     has_sizes = kind in (ORDER_LINES, FORECAST) and has_any_role(attempt.table, "width")

@@ -42,8 +42,8 @@ def value_of_name(workbook: Workbook, name: str) -> Any:
 class _Evaluator:
     """An evaluator works out a workbook's names, each only once.
 
-    A `scope` is the sheet that the formula's own name is scoped to, or "" for a name of the whole workbook. A name's key
-    is the name in lower case, after its scope if it has one: `last` or `orders!last`.
+    A `scope` is the sheet that the formula's own name is scoped to, or "" for a name of the whole workbook. A name's
+    key is the name in lower case, after its scope if it has one: `last` or `orders!last`.
     """
 
     def __init__(self, workbook: Workbook) -> None:

@@ -39,7 +39,7 @@ def with_roles_by_cells(table: Table) -> Table:
 
     For example, an unknown column full of dates becomes the due date, and a `Priority` of A, B and C becomes unused.
     """
-    table = table.with_marked_unused(_line_number_columns(table))
+    table = _without_line_numbers_as_items(table)
     table = _without_false_periods(table)
     has_periods = table.name not in ORDER_LINE_TABLES and bool(table.period_columns())
     unchosen = [column for column in table.columns if not column.planners_choice]
@@ -60,7 +60,8 @@ def _without_false_periods(table: Table) -> Table:
 def _has_chosen_quantity(table: Table) -> bool:
     """Return whether the planner said which column holds the quantities, as in `Menge=quantity` or `Menge=forecast`.
 
-    The choices `Menge=tonnes` and `Menge=open` say less, and do not count.
+    The choices `Menge=tonnes` and `Menge=open` give a column such a role too. But they only say what it holds, and
+    not that all the demand is in it.
     """
     quantity = table.column(PIECES_ROLE) or table.column(WEIGHT_ROLE)
     if not quantity or not quantity.planners_choice:
@@ -80,23 +81,23 @@ def _columns_mistaken_for_periods(table: Table) -> list[Column]:
     return [column for column in periods if column.label.isalpha()]
 
 
-def _line_number_columns(table: Table) -> list[Column]:
-    """Return a list with the column that would name the items, if that only numbers each order's lines, or else [].
+def _without_line_numbers_as_items(table: Table) -> Table:
+    """Mark the column that would name the items as unused, if it only numbers the lines of each order.
 
     `Item` does so if it holds only 10, 20 and so on, and one such number goes with two values of `Product`.
     """
     item_columns = sorted(table.columns_of("item"), key=lambda column: column.claim_rank)
     if len(item_columns) < 2:
-        return []
+        return table
     best, second_best = item_columns[:2]
     if not all(_LINE_NUMBER.fullmatch(cell_text(cell)) for cell in table.filled_cells(best)):
-        return []
+        return table
     products_by_number: dict[Any, set[Any]] = {}
     for row in table.rows:
         if row.get(best):
             products_by_number.setdefault(row.get(best), set()).add(row.get(second_best))
     is_shared = any(len(products) > 1 for products in products_by_number.values())
-    return [best] if is_shared else []
+    return table.with_marked_unused([best]) if is_shared else table
 
 
 def _says_when_rows_are_due(table: Table, column: Column) -> bool:
@@ -161,7 +162,8 @@ def _corrected_dates(column: Column) -> Column:
 def _corrected_pieces(table: Table, column: Column, has_periods: bool) -> Column:
     """Return a column whose header suggests a quantity, with the role that its unit and its cells bear out."""
     if column.has_guessed_role:  # The header only mentions a quantity, and may be something else.
-        # `Box qty` counts packing. But the word kg in `Net qty kg` is the unit, and one in brackets is a remark.
+        # A word such as box or kg shows that `Box qty` is no demand. It does not where it is the unit, as in
+        # `Net qty kg`, or only a remark in brackets, as in `Net qty (per box)`.
         before_brackets = re.split(r"[(\[]", column.label)[0]
         if not column.unit and mentions(before_brackets, NOT_DEMAND_WORDS):
             return replace(column, role="unused")
@@ -227,7 +229,8 @@ def _has_pieces_beside_every_weight(table: Table, weights: Column) -> bool:
     """
     piece_columns = []
     for column in table.columns_of(PIECES_ROLE):
-        if column.unit not in WEIGHT_AREA_AND_BULK_UNITS and column.number != weights.number:
+        is_the_weights = column.number == weights.number  # In the table, they may still have the role of pieces.
+        if column.unit not in WEIGHT_AREA_AND_BULK_UNITS and not is_the_weights:
             piece_columns.append(column)
     if not piece_columns:
         return False

@@ -179,9 +179,7 @@ def _marks_by_prices_and_weights(tables: Iterable[Table]) -> set[str]:
 def _marks_by_separator(ambiguous: Sequence[_NumberText]) -> set[str]:
     """Return the decimal mark that is usual with the file's separator, or none if the numbers cast doubt on that mark.
 
-    A file with commas usually has decimal points, and one with semicolons decimal commas. That is in doubt if all the
-    supposed decimals end in 0, as 1.400 does. With semicolons it is also in doubt if a column has a bare 1400, since
-    the file then seems not to mark its thousands, whereas a decimal comma would make the point in 1.250 such a mark.
+    A file with commas usually has decimal points, and one with semicolons decimal commas.
     """
     separator = ambiguous[0].table.grid.separator
     if separator not in _MARK_BY_SEPARATOR:
@@ -194,6 +192,7 @@ def _marks_by_separator(ambiguous: Sequence[_NumberText]) -> set[str]:
             would_be_decimals.append(number.text)
     if would_be_decimals and all(text.endswith("0") for text in would_be_decimals):  # Few write 1.4 as 1.400.
         return set()
+    # With decimal commas, the point in 1.250 would mark thousands. A bare 1400 suggests that the file marks none.
     if separator == ";" and _columns_have_bare_thousands(ambiguous):
         return set()
     return {mark}

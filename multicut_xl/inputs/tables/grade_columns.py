@@ -153,7 +153,7 @@ def join_grade_columns(table: Table) -> Table:
     if len(grade_columns) < 2:
         return table
     # The names must join in the same order in every file, wherever its columns stand.
-    grade_columns.sort(key=lambda column: _turn_of_choice(table, column))
+    grade_columns.sort(key=lambda column: _position_among_choices(table, column))
     kept_column, *other_columns = grade_columns
     for row in table.rows:
         names = [table.parse_cell(row, column, parse_name, if_bad="") for column in grade_columns]
@@ -165,8 +165,8 @@ def join_grade_columns(table: Table) -> Table:
     return table.without_columns(other_columns)
 
 
-def _turn_of_choice(table: Table, column: Column) -> int:
-    """Return 1 if the planner's first choice was for this column's header, 2 if the second was, or 0 if none was."""
+def _position_among_choices(table: Table, column: Column) -> int:
+    """Return where the column's choice stands among all that the planner made, from 1, or 0 if it has none."""
     if column.planners_choice is None:
         return 0
     choices_in_order = list(table.findings.column_choices.values())  # Each choice names its header, so all differ.

@@ -164,7 +164,7 @@ def _only_looks_like_a_header(rows: Sequence[Row], index: int, choices: ColumnCh
         return False
     if len(rows) == 1:  # The only row there is cannot be put to the test, and passes.
         return False
-    # The row is read as a header of items, as that knows the initials of the sides.
+    # Whatever the table, the row is read as a header of items, since there W stands for the width.
     columns = header_columns("items", row, choices).values()
     width_columns = [column for column in columns if column.role == "width"]
     for row_below in rows[index + 1 :]:
@@ -183,8 +183,7 @@ def _names_both_sides(row: Row, choices: ColumnChoices) -> bool:
 def _is_a_winders_header(row: Row, choices: ColumnChoices) -> bool:
     """Return whether the row heads a winder's list, as `Width, Reels` does.
 
-    It needs a width, and nothing that could be meant for a length. It also needs names, quantities or periods, unless
-    there is just one other column.
+    It needs a width, and nothing that could be meant for a length. It also needs names, quantities or periods.
     """
     columns = header_columns("items", row, choices).values()
     roles = _roles_with_reel_counts_as_pieces(columns)
@@ -192,7 +191,8 @@ def _is_a_winders_header(row: Row, choices: ColumnChoices) -> bool:
         return False
     has_names_or_quantities = bool(roles & {"item", PIECES_ROLE, "open", WEIGHT_ROLE})
     has_periods = any(column.period_kind for column in columns)
-    return has_names_or_quantities or has_periods or len(columns) == 2
+    is_a_pair = len(columns) == 2  # Beside a width alone, an unknown column is most likely the quantity.
+    return has_names_or_quantities or has_periods or is_a_pair
 
 
 def _may_be_a_sheet_length(column: Column) -> bool:

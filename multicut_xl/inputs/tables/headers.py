@@ -145,7 +145,7 @@ class Column:
 
         The kind is "chosen" if only the planner's choice makes the column a period.
         """
-        if self.role:
+        if self.role != NO_ROLE:
             return ""
         if self.weekday is not None:
             return "day"
@@ -185,7 +185,7 @@ def read_header(column_number: int, cell: Any, table_name: str) -> Column:
     if not isinstance(cell, str):
         return Column(column_number, header)
     if re.fullmatch(r"Unnamed: \d+", header):  # So pandas calls a column without a header.
-        return Column(column_number, "")
+        return headerless_column(column_number)
     parts = _split_header(header[:LONGEST_HEADER])
     role, rank = _claim_of(header, parts, table_name)
     unit = parts.unit
@@ -205,24 +205,22 @@ def _claim_of(header: str, parts: _HeaderParts, table_name: str) -> _Claim:
     is_a_period = claim.role in (NO_ROLE, PIECES_ROLE) and _is_surely_a_period(header)  # `Qty (Mon)` is one.
     if may_be_a_days_initial or is_a_period:
         return claim._replace(role=NO_ROLE)
-    if claim.role in (NO_ROLE, "unused"):
-        return _guessed_claim(parts, table_name, claim)
+    if claim.role == NO_ROLE:
+        return _guessed_claim(parts, table_name)
+    if claim.role == "unused" and parts.unit == "g/m2":  # A plain `Weight` is not read, but `Weight (gsm)` is.
+        return _Claim("grammage", GUESSED_RANK)
     return claim
 
 
-def _guessed_claim(parts: _HeaderParts, table_name: str, claim_by_name: _Claim) -> _Claim:
-    """Guess the role of a header whose name is unknown, or is known only as "unused". Else return `claim_by_name`.
-
-    `Total North` is a total. `Weight (gsm)` is the grammage, by its unit. `Finished width` is the width, by one word.
-    """
-    is_unknown = claim_by_name.role == NO_ROLE
-    if is_unknown and is_total_label(parts.title):
+def _guessed_claim(parts: _HeaderParts, table_name: str) -> _Claim:
+    """Guess the role of a header whose name is unknown."""
+    if is_total_label(parts.title):
         return _Claim("total", MAIN_NAME_RANK)
     if parts.unit == "g/m2":
         return _Claim("grammage", GUESSED_RANK)
-    if is_unknown and is_read_as_order_list(table_name):
+    if is_read_as_order_list(table_name):
         return _claim_by_a_word(parts.title)
-    return claim_by_name
+    return _NO_CLAIM
 
 
 def _claim_by_a_word(title: str) -> _Claim:

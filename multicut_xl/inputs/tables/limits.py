@@ -59,6 +59,7 @@ def _add_rows_up_to(table: Table, rows: Iterator[Row], most_rows: int) -> None:
 def _add_rows_counting_items(table: Table, rows: Iterator[Row]) -> None:
     """Add the rows to the table, but raise `InputError` once they have far too many different items or due dates."""
     name_column = _likeliest_column(table, "item")
+    # Items with no names are told apart by their sizes. With a column for each period, there are no due dates to count.
     item_columns = [name_column] if name_column else _likeliest_first(table.columns_of("width", "length", "size"))
     due_column = None if table.period_columns() else _likeliest_column(table, "due")
     items = set()
@@ -85,4 +86,5 @@ def _likeliest_column(table: Table, role: str) -> Column | None:
 
 
 def _likeliest_first(columns: list[Column]) -> list[Column]:
+    """Return the columns in the order of their claims, with the best first."""
     return sorted(columns, key=lambda column: column.claim_rank)

@@ -76,7 +76,7 @@ def read_table(
     table = settle_roles(table, format_version)
     _mend_and_check_cells(table, title_rows=top_rows[:header_index])
     check_margin(table, margin_rows, other_grids)
-    table = without_closed_rows(table)
+    table = without_closed_rows(table)  # These are rows that a status marks as cancelled, or the like.
     return join_grade_columns(table)
 
 

@@ -54,7 +54,8 @@ def _fill_block(table: Table, rows: list[Row], columns: list[Column]) -> None:
             text = f"{quoted(cell)} is merged over several cells, and counts only here."
             table.add_note(first_row, first_column, f"{text} If it is meant for each, unmerge it and fill them in.")
         return
-    is_a_rate = TABLE_SPECS[table.name].period_column and is_number(cell)
+    has_a_column_for_each_period = TABLE_SPECS[table.name].period_column is not None
+    is_a_rate = has_a_column_for_each_period and is_number(cell)
     columns_to_fill = columns if is_a_rate else [first_column]
     for row in rows:
         for column in columns_to_fill:

@@ -24,8 +24,8 @@ def only_looks_like_its_role(table: Table, column: Column) -> bool:
     """
     has_order_lines = table.name in ORDER_LINE_TABLES
     if column.role == "priority" and not has_order_lines:
-        # A priority multiplies costs, so A, B and C are none. A workbook's items declare no priority, so even there
-        # such a column is the planner's own.
+        # A priority multiplies costs, so it must be a number above 0. This is tested in a workbook too, as its
+        # table of items has no such column unless the planner added one.
         return not all(number > 0 for number in _numbers_in(table, column))
     if table.is_named_range:  # In a workbook's other columns, an odd value is a slip to be reported.
         return False

@@ -28,7 +28,7 @@ from multicut_xl.inputs.tables.vocabulary import DUE_DATE_WORDS, LABEL_ROLES, QU
 
 SHARED_ROLES = (NO_ROLE, "unused", "total")  # Any number of columns may have these.
 _CLEAR_WORDS_BY_ROLE = {"due": DUE_DATE_WORDS, PIECES_ROLE: QUANTITY_WORDS}
-_UNWEIGHED_ROLE_BY_TABLE = {"rolls": WEB_LENGTH_ROLE, "stock": "stock"}  # In any other table it is `PIECES_ROLE`.
+_PLAIN_QUANTITY_ROLE_BY_TABLE = {"rolls": WEB_LENGTH_ROLE, "stock": "stock"}  # Elsewhere it is `PIECES_ROLE`.
 # These only describe a row, so the first of two columns will do, even if both have the very same header.
 _DESCRIBING_ROLES = (*LABEL_ROLES, "status")
 # Under different headers, two names of an item or two spellings of its size are usual, and the first will do too.
@@ -71,7 +71,7 @@ def _with_chosen_weight_alone(table: Table) -> Table:
     was_chosen_as_quantity = weight.planners_choice.role != "tonnes"
     if not was_chosen_as_quantity:
         return table
-    other_quantities = table.columns_of(_UNWEIGHED_ROLE_BY_TABLE.get(table.name, PIECES_ROLE))
+    other_quantities = table.columns_of(_PLAIN_QUANTITY_ROLE_BY_TABLE.get(table.name, PIECES_ROLE))
     return table.with_marked_unused(other_quantities)
 
 
@@ -108,23 +108,23 @@ def _settle_rivals(table: Table, candidates: Sequence[Column]) -> Table:
     winner, *rivals = candidates
     tied = [rival for rival in rivals if rival.claim_rank == winner.claim_rank]
     beaten = [rival for rival in rivals if rival.claim_rank != winner.claim_rank]
-    table_without_beaten = _with_losers(table, beaten)
+    table = _with_role_taken_from(table, beaten)
 
     is_a_guessed_quantity = winner.role == PIECES_ROLE and winner.claim_rank == GUESSED_RANK
     can_have_periods = table.name not in ORDER_LINE_TABLES
     if tied and is_a_guessed_quantity and can_have_periods:
         # `Demand early` and `Demand late` are no rivals. They may be periods, so both lose the role.
         as_unknown = {column: replace(column, role=NO_ROLE) for column in (winner, *tied)}
-        return table_without_beaten.with_replaced_columns(as_unknown)
+        return table.with_replaced_columns(as_unknown)
 
     for rival in tied:
         _ask_which(table, winner, rival)
     if winner.role == "grade":  # Until the planner answers, the tied columns are the grade together.
-        return table_without_beaten
-    return _with_losers(table_without_beaten, tied)
+        return table
+    return _with_role_taken_from(table, tied)
 
 
-def _with_losers(table: Table, losers: Sequence[Column]) -> Table:
+def _with_role_taken_from(table: Table, losers: Sequence[Column]) -> Table:
     """Mark columns that lost their role as unused. One letter may yet be a period: beside `Width`, W is Wednesday."""
     replacements = {}
     for column in losers:

@@ -112,7 +112,7 @@ def _note_guesses(table: Table, column: Column) -> None:
 
 
 def _without_newer_columns(table: Table, format_version: int) -> Table:
-    """Remove the columns whose role came after the workbook's format `format_version`, and note them as not used.
+    """Remove the columns whose role came after the workbook's format, and note them as not used.
 
     An older workbook may have a column such as `spoilage` for its own ends, from before that name meant anything.
     """
@@ -126,7 +126,7 @@ def _without_newer_columns(table: Table, format_version: int) -> Table:
 
 
 def _roles_newer_than(table: Table, format_version: int) -> set[str]:
-    """Return the table's roles that a workbook of format `format_version` did not know."""
+    """Return the table's roles that a workbook of this format did not know."""
     declarations = TABLE_SPECS[table.name].columns_by_name
     roles = {role for role, declaration in declarations.items() if declaration.since_format > format_version}
     if table.name in ITEM_AND_ORDER_TABLES and format_version < 3:

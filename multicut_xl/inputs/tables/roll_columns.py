@@ -68,7 +68,7 @@ def _as_length_or_weight(table: Table, column: Column) -> Column:
     if header_unit in WEIGHT_UNITS or are_cells_weights:
         return replace(column, role=WEIGHT_ROLE, unit=header_unit)
     is_unit_given = header_unit or cell_units or table.column("unit")
-    # The main names, `available` and `tonnes`, have the units that the manual gives them.
+    # The main names need no unit: `available` is in metres or feet, as any web length is, and `tonnes` says its own.
     if is_unit_given or column.has_main_name or table.is_empty(column):
         return replace(column, unit=header_unit)
     if column.role == WEIGHT_ROLE:

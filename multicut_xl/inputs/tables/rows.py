@@ -103,14 +103,14 @@ def data_rows(
             _note_total(table, row, values, sums)
             sums.start_next_subtotal()
             continue
-        if not any(values):  # Only a row that orders nothing can be a blank or a remark.
-            is_bare = not is_an_item and not has_sizes
-            if is_bare and _is_blank(row):
-                continue  # A blank row needs no note.
-            # A footer's words may stand under the sizes, and so make it look like an item.
-            if (is_bare and _is_remark(table, row)) or (has_sizes and _is_footer(row, size_columns)):
-                _note_remark(table, row)
-                continue
+        orders_nothing = not any(values)
+        is_bare = orders_nothing and not has_sizes and not is_an_item
+        if is_bare and _is_blank(row):
+            continue  # A blank row needs no note.
+        may_be_a_footer = orders_nothing and has_sizes  # Its words may stand under the sizes, and so pass for some.
+        if (is_bare and _is_remark(table, row)) or (may_be_a_footer and _is_footer(row, size_columns)):
+            _note_remark(table, row)
+            continue
         sums.add_row(values)
         kept_rows.append(QuantityRow(row, values if quantity_columns else []))
     return kept_rows
@@ -163,7 +163,10 @@ def _totals_agree(totals: Sequence[float], sums: Iterable[float]) -> bool:
 
 
 def _adds_up(table: Table, row: Row, values: Sequence[float], sums: _RunningSums) -> bool:
-    """Return whether the row's `values` are the sums of the rows above. With a due date, that is only by chance."""
+    """Return whether the row's `values` are the sums of the rows above.
+
+    A row with a due date is an order, and does not count as a sum even if it happens to equal one.
+    """
     return sums.could_be_total(values) and not possible_dates(row.get(table.column("due")))
 
 

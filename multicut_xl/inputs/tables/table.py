@@ -282,7 +282,7 @@ class Table:
         if column.planners_choice:  # The planner decided this, and needs no advice.
             hint = ""
         elif not hint and column.role == NO_ROLE:
-            roles_of_table = OWN_ROLES_BY_TABLE.get(self.name, ORDER_ROLES)
+            roles_of_table = ORDER_ROLES if is_read_as_order_list(self.name) else OWN_ROLES_BY_TABLE[self.name]
             hint = did_you_mean(column.label, roles_of_table, cutoff=_MISSPELLING_CUTOFF)
         header = quoted(column.label)
         text = f"The column {header} was not used.{hint}"

@@ -33,7 +33,7 @@ _MOST_DIGITS_IN_A_PERIOD = 9  # No more are read, as `int` refuses a text of tho
 def columns_from_row_above(table_name: str, columns: dict[int, Column], row: Row) -> dict[int, Column]:
     """Return the columns that the row above the header adds to the header's `columns`, or renames.
 
-    `Item` may stand in the upper row alone, in a cell that is merged over both. `Mon` and `Tue` may each stand over a
+    `Item` may be only in the upper row, in a cell that is merged over both rows. `Mon` and `Tue` may each stand over a
     `Qty`, and `Week 1` and `Week 2` over their days.
     """
     upper_columns = {number: read_header(number, cell, table_name) for number, cell in row.cells.items()}

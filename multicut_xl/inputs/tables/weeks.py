@@ -61,7 +61,7 @@ def _with_days_marked(table: Table) -> Table:
             table.add_note(table.header, columns[index], f"{quoted(label)} was taken for {day.name.title()}.")
         elif len(label) == 1 and labels.count(label) > 1:
             label = day.name[:3].title()
-        # The column gives up any role that its letter suggested, with that claim's rank, as W gives up the width.
+        # A day's letter may have claimed a role, as W claims the width. The role and the rank are reset.
         without_claim = replace(columns[index], role=NO_ROLE, claim_rank=MAIN_NAME_RANK)
         columns[index] = replace(without_claim, label=label, weekday=day.weekday)
     return replace(table, columns=tuple(columns))
@@ -72,7 +72,8 @@ def _with_roles_for_codes(table: Table) -> Table:
     for column in table.columns:
         if _is_a_code(table, column):
             role = "order" if column.label.lower() == "so" else "unused"
-            table = table.with_replaced_columns({column: replace(column, role=role, claim_rank=LAST_KNOWN_RANK)})
+            code = replace(column, role=role, claim_rank=LAST_KNOWN_RANK)  # A header such as `Order no.` wins over it.
+            table = table.with_replaced_columns({column: code})
     return table
 
 
@@ -193,17 +194,13 @@ def _likeness(word: str, other_word: str) -> float:
 
 
 def _may_be_a_day(table: Table, index: int) -> bool:
-    """Return whether the column at this index could be a day, so that its neighbours should decide.
-
-    An unknown column could, unless it holds text. A known header could only if it has one or two letters, and another
-    column has a better claim to its role, or it was taken for the unit, or more such short headers follow it.
-    """
+    """Return whether the column at this index could be a day, so that its neighbours should decide."""
     column = table.columns[index]
     if column.planners_choice:  # The planner has chosen its role.
         return False
     if column.role == NO_ROLE:
         return not table.holds_only_text(column)
-    if len(column.label) > 2:
+    if len(column.label) > 2:  # Of the known headers, only those of one or two letters can also be days.
         return False
     best_for_role = min(table.columns_of(column.role), key=lambda rival: (rival.claim_rank, rival.number))
     if column != best_for_role:  # Beside `Length`, an `L` may be lundi.
