@@ -80,7 +80,8 @@ def _index_titles(table_name: str, frame: Any, header: list[Any]) -> dict[int, A
         return {}
     titles = {}
     for level, name in enumerate(frame.index.names):
-        if name not in header:  # A level that is also a column is not wanted twice.
+        is_also_a_column = name is not None and name in header  # It is not wanted twice.
+        if not is_also_a_column:
             titles[level] = name if name else key_role
     return titles
 

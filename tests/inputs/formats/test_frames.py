@@ -57,3 +57,8 @@ def test_a_pivot_with_two_levels_of_columns_has_its_dates_for_periods():
     for frame in (pivot, pivot.reset_index()):
         problem = read_frames(frame, overrides=MACHINE)
         assert (problem.periods, orders(problem)) == (("2027-03-01", "2027-03-02"), [("A", 800, 1200, [5, 6])])
+
+
+def test_an_unnamed_index_names_the_items_beside_a_column_with_no_title():
+    frame = FRAME.set_index("item").rename_axis(None).assign(**{"": None})
+    assert orders(read_frames(frame, overrides=MACHINE)) == ORDERS
