@@ -222,4 +222,4 @@ def _is_surely_a_slip(spelling: str, meant: str) -> bool:
     if meant == "items":
         return True
     is_a_long_setting = meant in SETTING_SPECS and len(meant) > _LONGEST_SHORT_NAME
-    return is_a_long_setting and not spelling.lower().startswith(meant)
+    return is_a_long_setting and not bare_name(spelling).startswith(meant)

@@ -130,3 +130,9 @@ def test_an_older_workbook_may_use_the_newer_names_for_its_own_ends(stated):
 def test_a_workbook_of_format_2_has_them_read():
     problem = read_as_saved(planner(format_version=2, speed=50, rolls=[["width"], [2400]]))
     assert (problem.settings.speed, problem.settings.roll_width) == (50, (2400,))
+
+
+@pytest.mark.parametrize("name", ["edge_trim2", "Items!edge_trim2"])
+def test_a_settings_name_with_more_after_it_gets_only_a_note_whatever_its_scope(name):
+    problem = read_as_saved(planner(names={name: "5"}))
+    assert "Did you mean edge_trim?" in notes(problem)
