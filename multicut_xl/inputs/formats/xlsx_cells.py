@@ -179,8 +179,10 @@ def _number_of_row(row: Element, previous: int) -> int:
     """Return the number that a row states, or else the one after the `previous` row's. Rows must come in order."""
     stated = row.get(_PLACE)
     row_number = int(stated) if stated else previous + 1
-    if row_number <= previous or row_number > LAST_ROW:
+    if row_number <= previous:
         raise ValueError(f"row {row_number} comes after row {previous}")
+    if row_number > LAST_ROW:
+        raise ValueError(f"row {row_number} is past the end of a sheet")
     return row_number
 
 

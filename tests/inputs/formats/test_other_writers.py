@@ -143,6 +143,7 @@ DAMAGED = {
     "xl/workbook.xml is missing": repacked(BOOK, lambda name, part: part if "theme" in name else None),
     "xl/workbook.xml leads to no sheet": without("workbook.xml.rels"),
     "sheet1.xml cannot be read (row 1 comes after row 2)": edited("sheet1", b'<row r="3"', b'<row r="1"'),
+    "(row 2000000 is past the end of a sheet)": edited("sheet1", b'<row r="3"', b'<row r="2000000"'),
     "cell A2 points at text number 99": edited("sheet1", rb'("A2" t="s"><v>)\d+', rb"\g<1>99"),
     "sheet1.xml cannot be read (Bad CRC": without("none").replace(b"650.5", b"650.6"),
     "Excel 97-2003, are cut short": xls({"Orders": ROWS})[:1500],
