@@ -22,7 +22,7 @@ _SPAN_SIGN = re.compile(r" ?(?:[-\u2013]| to | bis ) ?")  # What joins the days 
 def clock_minutes(cell: Any) -> float | None:
     """Return the minutes in a cell that is formatted as a time, or holds text such as 7:30. Otherwise return None.
 
-    A time that comes with a date is taken for a time of day, from 00:00 to 24:00.
+    A time that is dated at the very start of Excel's calendar is taken for a time of day, from 00:00 to 24:00.
     """
     if isinstance(cell, datetime) and cell.year <= 1904:  # Excel puts a bare time on the day from which it counts.
         minutes = clock_minutes(cell.time())

@@ -99,7 +99,7 @@ _FREQUENT_FIRST_BYTES = {"gbk": range(0xB0, 0xD8), "cp932": range(0x81, 0x99), "
 # Chinese has no rules of spelling to show, so its rarity starts at a level that true Korean or Cyrillic stays under.
 # The hundredths only break ties: simplified Chinese comes first, then Japanese, then traditional Chinese.
 _LEAST_RARITY = {"gbk": 0.25, "cp932": 0.26, "cp950": 0.27}
-_RARITY_OF_INFREQUENT = 0.5  # This is added in full if no character is frequent, which then rates above odd Korean.
+_RARITY_OF_INFREQUENT = 0.5  # With no frequent character, this lifts the rarity above `_RARITY_ABOVE_CHINESE`.
 _RARITY_BELOW_CHINESE = 0.1
 _RARITY_ABOVE_CHINESE = 0.4
 _LEAD_OF_USUAL_SYLLABLES = 3  # Words pass for Korean if they have so many more usual syllables than rare ones.

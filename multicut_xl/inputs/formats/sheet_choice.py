@@ -45,21 +45,24 @@ class _Drawbacks(NamedTuple):
 class Candidate:
     """A candidate is a sheet that may hold the table. It has no `columns` if it has no header.
 
-    `missing_role_count` says how many of the table's roles are missing from the row that is most like a header. For the
-    items, the sign of the table is that the sheet has quantities. For another table, it is a sheet of its name.
+    `missing_role_count` says how many of the table's roles are missing from the row that is most like a header. When
+    the items are sought, the sheet is judged by whether it `has_quantities`. For any other table, it is judged by
+    whether it `has_tables_name`.
     """
 
     sheet: SavedSheet
     columns: Sequence[Column]
     missing_role_count: int
-    shows_sign_of_table: bool
     has_settings: bool
+    has_quantities: bool = False
+    has_tables_name: bool = False
 
     @property
     def drawbacks(self) -> _Drawbacks:
         """Return what speaks against the sheet."""
         has_header = bool(self.columns)
-        has_the_table = has_header and self.shows_sign_of_table
+        shows_sign_of_table = self.has_quantities or self.has_tables_name
+        has_the_table = has_header and shows_sign_of_table
         # The only header that passes though it lacks a role is a winder's, which has no length.
         is_a_winders_list = has_header and self.missing_role_count > 0
         return _Drawbacks(
@@ -69,7 +72,7 @@ class Candidate:
             missing_role_count=0 if has_the_table else self.missing_role_count,
             is_hidden=not self.sheet.visible,
             has_settings=self.has_settings,
-            shows_no_sign_of_table=not self.shows_sign_of_table,
+            shows_no_sign_of_table=not shows_sign_of_table,
             is_a_winders_list=is_a_winders_list,
         )
 
@@ -125,20 +128,20 @@ def _candidate(sheet: SavedSheet, table_name: str, choices: ColumnChoices) -> Ca
     if table_name == "items":
         return _candidate_for_items(sheet, rows, columns, missing_role_count)
     has_tables_name = sheet.name.lower().replace(" ", "_") == table_name
-    # A sheet that is named after the table is none of settings. And a table of machines has settings for its headers.
+    # A sheet with the table's name is not a sheet of settings. Nor are machines, though their headers name settings.
     may_have_settings = not has_tables_name and table_name != "machines"
     has_settings = may_have_settings and _has_settings(sheet, rows)
-    return Candidate(sheet, columns, missing_role_count, has_tables_name, has_settings)
+    return Candidate(sheet, columns, missing_role_count, has_settings, has_tables_name=has_tables_name)
 
 
 def _candidate_for_items(
     sheet: SavedSheet, rows: Sequence[Row], columns: Sequence[Column], missing_role_count: int
 ) -> Candidate:
-    """Judge a sheet as the table of items. It shows the sign of that if it has quantities, and they are not paper."""
+    """Judge a sheet as the table of items. The quantities in a stock of paper do not count in its favour."""
     lacks_a_side = missing_role_count > 0  # The roles that the items need are width and length.
     is_paper = lacks_a_side and _is_stock_of_paper(sheet, columns)
-    has_orders = _has_quantities(rows, columns) and not is_paper
-    return Candidate(sheet, columns, missing_role_count, has_orders, _has_settings(sheet, rows))
+    has_quantities = _has_quantities(rows, columns) and not is_paper
+    return Candidate(sheet, columns, missing_role_count, _has_settings(sheet, rows), has_quantities=has_quantities)
 
 
 def _top_rows(sheet: SavedSheet) -> list[Row]:

@@ -30,7 +30,7 @@ from multicut_xl.inputs.formats.sheet_choice import best_sheet
 from multicut_xl.inputs.formats.workbooks import Block, CachedStream, SavedSheet, Workbook
 from multicut_xl.inputs.tables.choices import ColumnChoices
 
-_SOURCE_OF_A_CONSTANT = "A name's own value,"
+_SOURCE_OF_A_CONSTANT = "A name's own value,"  # This opens a message, in place of a cell's address.
 
 
 def workbook_source(workbook: Workbook, file_name: str, findings: Findings) -> Source:
@@ -60,8 +60,7 @@ def table_grid(workbook: Workbook, table_name: str, file_name: str, choices: Col
     _refuse_results(workbook, file_name)
     best = best_sheet(workbook, table_name, file_name, choices)
     # A workbook with items must name this table, as a range or a sheet. Otherwise its items could pass for, say, rolls.
-    sheet_has_tables_name = best.shows_sign_of_table
-    if "items" in spellings and not sheet_has_tables_name:
+    if "items" in spellings and not best.has_tables_name:
         raise InputError(f"{file_name} has items, but no range or sheet named {table_name}. Give the table that name.")
     return _sheet_grid(best.sheet)
 
@@ -145,8 +144,7 @@ def _unnamed_tables(workbook: Workbook, file_name: str, choices: ColumnChoices) 
     """Return the sheet of items as "items". If that has no quantities, add any sheet called Demand as "demand"."""
     items = best_sheet(workbook, "items", file_name, choices)
     grids = {"items": _sheet_grid(items.sheet)}
-    has_quantities = items.shows_sign_of_table
-    if has_quantities:
+    if items.has_quantities:
         return grids
     for sheet in workbook.sheets:
         if sheet.name.lower() == "demand" and sheet is not items.sheet:

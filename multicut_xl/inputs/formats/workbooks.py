@@ -95,7 +95,10 @@ class ExcelTable(NamedTuple):
 
 @dataclass(frozen=True)
 class Workbook:
-    """This is a saved workbook. A defined name's formula says what it refers to. A sheet's own is `Sheet!name`."""
+    """This is a saved workbook.
+
+    `formula_by_name` says what each defined name refers to. A name that is scoped to a sheet is spelt `Sheet!name`.
+    """
 
     sheets: list[SavedSheet]
     formula_by_name: dict[str, str]
