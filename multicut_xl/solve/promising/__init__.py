@@ -1,1 +1,1 @@
-"""This package steers the search for a book of order lines, whose true cost no convex curves can give."""
+"""This package steers the search where order lines ship whole, so that no convex curves can give the true cost."""

@@ -1,8 +1,10 @@
-"""The search runs in rounds. Each is steered by the promises of the best plan so far, and judged by its true cost.
+"""An order line ships once, so its true cost is not convex. This module runs the search in rounds that approximate it.
 
-A promise says when an order line ships, and with how many pieces. A steered model has convex curves that reward keeping
-some promises. The pooled model adds up each item's lines instead: it never costs too much, so it gives the bound. To
-settle a plan is to give its runs other lengths.
+A promise says when a line ships, and with how many pieces. A steered model has convex cost curves, which put a penalty
+on each piece that a promised line lacks. Each round searches such a model, and its plans are judged by their true cost.
+The pooled model simply adds up each item's lines. It never costs too much, so it gives the lower bound.
+
+A plan's output is what it makes and ships. A line's late charge is what it pays for each period in which it is late.
 """
 
 from __future__ import annotations
@@ -19,135 +21,140 @@ from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.model.promises import Promises, catch_up_penalties, steered_model
 from multicut_xl.solve.model.start import runnable_previous_runs
 from multicut_xl.solve.programs.relaxation import RelaxedSolution
-from multicut_xl.solve.promising.few_pieces import best_for_small_lines
-from multicut_xl.solve.promising.settling import Settling
+from multicut_xl.solve.promising.adjusting import LengthAdjuster
+from multicut_xl.solve.promising.few_pieces import best_for_lines_of_few_pieces
 from multicut_xl.solve.search.incumbent import Incumbent, Send
 from multicut_xl.solve.search.steps import Search
 
 # Shares of the search's usual effort.
-EARLY_EFFORT = 0.25  # Of each round before the main one.
-LATE_EFFORT = 0.15  # Of each round after the main one.
-MOST_LATE_ROUNDS = 3
+EARLY_EFFORT_SHARE = 0.25  # Of each round before the main one.
+EXTRA_EFFORT_SHARE = 0.15  # Of each round after the main one.
+MOST_EXTRA_ROUNDS = 3
 # A line whose late charge is below so many runs of its own may be better late, however idle the mill is.
-CHEAP_RUNS = 2
+RUNS_TO_BE_ON_TIME = 2
 
 
 def search_for(model: Model, bound: float, send: Send, use_helper_process: bool = False) -> Search | LineSearch:
-    """Return the search that suits the model, starting from this `bound`. `helped` allows a second process."""
-    if model.curves_give_true_cost:  # Its convex curves give the true cost, so no steering is needed.
+    """Return the search that suits the model. It starts from this lower `bound`, and tells `send` of its progress."""
+    if model.curves_give_true_cost:  # No steering is needed.
         return Search(model, bound, send, use_helper_process)
     return LineSearch(model, bound, send, use_helper_process)
 
 
 class LineSearch(Incumbent):
-    """This searches a book of order lines for the plan whose true cost, with whole shipments, is least."""
+    """This searches for the plan of least true cost. Each round that finds a better one updates `runs` and `cost`."""
 
-    def __init__(self, model: Model, bound: float, send: Send, helped: bool) -> None:
+    def __init__(self, model: Model, bound: float, send: Send, use_helper_process: bool) -> None:
         super().__init__(model, model.true_cost, bound, send)
-        self.helped = helped
-        self._settled_plans: set[frozenset[Run]] = set()
+        self.use_helper_process = use_helper_process
+        self._adjusted_plans: set[frozenset[Run]] = set()
 
-    def run(self, hints: Sequence[Run] = (), quick: bool = False) -> None:
-        """Prove a bound with each item's lines pooled, and then search for a plan in steered rounds.
+    def run(self, pattern_hints: Sequence[Run] = (), quick: bool = False) -> None:
+        """Find a first plan and a bound with the pooled model, and then search in steered rounds.
 
-        The patterns of `hints` are worth trying first. `quick` stops at the first plans that rounding gives.
+        The patterns of the `pattern_hints` are tried first. `quick` stops at the first plans that rounding gives.
         """
         model = self.model
-        if model.problem.previous_named_runs:
-            self.offer(runnable_previous_runs(model))
-        pooled = Search(model, self.bound, self._receive_from_pooled)
-        pooled.start()
-        if not pooled.size:  # There is nothing to make, or no period to make it in.
+        has_previous_plan = bool(model.problem.previous_named_runs)
+        if has_previous_plan:
+            self.keep_if_best(runnable_previous_runs(model))
+        pooled = Search(model, self.bound, send=self._receive_from_pooled)  # Its plans and bounds become this one's.
+        pooled.try_instant_plans()
+        if not pooled.has_anything_to_plan:
             return
-        relaxed = pooled.relax(hints, tight=not quick)  # A tight bound counts set-ups too, and takes longer.
-        if model.problem.previous_named_runs:
-            self._settle(self.runs)
-        self._search_round(self._even_model(), quick=True)
-        if self._late_charges() > 0:
-            self._search_round(self._pressing_model(), quick=True)
+        relaxed = pooled.solve_relaxation(pattern_hints, bound_setups=not quick)
+        if has_previous_plan:  # Its runs may need only new lengths to be good enough, which saves all the rounds.
+            self._try_other_lengths(self.runs)
+        self._search_round(self._model_as_ordered(), quick=True)
+        if self._total_late_charges() > 0:
+            self._search_round(self._catch_up_model(), quick=True)
         if quick:
             return
-        self._improve(relaxed)
-        # A tiny book can be solved exactly, but only from the prices of a relaxation that reached its optimum.
-        if pooled.optimal and not self.is_within_gap():
-            self.offer(best_for_small_lines(model, relaxed, pooled.among, self.cost))
+        self._run_main_rounds(relaxed)
+        # The exact method for lines of few pieces needs the dual values of a relaxation that reached its optimum.
+        if pooled.is_relaxation_optimal and not self.is_within_gap():
+            self.keep_if_best(best_for_lines_of_few_pieces(model, relaxed, pooled.allowed_patterns, self.cost))
 
-    def _improve(self, relaxed: RelaxedSolution) -> None:
-        """Spend the usual effort, mostly on a round that keeps the best plan's promises and presses for late lines.
-
-        Where some lines are late, or may be better late, a short round comes first in which no line has a promise to
-        protect it. That lets other lines be the late ones.
-        """
+    def _run_main_rounds(self, relaxed: RelaxedSolution) -> None:
+        """Spend the usual effort, mostly on one round that keeps the best plan's promises and helps its late lines."""
         model = self.model
         cost_before = self.cost
         effort_left = 1.0
-        if self._late_charges() > 0 or self._has_cheap_lines():
-            self._search_round(self._even_model(), EARLY_EFFORT)
-            effort_left -= EARLY_EFFORT
-        has_change_cost = model.charges.plan_change_cost > 0
-        if has_change_cost:  # The previous plan has mostly been searched for already, so go on only if a try gains.
-            self._search_round(self._pressing_model(), EARLY_EFFORT)
-            effort_left -= EARLY_EFFORT
+        if self._total_late_charges() > 0 or self._may_some_line_be_better_late():
+            # A short round that favours no line lets other lines become the late ones.
+            self._search_round(self._model_as_ordered(), EARLY_EFFORT_SHARE)
+            effort_left -= EARLY_EFFORT_SHARE
+        if model.charges.plan_change_cost > 0:
+            # There is a previous plan, which an earlier search has optimised. So try a short round, and stop if the
+            # gain so far is within the setting `gap`.
+            self._search_round(self._catch_up_model(), EARLY_EFFORT_SHARE)
+            effort_left -= EARLY_EFFORT_SHARE
             gain = cost_before - self.cost
             if gain <= model.problem.settings.gap * abs(self.cost):
                 return
-        self._search_round(self._pressing_model(), effort_left)
-        self._press_further(relaxed)
+        self._search_round(self._catch_up_model(), effort_left)
+        self._run_extra_rounds(relaxed)
 
-    def _has_cheap_lines(self) -> bool:
-        """Return whether some line's late charge is so small that it may not pay for the runs to be on time."""
-        terms = self.model.problem.line_arrays
-        cost_of_runs = CHEAP_RUNS * self.model.one_piece_run_cost[terms.item]
-        is_cheap = (terms.late_cost_per_period > 0) & (terms.late_cost_per_period < cost_of_runs)
+    def _may_some_line_be_better_late(self) -> bool:
+        """Return whether being late may cost some line less than the extra runs that would put it on time."""
+        lines = self.model.problem.line_arrays  # Each of its arrays is by line.
+        cost_of_runs = RUNS_TO_BE_ON_TIME * self.model.one_piece_run_cost[lines.item]
+        is_cheap = (lines.late_cost_per_period > 0) & (lines.late_cost_per_period < cost_of_runs)
         return bool(is_cheap.any())
 
-    def _press_further(self, relaxed: RelaxedSolution) -> None:
+    def _run_extra_rounds(self, relaxed: RelaxedSolution) -> None:
         """Run more rounds while they lower the late charges, and those are higher than the relaxation's."""
-        relaxed_output = self.model.output_of_pieces(np.ceil(relaxed.pieces_by_period.cumsum(axis=1)))
+        # Items by periods. It is rounded up, so that a missing fraction of a piece does not make a line late.
+        relaxed_to_date = np.ceil(relaxed.pieces_by_period.cumsum(axis=1))
+        relaxed_output = self.model.output_of_pieces(relaxed_to_date)
         relaxed_charges = self._late_charges_of(Promises.kept_by(relaxed_output))
-        for _ in range(MOST_LATE_ROUNDS):
-            charges_before = self._late_charges()
+        for _ in range(MOST_EXTRA_ROUNDS):
+            charges_before = self._total_late_charges()
             if charges_before <= relaxed_charges:
                 break
-            self._search_round(self._pressing_model(), LATE_EFFORT)
-            if self._late_charges() >= charges_before:
+            self._search_round(self._catch_up_model(), EXTRA_EFFORT_SHARE)
+            if self._total_late_charges() >= charges_before:
                 break
 
-    def _even_model(self) -> Model:
-        """Return a model in which every line is due as ordered, and pays its late charge piece by piece."""
+    def _model_as_ordered(self) -> Model:
+        """Return a model in which each line is promised as ordered, with its late charge spread over all its pieces."""
         problem = self.model.problem
         return steered_model(self.model, Promises.as_ordered(problem), late_charge_per_piece(problem))
 
-    def _pressing_model(self) -> Model:
-        """Return a model that keeps the best plan's promises, and presses for the pieces that its late lines lack."""
+    def _catch_up_model(self) -> Model:
+        """Return a model that keeps the best plan's promises, and helps its late lines to catch up.
+
+        A late line's charge is spread over only the pieces that it lacks, so a line that is nearly complete pays most.
+        """
         output = self.model.output_of_runs(self.runs)
+        # A line that ships short in the best plan is promised all that it ordered.
         promises = Promises.kept_by(output).with_no_underruns(self.model.problem)
         return steered_model(self.model, promises, catch_up_penalties(self.model, output))
 
-    def _search_round(self, steered: Model, effort: float = 1, quick: bool = False) -> None:
+    def _search_round(self, steered: Model, effort_share: float = 1, quick: bool = False) -> None:
         """Search the `steered` model from the best plan so far, with this share of the usual effort.
 
         `quick` stops at the first plan that rounding gives.
         """
         if self.is_within_gap():
             return
-        first_bound = lower_bound(steered, trim_free_duals(steered))
-        search = Search(steered, first_bound, self._receive_from_steered, self.helped)
-        search.run(self.runs, quick=quick, start=self.runs, effort=effort)
-        self._settle(search.runs)
+        first_bound = lower_bound(steered, trim_free_duals(steered))  # It takes no solve: it supposes no trim.
+        search = Search(steered, first_bound, self._receive_from_steered, self.use_helper_process)
+        search.run(pattern_hints=self.runs, quick=quick, given_plan=self.runs, effort_share=effort_share)
+        self._try_other_lengths(search.runs)
 
-    def _settle(self, runs: list[Run]) -> None:
-        """Offer plans in which these runs have other lengths, so as to complete more lines in time."""
+    def _try_other_lengths(self, runs: list[Run]) -> None:
+        """Try plans in which these runs have other lengths, so as to complete more lines in time."""
         plan = frozenset(runs)
-        if plan in self._settled_plans:
+        if plan in self._adjusted_plans:
             return
         if self.model.cost_by_curves(runs) == np.inf:  # The runs exceed some limit.
             return
-        self._settled_plans.add(plan)
-        for settled_runs in Settling(self.model, runs).plans():
-            self.offer(settled_runs)
+        self._adjusted_plans.add(plan)
+        for adjusted_runs in LengthAdjuster(self.model, runs).plans():
+            self.keep_if_best(adjusted_runs)
 
-    def _late_charges(self) -> float:
+    def _total_late_charges(self) -> float:
         """Return the late charges of the best plan so far."""
         output = self.model.output_of_runs(self.runs)
         return self._late_charges_of(Promises.kept_by(output))
@@ -159,22 +166,22 @@ class LineSearch(Incumbent):
         return float(problem.line_arrays.late_cost_per_period @ periods_late)
 
     def _receive_from_steered(self, kind: str, content: Any) -> None:
-        """Take a message from a steered search: weigh its plans afresh, and pass on its news, such as its stage.
+        """Take a message from a steered search: judge its plans by their true cost, and pass on news such as its stage.
 
-        Its bounds and its prices of paper are dropped, as they hold only for the steered model.
+        Its bounds and its dual values of paper are dropped, as they hold only for the steered model.
         """
         if kind == "runs":
             _, runs = content
-            self.offer(runs)
+            self.keep_if_best(runs)
         elif kind not in ("bound", "paper"):
             self.send(kind, content)
 
     def _receive_from_pooled(self, kind: str, content: Any) -> None:
-        """Take a message from the pooled search, whose bound and prices of paper do hold for the true cost."""
+        """Take a message from the pooled search, whose bound and dual values of paper do hold for the true cost."""
         if kind == "runs":
             _, runs = content
-            self.offer(runs)
+            self.keep_if_best(runs)
         elif kind == "bound":
-            self.prove(content)
+            self.raise_bound(content)
         else:
             self.send(kind, content)

@@ -1,1 +1,1 @@
-"""This package holds the steps from a first plan to a good one."""
+"""This package leads from a first plan to a good one. `steps.py` calls all the rest, and is the place to start."""

@@ -1,6 +1,8 @@
-"""This sets how much work each step of the search gets, from the size of the book and the time limit.
+"""This module sets how much work each stage of the search gets, from the problem's size and the time limit.
 
-A dive fixes one whole run after another, and each of those is a fixing. `tuning.py` explains every figure.
+Annealing is counted in steps of about a millisecond. A dive fixes one run after another, and is counted in those runs.
+A redive takes some runs out of a plan, and dives for their pieces. Charges are a run's costs apart from its paper, such
+as its set-up. A mount is a roll on a machine.
 """
 
 from __future__ import annotations
@@ -15,41 +17,42 @@ from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.search import tuning
 
 
-class Redives(NamedTuple):
-    """A stage of diving again may make so many `fixings`, and ends once the plan is within `gap_share` of the gap."""
+class RediveBudget(NamedTuple):
+    """Redives end after `most_work`, or once the plan's gap is within `gap_share` times the setting `gap`."""
 
-    fixings: float
+    most_work: float
     gap_share: float
 
 
 class Effort:
-    """This is the effort of one search, which gets a `share` of the usual effort.
-
-    `scale` is that share, raised in proportion by a time limit above the default. `size` is the items times the open
-    periods, and more for a book of so many items that each solve is slow.
-    """
+    """This is the effort of one search, which gets a `share` of the usual effort."""
 
     def __init__(self, model: Model, share: float = 1.0) -> None:
         self.model = model
         self.share = share
         self.settings = model.problem.settings
-        self.scale = share * max(1, self.settings.time_limit / tuning.USUAL_SECONDS)
-        self.items = len(model.pattern_space.grade_of_makeable_item)
-        self.size = self.items * len(model.runnable_periods) * max(1, self.items / tuning.SLOWING_ITEMS)
-        self.is_large = self.size > tuning.LARGE
-        self.is_charged = bool(
-            model.charges.has_any or model.mounts.min_run_length.any()
-        )  # Whether fewer runs can be cheaper.
+        # A time limit above the default buys more of every kind of work.
+        self.work_factor = share * max(1, self.settings.time_limit / tuning.DEFAULT_TIME_LIMIT)
+        self.item_count = len(model.makeable_items)
+        solve_slowness = max(1, self.item_count / tuning.ITEMS_THAT_SLOW_A_SOLVE)
+        self.problem_size = self.item_count * len(model.runnable_periods) * solve_slowness
+        self.is_large = self.problem_size > tuning.LARGE_SIZE
+        self.fewer_runs_can_pay = bool(model.charges.has_any or model.mounts.min_run_length.any())
+        self.is_replanning = bool(model.charges.plan_change_cost)
 
     @property
-    def pricing_rounds(self) -> float:
-        """Return the rounds of column generation for a large book. They fall with the root of its size."""
-        return tuning.PRICING_ROUNDS * self.scale * (tuning.LARGE / self.size) ** 0.5
+    def pricing_rounds_if_large(self) -> float:
+        """Return the rounds of column generation for a large problem. The larger it is, the slower is each round.
+
+        So a problem of four times the size gets half as many.
+        """
+        size_factor = (tuning.LARGE_SIZE / self.problem_size) ** 0.5
+        return tuning.PRICING_ROUNDS_AT_LARGE_SIZE * self.work_factor * size_factor
 
     @property
-    def deserves_helper(self) -> bool:
+    def deserves_helper_process(self) -> bool:
         """Return whether there is enough annealing to pay for starting a second process."""
-        return self.is_charged and self._wanted_steps() > tuning.HELPER_STEPS
+        return self.fewer_runs_can_pay and self._wanted_steps() > tuning.HELPER_STEPS
 
     @property
     def allowed_steps(self) -> float:
@@ -62,77 +65,77 @@ class Effort:
         return min(self._wanted_steps(), self.allowed_steps)
 
     @property
-    def allows_siting(self) -> bool:
-        """Return whether the rolls of each period are to be chosen afresh, before the runs are.
+    def allows_choosing_rolls(self) -> bool:
+        """Return whether the rolls of each period may be chosen afresh, before the runs are.
 
-        That is too slow for a large book or a short search, and a plan that is made again should keep its rolls.
+        That is too slow for a large problem or a short search, and a plan that is made again should keep its rolls.
         """
-        is_replanning = bool(self.model.charges.plan_change_cost)
-        return not self.is_large and not is_replanning and self.share >= tuning.LEAST_EFFORT_FOR_SITING
+        return not self.is_large and not self.is_replanning and self.share >= tuning.LEAST_EFFORT_TO_CHOOSE_ROLLS
 
     def allows_dive(self, runs: Sequence[Run]) -> bool:
-        """Return whether a dive is quick enough, and whole sheets lose more than the charges of these runs cost.
+        """Return whether a dive is quick enough, and one more run like these is cheap enough.
 
-        A dive adds short runs that finish items exactly. Those pay only where a run's charges, and the shortest run,
-        come to no more than a few sheets.
+        A dive saves a few sheets by adding a short run. So such a run must cost no more than a few sheets.
         """
         model = self.model
-        if self._dive_size() > tuning.LARGE:
+        if self._size_for_a_dive() > tuning.LARGE_SIZE:
             return False
         all_charges = model.charges.of_runs([model.slot_of(run) for run in runs]).money
-        charge_of_a_run = all_charges / max(1, len(runs))
-        paper_price = model.web_price.mean() or 1  # Free paper is taken to cost 1.
-        web_for_a_run = max(charge_of_a_run / paper_price, model.mounts.min_run_length.min())
-        sheets = tuning.DIVE_SHEETS_OF_A_CUT if model.is_cut_job else tuning.DIVE_SHEETS
-        return bool(web_for_a_run <= sheets * model.cut_lengths.mean())
+        mean_charge = all_charges / max(1, len(runs))
+        web_price = model.web_price.mean() or 1  # Free paper is taken to cost 1.
+        run_cost_as_web = max(mean_charge / web_price, model.mounts.min_run_length.min())
+        most_sheets = tuning.DIVE_SHEETS_IN_CUT_JOB if model.is_cut_job else tuning.DIVE_SHEETS
+        return bool(run_cost_as_web <= most_sheets * model.cut_lengths.mean())
 
     @property
-    def dives_quickly(self) -> bool:
-        """Return whether one dive takes so little time that it is worth making even within the gap."""
-        return self._dive_size() < tuning.QUICK_DIVE_SIZE
+    def is_dive_quick(self) -> bool:
+        """Return whether one dive takes so little time that it is worth making even for a plan that is good enough."""
+        return self._size_for_a_dive() < tuning.QUICK_DIVE_SIZE
 
-    def redives(self) -> list[Redives]:
-        """Return the stages of diving again."""
-        fixings = tuning.FIXINGS * self.scale
-        if self.model.is_single_length_cut_job:
-            fixings *= tuning.FIXINGS_FOR_SETS
-        share_for_few_items = min(1, self.items / tuning.FEW_ITEMS)
-        stages = [Redives(fixings * share_for_few_items, tuning.GAP_OF_REDIVES)]
-        if not self.is_charged and self.items >= tuning.FEW_ITEMS:
-            # Small orders lose most to whole sheets, and a book of few items has the time to win it back.
-            times_longer = min(tuning.MOST_LONGER_REDIVES, tuning.SLOWING_ITEMS / self.items)
-            stages.append(Redives(fixings * times_longer, tuning.GAP_OF_LONGER_REDIVES))
-        return stages
+    def redive_budgets(self) -> list[RediveBudget]:
+        """Return the usual budget for redives, and perhaps a larger one for a plan that is still far from its bound."""
+        work = tuning.DIVE_WORK * self.work_factor
+        if self.model.is_single_length_cut_job:  # The least gain is one cut across the whole web, which is rare.
+            work *= tuning.DIVE_WORK_FACTOR_FOR_ONE_LENGTH
+        share_for_few_items = min(1, self.item_count / tuning.FEW_ITEMS_TO_DIVE)
+        budgets = [RediveBudget(work * share_for_few_items, tuning.GAP_SHARE_OF_REDIVES)]
+        if not self.fewer_runs_can_pay and self.item_count >= tuning.FEW_ITEMS_TO_DIVE:
+            # With fewer items each solve is quicker, so there is time for more of them.
+            speed_factor = tuning.ITEMS_THAT_SLOW_A_SOLVE / self.item_count
+            longer_work = work * min(tuning.MOST_FACTOR_FOR_LONGER_REDIVES, speed_factor)
+            budgets.append(RediveBudget(longer_work, tuning.GAP_SHARE_OF_LONGER_REDIVES))
+        return budgets
 
     @property
-    def nodes(self) -> int:
+    def most_nodes(self) -> int:
         """Return how many nodes CBC may search in the whole integer program."""
-        nodes = tuning.NODES * self.scale
-        if self.model.is_single_length_cut_job or not self.settings.gap:
-            nodes *= tuning.MORE_NODES
+        nodes = tuning.NODES * self.work_factor
+        are_nodes_cheap = self.model.is_single_length_cut_job  # The program is then plain cutting stock.
+        planner_wants_optimum = not self.settings.gap
+        if are_nodes_cheap or planner_wants_optimum:
+            nodes *= tuning.MORE_NODES_FACTOR
         return int(nodes)
 
     def _wanted_steps(self) -> float:
-        """Return the steps of annealing that a book of this size and these rules wants, whatever the time limit."""
-        charges = self.model.charges
-        steps = tuning.ANNEALING_STEPS * self.scale
-        if self.items < tuning.SMALL_BOOK:
-            steps *= (self.items / tuning.SMALL_BOOK) ** 2
-        if self.items > tuning.BIG_BOOK:
-            steps *= (self.items / tuning.BIG_BOOK) ** tuning.BIG_BOOK_GROWTH
+        """Return the steps of annealing that the problem's size and rules call for, whatever the time limit."""
+        steps = tuning.ANNEALING_STEPS * self.work_factor
+        if self.item_count < tuning.SMALL_ITEM_COUNT:
+            steps *= (self.item_count / tuning.SMALL_ITEM_COUNT) ** tuning.SMALL_PROBLEM_EXPONENT
+        if self.item_count > tuning.BIG_ITEM_COUNT:
+            steps *= (self.item_count / tuning.BIG_ITEM_COUNT) ** tuning.BIG_PROBLEM_EXPONENT
 
-        has_more_to_choose = charges.roll_changes_matter or charges.split_cost
-        if has_more_to_choose and charges.plan_change_cost:
-            return steps * tuning.MORE_TO_REPLAN
+        # A cost for each roll change, or for splitting an item over several runs, leaves more to choose.
+        has_more_to_choose = self.model.charges.roll_changes_matter or self.model.charges.split_cost
+        if has_more_to_choose and self.is_replanning:  # The previous plan is a good start, so a little more will do.
+            return steps * tuning.FACTOR_FOR_REPLANNING
         if has_more_to_choose:
-            return steps * np.clip(self.items / tuning.ITEMS_PER_SHARE, 1, tuning.MORE_FOR_ROLLS)
-        if len(self.model.pattern_space.grades) == 1:
-            return steps * tuning.MORE_FOR_ONE_GRADE
+            return steps * np.clip(self.item_count / tuning.ITEMS_PER_USUAL_EFFORT, 1, tuning.MOST_FACTOR_FOR_ROLLS)
+        if len(self.model.pattern_space.grades) == 1:  # Both cores anneal that grade, and one result is thrown away.
+            return steps * tuning.FACTOR_FOR_ONE_GRADE
         return steps
 
-    def _dive_size(self) -> float:
-        """Return the book's size as a dive feels it, which is slower if the patterns are too many to list."""
-        slowness = (
-            tuning.DIVE_SLOWNESS if self.model.pattern_space.all_maximal_patterns else tuning.UNLISTED_DIVE_SLOWNESS
-        )
-        return self.size * slowness / self.scale
+    def _size_for_a_dive(self) -> float:
+        """Return the problem's size, scaled by how slow a dive is and by how much work is allowed."""
+        are_patterns_listed = bool(self.model.pattern_space.all_maximal_patterns)  # They may be too many to list.
+        slowness = tuning.DIVE_SLOWNESS if are_patterns_listed else tuning.UNLISTED_DIVE_SLOWNESS
+        return self.problem_size * slowness / self.work_factor

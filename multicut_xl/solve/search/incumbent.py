@@ -1,4 +1,7 @@
-"""The incumbent is the best plan that a search has found so far. It is kept with the best bound."""
+"""The incumbent is the best plan that a search has found so far. It is kept with the best lower bound.
+
+A slot is a run without its length: a period, a roll on a machine, and a pattern.
+"""
 
 from __future__ import annotations
 
@@ -24,35 +27,40 @@ class Incumbent:
         self.cost = np.inf
         self.bound = bound
         self._cost_of = cost_of
-        self._cost_without_new_runs = np.inf  # The least of any plan that adds no run to the previous one.
+        self._least_cost_without_new_runs = np.inf  # Of the plans so far that add no run to the previous plan.
 
-    def offer(self, runs: list[Run]) -> None:
-        """Keep this plan if it is the best. One that adds runs to the previous plan must save more than the `gap`."""
+    def keep_if_best(self, runs: list[Run]) -> None:
+        """Keep and report this plan if it is the cheapest so far.
+
+        Where it costs to change the previous plan, a plan with new runs must also beat the best plan without any, by
+        the share that the setting `gap` gives.
+        """
         model = self.model
         cost = self._cost_of(runs)
-        if model.charges.plan_change_cost and not self._adds_runs(runs):
-            self._cost_without_new_runs = min(self._cost_without_new_runs, cost)
-        elif cost > self._cost_without_new_runs * (1 - model.problem.settings.gap):
-            return
+        if model.charges.plan_change_cost:
+            if not self._has_new_runs(runs):
+                self._least_cost_without_new_runs = min(self._least_cost_without_new_runs, cost)
+            elif cost > self._least_cost_without_new_runs * (1 - model.problem.settings.gap):
+                return
         if cost < self.cost - COST_NOISE:
             self.cost = cost
             self.runs = runs
             self.send("runs", (cost, runs))
 
-    def prove(self, bound: float) -> None:
-        """Keep this lower bound if it is the highest."""
+    def raise_bound(self, bound: float) -> None:
+        """Keep and report this lower bound if it is the highest so far."""
         if bound > self.bound:
             self.bound = bound
             self.send("bound", bound)
 
-    def is_within_gap(self, share: float = 1.0) -> bool:
-        """Return whether there is a bound, and the best plan is within this share of the setting `gap` of it."""
+    def is_within_gap(self, gap_share: float = 1.0) -> bool:
+        """Return whether the best plan's gap to the bound is at most `gap_share` times the setting `gap`."""
         if not np.isfinite(self.bound):
             return False
-        allowed_excess = (share * self.model.problem.settings.gap + COST_NOISE) * abs(self.bound)
+        allowed_excess = (gap_share * self.model.problem.settings.gap + COST_NOISE) * abs(self.bound)
         return self.cost - self.bound <= allowed_excess
 
-    def _adds_runs(self, runs: list[Run]) -> bool:
+    def _has_new_runs(self, runs: list[Run]) -> bool:
         """Return whether some of these runs are neither fixed nor in the previous plan."""
         slots = {self.model.slot_of(run) for run in runs}
         return not slots <= self.model.charges.fixed_or_previous_slots

@@ -1,4 +1,4 @@
-"""This module lives through a week: after each period the demand is known, and the rest is planned again."""
+"""This module simulates a week: after each period its demand is known, and the rest is planned again."""
 
 from __future__ import annotations
 
@@ -15,11 +15,11 @@ from multicut_xl.solve.search.steps import Search
 from multicut_xl.solve.sequence import running_order
 from multicut_xl.solve.team import Team
 
-LivedWeek = tuple[tuple[Run, ...], int]  # The runs that were made, and how many runs the later plans added.
+SimulatedWeek = tuple[tuple[Run, ...], int]  # The runs that were made, and how many runs the later plans added.
 
 
-def replan_all(team: Team, problem: Problem, runs: tuple[Run, ...], demands: Floats) -> list[LivedWeek]:
-    """Live through the week for each outcome, starting from these runs. `demands` is outcomes by items by periods."""
+def replan_all(team: Team, problem: Problem, runs: tuple[Run, ...], demands: Floats) -> list[SimulatedWeek]:
+    """Simulate the week for each outcome, starting from these runs. `demands` is outcomes by items by periods."""
     return team.map(_Week(problem, runs), list(demands))
 
 
@@ -30,8 +30,8 @@ class _Week:
     problem: Problem
     first_runs: tuple[Run, ...]
 
-    def __call__(self, demand: Floats) -> LivedWeek:
-        """Live through the week with this demand, as items by periods, planning again each morning."""
+    def __call__(self, demand: Floats) -> SimulatedWeek:
+        """Simulate the week with this demand, as items by periods, planning again each morning."""
         first_period = self.problem.done_period_count
         first_uncertain_period = first_period + self.problem.settings.firm_periods
         # Actuals of a period to come are ignored today. Drop them, or they would count once that period is done.
@@ -40,31 +40,37 @@ class _Week:
         runs = self.first_runs
         added_count = 0
         for today in range(first_period + 1, len(problem.periods)):
-            problem = _next_morning(problem, runs, demand[:, today - 1])
-            runs = tuple(run for run in runs if run.period >= today)
+            problem = _next_morning(problem, runs, demand[:, today - 1])  # Its previous plan is yesterday's `runs`.
             has_learnt_demand = today > first_uncertain_period  # The demand of a firm period was known already.
             if problem.is_period_open[today] and has_learnt_demand:
                 runs = self._quick_plan(problem)
-                added_count += int(Plan(problem, "plan", runs).is_run_new.sum())
+                is_not_in_previous_plan = Plan(problem, job="plan", runs=runs).is_run_new
+                added_count += int(is_not_in_previous_plan.sum())
+            else:
+                runs = tuple(run for run in runs if run.period >= today)
         runs_done_since = problem.done_runs[len(self.problem.done_runs) :]
         return runs_done_since + runs, added_count
 
     def _quick_plan(self, problem: Problem) -> tuple[Run, ...]:
-        """Return a sketch of a plan for the rest of the week, with no time spent on the knives' order."""
-        model = Model.of(problem, "plan")
-        search = Search(model, -np.inf, lambda kind, content: None)  # It has no bound, and nobody to report to.
-        return running_order(model, search.sketch(self.first_runs), deadline=-np.inf)
+        """Return a rough plan for the rest of the week. The search tries the patterns of the first plan first."""
+        model = Model.of(problem, job="plan")
+        search = Search(model, bound=-np.inf, send=lambda kind, content: None)  # There is nobody to report to.
+        runs = search.rough_plan(pattern_hints=self.first_runs)
+        return running_order(model, runs, deadline=-np.inf)  # No time is spent on saving knife moves.
 
 
-def _next_morning(problem: Problem, runs: tuple[Run, ...], ordered: Floats) -> Problem:
-    """Return the problem with one more period done, in which that period's `runs` were made and so much was ordered."""
+def _next_morning(problem: Problem, runs: tuple[Run, ...], ordered_by_item: Floats) -> Problem:
+    """Return the problem with one more period done, in which that period's `runs` were made and these pieces ordered.
+
+    The later `runs` become the previous plan, from which the next plan's changes are counted.
+    """
     period = problem.done_period_count
     runs_made = tuple(run for run in runs if run.period == period)
     still_fixed = tuple(run for run in problem.fixed_runs_to_come if run.period > period)
-    actuals = tuple(Actual(period, item, ordered=pieces) for item, pieces in enumerate(ordered))
+    actuals = tuple(Actual(period, item, ordered=pieces) for item, pieces in enumerate(ordered_by_item))
     tomorrow = replace(
         problem,
-        fixed_runs=problem.done_runs + runs_made + still_fixed,
+        fixed_runs=problem.done_runs + runs_made + still_fixed,  # This field holds the done runs too.
         actuals=problem.actuals + actuals,
         previous_named_runs=tuple(problem.as_named_run(run) for run in runs if run.period > period),
     )

@@ -1,7 +1,8 @@
-"""Rounding turns the relaxation's answer into whole cuts, and a local search then improves one run at a time.
+"""Rounding turns the linear relaxation's runs into whole cuts. A local search then improves one run at a time.
 
-A slot is a run without its length: a period, a mount and a pattern. A mount is a roll on a machine. A curve gives an
-item's cost by its pieces made to date: each piece above a kink costs its `over`, and each below it its `under`.
+A slot is a run without its length: a period, a mount and a pattern. A mount is a roll on a machine. A run has a lane
+group for each of its items, and a group may stop cutting before the run ends. An item's cost curve gives its cost of
+stock and backlog by its pieces made to date. It is convex, and bends at its breakpoints.
 """
 
 from __future__ import annotations
@@ -18,196 +19,243 @@ from multicut_xl.solve.programs.relaxation import RelaxedSolution
 from multicut_xl.solve.search import tuning
 
 COST_DIGITS = 9  # Two costs that agree to so many decimals are the same.
-NO_SWEEP = -1  # This comes before the first sweep, so no sweep looks at an item that has it.
 
 
-def rounded(model: Model, relaxed: RelaxedSolution, up: bool = False) -> list[Run]:
-    """Return runs of whole cuts near the relaxation's, with idle lanes taken off. A `cut` is always rounded `up`.
-
-    Each run makes up for the rounding before it. Runs go by period, and in a period the longest first.
-    """
-    used = np.zeros(model.web_price.shape)  # Web length, as mounts by periods.
+def rounded_runs(model: Model, relaxed: RelaxedSolution, round_up: bool = False) -> list[Run]:
+    """Return runs of whole cuts near the relaxation's. Each run makes up for the rounding of those before it."""
+    rounder = _CutRounder(model, relaxed, round_up)
+    web_used = np.zeros((len(model.mounts), model.period_count))
     for (period, mount, _), length in relaxed.run_lengths.items():
-        used[mount, period] += length
-    limits = Limits(model, relaxed.run_lengths, used)
-    busy_share = _busy_shares(model, relaxed)
-    to_whole = np.ceil if up or model.is_cut_job else np.round
-    extra_cuts = 1 if model.is_cut_job else 0  # By so many may a lane outrun the relaxation's run, to catch up.
+        web_used[mount, period] += length
+    limits = Limits(model, relaxed.run_lengths, web_used)
 
     def running_rank(slot: Slot) -> tuple[int, float]:
         """Rank a slot by its period, and then the longest first."""
         period, _, _ = slot
         return period, -relaxed.run_lengths[slot]
 
-    pieces_owed = np.zeros(
-        len(model.cut_lengths)
-    )  # What the relaxation has made so far, less what the whole runs have.
     runs = []
     for slot in sorted(relaxed.run_lengths, key=running_rank):
-        period, mount, pattern = slot
-        length = relaxed.run_lengths[slot]
-        limits.web_used[mount, period] -= length  # The whole run takes the place of the relaxation's.
-        room = limits.web_left_for(period, mount)
-        fewest_cuts = _fewest_cuts(model, slot)
-        whole_lanes = []
-        for item, lanes in pattern:
-            cut_length = model.cut_lengths[item]
-            pieces_owed[item] += lanes * length / cut_length * busy_share[item, period]
-            cuts_owed = to_whole(pieces_owed[item] / lanes - PIECE_NOISE)
-            most_cuts = np.ceil(length / cut_length) + extra_cuts
-            cuts_that_fit = room / cut_length + CUT_NOISE
-            cuts_wanted = max(fewest_cuts, cuts_owed)
-            cuts = min(most_cuts, cuts_that_fit, cuts_wanted)
-            whole_lanes.append(LaneGroup(item, lanes, int(cuts)))
-        run = model.build_run(period, mount, whole_lanes)
-        if run is not None and run.length <= room + LIMIT_NOISE:
+        period, mount, _ = slot
+        relaxed_length = relaxed.run_lengths[slot]
+        limits.web_used[mount, period] -= relaxed_length  # The rounded run takes the place of the relaxation's.
+        web_left = limits.web_left_for(period, mount)
+        rounder.count_relaxed_run(slot, relaxed_length)
+        lane_groups = rounder.lanes_that_catch_up(slot, relaxed_length, web_left)
+        run = model.build_run(period, mount, lane_groups)  # It is None if nothing is cut, or the trim is too wide.
+        if run is not None and run.length <= web_left + LIMIT_NOISE:
             runs.append(run)
             limits.web_used[mount, period] += run.length
-            for item, lanes, cuts in run.lane_groups:
-                pieces_owed[item] -= lanes * cuts
+            rounder.count_rounded_run(run)
     return runs
 
 
-def _busy_shares(model: Model, relaxed: RelaxedSolution) -> Floats:
+class _CutRounder:
+    """This rounds cuts so that each item keeps up with the relaxation.
+
+    `pieces_behind` is by item: what the relaxation's runs have made so far, less what the rounded runs have.
+    """
+
+    def __init__(self, model: Model, relaxed: RelaxedSolution, round_up: bool) -> None:
+        self.model = model
+        self.pieces_behind = np.zeros(model.item_count)
+        self.cutting_share = _cutting_shares(model, relaxed)
+        # The `cut` job must cover every order. So it always rounds up, and a lane may outrun its relaxed run by a cut.
+        self.to_whole = np.ceil if round_up or model.is_cut_job else np.round
+        self.extra_cuts = 1 if model.is_cut_job else 0
+
+    def count_relaxed_run(self, slot: Slot, length: float) -> None:
+        """Add the pieces that the relaxation makes in this run to `pieces_behind`."""
+        period, _, pattern = slot
+        for item, lane_count in pattern:
+            pieces_if_never_stopped = lane_count * length / self.model.cut_lengths[item]
+            self.pieces_behind[item] += pieces_if_never_stopped * self.cutting_share[item, period]
+
+    def count_rounded_run(self, run: Run) -> None:
+        """Take this run's pieces off `pieces_behind`."""
+        for item, lane_count, cuts in run.lane_groups:
+            self.pieces_behind[item] -= lane_count * cuts
+
+    def lanes_that_catch_up(self, slot: Slot, relaxed_length: float, web_left: float) -> list[LaneGroup]:
+        """Give each of the slot's items the cuts that it is behind, as far as both of these lengths allow."""
+        _, _, pattern = slot
+        fewest_cuts = _fewest_cuts(self.model, slot)
+        lane_groups = []
+        for item, lane_count in pattern:
+            cut_length = self.model.cut_lengths[item]
+            cuts_behind = self.to_whole(self.pieces_behind[item] / lane_count - PIECE_NOISE)
+            cuts_wanted = max(fewest_cuts, cuts_behind)
+            cuts_in_run = np.ceil(relaxed_length / cut_length) + self.extra_cuts
+            cuts_that_fit = web_left / cut_length + CUT_NOISE
+            lane_groups.append(LaneGroup(item, lane_count, int(min(cuts_in_run, cuts_that_fit, cuts_wanted))))
+        return lane_groups
+
+
+def _cutting_shares(model: Model, relaxed: RelaxedSolution) -> Floats:
     """Return, as items by periods, the share of its lanes' length that the relaxation cuts into pieces.
 
-    A lane may stop before its run ends. If an item's lanes could give 100 pieces and 80 are made, its share is 0.8.
+    If an item's lanes could give 100 pieces, but stop after 80, its share is 0.8.
     """
-    pieces_if_always_cut = np.zeros_like(relaxed.pieces_by_period)
+    pieces_if_never_stopped = np.zeros_like(relaxed.pieces_by_period)
     for (period, _, pattern), length in relaxed.run_lengths.items():
-        for item, lanes in pattern:
-            pieces_if_always_cut[item, period] += lanes * length / model.cut_lengths[item]
-    shares = relaxed.pieces_by_period / np.maximum(pieces_if_always_cut, CUT_NOISE)
+        for item, lane_count in pattern:
+            pieces_if_never_stopped[item, period] += lane_count * length / model.cut_lengths[item]
+    shares = relaxed.pieces_by_period / np.maximum(pieces_if_never_stopped, CUT_NOISE)
     return shares.clip(max=1)
 
 
 def _fewest_cuts(model: Model, slot: Slot) -> int:
-    """Return a lane's fewest cuts: 0, but 1 in a fixed or previous run's slot, as losing a lane makes a run new."""
+    """Return the fewest cuts that a lane of this slot may have.
+
+    A fixed or previous run keeps a cut in each lane. If it lost a lane, it could be charged as a change of plan.
+    """
     return 1 if slot in model.charges.fixed_or_previous_slots else 0
 
 
-def descend(model: Model, runs: list[Run], new_runs: list[Run] | None = None) -> list[Run]:
-    """Give each run in turn its best nearby length, and each lane its best cuts, until nothing moves.
+def with_best_nearby_lengths(model: Model, runs: list[Run], new_runs: list[Run] | None = None) -> list[Run]:
+    """Sweep through the runs a few times, and give each its best nearby length and cuts. A run may be dropped.
 
-    If all but some `new_runs` have been through this already, the first sweep looks only at runs with their items.
+    A sweep skips the runs whose items have not changed lately. If `new_runs` are given, only their items count as
+    changed at first. Otherwise all items do.
     """
     runs = model.one_run_per_slot(runs)
-    made = model.pieces_cut_to_date(runs)
+    made_to_date = model.pieces_cut_to_date(runs)  # Items by periods.
     limits = Limits.of(model, runs)
 
     def add_to_totals(run: Run, sign: int) -> None:
         """Add the run's web length and pieces to the totals, or with a `sign` of -1 take them off."""
         limits.web_used[model.mount_of(run), run.period] += sign * run.length
-        for item, lanes, cuts in run.lane_groups:
-            made[item, run.period :] += sign * lanes * cuts
+        for item, lane_count, cuts in run.lane_groups:
+            made_to_date[item, run.period :] += sign * lane_count * cuts
 
-    # For each item, this is the last sweep that must look at its runs.
-    first_runs = new_runs if new_runs else runs
-    last_sweep = {lane.item: 0 for run in first_runs for lane in run.lane_groups}
+    # These are the items that have changed in the present sweep or the one before.
+    changed_lately = {group.item for run in new_runs or runs for group in run.lane_groups}
     plan: list[Run | None] = list(runs)  # A run that is dropped leaves None.
-    for sweep in range(tuning.SWEEPS):
-        for number, run in enumerate(plan):
+    for _ in range(tuning.MOST_SWEEPS):
+        changed_in_this_sweep = set()
+        for index, run in enumerate(plan):
             if run is None:
                 continue
-            is_settled = all(last_sweep.get(lane.item, NO_SWEEP) < sweep for lane in run.lane_groups)
-            if is_settled:
+            items = [group.item for group in run.lane_groups]
+            if changed_lately.isdisjoint(items):
                 continue
             add_to_totals(run, -1)
-            best = _best_nearby(model, run, made, limits)
-            plan[number] = best
+            best = _best_nearby_run(model, run, made_to_date, limits)
+            plan[index] = best
             if best is not None:
                 add_to_totals(best, 1)
             if best != run:  # The other runs of its items may now do better too.
-                for lane in run.lane_groups:
-                    last_sweep[lane.item] = sweep + 1
+                changed_lately.update(items)
+                changed_in_this_sweep.update(items)
+        changed_lately = changed_in_this_sweep
     return model.one_run_per_slot(run for run in plan if run is not None)
 
 
-class _LaneCosts:
-    """This gives the cost of the stock of each of a run's items, by the cuts of its lanes.
+class _StockCosts:
+    """This gives the cost of stock and backlog of each of a run's items, for several options of how many cuts it gets.
 
-    `made` is the production to date without the run. The arrays have three axes: the run's lanes, a single column that
-    serves every option, and the kinks of the run's period and all later ones. A kink counts only the run's own pieces.
+    It counts the curves of the run's period and of all later ones.
     """
 
-    def __init__(self, model: Model, run: Run, made: Floats) -> None:
-        curves = model.cost_curves
-        self.items, self.lanes, _ = np.array(run.lane_groups).T
-        shape = len(self.items), 1, -1
-        pieces_to_kink = curves.breakpoints[self.items, run.period :] - made[self.items, run.period :, None]
-        self.kinks = pieces_to_kink.reshape(shape)
-        self.over = curves.cost_per_piece_above[self.items, run.period :].reshape(shape)
-        self.under = curves.cost_per_piece_below[self.items, run.period :].reshape(shape)
+    def __init__(self, model: Model, run: Run, made_by_others: Floats) -> None:
+        """Note the curves of the run's items. `made_by_others` is the other runs' pieces to date, items by periods."""
+        curves = model.cost_curves  # Its arrays are items by periods by breakpoints.
+        self.items, self.lane_counts, _ = np.array(run.lane_groups).T
+        from_this_period = self.items, slice(run.period, None)
+        pieces_to_breakpoint = curves.breakpoints[from_this_period] - made_by_others[from_this_period][..., None]
+        # A cost is a sum over both periods and breakpoints, so those two axes are merged into the last one.
+        shape = len(self.items), 1, -1  # The middle axis is broadcast over the options.
+        self.pieces_to_breakpoint = pieces_to_breakpoint.reshape(shape)
+        self.cost_per_piece_above = curves.cost_per_piece_above[from_this_period].reshape(shape)
+        self.cost_per_piece_below = curves.cost_per_piece_below[from_this_period].reshape(shape)
 
     def at(self, cuts: Floats) -> Floats:
-        """Return the cost at each of these cuts. Both are lanes by options."""
-        pieces = cuts * self.lanes[:, None]
-        above_kink = pieces[..., None] - self.kinks
-        return np.maximum(self.over * above_kink, -self.under * above_kink).sum(axis=2)
+        """Return the cost at each of these cuts. Both are the run's items by options."""
+        pieces = cuts * self.lane_counts[:, None]
+        pieces_above = pieces[..., None] - self.pieces_to_breakpoint  # Negative below the breakpoint.
+        costs = np.maximum(self.cost_per_piece_above * pieces_above, -self.cost_per_piece_below * pieces_above)
+        return costs.sum(axis=2)
 
     def ideal_cuts(self, fewest_cuts: int) -> Floats:
-        """Return each lane's cheapest cuts, which are just below or just above a kink. In a tie, the fewest win."""
-        just_below = np.floor(self.kinks[:, 0] / self.lanes[:, None])
-        options = np.concatenate([just_below, just_below + 1], axis=1)  # Lanes by options.
+        """Return each item's cheapest cuts, which end just below or just above a breakpoint. The fewest win a tie."""
+        just_below = np.floor(self.pieces_to_breakpoint[:, 0] / self.lane_counts[:, None])
+        options = np.concatenate([just_below, just_below + 1], axis=1)  # Items by options.
         options = np.sort(np.maximum(options, fewest_cuts), axis=1)
         cheapest = self.at(options).round(COST_DIGITS).argmin(axis=1)
         return options[np.arange(len(options)), cheapest]
 
 
-def _best_nearby(model: Model, run: Run, made: Floats, limits: Limits) -> Run | None:
-    """Return the best run of this pattern, or None if it is best dropped. `made` and `limits` leave the run out.
+def _best_nearby_run(model: Model, run: Run, made_by_others: Floats, limits: Limits) -> Run | None:
+    """Try several lengths for the run, and return it with the best, or None if it is best dropped.
 
-    Each option is one length for the run, with the cuts of each lane.
+    `made_by_others` and `limits` count only the other runs.
     """
     slot = model.slot_of(run)
     period, mount, _ = slot
-    stock = _LaneCosts(model, run, made)
+    stock = _StockCosts(model, run, made_by_others)
     ideal_cuts = stock.ideal_cuts(_fewest_cuts(model, slot))
-    cuts = _nearby_cuts(model, run, mount, ideal_cuts)  # Lanes by options.
+    cuts = _nearby_cuts(model, run, mount, ideal_cuts)  # The run's items by options.
     longest_lanes = (cuts * model.cut_lengths[stock.items, None]).max(axis=0)
-    is_run = longest_lanes > 0  # An option with no cuts drops the run.
-    lengths = np.maximum(longest_lanes, model.mounts.min_run_length[mount] * is_run)
+    lengths = _padded_to_min_run(model, mount, longest_lanes)
+    costs = _option_costs(model, slot, lengths, stock.at(cuts).sum(axis=0), limits)
 
-    stock_costs = stock.at(cuts).sum(axis=0)
+    is_cheapest = costs <= costs.min() + COST_NOISE
+    best = int(is_cheapest.argmax())  # The first option has the run's own length, so a tie stays put.
+    best_cuts = cuts[:, best].astype(int).tolist()
+    lane_groups = map(LaneGroup, stock.items.tolist(), stock.lane_counts.tolist(), best_cuts)
+    best_run = model.build_run(period, mount, lane_groups)
+    # To keep the trim within its limit, `build_run` may give an idle lane a cut. A longer run was not costed.
+    if best_run is not None and best_run.length > lengths[best] + LIMIT_NOISE:
+        return run
+    return best_run
+
+
+def _option_costs(model: Model, slot: Slot, lengths: Floats, stock_costs: Floats, limits: Limits) -> Floats:
+    """Return the whole cost of a run in this slot at each of these lengths; infinite where it does not fit."""
+    period, mount, _ = slot
+    is_run = lengths > 0  # A length of 0 drops the run.
     paper_costs = model.web_price[mount, period] * lengths
     setup_costs = model.mounts.setup_cost[mount] * is_run
     costs = stock_costs + paper_costs + setup_costs
     is_too_long = is_run & (lengths > limits.web_left_for(period, mount) + LIMIT_NOISE)
     costs[is_too_long] = np.inf
-    if model.uneven_load_cost:
+    if model.uneven_load_cost:  # The planner wants about the same web length to be run in each period.
         is_own_period = np.arange(model.period_count) == period
         loads = limits.web_used.sum(axis=0) + lengths[:, None] * is_own_period  # Options by periods.
         costs += model.levelling_cost(loads, limits.period_web_limits)
-
-    is_cheapest = costs <= costs.min() + COST_NOISE
-    best = int(is_cheapest.argmax())  # The first option has the run's own length, so a tie stays put.
-    best_cuts = cuts[:, best].astype(int).tolist()
-    best_lanes = map(LaneGroup, stock.items.tolist(), stock.lanes.tolist(), best_cuts)
-    best_run = model.build_run(period, mount, best_lanes)
-    if best_run is not None and best_run.length > lengths[best] + LIMIT_NOISE:  # The limit on trim made it longer.
-        return run
-    return best_run
+    return costs
 
 
 def _nearby_cuts(model: Model, run: Run, mount: int, ideal_cuts: Floats) -> Floats:
-    """Return the cuts at each length that is worth trying for the run, as lanes by options.
+    """Return the cuts at each length that is worth trying for the run, as its items by options.
 
-    The lengths are the run's own, none, a few cuts more or less of each lane, and each lane's `ideal_cuts`. The curves
-    are convex, so a lane makes its ideal cuts, or as near to them as the length allows.
+    The lengths are the run's own, none, a few cuts more or less of each item, and each item's `ideal_cuts`. The curves
+    are convex, so an item gets its ideal cuts, or as near to them as the length allows.
     """
-    cut_lengths = model.cut_lengths[[lane.item for lane in run.lane_groups]]
+    cut_lengths = model.cut_lengths[[group.item for group in run.lane_groups]]
     cuts_in_run = np.floor(run.length / cut_lengths + CUT_NOISE)
     changes = np.arange(-tuning.NEARBY_CUTS, tuning.NEARBY_CUTS + 1)
     nearby_lengths = (cuts_in_run[:, None] + changes) * cut_lengths[:, None]
     lengths = np.concatenate([[run.length, 0], nearby_lengths.ravel(), ideal_cuts * cut_lengths])
-    lengths = np.maximum(lengths, model.mounts.min_run_length[mount] * (lengths > 0))
+    lengths = _padded_to_min_run(model, mount, lengths)
     cuts_that_fit = np.floor(lengths / cut_lengths[:, None] + CUT_NOISE)
     cuts = np.minimum(cuts_that_fit, ideal_cuts[:, None])
     if not model.pattern_space.mount_has_trim_limit[mount]:
         return cuts
-    # A lane that the trim needs has at least one cut, in each option that cuts anything.
-    is_needed = []
-    for lane in run.lane_groups:
-        other_lanes = [other for other in run.lane_groups if other != lane]
-        is_needed.append(not model.pattern_space.is_within_trim(mount, other_lanes))
-    return np.maximum(cuts, np.outer(is_needed, cuts.any(axis=0)))
+    return _with_trim_kept_in_limit(model, run, mount, cuts)
+
+
+def _with_trim_kept_in_limit(model: Model, run: Run, mount: int, cuts: Floats) -> Floats:
+    """Return the `cuts`, the run's items by options, with at least one for an item whose loss leaves too much trim."""
+    cuts = cuts.copy()
+    is_run = cuts.any(axis=0)  # An option with no cuts drops the run, and stays as it is.
+    for row, group in enumerate(run.lane_groups):
+        other_groups = [other for other in run.lane_groups if other != group]
+        if not model.pattern_space.is_within_trim(mount, other_groups):
+            cuts[row, is_run & (cuts[row] == 0)] = 1
+    return cuts
+
+
+def _padded_to_min_run(model: Model, mount: int, lengths: Floats) -> Floats:
+    """Return the lengths raised to the mount's shortest run. One of 0 or less stands for no run, and becomes 0."""
+    return np.where(lengths > 0, np.maximum(lengths, model.mounts.min_run_length[mount]), 0.0)

@@ -1,6 +1,15 @@
-"""These are the steps of a solve. Each offers its plans and bounds to the incumbent as it goes.
+"""A search goes through these stages, and keeps the best plan and the best lower bound that any of them finds.
 
-Effort is counted in steps, never in seconds, so that the same input gives the same plan on any machine.
+1. A heuristic gives a first plan.
+2. Column generation solves the linear relaxation, which has fractions of cuts and no charges. Charges are a run's costs
+   apart from its paper, such as its set-up.
+3. The relaxation's runs are rounded to whole cuts. A small `cut` job (Cut orders) is solved exactly.
+4. Where fewer runs can be cheaper, simulated annealing chooses the runs.
+5. Where runs are cheap, a dive fixes one run of whole cuts at a time, and solves the relaxation of the rest.
+6. Where few patterns could improve the plan, CBC solves the whole integer program.
+
+Effort is counted in work done, so the same input gives the same plan on any computer, unless time runs short. A mount
+is a roll on a machine. A slot is a run without its length: a period, a mount and a pattern.
 """
 
 from __future__ import annotations
@@ -12,7 +21,7 @@ from contextlib import closing
 import numpy as np
 
 from multicut_xl.runs import Run
-from multicut_xl.solve.model.bound import lower_bound, paper_cost_step, trim_free_duals
+from multicut_xl.solve.model.bound import Duals, lower_bound, paper_cost_step, trim_free_duals
 from multicut_xl.solve.model.methods import allowed_patterns
 from multicut_xl.solve.model.noise import LEAST_GAIN_SHARE
 from multicut_xl.solve.model.objective import UNCOVERED, Model
@@ -22,269 +31,286 @@ from multicut_xl.solve.patterns.heuristics import covering_runs, machine_rolls_w
 from multicut_xl.solve.programs.relaxation import Relaxation, RelaxedSolution
 from multicut_xl.solve.programs.visits import setup_bound
 from multicut_xl.solve.search import tuning
-from multicut_xl.solve.search.annealing.passes import Passes
-from multicut_xl.solve.search.annealing.schedule import Pass, Schedule
+from multicut_xl.solve.search.annealing.passes import PlanAnnealing
+from multicut_xl.solve.search.annealing.schedule import Pass, PassSchedule, schedule_for
 from multicut_xl.solve.search.dive.diving import Dive
-from multicut_xl.solve.search.dive.rediving import dive_through, redive
+from multicut_xl.solve.search.dive.rediving import dive_through_periods, redive
 from multicut_xl.solve.search.effort import Effort
 from multicut_xl.solve.search.exact.few_pieces import best_of_few_pieces
-from multicut_xl.solve.search.exact.few_runs import FewRuns, has_few_runs
-from multicut_xl.solve.search.exact.hopeful import hopeful_slots
+from multicut_xl.solve.search.exact.few_runs import FewRuns, suits_few_runs
+from multicut_xl.solve.search.exact.reduced_cost_fixing import slots_that_could_improve
 from multicut_xl.solve.search.incumbent import Incumbent, Send
-from multicut_xl.solve.search.rounding import descend, rounded
+from multicut_xl.solve.search.rounding import rounded_runs, with_best_nearby_lengths
 from multicut_xl.solve.team import Team
 
-NEARLY_ALL = 0.999  # Of a whole step of cost, so that a rounding error does not hide a plan that is one step cheaper.
+WIDEST_ITEM_FIRST = "width"  # The heuristic that fills each pattern with the widest items that fit.
+NEARLY_ONE = 0.999  # A factor that leaves room for rounding errors.
 
 
 class Search(Incumbent):
-    """This searches for the cheapest plan by the model's curves. `helped` allows a second process.
+    """This searches for the cheapest plan, with stock and backlog costed by the model's convex curves."""
 
-    `among` holds the only patterns that may be used, where the setting `method` limits them.
-    """
-
-    def __init__(self, model: Model, bound: float, send: Send, helped: bool = False) -> None:
+    def __init__(self, model: Model, bound: float, send: Send, use_helper_process: bool = False) -> None:
+        """Start from a known lower `bound`. `send` is told of each stage, and of each better plan and bound."""
         super().__init__(model, model.cost_by_curves, bound, send)
-        self.helped = helped
+        self.use_helper_process = use_helper_process
         self.settings = model.problem.settings
-        self.among = allowed_patterns(model)
+        self.allowed_patterns = allowed_patterns(model)  # None, unless the setting `method` limits them.
         self.effort = Effort(model)
-        self.size = self.effort.size  # It is 0 if there is nothing to make, or no period to make it in.
-        self.optimal = False  # Whether the relaxation reached its optimum.
-        self._halfway = time.monotonic() + self.settings.time_limit / 2
-        self._branched_cost: float | None = None  # The cost of the last plan that CBC was given.
+        self.has_anything_to_plan = self.effort.problem_size > 0  # It takes an item to make, and a period to run in.
+        self.is_relaxation_optimal = False
+        self._halfway_time = time.monotonic() + self.settings.time_limit / 2
+        self._cost_at_last_branching: float | None = None
 
-    def run(self, hints: Sequence[Run] = (), quick: bool = False, start: Sequence[Run] = (), effort: float = 1) -> None:
-        """Search with this share of the usual `effort`, going on from `start` if that valid plan is given.
+    def run(
+        self,
+        pattern_hints: Sequence[Run] = (),
+        quick: bool = False,
+        given_plan: Sequence[Run] = (),
+        effort_share: float = 1,
+    ) -> None:
+        """Go through all the stages with this share of the usual effort, starting from the `given_plan` if any.
 
-        The patterns of `hints` are worth trying first. `quick` stops at the first plan that rounding gives.
+        The patterns of the `pattern_hints` are tried first. `quick` stops at the first plan that rounding gives.
         """
-        self.effort = Effort(self.model, effort)
-        self.start()
-        if start:
-            self.offer(descend(self.model, list(start)))
-        if not self.size or self.is_within_gap():
+        self.effort = Effort(self.model, effort_share)
+        self.try_instant_plans()
+        if given_plan:
+            self.keep_if_best(with_best_nearby_lengths(self.model, list(given_plan)))
+        if not self.has_anything_to_plan or self.is_within_gap():
             return
-        uses_helper = self.helped and not quick and self.effort.deserves_helper
+        uses_helper = self.use_helper_process and not quick and self.effort.deserves_helper_process
         with closing(Team(uses_helper)) as team:
-            relaxed = self.relax(hints, tight=not quick and not start)
-            # In a week with charges, the relaxation has far too many runs to be worth rounding as it is.
-            if self.model.is_cut_job or not self.effort.is_charged:
-                self.round(relaxed)
-                self.solve_exactly(relaxed)
-            if self.effort.is_charged and not self.is_within_gap():
-                annealing = self.choose_runs(relaxed, start, team)
+            # A bound with set-ups is slow, and a caller that gives a plan has its own bound already.
+            relaxed = self.solve_relaxation(pattern_hints, bound_setups=not quick and not given_plan)
+            # Where fewer runs can pay, the relaxation has far too many. Only the `cut` job rounds it even so, as its
+            # exact methods need a plan to beat.
+            if self.model.is_cut_job or not self.effort.fewer_runs_can_pay:
+                self._try_rounding(relaxed)
+                self._solve_small_cut_job(relaxed)
+            if self.effort.fewer_runs_can_pay and not self.is_within_gap():
+                annealing = self._start_annealing(relaxed, given_plan, team)
                 if not quick:
-                    # A search that improves a plan that was searched for before makes only its planned passes.
-                    is_first_search = not start and not self.model.charges.plan_change_cost
-                    self.anneal(annealing, may_go_on=is_first_search)
+                    is_from_scratch = not given_plan and not self.effort.is_replanning
+                    self._anneal(annealing, allow_extra_passes=is_from_scratch)
         if not quick:
-            self.dive(relaxed)
-            self.branch(relaxed)
+            self._dive(relaxed)
+            self._branch_and_bound(relaxed)
 
-    def sketch(self, hints: Sequence[Run]) -> list[Run]:
-        """Return a plan in a fraction of the time, for simulations."""
-        self.start()
-        if not self.size:
+    def rough_plan(self, pattern_hints: Sequence[Run]) -> list[Run]:
+        """Return a plan in a fraction of the time, for simulations. The patterns of the hints are tried first."""
+        self.try_instant_plans()
+        if not self.has_anything_to_plan:
             return self.runs
-        relaxed = self.relax(hints)
-        if self.effort.is_charged:
-            self.choose_runs(relaxed, start=(), team=Team())
+        relaxed = self.solve_relaxation(pattern_hints)
+        if self.effort.fewer_runs_can_pay:  # Plain rounding would leave too many runs.
+            self._start_annealing(relaxed, given_plan=(), team=Team())  # This tries a first plan with few runs.
         else:
-            self.offer(rounded(self.model, relaxed))
+            self.keep_if_best(rounded_runs(self.model, relaxed))
         return self.runs
 
-    # The steps
+    # The stages
 
-    def start(self) -> None:
-        """Offer the plans that take no time: the previous plan, where changes cost, and the heuristic's."""
-        if self.model.charges.plan_change_cost:
-            self.offer(descend(self.model, runnable_previous_runs(self.model)))
-        self.offer(heuristic_runs(self.model, "width"))
+    def try_instant_plans(self) -> None:
+        """Try the plans that take no time: the previous plan, where changing it costs, and the heuristic's."""
+        model = self.model
+        if model.charges.plan_change_cost:
+            self.keep_if_best(with_best_nearby_lengths(model, runnable_previous_runs(model)))
+        self.keep_if_best(heuristic_runs(model, WIDEST_ITEM_FIRST))
 
-    def relax(self, hints: Sequence[Run], tight: bool = False) -> RelaxedSolution:
-        """Solve the relaxation by column generation, and prove its bound; with `tight`, one that counts set-ups too.
-
-        A large relaxation stops near its optimum, and any stops when time is short.
-        """
+    def solve_relaxation(self, pattern_hints: Sequence[Run], bound_setups: bool = False) -> RelaxedSolution:
+        """Solve the relaxation and raise the bound by it. `bound_setups` adds a slower bound that counts set-ups."""
         self.send("stage", "Finding patterns")
         model = self.model
-        relaxation = self._first_relaxation(hints)
-        best_prices = trim_free_duals(model)
-        for rounds_done, (relaxed, prices) in enumerate(relaxation.generate_columns(self.among)):
-            bound = lower_bound(model, prices)
-            if bound >= self.bound:
-                best_prices = prices
-                self.prove(bound)
-            is_near_optimum = relaxed.cost <= self.bound * (1 + self.settings.gap)
-            if self.effort.is_large and (is_near_optimum or rounds_done >= self.effort.pricing_rounds):
-                break
-            if not self._has_time():
-                self.send("hurried", None)
-                break
-        else:  # No pattern is left that would lower the cost.
-            self.optimal = True
-            best_prices = prices
-        self.send("paper", relaxed.duals.paper_supply)
-        if tight and model.mounts.setup_cost.any() and self._has_time():
-            self.prove(setup_bound(model, best_prices, relaxed.pieces_by_period.sum(axis=1)))
+        relaxed, feasible_duals = self._generate_columns(self._first_relaxation(pattern_hints))
+        self.send("paper", relaxed.duals.paper_supply)  # The report tells the planner what more paper would be worth.
+        if bound_setups and model.mounts.setup_cost.any() and self._has_half_the_time_left():
+            pieces_by_item = relaxed.pieces_by_period.sum(axis=1)
+            self.raise_bound(setup_bound(model, feasible_duals, pieces_by_item))
         return relaxed
 
-    def round(self, relaxed: RelaxedSolution) -> None:
-        """Offer these runs with whole cuts, each then moved to its best nearby length."""
-        self.send("stage", "Rounding")
-        whole_runs = rounded(self.model, relaxed, up=self.effort.is_charged)
-        runs = descend(self.model, whole_runs)
-        if _leaves_orders_short(self.model.cost_by_curves(runs)):  # A roll ran out, and another must finish the orders.
-            runs = heuristic_runs(self.model, "width", first_runs=runs)
-        self.offer(runs)
+    def _generate_columns(self, relaxation: Relaxation) -> tuple[RelaxedSolution, Duals]:
+        """Run column generation, and set `is_relaxation_optimal` if it gets to its end.
 
-    def solve_exactly(self, relaxed: RelaxedSolution) -> None:
-        """Find and prove the optimum of a `cut` that has few pieces or few runs. Any other is left as it is."""
-        knows_all_patterns = self.optimal and not self.among
-        has_covering_plan = self.cost < np.inf and not _leaves_orders_short(self.cost)
-        if not knows_all_patterns or not has_covering_plan or self.is_within_gap(share=0):
+        Each round gives a solution, and its dual values scaled down until they are feasible for every pattern. Those
+        give a bound. Return the last solution, and the feasible duals of the best bound.
+        """
+        best_duals = trim_free_duals(self.model)  # These are feasible from the start.
+        for rounds_done, (relaxed, feasible_duals) in enumerate(relaxation.generate_columns(self.allowed_patterns)):
+            bound = lower_bound(self.model, feasible_duals)
+            if bound >= self.bound:
+                best_duals = feasible_duals
+                self.raise_bound(bound)
+            is_near_optimum = relaxed.cost <= self.bound * (1 + self.settings.gap)
+            if self.effort.is_large and (is_near_optimum or rounds_done >= self.effort.pricing_rounds_if_large):
+                return relaxed, best_duals
+            if not self._has_half_the_time_left():
+                self.send("hurried", None)  # The planner is warned that the time limit cut the search short.
+                return relaxed, best_duals
+        self.is_relaxation_optimal = True
+        return relaxed, feasible_duals
+
+    def _try_rounding(self, relaxed: RelaxedSolution) -> None:
+        """Round these runs to whole cuts, move each run to its best nearby length, and keep the plan if it is best."""
+        self.send("stage", "Rounding")
+        # Where runs are dear there are few, so no later one may be there to make up for pieces that are rounded away.
+        runs = rounded_runs(self.model, relaxed, round_up=self.effort.fewer_runs_can_pay)
+        runs = with_best_nearby_lengths(self.model, runs)
+        if _leaves_orders_short(self.model.cost_by_curves(runs)):  # A roll ran out, and another must finish the orders.
+            runs = heuristic_runs(self.model, WIDEST_ITEM_FIRST, first_runs=runs)
+        self.keep_if_best(runs)
+
+    def _solve_small_cut_job(self, relaxed: RelaxedSolution) -> None:
+        """Try two exact methods, each of which declines all but a small `cut` job. An optimum is also the bound."""
+        is_optimal_over_all_patterns = self.is_relaxation_optimal and not self.allowed_patterns  # Both rely on that.
+        has_plan_to_beat = self.cost < np.inf and not _leaves_orders_short(self.cost)
+        if not is_optimal_over_all_patterns or not has_plan_to_beat or self.is_within_gap(gap_share=0):
             return
         runs = best_of_few_pieces(self.model, relaxed, self.cost)
         if runs is not None:
-            self.offer(runs)
-            self.prove(self.cost)
-        elif has_few_runs(self.model):
+            self.keep_if_best(runs)
+            self.raise_bound(self.cost)
+        elif suits_few_runs(self.model):
             few_runs = FewRuns(self.model)
-            for runs in few_runs.plans(self.cost, relaxed.cost):
-                self.offer(runs)
-            if few_runs.proved:
-                self.prove(self.cost)
+            for runs in few_runs.ever_cheaper_plans(self.cost, least_paper_cost=relaxed.cost):
+                self.keep_if_best(runs)
+            if few_runs.has_proved_optimum:
+                self.raise_bound(self.cost)
 
-    def choose_runs(self, relaxed: RelaxedSolution, start: Sequence[Run], team: Team) -> Passes:
-        """Offer a first plan with few runs, and return the annealing that can go on from it."""
+    def _start_annealing(self, relaxed: RelaxedSolution, given_plan: Sequence[Run], team: Team) -> PlanAnnealing:
+        """Find and try a first plan with few runs, and return the annealing that can go on from it."""
         self.send("stage", "Choosing the runs")
         model = self.model
-        if not start and model.charges.plan_change_cost:
-            start = runnable_previous_runs(model)
-        given = {model.slot_of(run): run.length for run in start}
-        annealing = Passes(model, relaxed, self.among, given, team)
-        self.round(annealing.to_round())
+        if not given_plan and self.effort.is_replanning:
+            given_plan = runnable_previous_runs(model)
+        given_runs = {model.slot_of(run): run.length for run in given_plan}
+        annealing = PlanAnnealing(model, relaxed, self.allowed_patterns, given_runs, team)
+        self._try_rounding(annealing.best_for_rounding())
         return annealing
 
-    def anneal(self, annealing: Passes, may_go_on: bool) -> None:
-        """Make the planned passes. If the search `may_go_on`, make more while the gap is wide and plans improve."""
-        self.send("stage", "Choosing the runs")  # Choosing the sites comes before the first pass.
-        schedule = Schedule(annealing, self.effort)
-        for planned_pass in schedule.planned():
+    def _anneal(self, annealing: PlanAnnealing, allow_extra_passes: bool) -> None:
+        """Make the planned passes, each of which cools once. Then make any extra ones while the gap is wide."""
+        self.send("stage", "Choosing the runs")  # The schedule may do slow work before it yields its first pass.
+        schedule = schedule_for(annealing, self.effort)
+        for planned_pass in schedule.planned_passes():
             self._make_pass(schedule, planned_pass)
             if self.is_within_gap():
                 return
-        if not may_go_on:
+        if not allow_extra_passes:
             return
-        for further_pass in schedule.further():
+        while schedule.allows_extra_pass():
             is_gap_wide = self.cost - self.bound > tuning.WIDE_GAP * abs(self.cost)
             if not is_gap_wide or self.is_within_gap():
                 return
-            self._make_pass(schedule, further_pass)
+            self._make_pass(schedule, schedule.extra_pass())
 
-    def dive(self, relaxed: RelaxedSolution) -> None:
-        """Fit the runs to whole sheets, where those lose more than the charges cost and a planner can wait for it."""
-        model = self.model
+    def _dive(self, relaxed: RelaxedSolution) -> None:
+        """Dive once through all the periods, and then redive: take out a few wasteful runs, and dive for their pieces.
+
+        Nothing is done if runs are too dear, the problem is too large, or the plan is good enough.
+        """
         if not self.effort.allows_dive(self.runs):
             return
-        # Rounding that only just meets the gap is still worth one quick dive, which mostly halves what is left.
-        gap_share = tuning.GAP_BEFORE_A_QUICK_DIVE if self.effort.dives_quickly else 1
+        # A dive mostly halves the gap, so a quick one is made even for a plan that only just meets the setting `gap`.
+        gap_share = tuning.GAP_SHARE_BEFORE_A_QUICK_DIVE if self.effort.is_dive_quick else 1
         if self.is_within_gap(gap_share):
             return
         self.send("stage", "Fitting the runs to whole sheets")
-        dive = Dive(model, relaxed, self.among)
-        for runs in dive_through(dive, self.runs):
-            self.offer(runs)
-        if (
-            model.is_single_length_cut_job
-        ):  # Only a plan with a whole set fewer is better, which CBC is quick to settle.
-            self.branch(relaxed)
-        for stage in self.effort.redives():
-            self._offer_until(redive(dive, self.runs, stage.fixings), stage.gap_share)
+        dive = Dive(self.model, relaxed, self.allowed_patterns)
+        for runs in dive_through_periods(dive, self.runs):
+            self.keep_if_best(runs)
+        if self.model.is_single_length_cut_job:  # This is plain cutting stock, which CBC often settles at once.
+            self._branch_and_bound(relaxed)
+        for budget in self.effort.redive_budgets():
+            self._try_until_within_gap(redive(dive, self.runs, budget.most_work), budget.gap_share)
 
-    def branch(self, relaxed: RelaxedSolution) -> None:
-        """Hand CBC all the patterns that could better the plan, in all periods, if they are few."""
-        model = self.model
-        was_tried = self._branched_cost == self.cost
-        if self.is_within_gap() or not self.optimal or was_tried:
+    def _branch_and_bound(self, relaxed: RelaxedSolution) -> None:
+        """Hand CBC all the slots that could better the plan, if they are few.
+
+        Those slots are picked by their reduced costs, which takes a relaxation that reached its optimum.
+        """
+        was_tried = self._cost_at_last_branching == self.cost
+        if self.is_within_gap() or not self.is_relaxation_optimal or was_tried:
             return
-        self._branched_cost = self.cost
+        self._cost_at_last_branching = self.cost
         cutoff = self.cost - self._least_gain()
-        slots = hopeful_slots(model, relaxed, self.among, cutoff)
+        slots = slots_that_could_improve(self.model, relaxed, self.allowed_patterns, cutoff)
         if slots is None:
             return
         from multicut_xl.solve.programs.integer import solve_integer_program  # It is slow to load, and seldom needed.
 
         self.send("stage", "Proving")
-        runs, bound = solve_integer_program(model, slots, cutoff, self.effort.nodes)
-        self.offer(runs)
-        if self.settings.method == "heuristic-patterns":  # A bound on some of the patterns is no bound.
+        runs, bound = solve_integer_program(self.model, slots, cutoff, self.effort.most_nodes)
+        self.keep_if_best(runs)
+        if self.settings.method == "heuristic-patterns":  # Only this method leaves patterns out, so it proves nothing.
             return
-        is_optimal = bound >= cutoff
-        self.prove(self.cost if is_optimal else min(bound, self.cost))
+        is_plan_optimal = bound >= cutoff
+        self.raise_bound(self.cost if is_plan_optimal else min(bound, self.cost))
 
-    # What the steps need
+    # What the stages need
 
-    def _first_relaxation(self, hints: Sequence[Run]) -> Relaxation:
-        """Return a relaxation that has the best plan's runs, and some likely patterns in every open period."""
+    def _first_relaxation(self, pattern_hints: Sequence[Run]) -> Relaxation:
+        """Return a relaxation that has the best plan's runs and, unless the patterns are limited, some likely ones."""
         model = self.model
         relaxation = Relaxation(model)
         relaxation.add_slots(model.slot_of(run) for run in self.runs)
-        if self.among:
+        if self.allowed_patterns:  # The likely patterns might not be among them.
             return relaxation
-        likely = [(mount, pattern) for _, mount, pattern in map(model.slot_of, hints)]
-        if self.effort.is_large:  # Pricing is slow there, so it gets a head start.
+        likely = [(mount, pattern) for _, mount, pattern in map(model.slot_of, pattern_hints)]
+        if self.effort.is_large:  # Column generation is slow there, so it gets a head start.
             likely += self._knapsack_patterns()
-        allowed = [placed for placed in dict.fromkeys(likely) if model.pattern_space.allows(*placed)]
-        relaxation.add_slots(
-            (period, mount, pattern) for mount, pattern in allowed for period in model.runnable_periods
-        )
+        slots = []
+        for mount, pattern in dict.fromkeys(likely):
+            if model.pattern_space.allows(mount, pattern):
+                slots += [(period, mount, pattern) for period in model.runnable_periods]
+        relaxation.add_slots(slots)
         return relaxation
 
     def _knapsack_patterns(self) -> list[MountedPattern]:
         """Return the patterns with which the knapsack heuristic makes the best plan's pieces, as far as time allows."""
         model = self.model
-        pieces = model.pieces_cut_to_date(self.runs)[:, -1].astype(np.int64)
+        pieces_by_item = model.pieces_cut_to_date(self.runs)[:, -1].astype(np.int64)
+        widest = machine_rolls_widest_first(model.pattern_space)[0]  # One machine is enough for a head start.
         patterns = []
-        for machine, rules in machine_rolls_widest_first(model.pattern_space)[
-            :1
-        ]:  # One machine's patterns are enough for a head start.
-            for roll, _, lanes in covering_runs(model.problem, rules, pieces, "knapsack"):
-                if not self._has_time():
-                    break
-                pattern = tuple((item, count) for item, count, _ in lanes)
-                patterns.append((model.mounts.mount_of(machine, roll), pattern))
+        for run in covering_runs(model.problem, widest.rules, pieces_by_item, "knapsack"):
+            if not self._has_half_the_time_left():
+                break
+            pattern = tuple((group.item, group.lane_count) for group in run.lanes)
+            patterns.append((model.mounts.mount_of(widest.machine, run.roll), pattern))
         return patterns
 
-    def _make_pass(self, schedule: Schedule, one_pass: Pass) -> None:
-        """Make one pass of annealing, and offer its best runs."""
+    def _make_pass(self, schedule: PassSchedule, one_pass: Pass) -> None:
+        """Make one pass of annealing, and try its best runs as a plan."""
         self.send("stage", "Choosing the runs")
-        schedule.make(one_pass)
-        self.round(schedule.annealing.to_round())
+        schedule.make_pass(one_pass)
+        self._try_rounding(schedule.annealing.best_for_rounding())
 
     def _least_gain(self) -> float:
-        """Return the least by which a better plan must be cheaper. Where only paper costs, that may be a whole set."""
+        """Return the least by which a better plan must be cheaper.
+
+        Where plans pay for nothing but paper, all their costs may have a common divisor. No gain is smaller than that.
+        """
         model = self.model
-        only_paper_costs = not model.charges.has_any and not model.problem.has_quantity_tolerance.any()
-        step = paper_cost_step(model) if only_paper_costs else 0.0
-        if step:
-            return NEARLY_ALL * step
+        has_overrun_or_underrun = model.problem.has_quantity_tolerance.any()  # Those have a credit or a cost.
+        pays_only_for_paper = not model.charges.has_any and not has_overrun_or_underrun
+        common_divisor = paper_cost_step(model) if pays_only_for_paper else 0.0  # It is 0 if none is known.
+        if common_divisor:
+            return NEARLY_ONE * common_divisor
         return LEAST_GAIN_SHARE * abs(self.cost)
 
-    def _offer_until(self, plans: Iterator[list[Run]], gap_share: float) -> None:
-        """Offer one plan after another, until they run out or the best is within this share of the gap."""
+    def _try_until_within_gap(self, plans: Iterator[list[Run]], gap_share: float) -> None:
+        """Try one plan after another, until they run out or the best is within this share of the setting `gap`."""
         while not self.is_within_gap(gap_share):
             runs = next(plans, None)
             if runs is None:
                 return
-            self.offer(runs)
+            self.keep_if_best(runs)
 
-    def _has_time(self) -> bool:
-        """Return whether half of the time limit is still left, for rounding."""
-        return time.monotonic() < self._halfway
+    def _has_half_the_time_left(self) -> bool:
+        """Return whether half of the time limit is still left, which is kept for the stages after the relaxation."""
+        return time.monotonic() < self._halfway_time
 
 
 def _leaves_orders_short(cost: float) -> bool:
-    """Return whether the cost of a `cut` holds the penalty for a short order, which dwarfs all other costs."""
+    """Return whether this cost holds `UNCOVERED`, the `cut` job's penalty for a short order, which dwarfs the rest."""
     return UNCOVERED / 2 < cost < np.inf

@@ -1,6 +1,9 @@
-"""A set of runs costs the relaxation on those runs alone, plus their charges.
+"""This module gives the annealing the cost of a set of runs: the linear relaxation on those runs alone, plus charges.
 
-A slot is a run without its length: a period, a mount and a pattern. The relaxation finds the best lengths.
+Charges are the costs that do not depend on a run's length: set-ups, roll changes, splitting an item over several runs,
+and changing the previous plan. A slot is a run without its length: a period, a mount and a pattern. A mount is a roll
+on a machine. The relaxation has a column for each slot, and finds the best lengths. Work is counted in steps, each of
+which takes about a millisecond.
 """
 
 from __future__ import annotations
@@ -24,199 +27,214 @@ class RunSet(NamedTuple):
     """These are runs at their best lengths. From the `basis` of their solve, a set much like them takes few pivots."""
 
     cost: float
-    lengths: RunLengths
+    run_lengths: RunLengths
     basis: Basis | None = None
 
     def without(self, dropped: Collection[Slot]) -> RunLengths:
         """Return the lengths of all the runs but these."""
-        return {slot: length for slot, length in self.lengths.items() if slot not in dropped}
+        return {slot: length for slot, length in self.run_lengths.items() if slot not in dropped}
 
 
-NO_FIT = RunSet(np.inf, {})  # This stands for runs that the hours or the paper cannot hold.
+NO_SOLUTION = RunSet(np.inf, {})  # The hours or the paper cannot hold the runs, or no runs were found.
 
 
 def cheapest(run_sets: Iterable[RunSet]) -> RunSet:
     """Return the cheapest set. Of equally cheap ones, return the first."""
-    return min(run_sets, key=lambda run_set: run_set.cost, default=NO_FIT)
+    return min(run_sets, key=lambda run_set: run_set.cost, default=NO_SOLUTION)
 
 
-def typical_charge(model: Model) -> float:
+def typical_run_charges(model: Model) -> float:
     """Return about what it saves to do without one run."""
     mounts = model.mounts
     # A typical run has one set-up, a part of a roll change and a few splits, and is not in the previous plan.
-    stops = mounts.setup_cost.mean() + tuning.ROLL_CHANGES_PER_RUN * mounts.roll_change_cost.mean()
-    return float(stops + tuning.SPLITS_PER_RUN * model.charges.split_cost + model.charges.plan_change_cost)
+    stop_cost = mounts.setup_cost.mean() + tuning.ROLL_CHANGES_PER_RUN * mounts.roll_change_cost.mean()
+    return float(stop_cost + tuning.SPLITS_PER_RUN * model.charges.split_cost + model.charges.plan_change_cost)
 
 
-def counts_cuts(model: Model) -> bool:
-    """Return whether one cut costs about as much as a run's charges, so that fractions of cuts would mislead."""
-    fewest, most = tuning.CUTS_IN_A_CHARGE
-    one_cut = model.web_price.mean() * model.cut_lengths.mean()
-    return bool(fewest * one_cut < typical_charge(model) < most * one_cut)
+def whole_cuts_matter(model: Model) -> bool:
+    """Return whether a run's charges are near the cost of one cut, so that fractions of cuts would mislead.
+
+    Far higher charges dwarf what rounding loses. With far lower ones, an extra short run mends the rounding cheaply.
+    """
+    fewest_cuts, most_cuts = tuning.CUTS_PER_CHARGE_RANGE
+    cost_of_a_cut = model.web_price.mean() * model.cut_lengths.mean()
+    return bool(fewest_cuts * cost_of_a_cut < typical_run_charges(model) < most_cuts * cost_of_a_cut)
 
 
-def machine_loads(model: Model, lengths: RunLengths) -> Floats:
+def web_by_machine(model: Model, run_lengths: RunLengths) -> Floats:
     """Return the web length of these runs, as machines by periods."""
-    loads = np.zeros(model.fixed_runs_web.shape)
-    for (period, mount, _), length in lengths.items():
-        loads[model.mounts.machine_of[mount], period] += length
-    return loads
+    web = np.zeros((model.machine_count, model.period_count))
+    for (period, mount, _), length in run_lengths.items():
+        web[model.mounts.machine_of[mount], period] += length
+    return web
 
 
-def solve_steps(relaxation: Relaxation) -> float:
-    """Return how many steps it counts to solve this relaxation again after a small change."""
-    return tuning.SOLVE_STEPS + relaxation.program.row_count / tuning.ROWS_PER_STEP
+def steps_per_solve(row_count: int) -> float:
+    """Return the work, in steps, of solving a relaxation with so many rows again after a small change."""
+    return tuning.BASE_STEPS_OF_A_SOLVE + row_count / tuning.ROWS_PER_STEP
 
 
 class Evaluator:
-    """This evaluates sets of runs for some `items`, by default all, while the runs of the `others` stay as they are.
+    """This evaluates sets of runs for some `items`, by default all, while the `other_runs` stay as they are.
 
-    Each method takes a `near` set, much like the new one, from whose basis the solve starts. `work` counts the steps.
+    It keeps one linear program, and adds the work of each solve to `steps_used`. A `warm_start` is a set much like the
+    new one, from whose basis the solve starts.
     """
 
-    def __init__(self, model: Model, items: Ints | None = None, others: RunLengths | None = None) -> None:
-        """Set up a relaxation of the items, with no slots yet, in the room that the other runs leave."""
+    def __init__(self, model: Model, items: Ints | None = None, other_runs: RunLengths | None = None) -> None:
+        """Set up a relaxation of the items, with no slots yet, in the machine time that the other runs leave."""
         self.model = model
-        self.others = others or {}
-        self.charges = model.charges.with_other_runs(self.others)
-        self.relaxation = Relaxation(model, items, machine_loads(model, self.others))
-        self.counts_cuts = counts_cuts(model)
-        self.work = 0.0
-        self._last_solved = NO_FIT
-        # The dual simplex takes fewer pivots where every column has a limit, so each gets one that is far out of reach.
-        # No run need be longer than one lane that makes all of an item's useful pieces, or than `min_run`.
+        self.other_runs = other_runs or {}
+        self.charges = model.charges.with_other_runs(self.other_runs)
+        self.relaxation = Relaxation(model, items, web_by_machine(model, self.other_runs))
+        self.whole_cuts_matter = whole_cuts_matter(model)
+        self.steps_used = 0.0
+        self._last_solved: RunSet | None = None  # The set whose solution the program holds.
+        # The dual simplex takes fewer pivots where every column has an upper bound, so each gets one far out of reach.
+        # No run need be longer than one lane that makes all of an item's useful pieces, or than the shortest run.
         longest_useful = max((model.most_useful_pieces * model.cut_lengths).max(), model.mounts.min_run_length.max())
-        self._any_length = float(2 * longest_useful + 1)
+        self._ample_length = float(2 * longest_useful + 1)
+        # The other columns are the segments of the items' cost curves, which count pieces.
         self.relaxation.cap_segments(2 * model.most_useful_pieces.max() + 1)
 
-    def evaluate(self, slots: Iterable[Slot], near: RunSet = NO_FIT) -> RunSet:
+    def evaluate(self, slots: Iterable[Slot], warm_start: RunSet = NO_SOLUTION) -> RunSet:
         """Return these runs at their best lengths, without those that are not needed."""
-        return self._solve(dict.fromkeys(slots, self._any_length), near, offers={})
+        return self._solve(dict.fromkeys(slots, self._ample_length), warm_start, surcharges={})
 
-    def evaluate_whole(self, lengths: RunLengths, near: RunSet = NO_FIT) -> RunSet:
-        """Evaluate runs whose lengths are whole cuts already. Where cuts count, none of them may grow."""
-        if self.counts_cuts:
-            return self._solve(lengths, near, offers={})
-        return self.evaluate(lengths, near)
+    def evaluate_with_lengths(self, run_lengths: RunLengths, warm_start: RunSet = NO_SOLUTION) -> RunSet:
+        """Evaluate runs that have lengths already. Where whole cuts matter, those are whole, and no run may grow."""
+        if self.whole_cuts_matter:
+            return self._solve(run_lengths, warm_start, surcharges={})
+        return self.evaluate(run_lengths, warm_start)
 
-    def guess(self, slots: Iterable[Slot], near: RunSet, offers: Mapping[Slot, float], after_a_drop: bool) -> RunSet:
-        """Evaluate these runs beside `offers`: optional runs, each with a surcharge for a unit of its web length.
+    def estimate(
+        self, slots: Iterable[Slot], warm_start: RunSet, surcharges: Mapping[Slot, float], use_primal_simplex: bool
+    ) -> RunSet:
+        """Evaluate these runs beside some optional candidates, each of which pays a surcharge per unit of web length.
 
-        An offer that is taken may be too short, or leave no time for its set-up, so the cost is only a guess. The dual
-        simplex is the quicker `after_a_drop` of a run, and the primal where offers were only added.
+        A candidate that is taken may be too short, or leave no time for its set-up, so the cost is only an estimate.
         """
-        return self._solve(dict.fromkeys(slots, self._any_length), near, offers, primal=not after_a_drop)
+        return self._solve(dict.fromkeys(slots, self._ample_length), warm_start, surcharges, use_primal_simplex)
 
-    def fitting(self, lengths: RunLengths) -> RunSet:
-        """Evaluate these runs, or the longest of them that there is room for."""
-        slots = sorted(lengths, key=lambda slot: -lengths[slot])
+    def evaluate_longest_that_fit(self, run_lengths: RunLengths) -> RunSet:
+        """Evaluate these runs. While the hours or the paper cannot hold them, drop some of the shortest."""
+        slots = sorted(run_lengths, key=lambda slot: -run_lengths[slot])
         run_set = self.evaluate(slots)
-        while run_set is NO_FIT and slots:
-            slots = slots[: int(tuning.KEPT_TO_FIT * len(slots))]
+        while run_set is NO_SOLUTION and slots:
+            slots = slots[: int(tuning.SHARE_KEPT_TO_FIT * len(slots))]
             run_set = self.evaluate(slots)
         return run_set
 
-    def is_shortest(self, slot: Slot, run_set: RunSet) -> bool:
+    def is_at_min_run(self, slot: Slot, run_set: RunSet) -> bool:
         """Return whether this run of the set is no longer than its machine's shortest run."""
         _, mount, _ = slot
-        return bool(run_set.lengths[slot] < self.model.mounts.min_run_length[mount] + LENGTH_NOISE)
+        return bool(run_set.run_lengths[slot] < self.model.mounts.min_run_length[mount] + LENGTH_NOISE)
 
-    def prices_of(self, run_set: RunSet) -> Duals:
-        """Return the relaxation's prices on these runs, when each may have any length."""
-        has_its_prices = run_set is self._last_solved and not self.counts_cuts
-        if not has_its_prices:
-            self.evaluate(run_set.lengths, run_set)
+    def duals_of(self, run_set: RunSet) -> Duals:
+        """Return the relaxation's dual values on these runs, when each may have any length."""
+        may_have_capped_lengths = self.whole_cuts_matter  # A cap on a length would distort the dual values.
+        if run_set is not self._last_solved or may_have_capped_lengths:
+            self.evaluate(run_set.run_lengths, run_set)  # This leaves the dual values in the program.
         return self.relaxation.duals()
 
-    def to_round(self, run_set: RunSet) -> RelaxedSolution:
-        """Return the relaxation on these runs, for rounding.
+    def relaxed_for_rounding(self, run_set: RunSet) -> RelaxedSolution:
+        """Return the relaxation's solution on these runs, with a cut to spare for each, so that it can be rounded up.
 
-        So that cuts can be rounded up, the limits keep a sheet to spare for each run, unless the runs then do not fit.
+        If the runs do not fit with that reserve, they are solved without it.
         """
         model = self.model
         relaxation = self.relaxation
-        self.evaluate_whole(run_set.lengths, run_set)
-        # Mounts by periods: the web length of each run's longest cut.
-        spare = np.zeros(model.web_price.shape)
-        for period, mount, pattern in run_set.lengths:
-            spare[mount, period] += max(model.cut_lengths[item] for item, _ in pattern)
+        self.evaluate_with_lengths(run_set.run_lengths, run_set)  # This loads the runs into the program.
+        reserve = np.zeros((len(model.mounts), model.period_count))
+        for period, mount, pattern in run_set.run_lengths:
+            reserve[mount, period] += max(model.cut_lengths[item] for item, _ in pattern)
         full_limits = relaxation.program.row_upper.copy()
-        relaxation.reserve_web(spare)
-        if relaxation.solve_for_cost() == np.inf:
+        relaxation.reserve_web(reserve)
+        fits_with_reserve = relaxation.solve_for_cost() < np.inf
+        if not fits_with_reserve:
             relaxation.program.row_upper[:] = full_limits
         relaxed = relaxation.solve()
-        relaxation.program.row_upper[:] = full_limits
-        self._last_solved = NO_FIT
+        relaxation.program.row_upper[:] = full_limits  # Later evaluations have no reserve.
+        self._last_solved = None
         return relaxed
 
-    def _solve(self, longest: RunLengths, near: RunSet, offers: Mapping[Slot, float], primal: bool = False) -> RunSet:
-        """Evaluate the runs in `longest`, each up to its length there, beside the `offers`."""
+    def _solve(
+        self,
+        longest_by_slot: RunLengths,
+        warm_start: RunSet,
+        surcharges: Mapping[Slot, float],
+        use_primal_simplex: bool = False,
+    ) -> RunSet:
+        """Evaluate these runs, each up to its longest length, beside the optional candidates that have `surcharges`."""
         relaxation = self.relaxation
-        slots = [*longest, *offers]
-        columns = self._prepare_columns(slots, near)
-        # The columns are in the order of `slots`: first the runs of `longest`, and then the offers.
-        offer_columns = columns[len(longest) :]
-        self._allow_only(longest, columns[: len(longest)], offer_columns)
-        charged = self.charges.of_runs(longest)
-        if self.charges.has_limited_hours:
+        slots = [*longest_by_slot, *surcharges]
+        columns = self._prepare_columns(slots, warm_start)
+        run_columns = columns[: len(longest_by_slot)]
+        candidate_columns = columns[len(longest_by_slot) :]
+        self._allow_only(longest_by_slot, run_columns, candidate_columns)
+        charged = self.charges.of_runs(longest_by_slot)
+        if self.charges.has_limited_hours:  # Set-ups and roll changes take time, which leaves less for running.
             relaxation.set_machine_web_limits(self.model.machine_web_limits(charged.stop_minutes))
 
-        cost = self._optimum(offer_columns, np.array(list(offers.values())), primal)
-        self._last_solved = NO_FIT
+        cost = self._solve_with_surcharges(candidate_columns, np.array(list(surcharges.values())), use_primal_simplex)
         if cost == np.inf:
-            return NO_FIT
+            self._last_solved = None
+            return NO_SOLUTION
         all_lengths = zip(slots, relaxation.program.x[columns].tolist(), strict=True)
-        lengths = {slot: length for slot, length in all_lengths if length > LENGTH_NOISE}
-        if lengths.keys() != longest.keys():  # An offer was taken, or a run was not needed.
-            charged = self.charges.of_runs(lengths)
+        run_lengths = {slot: length for slot, length in all_lengths if length > LENGTH_NOISE}
+        if run_lengths.keys() != longest_by_slot.keys():  # A candidate was taken, or a run was not needed.
+            charged = self.charges.of_runs(run_lengths)
         cost += charged.money
-        if self.counts_cuts and not offers:
-            cost += self._round_up(lengths, longest)
-        self._last_solved = RunSet(cost, lengths, relaxation.basis())
+        is_only_an_estimate = bool(surcharges)  # Its runs will be evaluated again, so rounding can wait.
+        if self.whole_cuts_matter and not is_only_an_estimate:
+            run_lengths, extra_paper_cost = self._rounded_up(run_lengths, longest_by_slot)
+            cost += extra_paper_cost
+        self._last_solved = RunSet(cost, run_lengths, relaxation.basis())
         return self._last_solved
 
-    def _prepare_columns(self, slots: list[Slot], near: RunSet) -> Ints:
-        """Return the slots' columns, adding any that are new, and start the next solve from the `near` set's basis."""
+    def _prepare_columns(self, slots: list[Slot], warm_start: RunSet) -> Ints:
+        """Return the slots' columns, adding any that are new, and start the next solve from the warm start's basis."""
         relaxation = self.relaxation
         # Columns that are left from earlier sets slow each solve, so drop them once they are many.
         if len(relaxation.column_of_slot) > tuning.COLUMNS_PER_SLOT * len(slots) + tuning.SPARE_COLUMNS:
-            relaxation.keep_only_slots([*slots, *near.lengths])
+            relaxation.keep_only_slots([*slots, *warm_start.run_lengths])
         relaxation.add_slots(slots)
-        if near.basis and near is not self._last_solved:
-            relaxation.start_from(near.basis)
+        if warm_start.basis and warm_start is not self._last_solved:
+            relaxation.start_from(warm_start.basis)
         return np.array([relaxation.column_of_slot[slot] for slot in slots], dtype=int)
 
-    def _allow_only(self, longest: RunLengths, columns: Ints, offer_columns: Ints) -> None:
-        """Shut all columns but these. A run may be from `min_run` up to its `longest`, and an offer any length."""
+    def _allow_only(self, longest_by_slot: RunLengths, run_columns: Ints, candidate_columns: Ints) -> None:
+        """Shut all slots but these. A run may be from `min_run` up to its longest, and a candidate of any length."""
         program = self.relaxation.program
-        # The slots' columns are the program's last, from `first` on.
-        program.column_lower[self.relaxation.first_slot_column :] = 0
-        program.column_upper[self.relaxation.first_slot_column :] = 0
-        # `columns` has the runs' columns in the order of `longest`.
-        shortest = self.model.mounts.min_run_length[[mount for _, mount, _ in longest]]
-        program.column_lower[columns] = shortest
-        program.column_upper[columns] = np.maximum(shortest, list(longest.values()))
-        program.column_upper[offer_columns] = self._any_length
+        all_slot_columns = slice(self.relaxation.first_slot_column, None)
+        program.column_lower[all_slot_columns] = 0
+        program.column_upper[all_slot_columns] = 0
+        # `run_columns` is in the order of `longest_by_slot`.
+        shortest = self.model.mounts.min_run_length[[mount for _, mount, _ in longest_by_slot]]
+        program.column_lower[run_columns] = shortest
+        program.column_upper[run_columns] = np.maximum(shortest, list(longest_by_slot.values()))
+        program.column_upper[candidate_columns] = self._ample_length
 
-    def _optimum(self, offer_columns: Ints, surcharges: Floats, primal: bool) -> float:
-        """Solve while the offers pay these surcharges for a unit of web length. Return the cost without them."""
+    def _solve_with_surcharges(self, columns: Ints, surcharges: Floats, use_primal_simplex: bool) -> float:
+        """Solve while these columns pay these surcharges for a unit of web length. Return the cost without them."""
         program = self.relaxation.program
-        paper_prices = program.costs[offer_columns]
-        program.costs[offer_columns] = paper_prices + surcharges
-        cost = self.relaxation.solve_for_cost(primal)
-        program.costs[offer_columns] = paper_prices
-        self.work += solve_steps(self.relaxation)
-        return cost - float(surcharges @ program.x[offer_columns])
+        web_prices = program.costs[columns]
+        program.costs[columns] = web_prices + surcharges
+        cost = self.relaxation.solve_for_cost(use_primal_simplex)
+        program.costs[columns] = web_prices
+        self.steps_used += steps_per_solve(program.row_count)
+        return cost - float(surcharges @ program.x[columns])
 
-    def _round_up(self, lengths: RunLengths, longest: RunLengths) -> float:
-        """Lengthen each run in `lengths` to whole cuts of all its items, and return the cost of that paper."""
-        cost = 0.0
-        for slot, length in lengths.items():
-            if length >= longest[slot] - LENGTH_NOISE:  # It has the length that it came with, which is whole already.
+    def _rounded_up(self, run_lengths: RunLengths, longest_by_slot: RunLengths) -> tuple[RunLengths, float]:
+        """Return the runs lengthened to whole cuts of all their items, and the cost of that extra paper."""
+        rounded = run_lengths.copy()
+        extra_cost = 0.0
+        for slot, length in run_lengths.items():
+            if length >= longest_by_slot[slot] - LENGTH_NOISE:  # It has the length that it came with, which is whole.
                 continue
             period, mount, pattern = slot
             cut_lengths = self.model.cut_lengths[[item for item, _ in pattern]].tolist()
             whole_lengths = [math.ceil(length / cut - LENGTH_NOISE) * cut for cut in cut_lengths]
-            lengths[slot] = min(max(whole_lengths), longest[slot])
-            cost += self.model.web_price[mount, period] * (lengths[slot] - length)
-        return cost
+            rounded[slot] = min(max(whole_lengths), longest_by_slot[slot])
+            extra_cost += self.model.web_price[mount, period] * (rounded[slot] - length)
+        return rounded, extra_cost

@@ -1,6 +1,14 @@
 """This is simulated annealing on the runs of a grade or two, with the moves that it tries.
 
-A slot is a run without its length: a period, a mount and a pattern. A mount is a roll on a machine.
+A move changes which runs there are. The evaluator then solves a linear program, the relaxation, for their lengths, and
+adds their charges: the costs of set-ups, roll changes and the like. There are three kinds of move:
+
+- A rebuild releases several runs, and a beam search builds new ones in their place.
+- A repair keeps most runs, and lets the relaxation choose among optional ones, called candidates.
+- A shift or a transfer takes runs to another period or machine.
+
+A slot is a run without its length: a period, a mount and a pattern. A mount is a roll on a machine. Work is counted in
+steps of about a millisecond, and each move adds its own to `evaluator.steps_used`.
 """
 
 from __future__ import annotations
@@ -13,245 +21,266 @@ import numpy as np
 from multicut_xl.arrays import Floats
 from multicut_xl.solve.model.charges import RunLengths, Slot
 from multicut_xl.solve.search import tuning
-from multicut_xl.solve.search.annealing.evaluation import NO_FIT, Evaluator, RunSet, cheapest, typical_charge
-from multicut_xl.solve.search.annealing.offers import Offers
-from multicut_xl.solve.search.annealing.refill import Refill
+from multicut_xl.solve.search.annealing.candidates import CandidateFinder
+from multicut_xl.solve.search.annealing.evaluation import NO_SOLUTION, Evaluator, RunSet, cheapest, typical_run_charges
+from multicut_xl.solve.search.annealing.repair import Repair
 from multicut_xl.solve.search.whole_runs.rebuilding import Rebuilder
 
 Move = Callable[[], RunSet]
 
 
+class _RebuildBudget:
+    """This holds rebuilds to their `share` of all the steps. A rebuild is due whenever the `credit` is above 0."""
+
+    def __init__(self, share: float, rng: random.Random) -> None:
+        """Start in debt, or a short task would always begin with a slow rebuild. A larger share has less debt."""
+        self.share = share
+        self.credit = tuning.MOST_FIRST_BEAM_DEBT * rng.uniform(-1, 0) * (1 - share)
+
+    def count_move(self, steps: float, is_rebuild: bool) -> None:
+        """Earn the share of any move's steps, and pay for all the steps of a rebuild."""
+        self.credit += self.share * steps
+        if is_rebuild:
+            self.credit -= steps
+
+
 class Annealer:
     """This improves the `current` runs. A move returns runs like them, which are taken if they cost below `threshold`.
 
-    A move that finds nothing returns `NO_FIT`.
+    A move that finds nothing returns `NO_SOLUTION`.
     """
 
-    def __init__(self, evaluator: Evaluator, offers: Offers, rebuilder: Rebuilder, start: RunSet) -> None:
+    def __init__(self, evaluator: Evaluator, finder: CandidateFinder, rebuilder: Rebuilder, start: RunSet) -> None:
         self.evaluator = evaluator
-        self.offers = offers
+        self.finder = finder
         self.rebuilder = rebuilder
         self.model = evaluator.model
         self.current = start
         self.threshold = start.cost
-        self.rng = offers.rng
+        self.rng = finder.rng
         self.random = random.Random(int(self.rng.integers(2**32)))  # It is quicker than numpy for one number.
-        self.previous_slots = self._previous_slots()
+        self.restorable_slots = self._restorable_slots()
 
     def prune(self) -> None:
         """Drop each run that does not pay, the shortest first."""
-        shortest_first = sorted(self.current.lengths, key=lambda slot: self.current.lengths[slot])
+        shortest_first = sorted(self.current.run_lengths, key=lambda slot: self.current.run_lengths[slot])
         for slot in shortest_first:
-            if slot not in self.current.lengths:  # It went when another run was dropped.
+            if slot not in self.current.run_lengths:  # It went when another run was dropped.
                 continue
-            # Without charges, only a run that is padded to the shortest length can cost more than it is worth.
-            if self.model.charges.has_any or self.evaluator.is_shortest(slot, self.current):
-                tried = self.evaluator.evaluate(self.current.without([slot]), self.current)
+            # Without charges, only a run that is padded to the setting `min_run` can cost more than it is worth.
+            if self.model.charges.has_any or self.evaluator.is_at_min_run(slot, self.current):
+                tried = self.evaluator.evaluate(self.current.without([slot]), warm_start=self.current)
                 self.current = cheapest([self.current, tried])
 
     def restart(self) -> None:
-        """Rebuild all the runs, which must be of one grade, and take the new ones even if they are dearer."""
-        run_count = len(self.current.lengths)
-        if not self.rebuilder.share or not 0 < run_count <= tuning.MOST_RESTARTED:
+        """Rebuild all the runs, which must be of one grade, and take the new ones even if they are dearer.
+
+        Nothing changes if rebuilding is switched off, if there are no runs or very many, or if no new ones are found.
+        """
+        runs = self.current.run_lengths
+        is_rebuilding_on = self.rebuilder.share_of_steps > 0
+        if not is_rebuilding_on or not 0 < len(runs) <= tuning.MOST_RUNS_TO_RESTART:
             return
-        rebuilt = cheapest(self._rebuilt(self.current.lengths, slack=np.inf) for _ in range(tuning.RESTART_TRIES))
-        if rebuilt is not NO_FIT:
+        rebuilt = cheapest(self._with_runs_rebuilt(runs, allowed_rise=np.inf) for _ in range(tuning.RESTART_TRIES))
+        if rebuilt is not NO_SOLUTION:
             self.current = rebuilt
 
     def anneal(self, steps: float, temperature: float) -> None:
-        """Try moves for so many steps. A move that raises the cost by about `temperature` may still be taken.
-
-        The beam search gets its share of the steps: every move adds that share of its own steps to the beam's credit,
-        and the beam spends the credit whenever there is any.
-        """
+        """Try moves for so many steps. A move that raises the cost by about `temperature` may still be taken."""
         evaluator = self.evaluator
-        small_moves = self._small_moves()
-        moves = list(small_moves)
-        weights = list(small_moves.values())
-        end = evaluator.work + steps
-        # A beam search takes many steps at once. A first debt keeps a short task from always beginning with one.
-        beam_credit = tuning.BEAM_DEBT * self.random.uniform(-1, 0) * (1 - self.rebuilder.share)
-        while evaluator.work < end:
-            if not self.current.lengths:
-                move = self._add
-            elif beam_credit > 0:
-                move = self._rebuild
+        weight_by_move = self._small_move_weights()
+        small_moves = list(weight_by_move)
+        weights = list(weight_by_move.values())
+        last_step = evaluator.steps_used + steps
+        rebuild_budget = _RebuildBudget(self.rebuilder.share_of_steps, self.random)
+        while evaluator.steps_used < last_step:
+            if not self.current.run_lengths:
+                move = self._add_runs
+            elif rebuild_budget.credit > 0:
+                move = self._rebuild_some_runs
             else:
-                move = self.random.choices(moves, weights)[0]
-            work_before = evaluator.work
-            evaluator.work += tuning.MOVE_STEPS
+                move = self.random.choices(small_moves, weights)[0]
+            steps_before = evaluator.steps_used
+            evaluator.steps_used += tuning.BASE_STEPS_OF_A_MOVE
+            # This is the Metropolis rule. It is drawn before the move, so that a hopeless move can give up early.
             self.threshold = self.current.cost + temperature * self.random.expovariate(1)
             tried = move()
             if tried.cost < self.threshold:
                 self.current = tried
-            spent = evaluator.work - work_before
-            beam_credit += self.rebuilder.share * spent
-            if move == self._rebuild:
-                beam_credit -= spent
+            rebuild_budget.count_move(evaluator.steps_used - steps_before, is_rebuild=move == self._rebuild_some_runs)
 
-    def _small_moves(self) -> dict[Move, float]:
-        """Return the moves other than the beam's that suit this model, with how often to try each."""
-        moves: dict[Move, float] = {self._replace: tuning.REPLACE, self._add: tuning.ADD}
+    def _small_move_weights(self) -> dict[Move, float]:
+        """Return the moves other than a rebuild that suit this model, with how often to try each."""
+        weights: dict[Move, float] = {self._replace_a_run: tuning.REPLACE_WEIGHT, self._add_runs: tuning.ADD_WEIGHT}
         if len(self.model.runnable_periods) > 1:
-            moves[self._shift] = tuning.SHIFT
-        if len(self.model.problem.machines) > 1:
-            moves[self._transfer] = tuning.TRANSFER
-        if self.previous_slots:
-            moves[self._restore] = tuning.RESTORE
-        return moves
+            weights[self._shift_to_another_period] = tuning.SHIFT_WEIGHT
+        if self.model.machine_count > 1:
+            weights[self._transfer_to_another_machine] = tuning.TRANSFER_WEIGHT
+        if self.restorable_slots:
+            weights[self._restore_a_previous_run] = tuning.RESTORE_WEIGHT
+        return weights
 
     # The moves
 
-    def _rebuild(self) -> RunSet:
-        """Release some runs, and let the beam search build whole runs in their place."""
-        released = self.rebuilder.released(self.current.lengths, self.rng)
-        slack = self.threshold - self.current.cost + tuning.BEAM_SLACK * typical_charge(self.model)
-        return self._rebuilt(released, slack)
+    def _rebuild_some_runs(self) -> RunSet:
+        """Release some runs, and let the beam search build new ones in their place."""
+        released = self.rebuilder.draw_runs_to_release(self.current.run_lengths, self.rng)
+        rise_to_threshold = self.threshold - self.current.cost
+        # The beam's plan may be a little dearer still, as the relaxation will find better lengths for it.
+        likely_saving = tuning.BEAM_SLACK_SHARE * typical_run_charges(self.model)
+        return self._with_runs_rebuilt(released, allowed_rise=rise_to_threshold + likely_saving)
 
-    def _replace(self) -> RunSet:
-        """Drop a run, make some related ones optional, and let the relaxation choose among offers."""
-        dropped = self._any_slot()
-        loose = self._related(dropped)
-        refill = self._refill_without([dropped], loose)
-        self._offer_in_place_of(refill, dropped, loose)
-        return refill.settled(self.threshold)
+    def _replace_a_run(self) -> RunSet:
+        """Drop a run, make some related ones optional, and let the relaxation choose among those and new candidates."""
+        dropped = self._draw_slot()
+        optional = self._draw_related_slots(dropped)
+        kept = list(self.current.without([dropped, *optional]))
+        return self._repaired(kept, dropped, optional)
 
-    def _add(self) -> RunSet:
-        """Offer runs for an item whose pieces are dear in some period, as they are where it goes short."""
-        model = self.model
-        items = self.evaluator.relaxation.items
-        refill = self._refill_without(dropped=[], loose=[])
-        piece_areas = model.cut_lengths * model.problem.item_widths
-        # The prices of pieces are items by periods.
-        price_by_area = self.evaluator.relaxation.duals().per_piece / piece_areas[:, None]
-        # Items by open periods. The dearest entry wins, after some noise.
-        dearness = price_by_area[items][:, model.runnable_periods]
-        dearness *= self.rng.lognormal(0, tuning.LOT_NOISE, dearness.shape)
-        row, column = np.unravel_index(dearness.argmax(), dearness.shape)
-        item = items[row]
-        period = model.runnable_periods[column]
+    def _add_runs(self) -> RunSet:
+        """Let the relaxation add candidates for a random share of an item that seems to be short in some period."""
+        kept = list(self.current.run_lengths)
+        repair = Repair(self.evaluator, self.finder, self.current, kept, optional=[])  # This solves the relaxation.
+        item, period = self._draw_short_item_and_period()
+        wanted_pieces = np.zeros(self.model.item_count)
+        wanted_pieces[item] = max(1, self.finder.total_pieces[item] * self.random.random())
+        repair.add_candidates(wanted_pieces, periods={period, self._draw_period_near(period)})
+        return repair.result(self.threshold)
 
-        # Ask for a random share of that item's pieces.
-        wanted = np.zeros(len(model.cut_lengths))
-        # What remains from the first period on is the whole week's.
-        pieces_in_the_week = self.offers.remaining[item, 0]
-        wanted[item] = max(1, pieces_in_the_week * self.random.random())
-        refill.offer(wanted, {period, self._period_near(period)})
-        return refill.settled(self.threshold)
-
-    def _shift(self) -> RunSet:
-        """Move a run to another period."""
-        slot = self._any_slot()
+    def _shift_to_another_period(self) -> RunSet:
+        """Move a run to another period, perhaps with the other runs on its roll."""
+        slot = self._draw_slot()
         period, mount, _ = slot
-        return self._moved(self._alone_or_with_its_site(slot), self._period_near(period, must_differ=True), mount)
+        slots = self._alone_or_with_runs_on_its_roll(slot)
+        return self._with_runs_moved(slots, self._draw_period_near(period, must_differ=True), mount)
 
-    def _transfer(self) -> RunSet:
-        """Move a run to another machine, on the same roll."""
+    def _transfer_to_another_machine(self) -> RunSet:
+        """Move a run to another machine, in the same or a nearby period, perhaps with the other runs on its roll."""
         model = self.model
-        slot = self._any_slot()
+        slot = self._draw_slot()
         period, mount, _ = slot
-        machine = self.random.randrange(len(model.problem.machines))
+        machine = self.random.randrange(model.machine_count)
         new_mount = model.mounts.mount_of(machine, int(model.mounts.roll_of[mount]))
-        slots = self._alone_or_with_its_site(slot)
+        slots = self._alone_or_with_runs_on_its_roll(slot)
         can_run_there = all(model.pattern_space.allows(new_mount, pattern) for _, _, pattern in slots)
         if new_mount == mount or not can_run_there:
-            return NO_FIT
-        return self._moved(slots, self._period_near(period), new_mount)
+            return NO_SOLUTION
+        return self._with_runs_moved(slots, self._draw_period_near(period), new_mount)
 
-    def _restore(self) -> RunSet:
-        """Bring back a run of the previous plan. Drop one related run that is new, and make others optional."""
-        slot = self.random.choice(self.previous_slots)
-        if slot in self.current.lengths:
-            return NO_FIT
-        new_slots = [other for other in self._related(slot) if other not in self.model.charges.fixed_or_previous_slots]
+    def _restore_a_previous_run(self) -> RunSet:
+        """Bring back a run of the previous plan. Of the related runs that are new, drop one, and make more optional."""
+        restored = self.random.choice(self.restorable_slots)
+        if restored in self.current.run_lengths:
+            return NO_SOLUTION
+        related = self._draw_related_slots(restored)
+        new_slots = [slot for slot in related if slot not in self.model.charges.fixed_or_previous_slots]
+        kept = [*self.current.without(new_slots), restored]
         if not new_slots:
-            return self.evaluator.evaluate([*self.current.lengths, slot], self.current)
-        dropped, *loose = new_slots
-        sure = [*self.current.without(new_slots), slot]
-        refill = Refill(self.evaluator, self.offers, self.current, sure, loose)
-        self._offer_in_place_of(refill, dropped, loose)
-        return refill.settled(self.threshold)
+            return self.evaluator.evaluate(kept, warm_start=self.current)
+        dropped, *optional = new_slots
+        return self._repaired(kept, dropped, optional)
 
     # What the moves share
 
-    def _rebuilt(self, released: RunLengths, slack: float) -> RunSet:
-        """Return the current runs with the `released` ones rebuilt. The beam's plans may cost `slack` more."""
-        current = self.current
-        kept = current.without(released)
-        prices = self.evaluator.prices_of(current)
-        plans, steps = self.rebuilder.rebuild(released, kept, self.evaluator.others, prices, slack, self.rng)
-        self.evaluator.work += steps
-        return cheapest(self.evaluator.evaluate_whole(_added_up(kept, plan), current) for plan in plans)
+    def _with_runs_rebuilt(self, released: RunLengths, allowed_rise: float) -> RunSet:
+        """Return the current runs with the `released` ones replaced by the best plan that the beam search finds.
 
-    def _refill_without(self, dropped: list[Slot], loose: list[Slot]) -> Refill:
-        """Return a refill of the current runs in which the `dropped` ones are gone, and the `loose` ones optional."""
-        sure = list(self.current.without(dropped + loose))
-        return Refill(self.evaluator, self.offers, self.current, sure, loose)
+        The beam looks only for runs that cost at most `allowed_rise` more than the released ones.
+        """
+        evaluator = self.evaluator
+        kept = self.current.without(released)
+        duals = evaluator.duals_of(self.current)
+        plans, beam_steps = self.rebuilder.rebuild(released, kept, evaluator.other_runs, duals, allowed_rise, self.rng)
+        evaluator.steps_used += beam_steps
+        return cheapest(evaluator.evaluate_with_lengths(_merged(kept, plan), warm_start=self.current) for plan in plans)
 
-    def _offer_in_place_of(self, refill: Refill, dropped: Slot, loose: list[Slot]) -> None:
-        """Offer new runs for the `dropped` and `loose` runs' pieces, near their periods, until the cost looks low."""
-        freed = self._made_by([dropped, *loose])
-        periods = [period for period, _, _ in (dropped, *loose)]
-        for _ in range(tuning.OFFER_ROUNDS):
-            if refill.guess is NO_FIT or refill.guess.cost < self.threshold:
-                return
-            near = self._period_near(self.random.choice(periods))
-            refill.offer(freed, {self.random.choice(periods), near}, barred=[dropped])
+    def _repaired(self, kept: list[Slot], dropped: Slot, optional: list[Slot]) -> RunSet:
+        """Return the `kept` runs, with the relaxation's choice among the `optional` runs and new candidates.
 
-    def _moved(self, slots: list[Slot], period: int, mount: int) -> RunSet:
+        The candidates are for the pieces of the dropped and the optional runs, in or near their periods.
+        """
+        repair = Repair(self.evaluator, self.finder, self.current, kept, optional)
+        wanted_pieces = self._pieces_made_by([dropped, *optional])
+        periods = [period for period, _, _ in (dropped, *optional)]
+        for _ in range(tuning.CANDIDATE_ROUNDS):
+            if repair.estimate is NO_SOLUTION:  # The kept runs do not fit, and no candidate can mend that.
+                break
+            if repair.estimate.cost < self.threshold:
+                break
+            nearby_period = self._draw_period_near(self.random.choice(periods))
+            repair.add_candidates(wanted_pieces, {self.random.choice(periods), nearby_period}, barred=[dropped])
+        return repair.result(self.threshold)
+
+    def _with_runs_moved(self, slots: list[Slot], period: int, mount: int) -> RunSet:
         """Return the current runs, with these ones moved to this period and mount."""
         moved = {}
         for slot in slots:
             _, _, pattern = slot
-            moved[period, mount, pattern] = self.current.lengths[slot]
-        return self.evaluator.evaluate_whole(_added_up(self.current.without(slots), moved), self.current)
+            moved[period, mount, pattern] = self.current.run_lengths[slot]
+        all_runs = _merged(self.current.without(slots), moved)
+        return self.evaluator.evaluate_with_lengths(all_runs, warm_start=self.current)
 
-    def _made_by(self, slots: list[Slot]) -> Floats:
-        """Return the pieces of each item that these runs make, if no lane stops early."""
-        made = np.zeros(len(self.model.cut_lengths))
+    def _pieces_made_by(self, slots: list[Slot]) -> Floats:
+        """Return the pieces of each item that these runs make, if every lane is cut for the run's whole length."""
+        pieces = np.zeros(self.model.item_count)
         for slot in slots:
             _, _, pattern = slot
             for item, lanes in pattern:
-                made[item] += lanes * self.current.lengths[slot] / self.model.cut_lengths[item]
-        return made
+                pieces[item] += lanes * self.current.run_lengths[slot] / self.model.cut_lengths[item]
+        return pieces
 
-    def _any_slot(self) -> Slot:
+    def _draw_slot(self) -> Slot:
         """Draw one of the current runs."""
-        return self.random.choice(list(self.current.lengths))
+        return self.random.choice(list(self.current.run_lengths))
 
-    def _alone_or_with_its_site(self, slot: Slot) -> list[Slot]:
-        """Return this run alone or, now and then where roll changes count, all that its mount runs in its period."""
-        if not self.model.charges.roll_changes_matter or self.random.random() >= tuning.WHOLE_SITE_CHANCE:
+    def _draw_short_item_and_period(self) -> tuple[int, int]:
+        """Draw an item and a period with a high dual value for its area in the last solve. That shows a shortage."""
+        model = self.model
+        relaxation = self.evaluator.relaxation
+        piece_areas = model.cut_lengths * model.problem.item_widths
+        dual_per_area = relaxation.duals().per_piece / piece_areas[:, None]  # All items by all periods.
+        scores = dual_per_area[relaxation.items][:, model.runnable_periods]
+        scores *= self.rng.lognormal(0, tuning.DUAL_NOISE, scores.shape)
+        row, column = np.unravel_index(scores.argmax(), scores.shape)
+        return relaxation.items[row], model.runnable_periods[column]
+
+    def _alone_or_with_runs_on_its_roll(self, slot: Slot) -> list[Slot]:
+        """Return this run alone or, by chance, all the runs that have its period and its mount.
+
+        To move all of those can save a roll change, so it is tried only where roll changes matter.
+        """
+        if not self.model.charges.roll_changes_matter or self.random.random() >= tuning.WHOLE_ROLL_CHANCE:
             return [slot]
         own_period, own_mount, _ = slot
         return [
             (period, mount, pattern)
-            for period, mount, pattern in self.current.lengths
+            for period, mount, pattern in self.current.run_lengths
             if period == own_period and mount == own_mount
         ]
 
-    def _related(self, slot: Slot) -> list[Slot]:
+    def _draw_related_slots(self, slot: Slot) -> list[Slot]:
         """Draw a few other runs, each of which shares an item with this one, or with one that was drawn before it."""
         drawn = [slot]
-        for _ in range(self.random.randrange(tuning.MOST_LOOSE + 1)):
+        for _ in range(self.random.randrange(tuning.MOST_RELATED_RUNS + 1)):
             _, _, pattern = self.random.choice(drawn)
-            sharing = [other for other in self._sharing_an_item(dict(pattern)) if other not in drawn]
+            items = {item for item, _ in pattern}
+            sharing = [other for other in self._slots_with_any_of(items) if other not in drawn]
             if sharing:
                 drawn.append(self.random.choice(sharing))
         return drawn[1:]  # The first is the given run itself.
 
-    def _sharing_an_item(self, lanes_by_item: dict[int, int]) -> list[Slot]:
-        """Return the current runs that have one of these items. A run with two of the items is listed twice."""
-        sharing = []
-        for slot in self.current.lengths:
+    def _slots_with_any_of(self, items: set[int]) -> list[Slot]:
+        """List each current run once for each of these items that it has, so that it is likelier to be drawn."""
+        slots = []
+        for slot in self.current.run_lengths:
             _, _, pattern = slot
             for item, _ in pattern:
-                if item in lanes_by_item:
-                    sharing.append(slot)
-        return sharing
+                if item in items:
+                    slots.append(slot)
+        return slots
 
-    def _period_near(self, period: int, must_differ: bool = False) -> int:
-        """Draw an open period. This one and those next to it are the likeliest."""
+    def _draw_period_near(self, period: int, must_differ: bool = False) -> int:
+        """Draw a runnable period. This one and those next to it are the likeliest."""
         periods = list(self.model.runnable_periods)
         if must_differ:
             periods.remove(period)
@@ -259,21 +288,22 @@ class Annealer:
         weights = [1 / (1 + distance) ** 2 for distance in distances]
         return self.random.choices(periods, weights)[0]
 
-    def _previous_slots(self) -> list[Slot]:
-        """Return the previous plan's unfixed runs of these items that can still be run; none with no `change_cost`."""
+    def _restorable_slots(self) -> list[Slot]:
+        """Return the previous plan's runs that could be brought back, or none if it is free to change that plan."""
         model = self.model
         if not model.charges.plan_change_cost:
             return []
-        items = set(self.evaluator.relaxation.items.tolist())
+        annealed_items = set(self.evaluator.relaxation.items.tolist())
+        previous_slots = model.charges.fixed_or_previous_slots - set(model.charges.fixed_slots)
         slots = []
-        for period, mount, pattern in sorted(model.charges.fixed_or_previous_slots - set(model.charges.fixed_slots)):
-            has_room = period in model.runnable_periods and model.has_time_for_run[mount, period]
-            is_of_this_part = all(item in items for item, _ in pattern)
-            if has_room and is_of_this_part and model.pattern_space.allows(mount, pattern):
+        for period, mount, pattern in sorted(previous_slots):
+            has_time = period in model.runnable_periods and model.has_time_for_run[mount, period]
+            is_of_annealed_grades = all(item in annealed_items for item, _ in pattern)
+            if has_time and is_of_annealed_grades and model.pattern_space.allows(mount, pattern):
                 slots.append((period, mount, pattern))
         return slots
 
 
-def _added_up(some: RunLengths, more: RunLengths) -> RunLengths:
+def _merged(some: RunLengths, more: RunLengths) -> RunLengths:
     """Return both sets of runs together. A slot that is in both gets the sum of its lengths."""
     return {slot: some.get(slot, 0) + more.get(slot, 0) for slot in some | more}

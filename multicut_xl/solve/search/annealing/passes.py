@@ -1,6 +1,8 @@
-"""A pass anneals the whole week once, and cools over several rounds.
+"""A pass of simulated annealing cools the whole plan once, over several rounds of falling temperature.
 
-Each round anneals each part by itself, on two cores, and then takes over the results that still pay in the whole week.
+A round splits the grades into groups, and anneals each group's runs by themselves, as tasks for two cores. It then
+keeps the results that still pay in the whole plan. Work is counted in steps of about a millisecond. Charges are a run's
+costs apart from its paper, such as its set-up.
 """
 
 from __future__ import annotations
@@ -15,165 +17,210 @@ from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.patterns.catalogue import Catalogue
 from multicut_xl.solve.programs.relaxation import RelaxedSolution
 from multicut_xl.solve.search import tuning
-from multicut_xl.solve.search.annealing.evaluation import NO_FIT, Evaluator, RunSet, cheapest, typical_charge
+from multicut_xl.solve.search.annealing.candidates import CandidateFinder
+from multicut_xl.solve.search.annealing.evaluation import NO_SOLUTION, Evaluator, RunSet, cheapest, typical_run_charges
+from multicut_xl.solve.search.annealing.grade_groups import GradeGroup, GradeGroups
 from multicut_xl.solve.search.annealing.moves import Annealer
-from multicut_xl.solve.search.annealing.offers import Offers
-from multicut_xl.solve.search.annealing.parts import Part, Parts
-from multicut_xl.solve.search.annealing.scaling import scaled_lengths
-from multicut_xl.solve.search.annealing.siting import Siting, roll_change_worth
+from multicut_xl.solve.search.annealing.roll_choice import RollChooser, typical_roll_change_cost
+from multicut_xl.solve.search.annealing.slope_scaling import runs_by_slope_scaling
 from multicut_xl.solve.search.whole_runs.rebuilding import Rebuilder
 from multicut_xl.solve.team import Team
 
 
 class Task(NamedTuple):
-    """A task is to anneal one `part` of the week's `lengths`. With no `steps`, it only prunes or `restarts` it."""
+    """A task works on one group's runs among `all_runs`.
 
-    part: Part
-    lengths: RunLengths
+    With `steps`, it anneals them. With `is_restart`, it builds them anew. With neither, it drops those that do not pay.
+    """
+
+    group: GradeGroup
+    all_runs: RunLengths
     steps: float = 0.0
     temperature: float = 0.0
     seed: int = 0
-    restarts: bool = False
+    is_restart: bool = False
 
 
 class Outcome(NamedTuple):
-    """An outcome holds what a task gained, the new runs of its part, and the steps that it took."""
+    """An outcome holds what a task gained, the new runs of its group, and the steps that it took."""
 
     gain: float
-    lengths: RunLengths
-    work: float
+    group_runs: RunLengths
+    steps_used: float
 
 
-class PartWorker:
-    """This is work for a `Team`. It does one task at a time, in either process."""
+class TaskRunner:
+    """This does one task at a time. It is a class so that it can be sent to the helper process, and called there."""
 
-    def __init__(self, parts: Parts, relaxed: RelaxedSolution) -> None:
-        self.parts = parts
-        self.rebuilder = Rebuilder(parts.model, relaxed)
+    def __init__(self, groups: GradeGroups, rebuilder: Rebuilder) -> None:
+        self.groups = groups
+        self.rebuilder = rebuilder
 
     def __call__(self, task: Task) -> Outcome:
-        """Do the task, while the runs of the other parts stay as they are."""
-        parts = self.parts
-        own, others = parts.split(task.part, task.lengths)
-        evaluator = Evaluator(parts.model, parts.items(task.part), others)
-        start = evaluator.evaluate_whole(own)
-        if start is NO_FIT:
-            return Outcome(0.0, own, task.steps)
-        offers = Offers(parts.model, parts.pool(task.part), parts.remaining, np.random.default_rng(task.seed))
-        annealer = Annealer(evaluator, offers, self.rebuilder, start)
+        """Do the task, while the runs of the other groups stay as they are."""
+        groups = self.groups
+        own_runs, other_runs = groups.own_and_other_runs(task.group, task.all_runs)
+        evaluator = Evaluator(groups.model, groups.items(task.group), other_runs)
+        start = evaluator.evaluate_with_lengths(own_runs)
+        if start is NO_SOLUTION:  # They do not fit in the hours that the other runs leave.
+            # The steps count as used, so that later rounds do not get them.
+            return Outcome(gain=0.0, group_runs=own_runs, steps_used=task.steps)
+        rng = np.random.default_rng(task.seed)
+        finder = CandidateFinder(groups.model, groups.pattern_pool(task.group), groups.pieces_to_come, rng)
+        annealer = Annealer(evaluator, finder, self.rebuilder, start)
         if task.steps:
             annealer.anneal(task.steps, task.temperature)
-        elif task.restarts:
+        elif task.is_restart:
             annealer.restart()
         else:
             annealer.prune()
-        return Outcome(start.cost - annealer.current.cost, annealer.current.lengths, evaluator.work)
+        return Outcome(start.cost - annealer.current.cost, annealer.current.run_lengths, evaluator.steps_used)
 
 
-class Passes:
-    """This makes the passes, and holds the `best` runs so far.
-
-    At first those come from slope scaling, or are the `given` runs if those are cheaper.
-    """
+class PlanAnnealing:
+    """This makes the passes, and holds the `best` runs so far."""
 
     def __init__(
-        self, model: Model, relaxed: RelaxedSolution, among: Catalogue | None, given: RunLengths, team: Team
+        self,
+        model: Model,
+        relaxed: RelaxedSolution,
+        allowed_patterns: Catalogue | None,
+        given_runs: RunLengths,
+        team: Team,
     ) -> None:
-        """Split the week into parts, and find the first runs. If `among` is given, the pools come from it."""
+        """Prepare the groups and find the first runs. The `team` is the one or two processes that do the tasks."""
         self.model = model
         self.team = team
-        self.parts = Parts(model, relaxed, among)
-        self.worker = PartWorker(self.parts, relaxed)
-        # A list is a book in which each grade's items are all due together.
-        self.is_list = self.worker.rebuilder.is_list
-        self.change_worth = roll_change_worth(model, relaxed.duals)
+        self.groups = GradeGroups(model, relaxed, allowed_patterns)
+        rebuilder = Rebuilder(self.groups.model, relaxed)
+        self.task_runner = TaskRunner(self.groups, rebuilder)
+        self.is_each_grade_due_together = rebuilder.is_each_grade_due_together  # Then there is no timing to choose.
+        self.roll_change_cost = typical_roll_change_cost(model, relaxed.duals)
         self.evaluator = Evaluator(model)
         self.random = random.Random(tuning.SEED)
-        self.work = 0.0  # The steps that all the tasks so far have taken.
-        pool = self.parts.pool(self.parts.whole)
-        scaled = scaled_lengths(model, relaxed.run_lengths | given, pool, self.parts.remaining, model.has_time_for_run)
-        self.best = self._pruned(scaled)
-        if given:  # Try them as they are, and also without the shortest if they no longer fit.
-            self.best = cheapest([self.best, self.evaluator.evaluate_whole(given), self.evaluator.fitting(given)])
+        self.steps_used = 0.0  # By all the tasks so far.
+        self.best = self._first_runs(relaxed, given_runs)
 
-    def to_round(self) -> RelaxedSolution:
-        """Return the best runs in the form that rounding takes."""
-        return self.evaluator.to_round(self.best)
+    def _first_runs(self, relaxed: RelaxedSolution, given_runs: RunLengths) -> RunSet:
+        """Return the runs that slope scaling finds from the relaxation's, or the given runs if those are cheaper."""
+        groups = self.groups
+        pool = groups.pattern_pool(groups.all_grades)
+        start = relaxed.run_lengths | given_runs
+        scaled = runs_by_slope_scaling(self.model, start, pool, groups.pieces_to_come, self.model.has_time_for_run)
+        options = [self._pruned(scaled)]
+        if given_runs:  # They may no longer all fit.
+            options.append(self.evaluator.evaluate_with_lengths(given_runs))
+            options.append(self.evaluator.evaluate_longest_that_fit(given_runs))
+        return cheapest(options)
 
-    def sited_starts(self, count: int, steps: float) -> list[RunSet]:
-        """Return so many starts for a pass, the cheapest first. Each has its own sites, chosen in so many `steps`."""
-        siting = Siting(self.parts, self.best.lengths, steps, self.change_worth)
-        seeds = [self._seed() for _ in range(count)]
-        starts = [self._pruned(lengths) for lengths in self.team.map(siting, seeds)]
+    def best_for_rounding(self) -> RelaxedSolution:
+        """Return the best runs in the form that rounding to whole cuts takes."""
+        return self.evaluator.relaxed_for_rounding(self.best)
+
+    def starts_with_rolls_chosen(self, count: int, steps_each: float) -> list[RunSet]:
+        """Return starts for a pass, the cheapest first. Each has its own choice of which rolls run where and when."""
+        chooser = RollChooser(self.groups, self.best.run_lengths, steps_each, self.roll_change_cost)
+        seeds = [self._draw_seed() for _ in range(count)]
+        starts = [self._pruned(run_lengths) for run_lengths in self.team.map(chooser, seeds)]
         return sorted(starts, key=lambda start: start.cost)
 
     def rebuilt_start(self) -> RunSet:
-        """Return a start for a pass in which the beam search has built each grade's runs anew."""
-        tasks = [Task((grade,), self.best.lengths, seed=self._seed(), restarts=True) for grade in self.parts.whole]
-        return self._after_tasks(self.best, tasks)
+        """Return a start for a pass in which each grade's runs are built anew."""
+        runs = self.best.run_lengths
+        tasks = [Task((grade,), runs, seed=self._draw_seed(), is_restart=True) for grade in self.groups.all_grades]
+        return self._run_tasks(self.best, tasks)
 
     def run_pass(self, start: RunSet, steps: float) -> float:
-        """Cool once from this start, in so many steps. Return the cost of the best runs halfway through."""
-        end = self.work + steps
-        steps_to_cool = tuning.STEPS_PER_ITEM_TO_COOL * self.parts.item_count(self.parts.whole)
-        # A pass with too few steps to cool from the full temperature starts cooler.
-        hottest = tuning.TEMPERATURE * typical_charge(self.model) * min(1, steps / steps_to_cool)
-        least_steps = tuning.ROUND_STEPS_OF_A_LIST if self.is_list else tuning.LEAST_ROUND_STEPS
-        rounds = int(np.clip(steps // least_steps, tuning.FEWEST_ROUNDS, tuning.ROUNDS))
-        best_costs = []
-        current = start
-        for round_number in range(rounds):
-            best_costs.append(self.best.cost)
-            rounds_left = rounds - round_number
-            if rounds_left == 1:  # The last round starts from the cheaper runs of each grade.
-                current = cheapest([self._crossed(current, self.best), self._crossed(self.best, current)])
-            temperature = hottest * (rounds_left - 1) / (rounds - 1)
-            round_steps = max(1, (end - self.work) / rounds_left)  # A beam search may have overdrawn earlier rounds.
-            parts = self.parts.drawn(in_pairs=round_number % 2 == 1, rng=self.random)
-            tasks = [
-                Task(part, current.lengths, round_steps * share, temperature, self._seed())
-                for part, share in zip(parts, self.parts.shares_of_work(parts), strict=True)
-            ]
-            current = self._after_tasks(current, tasks)
-            self.best = cheapest([self.best, current])
-        return best_costs[rounds // 2]
+        """Cool once from this start, in so many steps, and update `best`.
 
-    def _seed(self) -> int:
+        Return the cost of `best` halfway through, by which the caller can tell whether the pass was still gaining.
+        """
+        last_step = self.steps_used + steps
+        first_temperature = self._first_temperature(steps)
+        round_count = self._round_count(steps)
+        best_cost_before_round = []
+        current = start
+        for round_index in range(round_count):
+            best_cost_before_round.append(self.best.cost)
+            rounds_left = round_count - round_index
+            if rounds_left == 1:
+                current = self._crossed_with_best(current)
+            temperature = first_temperature * (rounds_left - 1) / (round_count - 1)  # It is 0 in the last round.
+            round_steps = max(1, (last_step - self.steps_used) / rounds_left)  # Earlier rounds may have used too many.
+            current = self._run_tasks(current, self._tasks_of_round(round_index, current, round_steps, temperature))
+            self.best = cheapest([self.best, current])
+        return best_cost_before_round[round_count // 2]
+
+    def _first_temperature(self, steps: float) -> float:
+        """Return the temperature at which a pass starts. One with too few steps to cool in full starts cooler."""
+        steps_to_cool = tuning.STEPS_PER_ITEM_TO_COOL * self.groups.item_count(self.groups.all_grades)
+        return tuning.TEMPERATURE_SHARE * typical_run_charges(self.model) * min(1, steps / steps_to_cool)
+
+    def _round_count(self, steps: float) -> int:
+        """Return the rounds of a pass. Where each grade is due together, the moves are larger, and so is a round."""
+        if self.is_each_grade_due_together:
+            least_round_steps = tuning.LEAST_ROUND_STEPS_IF_DUE_TOGETHER
+        else:
+            least_round_steps = tuning.LEAST_ROUND_STEPS
+        return int(np.clip(steps // least_round_steps, tuning.FEWEST_ROUNDS, tuning.MOST_ROUNDS))
+
+    def _tasks_of_round(self, round_index: int, current: RunSet, steps: float, temperature: float) -> list[Task]:
+        """Return a task for each group of grades, with its share of the round's steps.
+
+        Every other round pairs small grades, so that they can trade machine time. Single grades are quicker to solve.
+        """
+        groups = self.groups.draw_groups(pair_small_grades=round_index % 2 == 1, rng=self.random)
+        shares = self.groups.shares_of_work(groups)
+        return [
+            Task(group, current.run_lengths, steps * share, temperature, self._draw_seed())
+            for group, share in zip(groups, shares, strict=True)
+        ]
+
+    def _draw_seed(self) -> int:
         """Return the seed for one more task."""
         return self.random.getrandbits(32)
 
-    def _pruned(self, lengths: RunLengths) -> RunSet:
+    def _pruned(self, run_lengths: RunLengths) -> RunSet:
         """Return those of these runs that fit, and that pay for their charges."""
-        fitting = self.evaluator.fitting(lengths)
-        return self._after_tasks(fitting, [Task((grade,), fitting.lengths) for grade in self.parts.whole])
+        fitting = self.evaluator.evaluate_longest_that_fit(run_lengths)
+        pruning_tasks = [Task((grade,), fitting.run_lengths) for grade in self.groups.all_grades]
+        return self._run_tasks(fitting, pruning_tasks)
 
-    def _after_tasks(self, current: RunSet, tasks: list[Task]) -> RunSet:
-        """Do the tasks, and return the `current` runs with the outcomes that still pay in the whole week.
+    def _run_tasks(self, current: RunSet, tasks: list[Task]) -> RunSet:
+        """Do the tasks, count their steps, and return the `current` runs with the outcomes that pay in the whole plan.
 
-        An outcome may raise the week's cost by its task's temperature, plus any loss that the task itself accepted.
-        Where two tasks had the same part, the better outcome is tried first, and only one is taken.
+        An outcome may raise the cost by its task's temperature, plus any loss that the task itself accepted. A plan
+        with only one group gives it to both cores as two tasks, and then at most one outcome is taken.
         """
-        outcomes = self.team.map(self.worker, tasks)
-        self.work += sum(outcome.work for outcome in outcomes)
-        # `Team.map` returns the outcomes in the order of the tasks.
+        outcomes = self.team.map(self.task_runner, tasks)
+        self.steps_used += sum(outcome.steps_used for outcome in outcomes)
         best_first = sorted(zip(outcomes, tasks, strict=True), key=lambda pair: -pair[0].gain)
-        taken_parts = set()
+        updated_groups = set()
         for outcome, task in best_first:
-            own, others = self.parts.split(task.part, current.lengths)
-            if task.part in taken_parts or outcome.lengths == own:
+            own_runs, other_runs = self.groups.own_and_other_runs(task.group, current.run_lengths)
+            if task.group in updated_groups or outcome.group_runs == own_runs:
                 continue
-            tried = self.evaluator.evaluate_whole(others | outcome.lengths, current)
+            tried = self.evaluator.evaluate_with_lengths(other_runs | outcome.group_runs, warm_start=current)
             allowed_loss = max(0, -outcome.gain) + task.temperature
             if tried.cost < current.cost + allowed_loss:
                 current = tried
-                taken_parts.add(task.part)
+                updated_groups.add(task.group)
         return current
 
-    def _crossed(self, run_set: RunSet, other: RunSet) -> RunSet:
-        """Return the set after trying the `other` set's runs for each grade in turn, and keeping those that save."""
-        for grade in self.parts.whole:
-            _, rest = self.parts.split((grade,), run_set.lengths)
-            replacements, _ = self.parts.split((grade,), other.lengths)
-            tried = self.evaluator.evaluate_whole(rest | replacements, run_set)
+    def _crossed_with_best(self, current: RunSet) -> RunSet:
+        """Return a mix of the `current` runs and the best ones, with the cheaper of the two for each grade.
+
+        The grades share the machines' time, so the result depends on which set is the base. Both are tried.
+        """
+        based_on_current = self._with_cheaper_grades(current, donor=self.best)
+        based_on_best = self._with_cheaper_grades(self.best, donor=current)
+        return cheapest([based_on_current, based_on_best])
+
+    def _with_cheaper_grades(self, run_set: RunSet, donor: RunSet) -> RunSet:
+        """Return the set after trying the donor's runs for each grade in turn, and keeping those that save."""
+        for grade in self.groups.all_grades:
+            _, other_runs = self.groups.own_and_other_runs((grade,), run_set.run_lengths)
+            donated_runs, _ = self.groups.own_and_other_runs((grade,), donor.run_lengths)
+            tried = self.evaluator.evaluate_with_lengths(other_runs | donated_runs, warm_start=run_set)
             run_set = cheapest([run_set, tried])
         return run_set

@@ -1,7 +1,12 @@
-"""The schedule says which passes of annealing are made, where each starts, and how many steps it gets."""
+"""This module decides which passes of simulated annealing are made, where each starts, and how many steps it gets.
+
+A pass cools the plan once, and a step is about a millisecond of work. The planned passes come first. Extra passes may
+follow, until too many in a row are idle, which means that they gain too little.
+"""
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -9,7 +14,7 @@ import numpy as np
 
 from multicut_xl.solve.search import tuning
 from multicut_xl.solve.search.annealing.evaluation import RunSet
-from multicut_xl.solve.search.annealing.passes import Passes
+from multicut_xl.solve.search.annealing.passes import PlanAnnealing
 from multicut_xl.solve.search.effort import Effort
 
 
@@ -20,88 +25,117 @@ class Pass(NamedTuple):
     steps: float
 
 
-class Schedule:
-    """This hands out the passes, and keeps count of those that were idle: that gained too little to be worth it."""
+def schedule_for(annealing: PlanAnnealing, effort: Effort) -> PassSchedule:
+    """Return the schedule that suits the problem: one where each grade's pieces fall due in one period, or a week's."""
+    if annealing.is_each_grade_due_together:
+        return _DueTogetherSchedule(annealing, effort)
+    return _WeekSchedule(annealing, effort)
 
-    def __init__(self, annealing: Passes, effort: Effort) -> None:
+
+class PassSchedule(ABC):
+    """This hands out the passes, makes them, and counts the idle ones."""
+
+    def __init__(self, annealing: PlanAnnealing, effort: Effort) -> None:
         self.annealing = annealing
         self.effort = effort
         self._steps_spent = 0.0
-        self._idle_in_a_row = 0
-        self._last_steps = 0.0
+        self._steps_of_last_pass = 0.0
+        self._idle_passes_in_a_row = 0
 
-    def planned(self) -> Iterator[Pass]:
+    @abstractmethod
+    def planned_passes(self) -> Iterator[Pass]:
         """Yield the passes that are always made. Each must be made before the next is asked for."""
-        if self.annealing.is_list:
-            return self._for_a_list()
-        if self.annealing.change_worth > 0 and self.effort.allows_siting:
-            return self._with_siting()
-        return iter([Pass(self.annealing.best, self.effort.planned_steps)])
 
-    def further(self) -> Iterator[Pass]:
-        """Yield more passes from the best runs, while they gain and the time limit has steps left for them."""
-        while self._idle_in_a_row < self._patience():
-            if self._steps_spent + self._last_steps > self.effort.allowed_steps:
-                return
-            yield Pass(self.annealing.best, self._last_steps)
+    @abstractmethod
+    def _was_worthwhile(self, gain: float, gain_in_second_half: float) -> bool:
+        """Return whether the pass that has just lowered the best cost by so much was worth its time."""
 
-    def make(self, one_pass: Pass) -> None:
-        """Make the pass, and note whether it was idle.
+    @abstractmethod
+    def _most_idle_passes(self) -> int:
+        """Return how many idle passes in a row end the search."""
 
-        A list is a book in which each grade is due all together. A list's first pass is sure to gain, and so are a
-        week's passes, which mostly start from runs that were hardly annealed. So only their second half is judged.
-        """
-        annealing = self.annealing
-        is_first = self._steps_spent == 0
-        cost_before = annealing.best.cost
-        cost_halfway = annealing.run_pass(one_pass.start, one_pass.steps)
-        if annealing.is_list and not is_first:
-            gain = cost_before - annealing.best.cost
+    def make_pass(self, one_pass: Pass) -> None:
+        """Make the pass, which may improve `annealing.best`, and note whether it was idle."""
+        best_cost_before = self.annealing.best.cost
+        best_cost_halfway = self.annealing.run_pass(one_pass.start, one_pass.steps)
+        best_cost = self.annealing.best.cost
+        if self._was_worthwhile(best_cost_before - best_cost, best_cost_halfway - best_cost):
+            self._idle_passes_in_a_row = 0
         else:
-            gain = cost_halfway - annealing.best.cost
-        worthwhile = tuning.WORTHWHILE_FOR_A_LIST if annealing.is_list else tuning.WORTHWHILE
-        if gain > worthwhile * abs(annealing.best.cost):
-            self._idle_in_a_row = 0
-        else:
-            self._idle_in_a_row += 1
+            self._idle_passes_in_a_row += 1
         self._steps_spent += one_pass.steps
-        self._last_steps = one_pass.steps
+        self._steps_of_last_pass = one_pass.steps
 
-    def _for_a_list(self) -> Iterator[Pass]:
-        """Yield a pass from the first runs, and then some from runs that the beam search builds anew."""
-        count = self._start_count(tuning.STEPS_PER_ITEM_OF_A_LIST)
-        steps = self.effort.planned_steps / count
-        yield Pass(self.annealing.best, steps)
-        for _ in range(count - 1):
-            yield Pass(self.annealing.rebuilt_start(), steps)
+    def allows_extra_pass(self) -> bool:
+        """Return whether passes still gain, and the time limit has steps left for another as long as the last."""
+        is_gaining = self._idle_passes_in_a_row < self._most_idle_passes()
+        return is_gaining and self._steps_spent + self._steps_of_last_pass <= self.effort.allowed_steps
 
-    def _with_siting(self) -> Iterator[Pass]:
-        """Yield a short trial from each of the cheapest sets of sites, and then a long pass from the best runs.
-
-        A large week has steps for only one pass, which starts from the cheapest set.
-        """
-        count = self._start_count(tuning.STEPS_PER_ITEM_OF_A_TRIAL)
-        site_sets = tuning.SITE_SETS_PER_TRIAL * count
-        siting_steps = tuning.SITING_SHARE * self.effort.planned_steps / site_sets
-        starts = self.annealing.sited_starts(site_sets, siting_steps)[:count]
-        steps = (1 - tuning.SITING_SHARE) * self.effort.planned_steps
-        if count == 1:
-            yield Pass(starts[0], steps)
-            return
-        for start in starts:
-            yield Pass(start, tuning.TRIALS_SHARE * steps / count)
-        yield Pass(self.annealing.best, (1 - tuning.TRIALS_SHARE) * steps)
+    def extra_pass(self) -> Pass:
+        """Return a pass from the best runs, as long as the last one."""
+        return Pass(self.annealing.best, self._steps_of_last_pass)
 
     def _start_count(self, steps_per_item: float) -> int:
         """Return how many fresh starts the planned steps pay for, if each needs so many steps for each item."""
-        affordable = self.effort.planned_steps // (steps_per_item * self.effort.items)
+        affordable = self.effort.planned_steps // (steps_per_item * self.effort.item_count)
         return int(np.clip(affordable, 1, tuning.MOST_STARTS))
 
-    def _patience(self) -> int:
-        """Return how many idle passes in a row end the search."""
-        if not self.annealing.is_list:
-            return tuning.PATIENCE
-        effort = self.effort
-        # A longer time limit waits for more idle passes. A small book counts only a share of that limit.
-        seconds = effort.settings.time_limit * min(1, effort.items / tuning.SMALL_BOOK)
-        return max(tuning.PATIENCE_WITH_A_LIST, int(seconds / tuning.SECONDS_PER_IDLE_PASS))
+
+class _DueTogetherSchedule(PassSchedule):
+    """With no timing to choose, gains are rare and small. So this makes several fresh starts, and is patient."""
+
+    def planned_passes(self) -> Iterator[Pass]:
+        """Yield a pass from the first runs, and then some from runs that are built anew."""
+        pass_count = self._start_count(tuning.STEPS_PER_ITEM_OF_A_RESTART)
+        steps = self.effort.planned_steps / pass_count
+        yield Pass(self.annealing.best, steps)
+        for _ in range(pass_count - 1):
+            yield Pass(self.annealing.rebuilt_start(), steps)
+
+    def _was_worthwhile(self, gain: float, gain_in_second_half: float) -> bool:
+        """Judge a pass by its whole gain. The first pass is sure to gain at once, so only its second half counts."""
+        is_first_pass = self._steps_spent == 0
+        judged_gain = gain_in_second_half if is_first_pass else gain
+        return judged_gain > tuning.WORTHWHILE_GAIN_SHARE_IF_DUE_TOGETHER * abs(self.annealing.best.cost)
+
+    def _most_idle_passes(self) -> int:
+        """Return more for a longer time limit, as a gain may still come. A small problem counts less of that limit."""
+        size_share = min(1, self.effort.item_count / tuning.SMALL_ITEM_COUNT)
+        seconds = self.effort.settings.time_limit * size_share
+        return max(tuning.IDLE_PASSES_IF_DUE_TOGETHER, int(seconds / tuning.SECONDS_PER_IDLE_PASS))
+
+
+class _WeekSchedule(PassSchedule):
+    """This is for pieces that fall due in several periods."""
+
+    def planned_passes(self) -> Iterator[Pass]:
+        """Yield one long pass. But where roll changes cost, and the effort allows it, choose the rolls first."""
+        if self.annealing.roll_change_cost > 0 and self.effort.allows_choosing_rolls:
+            yield from self._passes_after_choosing_rolls()
+        else:
+            yield Pass(self.annealing.best, self.effort.planned_steps)
+
+    def _passes_after_choosing_rolls(self) -> Iterator[Pass]:
+        """Make several choices of which rolls run where and when, and yield a short trial of each of the cheapest.
+
+        A long pass from the best runs follows. If the steps pay for only one trial, that trial gets them all.
+        """
+        trial_count = self._start_count(tuning.STEPS_PER_ITEM_OF_A_TRIAL)
+        choice_count = tuning.ROLL_CHOICES_PER_TRIAL * trial_count
+        steps_for_choosing = tuning.ROLL_CHOICE_SHARE * self.effort.planned_steps
+        steps_for_passes = (1 - tuning.ROLL_CHOICE_SHARE) * self.effort.planned_steps
+        cheapest_first = self.annealing.starts_with_rolls_chosen(choice_count, steps_for_choosing / choice_count)
+        if trial_count == 1:
+            yield Pass(cheapest_first[0], steps_for_passes)
+            return
+        for start in cheapest_first[:trial_count]:
+            yield Pass(start, tuning.TRIALS_SHARE * steps_for_passes / trial_count)
+        yield Pass(self.annealing.best, (1 - tuning.TRIALS_SHARE) * steps_for_passes)
+
+    def _was_worthwhile(self, gain: float, gain_in_second_half: float) -> bool:
+        """Judge a pass by its second half. It mostly starts from hardly annealed runs, so its first is sure to gain."""
+        return gain_in_second_half > tuning.WORTHWHILE_GAIN_SHARE * abs(self.annealing.best.cost)
+
+    def _most_idle_passes(self) -> int:
+        """Return the same number for any time limit."""
+        return tuning.IDLE_PASSES

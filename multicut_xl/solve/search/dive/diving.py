@@ -1,11 +1,11 @@
-"""A dive is rounding that pays for its choices: it fixes one whole run, solves the residual problem, and repeats.
+"""A dive fixes one run of whole cuts, solves a linear program for the pieces that are left, and repeats.
 
 Plain rounding loses about half a sheet in most lanes of every run. Among thousands of patterns that are nearly as good
-there is usually one whose lanes end together, just as one of its items is done.
+there is usually one whose lanes end together, just as one of its items is finished.
 
-The residual problem is the linear program for the pieces that are left. It draws its patterns from a pool of good ones.
-The pool is chosen from the list of all patterns, or by knapsack tables where they are too many to be `listed`. A mount
-is a roll on a machine, and a rent is the dual price of a limit on time or paper.
+The dive aims for targets: the pieces to date of the whole plan's relaxation. The program for the pieces that are left
+is the residual problem. It draws its patterns from a pool of good ones. The pool is chosen from the list of all
+patterns, or by knapsack tables where they are too many to list. A mount is a roll on a machine.
 """
 
 from __future__ import annotations
@@ -23,188 +23,205 @@ from multicut_xl.solve.patterns.catalogue import Catalogue
 from multicut_xl.solve.patterns.plant import PatternSpace
 from multicut_xl.solve.programs.relaxation import RelaxedSolution
 from multicut_xl.solve.search import tuning
-from multicut_xl.solve.search.dive.endings import Ending, Endings
+from multicut_xl.solve.search.dive.next_runs import CandidateRun, NextRunFinder
 from multicut_xl.solve.search.dive.residual import DiveCosts, Residual
 
-LEAST_MARGIN = 1e-6  # To miss the target by a piece costs at least this, even if the piece has no price.
+LEAST_MARGIN = 1e-6  # To miss the target by a piece costs at least this, even if the piece has no dual value.
 
 
 class Dive:
-    """This makes whole runs for one period at a time, with the relaxation's production to date as its `targets`.
+    """This makes runs of whole cuts for one period at a time. If `allowed_patterns` are given, it uses only those.
 
-    If `among` is given, only its patterns are used. `fixings` counts the work so far, in runs fixed.
+    `work_done` counts its effort. One unit is about the work of fixing one run.
     """
 
-    def __init__(self, model: Model, relaxed: RelaxedSolution, among: Catalogue | None = None) -> None:
-        """Work out the `targets`, and what a piece `over` or `under` them costs. All three are items by periods."""
+    def __init__(self, model: Model, relaxed: RelaxedSolution, allowed_patterns: Catalogue | None = None) -> None:
+        """Work out the targets, and what a piece over or under them costs. All three are items by periods."""
         self.model = model
         self.relaxed = relaxed
-        self.among = among
+        self.allowed_patterns = allowed_patterns
         self.targets = relaxed.pieces_by_period.cumsum(axis=1).round()
-        self.over, self.under = _costs_of_missing(model, relaxed, self.targets)
-        self.fixings = 0
-        self._fewest_items_unlisted = np.inf  # The fewest items left whose patterns were too many to list.
-        # Each mount draws on three limits: its paper, its machine's time, and the capacity. This numbers the second.
-        _, self._machine_limit, _ = model.limit_indices_by_mount.T
+        over, under = _costs_off_target(model, relaxed, self.targets)
+        self.cost_per_piece_over, self.cost_per_piece_under = _with_margin(over, under, relaxed.duals.per_piece)
+        self.work_done = 0
+        self._items_at_last_failed_listing = np.inf
+        # A mount draws on three limits: its roll's paper, its machine's time, and the capacity. This is, for each
+        # mount, the index of its machine's time among all the limits.
+        self._time_limit_index = model.limit_indices_by_mount[:, 1]
 
-    def missing_runs(self, runs: Sequence[Run], period: int, eagerness: float) -> list[Run]:
-        """Return the runs that this period needs, beside these `runs`, to reach its targets.
+    def missing_runs(self, runs: Sequence[Run], period: int, finish_bonus_sheets: float) -> list[Run]:
+        """Return the runs that this period needs, beside these `runs`, to reach its targets. This adds to `work_done`.
 
-        To finish an item is worth a loss of `eagerness` sheets.
+        A run that finishes an item is preferred, even if it wastes `finish_bonus_sheets` more paper than another.
         """
         model = self.model
         pieces_short = self.targets[:, period] - model.pieces_cut_to_date(runs)[:, period]
         pieces_left = pieces_short.clip(0).astype(np.int64)
         if not pieces_left.any():
             return []
-        room = Limits.of(model, runs).web_left_by_limit(period)
-        # Several mounts share a machine's entry, but numpy subtracts only once for a repeated position.
-        room[self._machine_limit] -= model.mounts.web_lost_to_setup  # The next run's set-up takes time on each machine.
-        residual = Residual(model, self._costs(period, pieces_left, eagerness), pieces_left, room)
-        # It starts with the patterns that the week's relaxation runs in this period.
-        residual.add(
-            [(mount, pattern) for run_period, mount, pattern in self.relaxed.run_lengths if run_period == period]
-        )
+        residual = self._first_residual(runs, period, pieces_left, finish_bonus_sheets)
 
         new_runs: list[Run] = []
-        pool = model.pattern_space.catalogue_of([])  # The patterns that are priced at every fixing.
+        pool = model.pattern_space.catalogue_of([])
         items_at_refresh = np.inf
         while residual.pieces_left.any():
             residual.narrow_patterns()
             items_left = np.count_nonzero(residual.pieces_left)
-            many_are_done = items_left < tuning.REFRESH_SHARE * items_at_refresh
-            if many_are_done or self._is_too_small_to_keep(pool):
-                pool = self._best_patterns(residual)
+            many_are_finished = items_left < tuning.REFRESH_SHARE * items_at_refresh
+            if many_are_finished or self._goes_stale_at_once(pool):
+                pool = self._fresh_pool(residual)
                 items_at_refresh = float(items_left)
-            pool = model.pattern_space.with_lanes_capped(pool, residual.pieces_left)
-            self.fixings += 1
-            run = self._fix_one(residual, pool)
+            pool = model.pattern_space.with_lanes_capped(pool, residual.pieces_left)  # No more lanes than pieces.
+            self.work_done += 1
+            run = self._fix_next_run(residual, pool)
             if run is None:
                 break
             new_runs.append(run)
         return new_runs
 
-    def _is_too_small_to_keep(self, pool: Catalogue) -> bool:
-        """Return whether the pool of patterns is so small that it must be chosen afresh after every run."""
-        if len(pool) < tuning.SMALL_DIVE_POOL:  # With few pieces left, every run changes which patterns still fit.
-            return True
-        # For a `cut` of items of one length, the knapsack tables are asked for only about one pattern of each item.
-        is_cut_of_one_length = self.model.is_single_length_cut_job
-        comes_from_tables = self.model.pattern_space.all_maximal_patterns is None
-        return is_cut_of_one_length and comes_from_tables
-
-    def _costs(self, period: int, pieces_left: Ints, eagerness: float) -> DiveCosts:
-        """Return this period's costs. Finishing an item earns a set-up, plus the web of `eagerness` average cuts."""
+    def _first_residual(
+        self, runs: Sequence[Run], period: int, pieces_left: Ints, finish_bonus_sheets: float
+    ) -> Residual:
+        """Return the residual problem beside these runs, with the patterns that the relaxation runs in this period."""
         model = self.model
-        prices = self.relaxed.duals
-        rents = (
-            prices.machine_time[model.mounts.machine_of, period].clip(0)
-            + prices.paper_supply[model.mounts.roll_of, period]
-        )
-        web_cost = model.web_price[:, period] + COST_NOISE + rents  # Even free paper is not to be wasted.
-        dearest_web = web_cost.max()
-        under = self.under[:, period]
-        is_too_quiet = prices.machine_time[:, period].min() < 0  # More load in this period would level the week.
-        if is_too_quiet:
-            # Levelling makes this period's paper cheap, but only up to the level: spend it as if it were not.
-            under = np.maximum(under, tuning.LEVELLED_SHORTAGE * dearest_web * model.cut_lengths)
+        web_left_by_limit = Limits.of(model, runs).web_left_by_limit(period)
+        # Keep back the time of one set-up on each machine. A machine's index is repeated for each of its mounts, and
+        # numpy then subtracts only once, as is wanted.
+        web_left_by_limit[self._time_limit_index] -= model.mounts.web_lost_to_setup
+        costs = self._costs(period, pieces_left, finish_bonus_sheets)
+        residual = Residual(model, costs, pieces_left, web_left_by_limit)
+        relaxed_slots = self.relaxed.run_lengths.keys()
+        residual.add([(mount, pattern) for run_period, mount, pattern in relaxed_slots if run_period == period])
+        return residual
+
+    def _goes_stale_at_once(self, pool: Catalogue) -> bool:
+        """Return whether the pool has so little choice that it must be chosen afresh after every run."""
+        if len(pool) < tuning.SMALL_DIVE_POOL_SIZE:  # With few pieces left, every run changes which patterns still fit.
+            return True
+        # Where all items have one length, a pool from the knapsack tables holds only each item's best pattern.
+        comes_from_tables = self.model.pattern_space.all_maximal_patterns is None
+        return self.model.is_single_length_cut_job and comes_from_tables
+
+    def _costs(self, period: int, pieces_left: Ints, finish_bonus_sheets: float) -> DiveCosts:
+        """Return this period's costs. To finish an item earns a set-up, plus the paper of the bonus sheets."""
+        model = self.model
+        duals = self.relaxed.duals
+        # Scarce time and paper have dual values, for a unit of web length. That of time is negative in a period that
+        # the planner's `balance_cost` would have busier. Such a reward is left out, as waste would earn it too.
+        time_values = duals.machine_time[model.mounts.machine_of, period]  # By mount.
+        scarcity_costs = time_values.clip(0) + duals.paper_supply[model.mounts.roll_of, period]
+        web_costs = model.web_price[:, period] + COST_NOISE + scarcity_costs  # Even free paper is not to be wasted.
+        dearest_web = web_costs.max()
+        under = self.cost_per_piece_under[:, period]
+        if duals.machine_time[:, period].min() < 0:
+            # Without that reward, a piece may seem dearer to make than to miss. So make missing it dearer still.
+            under = np.maximum(under, tuning.LEVELLED_SHORTAGE_FACTOR * dearest_web * model.cut_lengths)
         mean_cut_length = model.cut_lengths[pieces_left > 0].mean()
-        finish_reward = eagerness * dearest_web * mean_cut_length + model.mounts.setup_cost.mean()
-        return DiveCosts(period, web_cost, self.over[:, period], under, finish_reward)
+        finish_reward = finish_bonus_sheets * dearest_web * mean_cut_length + model.mounts.setup_cost.mean()
+        return DiveCosts(period, web_costs, self.cost_per_piece_over[:, period], under, finish_reward)
 
-    def _fix_one(self, residual: Residual, pool: Catalogue) -> Run | None:
-        """Try a few whole runs, and fix the one that raises the cost least: take it off the residual problem.
+    def _fix_next_run(self, residual: Residual, pool: Catalogue) -> Run | None:
+        """Take the best next run off the residual problem, and return it; None if no run is worth making, or fits.
 
-        A run's loss is first estimated from the prices, and then found by solving for what it leaves. Return the best
-        run, or None if no run is worth making, or none fits.
+        A run's loss is how much fixing it raises the optimum. A few candidates are tried, each by setting the residual
+        problem to what it leaves and solving that.
         """
-        optimum = residual.generate(pool)
-        used = residual.used_lengths()
-        residual.drop_unused(used)
-        if not used:
+        optimum = residual.solve_with_columns_from(pool)
+        used_lengths = residual.used_lengths()
+        residual.drop_unused(used_lengths)
+        if not used_lengths:
             return None
-        room = residual.room
-        least_gain_worth_a_try = tuning.WORTH_A_TRY * residual.costs.finish_reward
-        best: Ending | None = None
+        web_left_before = residual.web_left_by_limit
+        least_gain_worth_a_try = tuning.REWARD_SHARE_WORTH_A_TRY * residual.costs.finish_reward
+        best: CandidateRun | None = None
         least_loss = np.inf
-        # After the first, the endings come by rising loss, so none after a hopeless one is worth a try.
-        for ending in Endings(residual, optimum, used, pool).best():
-            if ending.loss >= least_loss - least_gain_worth_a_try:  # Even its estimate promises too little.
-                break
-            residual.set_left(ending.pieces_left, self._room_after(room, ending.run))
+        for candidate in NextRunFinder(residual, optimum).best_candidates(used_lengths, pool):
+            if candidate.estimated_loss >= least_loss - least_gain_worth_a_try:
+                break  # The later candidates' estimates are no lower.
+            residual.set_left(candidate.pieces_left, self._web_left_after(web_left_before, candidate.run))
             cost_of_the_rest = residual.program.solve()
-            loss = ending.cost + cost_of_the_rest - optimum.cost
+            loss = candidate.own_cost + cost_of_the_rest - optimum.cost
             if best is None or loss < least_loss:
-                best = ending
+                best = candidate
                 least_loss = loss
         if best is None:
             return None
-        residual.set_left(best.pieces_left, self._room_after(room, best.run))
+        residual.set_left(best.pieces_left, self._web_left_after(web_left_before, best.run))
         return best.run
 
-    def _room_after(self, room: Floats, run: Run) -> Floats:
+    def _web_left_after(self, web_left_by_limit: Floats, run: Run) -> Floats:
         """Return what is left of each limit after this run's length and one more set-up."""
         mount = self.model.mount_of(run)
-        room_left = room.copy()
-        # The mount's row of `limit_numbers` has the positions of its paper, its machine's time and the capacity.
-        room_left[self.model.limit_indices_by_mount[mount]] -= run.length
-        room_left[self._machine_limit[mount]] -= self.model.mounts.web_lost_to_setup[mount]
-        return room_left
+        web_left = web_left_by_limit.copy()
+        web_left[self.model.limit_indices_by_mount[mount]] -= run.length
+        web_left[self._time_limit_index[mount]] -= self.model.mounts.web_lost_to_setup[mount]
+        return web_left
 
-    def _best_patterns(self, residual: Residual) -> Catalogue:
-        """Solve the residual problem over every pattern, and return those of least reduced cost as the new pool."""
-        patterns = self._patterns_for(residual.pieces_left)
-        candidates = self.among if self.among else patterns.all_maximal_patterns
-        if candidates:
-            optimum = residual.generate(patterns.with_lanes_capped(candidates, residual.pieces_left))
-            lane_values = optimum.prices / self.model.cut_lengths
-        else:  # There is no list, so knapsack tables must find the candidates.
-            optimum = residual.generate(patterns)
-            lane_values = optimum.prices / self.model.cut_lengths
-            # A `cut` of one length asks for none beyond each item's best, so that the tables are filled only once.
-            count = 0 if self.model.is_single_length_cut_job else tuning.UNLISTED_DIVE_POOL
-            candidates = patterns.near_best_patterns(lane_values, count)
-            self.fixings += len(candidates) // tuning.PRICED_PER_FIXING
-        reduced_costs = optimum.web_cost[candidates.mounts] - candidates.pattern_values(lane_values)
-        return candidates.with_lowest_scores(reduced_costs, tuning.DIVE_POOL)
+    def _fresh_pool(self, residual: Residual) -> Catalogue:
+        """Solve the residual problem over all the patterns that may be used, and return those of least reduced cost."""
+        space = self._pattern_space_for(residual.pieces_left)
+        patterns = self.allowed_patterns if self.allowed_patterns else space.all_maximal_patterns
+        if patterns:
+            optimum = residual.solve_with_columns_from(space.with_lanes_capped(patterns, residual.pieces_left))
+        else:  # There is no list, so knapsack tables must find the patterns.
+            optimum = residual.solve_with_columns_from(space)
+            patterns = self._patterns_from_tables(space, optimum.lane_values)
+        reduced_costs = optimum.web_costs[patterns.mounts] - patterns.pattern_values(optimum.lane_values)
+        return patterns.with_lowest_scores(reduced_costs, tuning.DIVE_POOL_SIZE)
 
-    def _patterns_for(self, pieces_left: Ints) -> PatternSpace:
-        """Return the patterns for these pieces: all of the model's, or those of only the items that are left.
-
-        The fewer the items, the likelier their patterns can be listed. Where that is not worth trying yet, the result
-        is set to use knapsack tables at once.
-        """
-        patterns = self.model.pattern_space
-        all_are_listed = patterns.all_maximal_patterns is not None
-        items_left = np.count_nonzero(pieces_left)
-        # While most items are left, the whole list serves, and it is there already.
-        if all_are_listed and items_left >= tuning.REFRESH_SHARE * len(pieces_left):
-            return patterns
-        patterns = patterns.with_lanes_at_most(pieces_left)
-        # Listing takes long to fail, and will fail again until a good many more items are done.
-        if not all_are_listed and items_left > tuning.RELISTING_SHARE * self._fewest_items_unlisted:
-            return patterns.without_listing()
-        if patterns.all_maximal_patterns is None:  # This tries to list them, and they are too many.
-            self._fewest_items_unlisted = float(items_left)
+    def _patterns_from_tables(self, space: PatternSpace, lane_values: Floats) -> Catalogue:
+        """Return each item's best pattern at these values, and some nearly as good. This adds to `work_done`."""
+        # Where all items have one length, the pool is refreshed after every run, so there is time only for the best.
+        extra_count = 0 if self.model.is_single_length_cut_job else tuning.UNLISTED_DIVE_POOL_SIZE
+        patterns = space.near_best_patterns(lane_values, extra_count)
+        self.work_done += len(patterns) // tuning.PATTERNS_PER_UNIT_OF_WORK
         return patterns
 
+    def _pattern_space_for(self, pieces_left: Ints) -> PatternSpace:
+        """Return the patterns to choose from: all of the model's, or those of only the items that are left.
 
-def _costs_of_missing(model: Model, relaxed: RelaxedSolution, targets: Floats) -> tuple[Floats, Floats]:
-    """Return the cost of a piece more than the targets, and of a piece less. All three are items by periods.
+        The fewer the items, the likelier their patterns can be listed. A listing that fails is slow, so it is noted,
+        and none is tried again until a good many more items are finished.
+        """
+        whole_space = self.model.pattern_space
+        has_whole_list = whole_space.all_maximal_patterns is not None
+        items_left = np.count_nonzero(pieces_left)
+        if has_whole_list and items_left >= tuning.REFRESH_SHARE * self.model.item_count:  # Most are left.
+            return whole_space
+        smaller_space = whole_space.with_lanes_at_most(pieces_left)
+        if not has_whole_list and items_left > tuning.RELISTING_SHARE * self._items_at_last_failed_listing:
+            return smaller_space.without_listing()
+        has_listing_failed = smaller_space.all_maximal_patterns is None  # To read this makes the list, if it can.
+        if has_listing_failed:
+            self._items_at_last_failed_listing = float(items_left)
+        return smaller_space
 
-    The difference stays in stock from period to period, until a later period's runs make up for it.
+
+def _costs_off_target(model: Model, relaxed: RelaxedSolution, targets: Floats) -> tuple[Floats, Floats]:
+    """Return the cost of one piece over the targets, and of one piece under them. All three are items by periods.
+
+    Such a piece changes the cost of stock in its own period, and is then handed on to the next. So the periods are
+    gone through backwards, and each adds what the piece costs from the next period on.
     """
-    prices = relaxed.duals.per_piece
     cost_at_target = model.cost_curves.cost(targets)
     over = model.cost_curves.cost(targets + 1) - cost_at_target
     under = model.cost_curves.cost(targets - 1) - cost_at_target
-    for period in reversed(range(1, model.period_count)):
-        price = prices[:, period] if period in model.runnable_periods else np.inf
-        can_make_one_less = relaxed.pieces_by_period[:, period] >= 1
-        # A piece over saves making one in this period, or else stays over. A piece under is made now, or stays under.
-        over[:, period - 1] += np.where(can_make_one_less, -price, over[:, period])
-        under[:, period - 1] += np.minimum(price, under[:, period])
-    # Where the relaxation is indifferent, stay with its answer: the other periods count on it. A piece over also costs
-    # its price to make, and a piece under saves that price. With that counted, each must lose at least the margin.
-    margin = tuning.TARGET_MARGIN * prices + LEAST_MARGIN
-    return np.maximum(over, margin - prices), np.maximum(under, margin + prices)
+    for period in reversed(range(model.period_count - 1)):
+        next_period = period + 1
+        cost_to_make = relaxed.duals.per_piece[:, next_period] if next_period in model.runnable_periods else np.inf
+        # A piece over saves making one in the next period, if any is made then. Otherwise it stays over.
+        is_made_next = relaxed.pieces_by_period[:, next_period] >= 1
+        over[:, period] += np.where(is_made_next, -cost_to_make, over[:, next_period])
+        # A piece under is made in the next period, or stays under if that is cheaper.
+        under[:, period] += np.minimum(cost_to_make, under[:, next_period])
+    return over, under
+
+
+def _with_margin(over: Floats, under: Floats, cost_to_make: Floats) -> tuple[Floats, Floats]:
+    """Raise the costs of a piece over and under the target, so that to miss it always loses a small margin.
+
+    The other periods count on the targets. A piece over must also be made, so `over + cost_to_make >= margin`. A piece
+    under need not be, so `under - cost_to_make >= margin`.
+    """
+    margin = tuning.TARGET_MARGIN_SHARE * cost_to_make + LEAST_MARGIN
+    return np.maximum(over, margin - cost_to_make), np.maximum(under, margin + cost_to_make)

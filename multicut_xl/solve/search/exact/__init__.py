@@ -1,1 +1,1 @@
-"""This package finds and proves the optimum of a small book."""
+"""This package finds and proves the optimum of a small problem."""

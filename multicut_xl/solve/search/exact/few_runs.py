@@ -1,12 +1,15 @@
-"""Enumeration finds the best `cut` of a few items of one length, where set-ups are so dear that it has few runs.
+"""Enumeration solves a `cut` job (Cut orders) of a few items of one length, where dear set-ups allow only few runs.
 
-A set is one cut across all the lanes. For so many runs and so many sets in all, each way to share the sets among the
+A set is one chop across all the lanes. For a number of runs and a total of sets, each way to share the sets among the
 runs is tried. With the sets known, an item has only a few ways to get its lanes, and little paper may be wasted, so
 trying them all is quick.
+
+A mount is a roll on a machine. Widths are in ticks, which are tiny whole units, and areas are in ticks times sets.
 """
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -20,6 +23,7 @@ from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.patterns.knapsack import ceil_divide
 from multicut_xl.solve.search import tuning
 
+ONLY_PERIOD = 0  # The `cut` job has just one.
 SET_NOISE = 1e-6  # The relaxation's number of sets may be too high by this much.
 
 
@@ -30,14 +34,13 @@ class LaneWays(NamedTuple):
     waste: Floats
 
 
-def has_few_runs(model: Model) -> bool:
+def suits_few_runs(model: Model) -> bool:
     """Return whether `FewRuns` can solve this model: a few items on one roll, with set-ups and no other rule."""
     patterns = model.pattern_space
-    is_cut_of_one_length = model.is_single_length_cut_job
-    if not is_cut_of_one_length or len(patterns.grades) != 1:
+    if not model.is_single_length_cut_job or len(patterns.grades) != 1:
         return False
     (grade,) = patterns.grades
-    if len(grade.mounts) != 1 or len(grade.items) > tuning.FEW_RUNS_ITEMS:
+    if len(grade.mounts) != 1 or len(grade.items) > tuning.MOST_ENUMERATED_ITEMS:
         return False
     (mount,) = grade.mounts
     other_rules = [
@@ -45,74 +48,81 @@ def has_few_runs(model: Model) -> bool:
         model.problem.has_quantity_tolerance.any(),
         patterns.has_trim_limit,
         model.mounts.min_run_length[mount],
-        model.paper_supply_to_date[model.mounts.roll_of[mount], 0] < np.inf,  # Limited paper.
+        model.paper_supply_to_date[model.mounts.roll_of[mount], ONLY_PERIOD] < np.inf,  # Limited paper.
         len(patterns.rules_of_mount(mount).families) > 1,  # Items that may not share a run.
     ]
     return bool(model.mounts.setup_cost[mount]) and not any(other_rules)
 
 
 class FewRuns:
-    """This tries every plan of a few runs. Areas are in ticks of width times sets.
-
-    Once `plans` has ended, `proved` says that nothing is cheaper than its last plan, or than the cost to beat.
-    """
+    """This tries every plan of a few runs, for a model that passes `suits_few_runs`."""
 
     def __init__(self, model: Model) -> None:
-        """Note the figures of the model's one grade and one mount. The model must pass `has_few_runs`."""
+        """Note the figures of the model's one grade, one mount and one length of sheet."""
         (grade,) = model.pattern_space.grades
         (self.mount,) = grade.mounts
         self.model = model
         self.rules = model.pattern_space.rules_of_mount(self.mount)
-        self.usable_width = model.pattern_space.usable_ticks[self.mount]  # The width that lanes may take, in ticks.
-        self.demand = model.required_pieces.astype(np.int64)  # By item: the pieces that must be cut.
+        self.usable_width = model.pattern_space.usable_ticks[self.mount]  # The width that lanes may take.
+        self.demand = model.required_pieces.astype(np.int64)  # By item.
         areas = self.rules.lane_ticks[grade.items] * model.required_pieces[grade.items]
         self.items = grade.items[np.argsort(-areas)]  # The largest come first, since they rule out most.
-        self.set_cost = model.web_price[self.mount, 0] * model.cut_lengths[grade.items[0]]  # The paper for one set.
+        sheet_length = model.cut_lengths[grade.items[0]]
+        self.set_cost = model.web_price[self.mount, ONLY_PERIOD] * sheet_length
         self.work = 0  # About how many numbers have been handled.
-        self.proved = False
+        self.has_run_out_of_memory = False
+        self.has_proved_optimum = False
 
-    def plans(self, cost: float, least_paper_cost: float) -> Iterator[list[Run]]:
-        """Yield ever cheaper plans below this `cost`. No plan gets its paper for less than `least_paper_cost`."""
+    def ever_cheaper_plans(self, cost_to_beat: float, least_paper_cost: float) -> Iterator[list[Run]]:
+        """Yield ever cheaper plans, first of one run, then of two, and so on.
+
+        Each run costs a set-up, and so leaves less money for paper. Once that is below `least_paper_cost`, no cheaper
+        plan is left, and `has_proved_optimum` is set.
+        """
         fewest_sets = np.ceil(least_paper_cost / self.set_cost - SET_NOISE)
-        # One run more than is tried may still prove that so many runs are too dear.
-        for run_count in range(1, tuning.FEW_RUNS + 2):
-            sets = self._most_sets(cost, run_count)
-            if sets < fewest_sets:  # So many runs, or any more, leave too little money for the paper.
-                self.proved = True
+        for run_count in itertools.count(1):
+            if self._most_sets(cost_to_beat, run_count) < fewest_sets:
+                self.has_proved_optimum = True
                 return
-            if run_count > tuning.FEW_RUNS:  # So many runs might be cheaper, but are too many to try.
+            if run_count > tuning.MOST_ENUMERATED_RUNS:
                 return
-            if run_count == 1:  # A single run needs no more sets than the largest order has pieces.
-                sets = min(sets, int(self.demand.max()))
-            while sets >= fewest_sets:
-                runs = self._plan_with(run_count, sets)
-                if not runs:  # If so many sets cannot cover the orders, nor can fewer.
-                    break
+            for runs in self._ever_cheaper_plans_of(run_count, cost_to_beat, fewest_sets):
+                cost_to_beat = self.model.cost_by_curves(runs)
                 yield runs
-                cost = self.model.cost_by_curves(runs)
-                sets = self._most_sets(cost, run_count)
-            if self._is_work_spent():
+            if self._must_give_up():
                 return
 
-    def _is_work_spent(self) -> bool:
-        """Return whether the enumeration has done all the work that it may."""
-        return self.work > tuning.FEW_RUNS_WORK
+    def _ever_cheaper_plans_of(self, run_count: int, cost_to_beat: float, fewest_sets: float) -> Iterator[list[Run]]:
+        """Yield plans of `run_count` runs. Each is sought with the most sets that still beat the plan before."""
+        total_sets = self._most_sets(cost_to_beat, run_count)
+        if run_count == 1:  # A single run needs no more sets than the largest order has pieces.
+            total_sets = min(total_sets, int(self.demand.max()))
+        while total_sets >= fewest_sets:
+            runs = self._plan_with(run_count, total_sets)
+            if not runs:  # Fewer sets cannot cover the orders either.
+                return
+            yield runs
+            total_sets = self._most_sets(self.model.cost_by_curves(runs), run_count)
+
+    def _must_give_up(self) -> bool:
+        """Return whether the enumeration has used all the work or the memory that it may."""
+        return self.has_run_out_of_memory or self.work > tuning.MOST_ENUMERATION_WORK
 
     def _most_sets(self, cost: float, run_count: int) -> int:
-        """Return the most sets with which a plan of so many runs costs less than this."""
+        """Return the most sets with which a plan of `run_count` runs costs less than `cost`."""
         mounts = self.model.mounts
-        charges = run_count * mounts.setup_cost[self.mount]
+        fixed_costs = run_count * mounts.setup_cost[self.mount]
         mounted_roll = self.model.charges.starting_rolls[mounts.machine_of[self.mount]]
         if mounts.roll_of[self.mount] != mounted_roll:
-            charges += mounts.roll_change_cost[self.mount]
+            fixed_costs += mounts.roll_change_cost[self.mount]
         # A plan must beat the cost by a small share, so that rounding errors do not pass for gains.
-        money_for_paper = cost * (1 - LEAST_GAIN_SHARE) - charges
+        money_for_paper = cost * (1 - LEAST_GAIN_SHARE) - fixed_costs
         return int(money_for_paper // self.set_cost)
 
     def _plan_with(self, run_count: int, total_sets: int) -> list[Run]:
-        """Return so many runs with so many sets in all, or no runs if none were found that cover the orders."""
+        """Return `run_count` runs that cover the orders with `total_sets`, or no runs if none were found."""
         for sets in _partitions(total_sets, run_count, largest=total_sets):
-            if self._is_work_spent():
+            if self._must_give_up():
                 break
             lanes = self._lanes_for(np.array(sets))
             if lanes is not None:
@@ -127,7 +137,7 @@ class FewRuns:
             run_lanes = [
                 LaneGroup(item, count, cuts) for item, count in zip(self.items.tolist(), lane_counts, strict=True)
             ]
-            run = self.model.build_run(0, self.mount, run_lanes)
+            run = self.model.build_run(ONLY_PERIOD, self.mount, run_lanes)
             if run is not None:
                 runs.append(run)
         return runs
@@ -155,14 +165,11 @@ class FewRuns:
         most_lanes = np.minimum(ceil_divide(demand, sets), lanes_that_fit)  # By run.
 
         # Try every number of lanes in each run but the last. The last then has to make the rest.
-        option_counts = (most_lanes[:-1] + 1).tolist()
-        every_combination = np.indices(option_counts)
-        # `np.indices` has an axis for which run it is, and then one for each run's options.
-        earlier_lanes = every_combination.reshape(len(option_counts), math.prod(option_counts)).T  # Ways by runs.
+        earlier_lanes = _all_combinations_up_to(most_lanes[:-1])
         pieces_left = demand - earlier_lanes @ sets[:-1]
         last_lanes = ceil_divide(pieces_left, sets[-1]).clip(0)
         lanes = np.column_stack([earlier_lanes, last_lanes])  # Ways by runs.
-        self.work += lanes.size + tuning.WORK_OF_WAYS
+        self.work += lanes.size + tuning.WORK_TO_LIST_WAYS
 
         surplus = lanes @ sets - demand
         waste = surplus * float(width)
@@ -171,36 +178,45 @@ class FewRuns:
         return LaneWays(lanes[is_good], waste[is_good])
 
     def _fit_together(self, ways_by_item: list[LaneWays], run_count: int, spare_area: float) -> Ints | None:
-        """Choose a way for each item, such that each run keeps within its width, its slitters and its places.
+        """Choose a way for each item, such that no run has too much width, too many lanes or too many items.
 
-        Return the lanes as items by runs, or None if no choice fits or the work is spent.
+        A choice has a way for each item so far. Each choice is paired with each way of the next item, and the pairs
+        that fit are the next choices. Return one as lanes, items by runs, or None if none fits or the search gives up.
         """
-        # There are three limits for each run: first all the widths, then the lanes, and then the items.
+        # Each run has a limit on its width, its lanes and its items. The runs' widths come first, and so on.
         limits = np.repeat([self.usable_width, self.rules.max_lanes, self.rules.max_items], run_count)
-        # These have a row for each choice of ways for the items so far.
-        used = np.zeros((1, len(limits)), dtype=np.int64)
-        wasted = np.zeros(1)
-        chosen_ways = np.zeros((1, 0), dtype=np.int64)
+        used = np.zeros((1, len(limits)), dtype=np.int64)  # Choices by limits.
+        wasted = np.zeros(1)  # By choice.
+        chosen_ways = np.zeros((1, 0), dtype=np.int64)  # Choices by the items so far: the index of the item's way.
         for item, ways in zip(self.items, ways_by_item, strict=True):
-            pairs = len(used) * len(ways.lanes)
-            self.work += pairs + tuning.WORK_OF_FITTING
-            if pairs > tuning.FEW_RUNS_PAIRS:  # They would take too much memory, so give up as if the work were spent.
-                self.work = tuning.FEW_RUNS_WORK + 1
-            if self._is_work_spent():
+            pair_count = len(used) * len(ways.lanes)
+            self.work += pair_count + tuning.WORK_TO_FIT_WAYS
+            if pair_count > tuning.MOST_PAIRS_IN_MEMORY:
+                self.has_run_out_of_memory = True
+            if self._must_give_up():
                 return None
-            # The three blocks of columns are in the order of `limits`.
-            needs = np.hstack([ways.lanes * self.rules.lane_ticks[item], ways.lanes, ways.lanes > 0])  # Ways by limits.
+            widths = ways.lanes * self.rules.lane_ticks[item]
+            is_in_run = ways.lanes > 0
+            needs = np.hstack([widths, ways.lanes, is_in_run])  # Ways by limits.
             fits = wasted[:, None] + ways.waste <= spare_area  # Choices by ways.
             for column, limit in enumerate(limits):
-                fits &= used[:, [column]] <= limit - needs[:, column]
+                most_used_before = limit - needs[:, column]  # By way.
+                fits &= used[:, column, None] <= most_used_before
             choice, way = fits.nonzero()
             if not len(choice):
                 return None
             used = used[choice] + needs[way]
             wasted = wasted[choice] + ways.waste[way]
             chosen_ways = np.column_stack([chosen_ways[choice], way])
-        first_choice = chosen_ways[0]  # Every row that is left fits. It has a way's number for each item.
-        return np.array([ways.lanes[number] for ways, number in zip(ways_by_item, first_choice, strict=True)])
+        any_choice = chosen_ways[0]
+        return np.array([ways.lanes[index] for ways, index in zip(ways_by_item, any_choice, strict=True)])
+
+
+def _all_combinations_up_to(highest: Ints) -> Ints:
+    """Return every row of whole numbers from 0 up to `highest`. For (1, 1), that is (0, 0), (0, 1), (1, 0), (1, 1)."""
+    shape = (highest + 1).tolist()
+    coordinates = np.indices(shape)  # Those of every cell in an array of this shape.
+    return coordinates.reshape(len(shape), math.prod(shape)).T
 
 
 def _partitions(total: int, count: int, largest: int) -> Iterator[tuple[int, ...]]:

@@ -1,8 +1,10 @@
-"""A beam search covers the needs one whole run at a time, and keeps the partial plans that promise most.
+"""A beam search builds runs for the pieces that a plan needs after some of its runs were released (taken out).
 
-The needs are what the runs that were released from a plan made, and a lot is the part of an item's need that falls due
-in one period. An item is open while some of its need is left. A site is a mount in a period, and a mount is a roll on
-a machine. Costs here are net of what the pieces made are worth, so only their differences mean anything.
+It starts from an empty partial plan. At each level it draws many ways to add one run to the partial plans so far, and
+goes on with the few that promise the lowest cost. An item is open while some of its need is left.
+
+A mount-period is a roll on a machine in one period. The split cost is paid for each run that an item is in. A plan's
+cost here is net of what its pieces are worth, so only differences between costs mean anything.
 """
 
 from __future__ import annotations
@@ -12,13 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from multicut_xl.arrays import Floats, Ints
+from multicut_xl.arrays import Bools, Floats, Ints
 from multicut_xl.solve.model.charges import RunLengths, Slot
 from multicut_xl.solve.search import tuning
-from multicut_xl.solve.search.whole_runs.figures import MountRules, RunFigures
+from multicut_xl.solve.search.whole_runs.mount_periods import MountPeriods
 from multicut_xl.solve.search.whole_runs.needs import Needs
+from multicut_xl.solve.search.whole_runs.run_tables import MountRules, RunTables
 from multicut_xl.solve.search.whole_runs.sampling import Sampler, Samples
-from multicut_xl.solve.search.whole_runs.sites import Sites
 from multicut_xl.solve.search.whole_runs.valuation import Valuation
 
 RUN_COUNT_NOISE = 1e-9  # Lanes that fill exactly two rolls must not count as needing three.
@@ -29,10 +31,10 @@ class Level(NamedTuple):
     """These partial plans all have the same number of runs. Each is a plan of the level before, and one more run."""
 
     made: Floats  # Plans by items: the pieces of all its runs.
-    loads: Floats  # Plans by sites: the web length of all its runs, with that lost to their set-ups.
+    loads: Floats  # Plans by mount-periods: the web length of all its runs, with that lost to their set-ups.
     cost: Floats  # By plan: of all its runs.
     parent: Ints  # By plan: the row of the level before that it continues.
-    site: Ints  # By plan: of its last run.
+    mount_period: Ints  # By plan: of its last run.
     length: Floats  # By plan: of its last run.
     lanes: Floats  # Plans by items: of its last run.
 
@@ -41,47 +43,61 @@ class Level(NamedTuple):
         return Level._make(field[rows] for field in self)
 
 
-class Beam:
-    """This is one search for runs that cover the `needs` on these `sites`. `steps` counts its effort."""
+class _Outlook(NamedTuple):
+    """This is what each partial plan of a level has still to do."""
 
-    def __init__(self, rules: MountRules, needs: Needs, sites: Sites, rng: np.random.Generator) -> None:
+    is_open: Floats  # Plans by items: 1 or 0.
+    open_count: Floats  # By plan.
+    fewest_runs: Floats  # By plan: so many more runs at least.
+
+
+class _CompletePlan(NamedTuple):
+    """These runs meet all the needs, at this cost."""
+
+    cost: float
+    runs: RunLengths
+
+
+class Beam:
+    """This is one search for runs that meet the `needs`. `steps_used` counts its work, in about milliseconds."""
+
+    def __init__(self, rules: MountRules, needs: Needs, mount_periods: MountPeriods, rng: np.random.Generator) -> None:
         """Set up the valuing and the drawing of runs, and draw this search's own weights."""
         self.model = needs.model
         self.needs = needs
-        self.sites = sites
-        self.valuation = Valuation(needs, sites)
-        self.figures = RunFigures(rules, needs, sites, self.valuation, rng)
-        self.sampler = Sampler(self.figures, needs, sites, self.valuation, rng)
-        self.least_setup_cost = sites.setup_cost.min()
-        self.setup_web = self.model.mounts.web_lost_to_setup[
-            sites.mount
-        ]  # By site: what could be run during one set-up.
-        self.excess_web_cost = tuning.EXCESS_WEB_COST * sites.web_cost.max()  # For a unit of web length beyond a limit.
+        self.mount_periods = mount_periods
+        self.valuation = Valuation(needs, mount_periods)
+        self.tables = RunTables(rules, needs, mount_periods, self.valuation, rng)
+        self.sampler = Sampler(self.tables, needs, mount_periods, self.valuation, rng)
+        self.split_cost = self.model.charges.split_cost
+        self.least_setup_cost = mount_periods.setup_cost.min()
+        self.web_lost_to_setup = self.model.mounts.web_lost_to_setup[mount_periods.mount]
+        self.cost_per_excess_web = tuning.EXCESS_WEB_COST_SHARE * mount_periods.web_cost.max()  # Beyond a limit.
         # The estimate of what a plan has still to pay is rough, so each search weighs its parts differently.
-        self.open_lot_weight = rng.uniform(0, tuning.LOT_SHARE)
-        self.paper_left_weight = rng.uniform(0, tuning.PAPER_LEFT_WEIGHT)
-        # These random weights let `_keys` tell partial plans apart.
-        self.item_keys = rng.random(len(needs.items))
-        self.site_keys = rng.random(len(sites))
-        self.weeks = max(1, self.model.period_count / tuning.BEAM_PERIODS)  # A longer horizon makes each step slower.
-        self.steps = tuning.BEAM_START_STEPS * self.weeks**2
+        self.open_period_weight = rng.uniform(0, tuning.MOST_OPEN_PERIOD_WEIGHT)
+        self.uncut_paper_weight = rng.uniform(0, tuning.MOST_UNCUT_PAPER_WEIGHT)
+        # These random weights give each partial plan a hash, by which duplicates are found.
+        self.item_hash_weights = rng.random(len(needs.items))
+        self.mount_period_hash_weights = rng.random(len(mount_periods))
+        self.horizon_slowness = max(1, self.model.period_count / tuning.BEAM_PERIODS)
+        # This is the work just done. The valuation costs each period at a point for each period, hence the square.
+        self.steps_used = tuning.BEAM_START_STEPS * self.horizon_slowness**2
 
-    def cost_of(self, released: Mapping[Slot, float]) -> float:
+    def cost_of_released(self, released: Mapping[Slot, float]) -> float:
         """Return the cost of the released runs, worked out as that of new runs is, so that the two can be compared."""
-        sites = self.sites
-        periods_and_mounts = zip(sites.period.tolist(), sites.mount.tolist(), strict=True)
-        site_numbers = {site: number for number, site in enumerate(periods_and_mounts)}
-        vacated_sites = sorted({(period, mount) for period, mount, _ in released})
-        cost = sum(sites.roll_change_cost[site_numbers[site]] for site in vacated_sites)
+        mount_periods = self.mount_periods
+        periods_and_mounts = zip(mount_periods.period.tolist(), mount_periods.mount.tolist(), strict=True)
+        index_of = {period_and_mount: index for index, period_and_mount in enumerate(periods_and_mounts)}
+        vacated = sorted({(period, mount) for period, mount, _ in released})
+        cost = sum(mount_periods.roll_change_cost[index_of[period, mount]] for period, mount in vacated)
         for (period, mount, pattern), length in sorted(released.items()):
-            site = site_numbers[period, mount]
-            cost += (
-                sites.web_cost[site] * length + sites.setup_cost[site] + self.model.charges.split_cost * len(pattern)
-            )
+            index = index_of[period, mount]
+            paper_cost = mount_periods.web_cost[index] * length
+            cost += paper_cost + mount_periods.setup_cost[index] + self.split_cost * len(pattern)
         return float(cost + self._cost_of_released_pieces(released))
 
     def _cost_of_released_pieces(self, released: Mapping[Slot, float]) -> float:
-        """Return the cost of the stock that these runs make, less the worth of their pieces.
+        """Return the cost of holding the pieces that these runs make, less what those pieces are worth.
 
         The runs are gone through by period. Each lane stops when more of its item would be of no use.
         """
@@ -95,6 +111,7 @@ class Beam:
                     continue
                 column = column_of_item[item]
                 before = made[column]
+                # The length may end within a cut. The needs were rounded up to whole pieces, so this is too.
                 if_never_stopped = before + np.ceil(lanes * length / needs.cut_lengths[column])
                 useful = min(if_never_stopped, self.valuation.most_useful[period, column])
                 made[column] = max(before, useful)
@@ -102,150 +119,168 @@ class Beam:
         periods, columns, befores, afters = np.array(lane_records).T
         return self.valuation.cost_of_making(periods.astype(int), columns.astype(int), befores, afters).sum()
 
-    def plans(self, cost_limit: float, sample_count: int, most_runs: int) -> list[RunLengths]:
-        """Return a few complete plans that cost less than the limit, cheapest first.
-
-        Each level draws `sample_count` ways to add a run. It notes the plans that this completes, and goes on with the
-        most promising of the others.
-        """
+    def plans(self, cost_limit: float, samples_per_level: int, most_runs: int) -> list[RunLengths]:
+        """Return the best few complete plans of each level that cost less than the limit, cheapest first."""
+        beam_width = samples_per_level // tuning.SAMPLES_PER_PLAN
         levels = [self._empty_plan()]
-        found: list[tuple[float, RunLengths]] = []
+        complete_plans: list[_CompletePlan] = []
         for _ in range(most_runs):
-            children = self._children(levels[-1], sample_count)
-            is_open = (children.made < self.needs.total).astype(float)  # Plans by items: 1 or 0.
-            open_count = is_open.sum(axis=1)
-            fewest_runs = self._fewest_runs_to_come(is_open, open_count)
-            least_cost = (
-                children.cost + self.least_setup_cost * fewest_runs + self.model.charges.split_cost * open_count
-            )
-            is_hopeful = least_cost < cost_limit
+            children = self._draw_children(levels[-1], samples_per_level)
+            outlook = self._outlook(children)
+            may_beat_limit = self._least_final_cost(children, outlook) < cost_limit
+            is_complete = outlook.open_count == 0
 
-            complete = np.flatnonzero(is_hopeful & (open_count == 0))
-            costs = children.cost[complete]
-            best_complete = complete[_best_distinct(costs, keys=costs, count=tuning.BEAM_PLANS)]  # Rows of `children`.
-            for row in best_complete:
-                found.append((children.cost[row], self._runs_of([*levels, children], row)))
+            for plan in self._cheapest_plans([*levels, children], may_beat_limit & is_complete):
+                complete_plans.append(plan)
                 # From now on, only plans that are at worst a little dearer than this one are of interest.
-                cost_limit = min(cost_limit, children.cost[row] + tuning.RUNNER_UP * self.least_setup_cost)
+                cost_limit = min(cost_limit, plan.cost + tuning.RUNNER_UP_SETUP_SHARE * self.least_setup_cost)
 
-            incomplete = np.flatnonzero(is_hopeful & (open_count > 0))
-            candidates = children.take(incomplete)
-            scores = candidates.cost + self._still_to_pay(candidates, is_open[incomplete], fewest_runs[incomplete])
-            beam_width = sample_count // tuning.SAMPLES_PER_PLAN
-            best = _best_distinct(scores, self._keys(candidates), beam_width)  # Rows of `candidates`.
-            levels.append(candidates.take(best))
-            if not len(best):
+            survivors = self._most_promising(children, outlook, may_beat_limit & ~is_complete, beam_width)
+            levels.append(survivors)
+            if not len(survivors.cost):
                 break
-        # Count the work. `places_weighed` is how often an item was considered for a place in a run's pattern.
-        self.steps += tuning.BEAM_LEVEL_STEPS * len(levels) + self.sampler.places_weighed / tuning.PLACES_PER_STEP
-        found.sort(key=lambda cost_and_plan: cost_and_plan[0])
-        return [plan for _, plan in found]
+        self._count_work_of_levels(len(levels))
+        return [plan.runs for plan in sorted(complete_plans, key=lambda plan: plan.cost)]
 
     def _empty_plan(self) -> Level:
         """Return the first level: one plan with no runs. Its parent and its last run are never read."""
         return Level(
             made=np.zeros((1, len(self.needs.items))),
-            loads=np.zeros((1, len(self.sites))),
+            loads=np.zeros((1, len(self.mount_periods))),
             cost=np.zeros(1),
             parent=np.zeros(1, dtype=int),
-            site=np.zeros(1, dtype=int),
+            mount_period=np.zeros(1, dtype=int),
             length=np.zeros(1),
             lanes=np.zeros((1, len(self.needs.items))),
         )
 
-    def _children(self, level: Level, most_children: int) -> Level:
+    def _draw_children(self, level: Level, most_children: int) -> Level:
         """Return plans that each add one random run to a plan of this level. An invalid one has an infinite cost."""
-        sites = self.sites
+        mount_periods = self.mount_periods
         plan_count, item_count = level.made.shape
         child_count = min(most_children, tuning.SAMPLES_PER_ITEM * plan_count * item_count)
         parents = np.arange(child_count) % plan_count  # The plans take turns.
-        room = sites.room(level.loads)  # Plans by sites.
-        roll_change_cost = np.where(level.loads > 0, 0, sites.roll_change_cost)  # Only a site's first run pays it.
-        runs = self.sampler.draw(parents, level.made, room, roll_change_cost)
-        self.steps += runs.made.size * self.weeks * tuning.PLACES_PER_SAMPLE / tuning.PLACES_PER_STEP
+        # These are plans by mount-periods. Only the first run on one pays for its roll change.
+        web_left = mount_periods.web_left_after(level.loads)
+        roll_change_cost = np.where(level.loads > 0, 0, mount_periods.roll_change_cost)
+        runs = self.sampler.draw(parents, level.made, web_left, roll_change_cost)
+        self._count_work_of_drawing(child_count, item_count)
 
-        load = runs.length + self.setup_web[runs.site]
-        excess_web = (load - room[parents, runs.site]).clip(0)
-        cost = level.cost[parents] + sites.web_cost[runs.site] * runs.length
-        cost += sites.setup_cost[runs.site]
-        cost += roll_change_cost[parents, runs.site]
-        cost += self.excess_web_cost * excess_web
-        cost += self._cost_of_lanes(runs, level.made[parents])
+        load = runs.length + self.web_lost_to_setup[runs.mount_period]
+        excess_web = (load - web_left[parents, runs.mount_period]).clip(0)
+        cost = level.cost[parents] + mount_periods.web_cost[runs.mount_period] * runs.length
+        cost += mount_periods.setup_cost[runs.mount_period]
+        cost += roll_change_cost[parents, runs.mount_period]
+        cost += self.cost_per_excess_web * excess_web
+        cost += self._cost_of_lanes(runs, made_before=level.made[parents])
         cost[~runs.is_valid] = np.inf
         loads = level.loads[parents]
-        loads[np.arange(child_count), runs.site] += load
-        return Level(runs.made, loads, cost, parents, runs.site, runs.length, runs.lanes)
+        loads[np.arange(child_count), runs.mount_period] += load
+        return Level(runs.made_after, loads, cost, parents, runs.mount_period, runs.length, runs.lanes)
 
     def _cost_of_lanes(self, runs: Samples, made_before: Floats) -> Floats:
-        """Return each run's splits and stock, less the worth of its pieces. `made_before` is runs by items."""
+        """Return, for each run, its split costs and the cost of holding its pieces, less what those are worth.
+
+        `made_before` is runs by items: the pieces that the plan had without the run.
+        """
         # These have an entry for each item of each run.
         run, item = runs.lanes.nonzero()
-        period = self.sites.period[runs.site[run]]
-        costs = self.valuation.cost_of_making(period, item, made_before[run, item], runs.made[run, item])
-        cost_by_run = np.bincount(run, weights=costs + self.model.charges.split_cost, minlength=len(made_before))
+        period = self.mount_periods.period[runs.mount_period[run]]
+        costs = self.valuation.cost_of_making(period, item, made_before[run, item], runs.made_after[run, item])
+        cost_by_run = np.bincount(run, weights=costs + self.split_cost, minlength=len(made_before))
         return cost_by_run.astype(float)
 
-    def _fewest_runs_to_come(self, is_open: Floats, open_count: Floats) -> Floats:
-        """Return how many more runs each plan needs at least: a run holds only so many items, and so much width."""
-        by_places = open_count / self.model.pattern_space.max_items
-        by_width = is_open @ self.figures.least_lane_share
-        return np.ceil(np.maximum(by_places, by_width) - RUN_COUNT_NOISE)
+    def _outlook(self, level: Level) -> _Outlook:
+        """Return each plan's open items, and the fewest runs that could hold one lane of each of them."""
+        is_open = (level.made < self.needs.total).astype(float)
+        open_count = is_open.sum(axis=1)
+        runs_for_the_items = open_count / self.model.pattern_space.max_items
+        runs_for_the_width = is_open @ self.tables.lane_share_of_widest_roll
+        fewest_runs = np.ceil(np.maximum(runs_for_the_items, runs_for_the_width) - RUN_COUNT_NOISE)
+        return _Outlook(is_open, open_count, fewest_runs)
 
-    def _keys(self, level: Level) -> Floats:
-        """Return a number for each plan, which two plans share if they make the same pieces and use the same sites.
+    def _least_final_cost(self, level: Level, outlook: _Outlook) -> Floats:
+        """Return each plan's cost, plus a set-up for each run that must follow and a split cost for each open item."""
+        return level.cost + self.least_setup_cost * outlook.fewest_runs + self.split_cost * outlook.open_count
+
+    def _cheapest_plans(self, levels: list[Level], is_eligible: Bools) -> list[_CompletePlan]:
+        """Return the few cheapest of the last level's eligible plans. Two of equal cost count as the same plan."""
+        rows = np.flatnonzero(is_eligible)
+        costs = levels[-1].cost
+        cheapest_rows = rows[_best_distinct(costs[rows], keys=costs[rows], count=tuning.BEAM_PLAN_COUNT)]
+        return [_CompletePlan(costs[row], self._runs_of(levels, row)) for row in cheapest_rows]
+
+    def _most_promising(self, level: Level, outlook: _Outlook, is_eligible: Bools, count: int) -> Level:
+        """Return the `count` different eligible plans whose cost so far, plus an estimate of the rest, is least."""
+        rows = np.flatnonzero(is_eligible)
+        eligible = level.take(rows)
+        scores = eligible.cost + self._cost_to_come(eligible, outlook.is_open[rows], outlook.fewest_runs[rows])
+        return eligible.take(_best_distinct(scores, self._hashes(eligible), count))
+
+    def _hashes(self, level: Level) -> Floats:
+        """Return a number for each plan, which two plans share if they have the same pieces and mount-periods.
 
         It is a sum with random weights, so other plans all but never share it.
         """
-        is_site_used = level.loads > 0
-        return level.made @ self.item_keys + is_site_used @ self.site_keys
+        is_used = level.loads > 0
+        return level.made @ self.item_hash_weights + is_used @ self.mount_period_hash_weights
 
-    def _still_to_pay(self, level: Level, is_open: Floats, fewest_runs: Floats) -> Floats:
-        """Estimate what the rest of each plan will cost, beyond the paper in its pieces, which its cost has already.
+    def _cost_to_come(self, level: Level, is_open: Floats, fewest_runs: Floats) -> Floats:
+        """Estimate what each plan has still to pay for set-ups and splits. `is_open` is plans by items.
 
-        Each open item must be in another run, and so may each of its open lots. `is_open` is plans by items.
+        The paper of the missing pieces is left out, as a plan's cost has been credited for the pieces that it made.
         """
         needs = self.needs
-        # By item: its share of one more run's set-up, and a split.
-        cost_of_another_run = self.figures.finish_worth + self.model.charges.split_cost
-        cost = is_open @ cost_of_another_run + tuning.LEAST_RUNS_SHARE * self.least_setup_cost * fewest_runs
-        # Paper that is left counts as a little dearer, so that long runs come first.
-        paper_left = (needs.total - level.made).clip(0) @ self.valuation.piece_price
-        cost += self.paper_left_weight * paper_left
-        if self.model.period_count > 1:
-            # `to_date` is periods by items, and `made` is plans by items.
+        # By item: an open item must be in another run, and there pays its share of the set-up, and a split cost.
+        cost_of_another_run = self.tables.setup_cost_share + self.split_cost
+        # Those shares suppose full runs. So a little more is added for each run that must follow, full or not.
+        cost = is_open @ cost_of_another_run + tuning.EXTRA_SETUP_SHARE * self.least_setup_cost * fewest_runs
+        # Paper that is still to be cut counts as a little dearer, so that long runs come first.
+        uncut_paper_cost = (needs.total - level.made).clip(0) @ self.valuation.piece_cost
+        cost += self.uncut_paper_weight * uncut_paper_cost
+        if self.model.period_count > 1:  # An item may need a run for each period in which it is still short.
             short_to_date = (needs.to_date - level.made[:, None, :]).clip(0)  # Plans by periods by items.
-            is_open_lot = (short_to_date > 0) & (needs.lots > 0)
-            cost += self.open_lot_weight * (is_open_lot.sum(axis=1) @ cost_of_another_run)
-            cost += self.excess_web_cost * self._web_lacking(level, short_to_date)
+            is_period_open = (short_to_date > 0) & (needs.due_in_period > 0)
+            cost += self.open_period_weight * (is_period_open.sum(axis=1) @ cost_of_another_run)
+            cost += self.cost_per_excess_web * self._web_lacking(level, short_to_date)
         return cost
 
     def _web_lacking(self, level: Level, short_to_date: Floats) -> Floats:
         """Return the most web length that each plan will lack in any period, for the pieces that are due by then.
 
-        Hours or paper that went to later needs are no longer there for earlier ones. `short_to_date` is the pieces, as
-        plans by periods by items.
+        `short_to_date` is those pieces, as plans by periods by items.
         """
-        web_per_piece = self.needs.cut_lengths * self.figures.least_lane_share
+        web_per_piece = self.needs.cut_lengths * self.tables.lane_share_of_widest_roll
         web_needed = short_to_date @ web_per_piece  # Plans by periods.
+        # No run is later than its plan's first unmet need. So all of them count against any period that is short.
         web_used = level.loads.sum(axis=1)[:, None]
-        beyond_limits = web_used + web_needed - self.sites.web_to_date
+        beyond_limits = web_used + web_needed - self.mount_periods.web_available_to_date
         lacking = np.minimum(beyond_limits, web_needed)  # A plan cannot lack more than it still needs.
         return lacking.max(axis=1).clip(0)
 
     def _runs_of(self, levels: list[Level], row: int) -> RunLengths:
         """Return the runs of the plan in this row of the last level, by going back from parent to parent."""
-        lengths: RunLengths = {}
+        run_lengths: RunLengths = {}
         for level in reversed(levels[1:]):  # The first level has no run.
             columns = np.flatnonzero(level.lanes[row])
             items = self.needs.items[columns].tolist()
             lanes = level.lanes[row, columns].astype(int).tolist()
             # `needs.items` ascends, so the pattern is sorted by item, as every pattern must be.
             pattern = tuple(zip(items, lanes, strict=True))
-            site = level.site[row]
-            slot = int(self.sites.period[site]), int(self.sites.mount[site]), pattern
-            lengths[slot] = lengths.get(slot, 0.0) + float(level.length[row])
+            index = level.mount_period[row]
+            slot = int(self.mount_periods.period[index]), int(self.mount_periods.mount[index]), pattern
+            run_lengths[slot] = run_lengths.get(slot, 0.0) + float(level.length[row])
             row = level.parent[row]
-        return lengths
+        return run_lengths
+
+    def _count_work_of_drawing(self, run_count: int, item_count: int) -> None:
+        """Add the work of drawing and costing these runs, which is in proportion to their arrays' cells."""
+        cells = run_count * item_count * self.horizon_slowness * tuning.CELLS_PER_SAMPLED_ITEM
+        self.steps_used += cells / tuning.CELLS_PER_STEP
+
+    def _count_work_of_levels(self, level_count: int) -> None:
+        """Add the fixed work of each level, and that of filling all the drawn runs with items."""
+        self.steps_used += tuning.BEAM_LEVEL_STEPS * level_count + self.sampler.cells_valued / tuning.CELLS_PER_STEP
 
 
 def _best_distinct(scores: Floats, keys: Floats, count: int) -> Ints:

@@ -1,10 +1,10 @@
-"""This module draws many random whole runs at once. Each continues one of the beam's partial plans, its parent.
+"""This module draws many random runs at once. Each continues one of a beam search's partial plans, its parent.
 
-A run gets a leading item, a site, and a length at which that leader ends. The rest of its width is filled greedily.
-A site is a roll on a machine in a period, and its room is the web length that is left for it. An item's deadline is
-the first period whose need a plan has not met. Arrays are by run, or runs by the needed items, unless they say more.
+A run gets a leading item, a mount-period (a roll on a machine in one period), and a length at which the leader reaches
+a total worth stopping at. The rest of its width is filled greedily. An item's deadline is the first period whose need a
+plan has not met. Arrays are by run, or runs by the needed items, unless they say more.
 
-To draw one of several choices, each choice's liking is multiplied by a random number, and the highest product wins.
+To draw one of several choices, each choice's weight is multiplied by a random number, and the highest product wins.
 """
 
 from __future__ import annotations
@@ -15,71 +15,69 @@ import numpy as np
 
 from multicut_xl.arrays import Bools, Floats, Ints
 from multicut_xl.solve.search import tuning
-from multicut_xl.solve.search.whole_runs.figures import NO_FAMILY, RunFigures
 from multicut_xl.solve.search.whole_runs.filling import BegunRuns, Filling
+from multicut_xl.solve.search.whole_runs.mount_periods import MountPeriods
 from multicut_xl.solve.search.whole_runs.needs import QUANTITY_NOISE, Needs
-from multicut_xl.solve.search.whole_runs.sites import Sites
+from multicut_xl.solve.search.whole_runs.run_tables import RunTables
 from multicut_xl.solve.search.whole_runs.valuation import Valuation
 
 
 class Samples(NamedTuple):
-    """These are drawn runs. `made` is what a run and its parent make of each item together."""
+    """These are drawn runs. `made_after` is what a run and its parent make of each item together."""
 
-    site: Ints
+    mount_period: Ints
     length: Floats
     lanes: Floats
-    made: Floats
+    made_after: Floats
     is_valid: Bools  # False for a run that breaks a rule, comes too late, or makes nothing of its leader.
 
 
 class Sampler:
-    """This draws runs for these needs and sites. `places_weighed` measures the work of filling them."""
+    """This draws runs for these needs and mount-periods. `cells_valued` measures the work of filling them."""
 
     def __init__(
-        self, figures: RunFigures, needs: Needs, sites: Sites, valuation: Valuation, rng: np.random.Generator
+        self,
+        tables: RunTables,
+        needs: Needs,
+        mount_periods: MountPeriods,
+        valuation: Valuation,
+        rng: np.random.Generator,
     ) -> None:
-        self.figures = figures
+        self.tables = tables
         self.needs = needs
-        self.sites = sites
+        self.mount_periods = mount_periods
         self.valuation = valuation
         self.rng = rng
-        self.min_run = needs.model.mounts.min_run_length[sites.mount]  # By site.
-        self.places_weighed = 0
+        self.min_run_length = needs.model.mounts.min_run_length[mount_periods.mount]  # By mount-period.
+        self.cells_valued = 0
 
-    def draw(self, parents: Ints, made: Floats, room: Floats, roll_change_cost: Floats) -> Samples:
+    def draw(self, parents: Ints, made: Floats, web_left: Floats, roll_change_cost: Floats) -> Samples:
         """Draw a run for each of the `parents`, which are row numbers of the other three arrays.
 
-        `made` is partial plans by items. `room` and `roll_change_cost` are partial plans by sites.
+        `made` is partial plans by items. `web_left` and `roll_change_cost` are partial plans by mount-periods.
         """
-        needs = self.needs
-        # Needs to date never fall, so the count of those that are met is the number of the first that is not.
-        deadlines = (made[:, None, :] >= needs.to_date).sum(axis=1)  # Plans by items.
+        deadlines = self._deadlines(made)  # Plans by items.
         first_deadline = deadlines.min(axis=1)  # By plan.
-        made_before = made[parents]
-        each_run = np.arange(len(parents))
-
         leader = self._draw_leaders(parents, made, periods_to_spare=deadlines - first_deadline[:, None])
-        site = self._draw_sites(parents, leader, first_deadline, room, roll_change_cost)
-        period = self.sites.period[site]
-        leader_made_before = made_before[each_run, leader]
-        leader_pieces = self._draw_ends(leader, deadlines[parents, leader], period) - leader_made_before
-        leader_lanes = self._draw_leader_lanes(site, leader, leader_pieces)
-        length = np.ceil(leader_pieces / leader_lanes) * needs.cut_lengths[leader]
-        length = _within_room(length, room[parents, site], self.min_run[site])
+        mount_period = self._draw_mount_periods(parents, leader, first_deadline, web_left, roll_change_cost)
+        made_before = made[parents]
+        begun = self._begin_runs(
+            mount_period, leader, deadlines[parents, leader], made_before, web_left[parents, mount_period]
+        )
 
-        cuts = np.floor(length[:, None] / needs.cut_lengths + QUANTITY_NOISE)
-        useful_pieces = (self.valuation.most_useful[period] - made_before).clip(0)
-        pieces_to_finish = (needs.total - made_before).clip(0)
-        begun = BegunRuns(site, leader, leader_lanes, length, cuts, useful_pieces, pieces_to_finish)
-        filling = Filling(self.figures, begun, self.rng)
+        filling = Filling(self.tables, begun, self.rng)
         lanes = filling.fill()
-        self.places_weighed += filling.places_weighed
+        self.cells_valued += filling.cells_valued
 
-        made_after = made_before + np.minimum(lanes * cuts, useful_pieces)
-        is_in_time = period <= first_deadline[parents]
-        makes_leader = made_after[each_run, leader] > leader_made_before
-        is_valid = is_in_time & makes_leader & self._fits_machine(site, leader, lanes)
-        return Samples(site, length, lanes, made_after, is_valid)
+        pieces = np.minimum(lanes * begun.cuts, begun.useful_pieces)
+        is_valid = self._is_valid(begun, lanes, pieces, latest_period=first_deadline[parents])
+        return Samples(mount_period, begun.length, lanes, made_before + pieces, is_valid)
+
+    def _deadlines(self, made: Floats) -> Ints:
+        """Return each item's deadline in each plan. Both arrays are plans by items."""
+        is_met = made[:, None, :] >= self.needs.to_date  # Plans by periods by items.
+        # Needs to date never fall, so the count of those that are met is the index of the first that is not.
+        return is_met.sum(axis=1)
 
     def _draw_leaders(self, parents: Ints, made: Floats, periods_to_spare: Ints) -> Ints:
         """Draw each run's leader. An item is likelier if much of its area is left, and its deadline is near.
@@ -87,67 +85,83 @@ class Sampler:
         `made` and `periods_to_spare` are partial plans by items.
         """
         pieces_left = (self.needs.total - made).clip(0)
-        area_left = pieces_left * self.needs.cut_lengths * self.figures.least_lane_share
-        area_power = self.rng.uniform(*tuning.LARGE_LEADER_BIAS)
-        liking = area_left**area_power / (1 + periods_to_spare)
+        area_left = pieces_left * self.needs.cut_lengths * self.tables.lane_share_of_widest_roll
+        # How much the large items are favoured varies from call to call, as no one strength suits every problem.
+        exponent = self.rng.uniform(*tuning.AREA_EXPONENT_RANGE)
+        weights = area_left**exponent / (1 + periods_to_spare)
         draws = self.rng.random((len(parents), len(self.needs.items)), np.float32)
-        return (draws * liking[parents]).argmax(axis=1)
+        return (draws * weights[parents]).argmax(axis=1)
 
-    def _draw_sites(
-        self, parents: Ints, leader: Ints, first_deadline: Ints, room: Floats, roll_change_cost: Floats
+    def _draw_mount_periods(
+        self, parents: Ints, leader: Ints, first_deadline: Ints, web_left: Floats, roll_change_cost: Floats
     ) -> Ints:
-        """Draw for each run a site that can cut its leader, and is no later than its parent's `first_deadline`.
+        """Draw for each run a mount-period that can cut its leader, and is no later than its parent's first deadline.
 
-        A site is less likely if it is early, full, or needs a roll change. If none will do, the run gets site 0.
+        One that is early, full, or needs a roll change is less likely. If none will do, the run gets number 0.
         """
-        if len(self.sites) == 1:
+        if len(self.mount_periods) == 1:
             return np.zeros(len(parents), dtype=int)
-        periods_early = first_deadline[:, None] - self.sites.period  # Plans by sites.
-        liking_if_in_time = 1 / (1 + tuning.EARLY_DISLIKE * periods_early.clip(0))
-        liking = np.where(periods_early >= 0, liking_if_in_time, 0)
-        liking[roll_change_cost > 0] *= tuning.POOR_SITE_LIKING
-        liking[room <= self.min_run] *= tuning.POOR_SITE_LIKING
-        can_cut = (self.figures.family != NO_FAMILY).T  # Items by sites.
-        draws = self.rng.random((len(parents), len(self.sites)))
-        return (draws * liking[parents] * can_cut[leader]).argmax(axis=1)
+        periods_early = first_deadline[:, None] - self.mount_periods.period  # Plans by mount-periods.
+        weights_if_in_time = 1 / (1 + tuning.PENALTY_PER_PERIOD_EARLY * periods_early.clip(0))
+        weights = np.where(periods_early >= 0, weights_if_in_time, 0)
+        weights[roll_change_cost > 0] *= tuning.POOR_MOUNT_PERIOD_WEIGHT
+        weights[web_left <= self.min_run_length] *= tuning.POOR_MOUNT_PERIOD_WEIGHT
+        can_cut_leader = self.tables.can_cut.T[leader]  # Runs by mount-periods.
+        draws = self.rng.random((len(parents), len(self.mount_periods)))
+        return (draws * weights[parents] * can_cut_leader).argmax(axis=1)
 
-    def _draw_ends(self, leader: Ints, deadline: Ints, period: Ints) -> Floats:
-        """Draw the quantity at which each run's leader ends: one of its `Valuation.ends`, from its `deadline` on.
+    def _begin_runs(
+        self, mount_period: Ints, leader: Ints, leader_deadline: Ints, made_before: Floats, web_left: Floats
+    ) -> BegunRuns:
+        """Draw each leader's pieces and lanes, which set the run's length, and work out what each item could get."""
+        needs = self.needs
+        period = self.mount_periods.period[mount_period]
+        leader_made_before = made_before[np.arange(len(leader)), leader]
+        leader_pieces = self._draw_target_totals(leader, leader_deadline, period) - leader_made_before
+        leader_lanes = self._draw_leader_lanes(mount_period, leader, leader_pieces)
+        length = np.ceil(leader_pieces / leader_lanes) * needs.cut_lengths[leader]
+        length = _within_limits(length, web_left, self.min_run_length[mount_period])
 
-        The quantity is no more than is useful in the run's `period`, but at least meets the need at the deadline.
-        """
-        ends = self.valuation.ends
-        # `ends` starts with a row for each period, so a deadline is also a row number. Its last rows suit any deadline.
-        drawn_end = ends[self.rng.integers(deadline, len(ends)), leader]
-        useful_end = np.minimum(drawn_end, self.valuation.most_useful[period, leader])
-        return np.maximum(useful_end, self.needs.to_date[deadline, leader])
+        cuts = np.floor(length[:, None] / needs.cut_lengths + QUANTITY_NOISE)
+        useful_pieces = (self.valuation.most_useful[period] - made_before).clip(0)
+        pieces_to_finish = (needs.total - made_before).clip(0)
+        return BegunRuns(mount_period, leader, leader_lanes, length, cuts, useful_pieces, pieces_to_finish)
 
-    def _draw_leader_lanes(self, site: Ints, leader: Ints, pieces: Floats) -> Floats:
+    def _draw_target_totals(self, leader: Ints, deadline: Ints, period: Ints) -> Floats:
+        """Draw the total that each leader is to have after its run: at least its need by its `deadline`."""
+        # This has a row for each period's need to date, and then two for totals that use an order's allowed overrun.
+        # So the rows from the deadline on are those that a plan has not met.
+        totals = self.valuation.totals_worth_stopping_at
+        drawn_total = totals[self.rng.integers(deadline, len(totals)), leader]
+        useful_total = np.minimum(drawn_total, self.valuation.most_useful[period, leader])
+        return np.maximum(useful_total, self.needs.to_date[deadline, leader])
+
+    def _draw_leader_lanes(self, mount_period: Ints, leader: Ints, pieces: Floats) -> Floats:
         """Draw each leader's lanes, from 1 up to as many as fit or as it has `pieces` to make. Few are likelier."""
-        figures = self.figures
-        lanes_that_fit = np.minimum(
-            figures.usable_width[site] // figures.lane_width[site, leader], figures.slitters[site]
-        )
+        tables = self.tables
+        lanes_in_width = tables.usable_ticks[mount_period] // tables.lane_ticks[mount_period, leader]
+        lanes_that_fit = np.minimum(lanes_in_width, tables.max_lanes[mount_period])
         most_lanes = np.minimum(lanes_that_fit, pieces)
-        share = self.rng.random(len(site)) ** tuning.FEW_LANES_BIAS
-        return np.floor(share * most_lanes) + 1
+        fraction = self.rng.random(len(leader)) ** tuning.FEW_LANES_BIAS
+        return np.floor(fraction * most_lanes) + 1
 
-    def _fits_machine(self, site: Ints, leader: Ints, lanes: Floats) -> Bools:
-        """Return whether each run's site can cut its leader, and holds its lanes within the limit on trim.
+    def _is_valid(self, runs: BegunRuns, lanes: Floats, pieces: Floats, latest_period: Ints) -> Bools:
+        """Return whether each filled run is in time, makes some of its leader, and keeps its machine's rules."""
+        tables = self.tables
+        # The first two fail for a run that found no suitable mount-period.
+        is_in_time = self.mount_periods.period[runs.mount_period] <= latest_period
+        can_cut_leader = tables.can_cut[runs.mount_period, runs.leader]
+        makes_leader = pieces[np.arange(len(pieces)), runs.leader] > 0
+        # The runs were filled in float32, so their widths are checked again in ticks, which are tiny whole units.
+        used_ticks = np.einsum("ri,ri->r", lanes, tables.lane_ticks[runs.mount_period])  # Summed over the items, i.
+        unused_ticks = tables.usable_ticks[runs.mount_period] - used_ticks
+        fits_width = (unused_ticks >= 0) & (unused_ticks <= tables.max_unused_ticks[runs.mount_period])
+        return is_in_time & can_cut_leader & makes_leader & fits_width
 
-        The runs were filled in single precision, so their widths are checked again here in whole ticks.
-        """
-        figures = self.figures
-        can_cut_leader = figures.family[site, leader] != NO_FAMILY
-        # For each run r, this adds up lanes times width over the items i.
-        used_width = np.einsum("ri,ri->r", lanes, figures.lane_width[site])
-        unused_width = figures.usable_width[site] - used_width
-        return can_cut_leader & (unused_width >= 0) & (unused_width <= figures.max_unused[site])
 
-
-def _within_room(length: Floats, room: Floats, min_run: Floats) -> Floats:
-    """Return each run's length, shortened to its `room` unless little would be left, and at least its `min_run`."""
-    shortest_worth_running = np.maximum(min_run, tuning.LEAST_PART * length)
-    is_shortened = (room < length) & (room > shortest_worth_running)
-    length = np.where(is_shortened, room, length)
-    return np.maximum(length, min_run)
+def _within_limits(length: Floats, web_left: Floats, min_run_length: Floats) -> Floats:
+    """Return each run's length, shortened to the `web_left` unless little would remain, and at least its minimum."""
+    shortest_worth_running = np.maximum(min_run_length, tuning.LEAST_SHARE_AFTER_SHORTENING * length)
+    is_shortened = (web_left < length) & (web_left > shortest_worth_running)
+    length = np.where(is_shortened, web_left, length)
+    return np.maximum(length, min_run_length)

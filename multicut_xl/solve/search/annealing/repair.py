@@ -1,0 +1,98 @@
+"""A repair makes up for a dropped run: the linear relaxation chooses among optional runs, called candidates.
+
+A linear program cannot pay a run's charges, which are its set-up and other fixed costs. So each candidate pays a
+surcharge instead: its charges spread over its likely length. The cost is then only an estimate, until the chosen runs
+are evaluated in full. A slot is a run without its length: a period, a mount (a roll on a machine) and a pattern.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from multicut_xl.arrays import Floats
+from multicut_xl.solve.model.charges import Slot
+from multicut_xl.solve.search import tuning
+from multicut_xl.solve.search.annealing.candidates import CandidateFinder
+from multicut_xl.solve.search.annealing.evaluation import NO_SOLUTION, Evaluator, RunSet
+
+
+class Repair:
+    """This holds each candidate's surcharge, and the relaxation's latest choice, which is the `estimate`.
+
+    It reads the dual values of the evaluator's last solve, so nothing else may use the evaluator meanwhile.
+    """
+
+    def __init__(
+        self, evaluator: Evaluator, finder: CandidateFinder, current: RunSet, kept: list[Slot], optional: list[Slot]
+    ) -> None:
+        """Make a first estimate, with the `kept` runs and with the `optional` runs of the current set as candidates."""
+        self.evaluator = evaluator
+        self.finder = finder
+        self.kept = kept
+        self.model = evaluator.model
+        # This is mounts by periods. A candidate pays for a roll change, unless a run that stays has its mount then.
+        self.roll_change_cost = self.model.mounts.roll_change_cost[:, None].repeat(self.model.period_count, axis=1)
+        for period, mount, _ in (*kept, *self.model.charges.fixed_slots):
+            self.roll_change_cost[mount, period] = 0
+        self.surcharges = self._surcharges_at_lengths_in(current, optional)
+        # The dual simplex is the quicker after a column was dropped.
+        self.estimate = evaluator.estimate(kept, current, self.surcharges, use_primal_simplex=False)
+
+    def add_candidates(self, wanted_pieces: Floats, periods: set[int], barred: Iterable[Slot] = ()) -> None:
+        """Add candidates in these periods for the `wanted_pieces` of each item, and estimate again."""
+        # The candidates that were taken now have real lengths, so spread their charges over those.
+        self.surcharges |= self._surcharges_at_lengths_in(self.estimate, self._taken_candidates())
+        duals = self.evaluator.relaxation.duals()
+        barred = {*barred, *self.kept, *self.surcharges}
+        found = self.finder.best_candidates(duals, wanted_pieces, sorted(periods), self.roll_change_cost, barred)
+        self.surcharges |= found
+        self.evaluator.steps_used += tuning.STEPS_TO_FIND_CANDIDATES  # The search's budget of work pays for this too.
+        # The primal simplex is the quicker after columns were only added.
+        self.estimate = self.evaluator.estimate(self.kept, self.estimate, self.surcharges, use_primal_simplex=True)
+
+    def result(self, cost_to_beat: float) -> RunSet:
+        """Return the estimate's runs at their true cost, or `NO_SOLUTION` if they have no hope of beating this cost."""
+        estimate = self.estimate
+        taken = self._taken_candidates()
+        charges_of_taken = sum(self.model.charges.cost_of_one_run(slot) for slot in taken)
+        possible_saving = tuning.SHARE_THAT_THINNING_MAY_SAVE * charges_of_taken
+        if estimate is NO_SOLUTION or estimate.cost > cost_to_beat + possible_saving:
+            return NO_SOLUTION
+        # An estimate leaves out a candidate's set-up time and shortest length, and does not round to whole cuts.
+        is_exact = not taken and not self.evaluator.whole_cuts_matter
+        run_set = estimate if is_exact else self.evaluator.evaluate(estimate.run_lengths, warm_start=estimate)
+        return self._thinned(run_set, cost_to_beat)
+
+    def _thinned(self, run_set: RunSet, cost_to_beat: float) -> RunSet:
+        """Drop a few doubtful runs, the shortest first, while the set is too dear and that makes it cheaper.
+
+        A run is doubtful if it was a candidate, or is only `min_run` long. The relaxation tends to take too many
+        candidates, since a short one pays only a part of its charges.
+        """
+        for _ in range(tuning.MOST_RUNS_THINNED):
+            doubtful = [
+                slot
+                for slot in run_set.run_lengths
+                if slot in self.surcharges or self.evaluator.is_at_min_run(slot, run_set)
+            ]
+            if run_set.cost < cost_to_beat or not doubtful:
+                break
+            shortest = min(doubtful, key=lambda slot: self.estimate.run_lengths[slot])
+            thinner = self.evaluator.evaluate(run_set.without([shortest]), warm_start=run_set)
+            if thinner.cost >= run_set.cost:
+                break
+            run_set = thinner
+        return run_set
+
+    def _taken_candidates(self) -> list[Slot]:
+        """Return the candidates that the last estimate runs."""
+        return [slot for slot in self.estimate.run_lengths if slot in self.surcharges]
+
+    def _surcharges_at_lengths_in(self, run_set: RunSet, slots: list[Slot]) -> dict[Slot, float]:
+        """Return each of these runs' charges, divided by the length that it has in the set."""
+        surcharges = {}
+        for slot in slots:
+            period, mount, _ = slot
+            charges = self.model.charges.cost_of_one_run(slot) + self.roll_change_cost[mount, period]
+            surcharges[slot] = min(charges / run_set.run_lengths[slot], tuning.HIGHEST_SURCHARGE)
+        return surcharges

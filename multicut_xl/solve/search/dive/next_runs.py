@@ -1,0 +1,217 @@
+"""This module proposes the next run of a dive, which fixes runs of whole cuts one by one, solving again after each.
+
+The residual problem is the linear program for the pieces that are left. A candidate run is a good pattern at a length
+that finishes one of its items, or near its length in that program's optimum. Its estimated loss is its reduced cost,
+less a bonus for each item that it finishes. An item counts as finished even if it ends a few pieces over or under.
+
+A mount is a roll on a machine. A catalogue's `items` and `lanes` are places by patterns. A place holds one item with
+its lanes, or has no lanes if it is empty.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from multicut_xl.arrays import Bools, Floats, Ints
+from multicut_xl.runs import LaneGroup, Run
+from multicut_xl.solve.model.noise import CUT_NOISE, LENGTH_NOISE
+from multicut_xl.solve.patterns.catalogue import Catalogue, MountedPattern
+from multicut_xl.solve.search import tuning
+from multicut_xl.solve.search.dive.residual import Optimum, Residual
+
+TINY = 1e-12  # This is added to a figure that must not be 0.
+TIE_BREAK_SHARE = 1e-4  # Of the highest reduced cost. It is added to each, so that of two with none the shorter wins.
+
+
+class CandidateRun(NamedTuple):
+    """This run could be fixed next, and would leave the `pieces_left` of each item."""
+
+    run: Run
+    estimated_loss: float
+    own_cost: float  # Its web and any pieces over or under, less the rewards for finishing items.
+    pieces_left: Ints
+
+
+class _Candidates(NamedTuple):
+    """These are all the candidate runs, as arrays."""
+
+    patterns: Catalogue  # One for each candidate.
+    cuts: Floats  # Places by candidates.
+    bonuses: Floats  # Places by candidates.
+    estimated_losses: Floats  # By candidate. It is infinite for one that cuts nothing, or does not fit.
+    is_loss_exact: Bools  # By candidate.
+
+
+class NextRunFinder:
+    """This lists and costs the candidates, for the residual problem as it stands when this is made."""
+
+    def __init__(self, residual: Residual, optimum: Optimum) -> None:
+        self.model = residual.model
+        self.costs = residual.costs
+        self.period = residual.costs.period
+        self.pieces_left = residual.pieces_left
+        self.web_left_by_mount = residual.web_left_by_mount()
+        self.optimum = optimum
+
+    def best_candidates(self, used_lengths: dict[MountedPattern, float], pool: Catalogue) -> Iterator[CandidateRun]:
+        """Yield a few different runs: first the best whose loss is exact, and then others by rising estimated loss.
+
+        `used_lengths` has the length of each pattern in the optimum, and `pool` has other good patterns.
+        """
+        candidates = self._all_candidates(used_lengths, pool)
+        yielded: set[Run] = set()
+        for index in _most_promising_first(candidates):
+            estimated_loss = candidates.estimated_losses[index]
+            if estimated_loss == np.inf or len(yielded) >= tuning.CANDIDATES_TRIED:
+                return
+            items = candidates.patterns.items[:, index].tolist()
+            lane_counts = candidates.patterns.lanes[:, index].tolist()
+            cuts = candidates.cuts[:, index].astype(int).tolist()
+            places = list(map(LaneGroup, items, lane_counts, cuts))
+            # `build_run` gives None for too much trim. It may pad the run to `min_run`, or move it to a cheaper roll.
+            run = self.model.build_run(self.period, int(candidates.patterns.mounts[index]), places)
+            if run is None or run in yielded:
+                continue
+            if run.length <= self.web_left_by_mount[self.model.mount_of(run)]:
+                yielded.add(run)
+                own_cost, pieces_left = self._cost_and_pieces_left(run, places, candidates.bonuses[:, index].tolist())
+                yield CandidateRun(run, estimated_loss, own_cost, pieces_left)
+
+    def _all_candidates(self, used_lengths: dict[MountedPattern, float], pool: Catalogue) -> _Candidates:
+        """List the candidates, give each place its best cuts, and estimate each candidate's loss."""
+        space = self.model.pattern_space
+        # The optimum's patterns come first, so `optimal_lengths` lines up with the first of `patterns`.
+        optimal_lengths = np.array(list(used_lengths.values()))
+        patterns = Catalogue.join([space.catalogue_of(used_lengths), self._promising_patterns(pool)])
+        patterns = space.with_lanes_capped(patterns, self.pieces_left)  # No more lanes than pieces.
+
+        finishing_indices, finishing_lengths = self._lengths_that_finish_an_item(patterns)
+        nearby_indices, nearby_lengths = self._lengths_near(optimal_lengths, patterns)
+        pattern_indices = np.concatenate([finishing_indices, nearby_indices])  # By candidate.
+        length_limits = np.concatenate([finishing_lengths, nearby_lengths])
+        candidate_patterns = patterns.take(pattern_indices)
+        cuts, bonuses = self._cuts_and_bonuses(candidate_patterns, length_limits)
+        run_lengths = (cuts * self.model.cut_lengths[candidate_patterns.items]).max(axis=0)  # The longest lane's.
+        losses = self._estimated_losses(candidate_patterns, run_lengths, cuts, bonuses)
+
+        # A run that is only a part of one in the optimum leaves the rest of that optimum as it is.
+        length_in_optimum = np.zeros(len(patterns))
+        length_in_optimum[: len(optimal_lengths)] = optimal_lengths
+        is_loss_exact = run_lengths <= length_in_optimum[pattern_indices] + LENGTH_NOISE
+        return _Candidates(candidate_patterns, cuts, bonuses, losses, is_loss_exact)
+
+    def _promising_patterns(self, pool: Catalogue) -> Catalogue:
+        """Return the pool's patterns that would lose least, if each ran until the first of its items is finished."""
+        optimum = self.optimum
+        # By pattern, for a unit of web length.
+        reduced_costs = optimum.web_costs[pool.mounts] - pool.pattern_values(optimum.lane_values)
+        tie_break = TIE_BREAK_SHARE * reduced_costs.max(initial=0) + TINY
+        one_lane_lengths = np.where(self.pieces_left > 0, self.pieces_left * self.model.cut_lengths, np.inf)  # By item.
+        # Places by patterns. An empty place all but never finishes.
+        lengths_to_finish = one_lane_lengths[pool.items] / (pool.lanes + TINY)
+        losses = (reduced_costs.clip(0) + tie_break) * lengths_to_finish.min(axis=0)
+        return pool.with_lowest_scores(losses, tuning.EXTRA_CANDIDATE_PATTERNS)
+
+    def _lengths_that_finish_an_item(self, patterns: Catalogue) -> tuple[Ints, Floats]:
+        """Return pattern indices, each with a length at which one of its items is just finished, or a cut short."""
+        # These are places by patterns.
+        cut_lengths = self.model.cut_lengths[patterns.items]
+        is_wanted = self._is_place_wanted(patterns)
+        cuts_to_finish = np.where(is_wanted, self.pieces_left[patterns.items] / patterns.lanes.clip(1), np.inf)
+        just_short = np.floor(cuts_to_finish) * cut_lengths
+        just_finished = np.ceil(cuts_to_finish) * cut_lengths
+
+        # Once its first item is finished, a run wastes those lanes. So it may go on by only the longest cut of all.
+        longest_run = just_finished.min(axis=0) + cut_lengths.max()
+        lengths = np.stack([just_short, just_finished])
+        return _pattern_indices_and_lengths(lengths, is_kept=is_wanted & (lengths <= longest_run))
+
+    def _lengths_near(self, optimal_lengths: Floats, patterns: Catalogue) -> tuple[Ints, Floats]:
+        """Return pattern indices, each with a length a few cuts from its optimal one. Only the first ones have any."""
+        in_optimum = slice(len(optimal_lengths))
+        # These are places by the patterns in the optimum.
+        cut_lengths = self.model.cut_lengths[patterns.items[:, in_optimum]]
+        is_wanted = self._is_place_wanted(patterns)[:, in_optimum]
+        optimal_cuts = np.floor(optimal_lengths / cut_lengths + CUT_NOISE)
+        lengths = np.stack([(optimal_cuts - taken_off) * cut_lengths for taken_off in tuning.CUTS_TAKEN_OFF])
+        return _pattern_indices_and_lengths(lengths, is_kept=is_wanted & (lengths > 0))
+
+    def _is_place_wanted(self, patterns: Catalogue) -> Bools:
+        """Return, as places by patterns, whether the place has lanes of an item that has pieces left."""
+        return (patterns.lanes > 0) & (self.pieces_left[patterns.items] > 0)
+
+    def _cuts_and_bonuses(self, patterns: Catalogue, length_limits: Floats) -> tuple[Floats, Floats]:
+        """Return each place's best cuts within its pattern's length limit, and its bonus, as places by patterns."""
+        items = patterns.items
+        lanes = patterns.lanes
+        pieces_left = self.pieces_left[items]
+        piece_values = self.optimum.piece_values[items]
+        reward = self.costs.finish_reward
+        # A reduced cost credits every piece that is cut with its dual value. A piece over must give that back, and a
+        # piece under has gone without it already.
+        over_cost = self.costs.per_piece_over[items] + piece_values
+        under_cost = self.costs.per_piece_under[items] - piece_values
+        # That can come to 0, and an item would then count as finished however short it is.
+        under_cost = np.maximum(under_cost, tuning.TARGET_MARGIN_SHARE * piece_values)
+
+        def bonus_at(cuts: Floats) -> Floats:
+            """Return the reward for calling each place's item finished, less the cost of its pieces over or under."""
+            pieces_short = pieces_left - cuts * lanes  # Negative for pieces over.
+            if_short = (reward - pieces_short * under_cost).clip(0)  # An item that is far short is not finished.
+            if_covered = reward + pieces_short * over_cost
+            return np.where(pieces_short > 0, if_short, if_covered) * (cuts > 0)
+
+        cuts_that_fit = np.floor(length_limits / self.model.cut_lengths[items] + CUT_NOISE)
+        cuts_to_finish = np.ceil(pieces_left / lanes.clip(1))
+        cuts = np.minimum(cuts_that_fit, cuts_to_finish) * (lanes > 0)
+        # To stop a cut sooner loses that cut's pieces, but may leave fewer of them over.
+        one_less_is_better = bonus_at(cuts - 1) > bonus_at(cuts) + piece_values * lanes
+        cuts = np.where((cuts > 0) & one_less_is_better, cuts - 1, cuts)
+        return cuts, bonus_at(cuts)
+
+    def _estimated_losses(self, patterns: Catalogue, run_lengths: Floats, cuts: Floats, bonuses: Floats) -> Floats:
+        """Return each run's web cost, less its pieces' dual values and its bonuses; infinite if it cannot be run."""
+        earnings = self.optimum.piece_values[patterns.items] * cuts * patterns.lanes + bonuses  # Places by runs.
+        losses = self.optimum.web_costs[patterns.mounts] * run_lengths - earnings.sum(axis=0)
+        is_impossible = (run_lengths == 0) | (run_lengths > self.web_left_by_mount[patterns.mounts])
+        losses[is_impossible] = np.inf
+        return losses
+
+    def _cost_and_pieces_left(self, run: Run, places: list[LaneGroup], bonuses: list[float]) -> tuple[float, Ints]:
+        """Return the run's own cost, and the pieces that are left after it. Each of its `places` has a bonus.
+
+        An item with a bonus is finished, and has no pieces left, even if it is a few short.
+        """
+        pieces_left = self.pieces_left.copy()
+        cost = self.costs.per_web[self.model.mount_of(run)] * run.length
+        for (item, lane_count, cuts), bonus in zip(places, bonuses, strict=True):
+            if not cuts:
+                continue
+            pieces_left[item] -= lane_count * cuts
+            if pieces_left[item] <= 0 or bonus > 0:
+                # The first term cancels the dual values that are in the bonus. So this adds the cost of the pieces
+                # over or under, less the reward for finishing.
+                cost += pieces_left[item] * self.optimum.piece_values[item] - bonus
+                pieces_left[item] = 0
+        return cost, pieces_left
+
+
+def _pattern_indices_and_lengths(lengths: Floats, is_kept: Bools) -> tuple[Ints, Floats]:
+    """Return each kept length's pattern index, and those lengths. Both arguments are options by places by patterns."""
+    _, _, pattern_indices = is_kept.nonzero()
+    return pattern_indices, lengths[is_kept]
+
+
+def _most_promising_first(candidates: _Candidates) -> list[int]:
+    """Return the indices of the candidates with the least estimated losses, lowest first.
+
+    The best one whose loss is exact is put in front, since the others' may turn out to be more.
+    """
+    order = np.argsort(candidates.estimated_losses, kind="stable")[: tuning.CANDIDATES_LOOKED_AT].tolist()
+    exact_losses = np.where(candidates.is_loss_exact, candidates.estimated_losses, np.inf)
+    if exact_losses.min() < np.inf:
+        order.insert(0, int(exact_losses.argmin()))
+    return order

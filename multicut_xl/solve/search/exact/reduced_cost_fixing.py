@@ -1,0 +1,122 @@
+"""Reduced-cost fixing finds the slots that a cheaper plan could use. Where they are few, CBC is given all of them.
+
+Any plan costs at least the relaxation's optimum plus the reduced costs of its runs. So a slot is of no use if even its
+shortest run has a reduced cost above the gap between that optimum and the plan to beat.
+
+A slot is a run without its length: a period, a mount and a pattern. A mount is a roll on a machine. Only maximal
+patterns are listed, to which no lane can be added. Some plans also need narrower ones, with lanes taken off.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+
+from multicut_xl.arrays import Floats, Ints
+from multicut_xl.solve.model.charges import Slot
+from multicut_xl.solve.model.objective import Model
+from multicut_xl.solve.patterns.catalogue import Catalogue, Pattern
+from multicut_xl.solve.programs.relaxation import RelaxedSolution
+from multicut_xl.solve.search import tuning
+
+GAP_NOISE = 1e-6  # The relaxation's cost and dual values may be out by this much.
+
+
+def slots_that_could_improve(
+    model: Model, relaxed: RelaxedSolution, allowed_patterns: Catalogue | None, cost_to_beat: float
+) -> list[Slot] | None:
+    """Return every slot that a plan of at most this cost could use, or None if they are too many.
+
+    `relaxed` must be the relaxation's optimum. If `allowed_patterns` are given, only those count.
+    """
+    listed = allowed_patterns if allowed_patterns else model.pattern_space.all_maximal_patterns
+    if listed is None:  # The patterns are too many even to list.
+        return None
+    most_slots = _most_slots(model)
+    most_narrower_patterns = tuning.NARROWER_PATTERNS_PER_SLOT * most_slots
+    if _needs_narrower_patterns(model) and _narrower_pattern_count(listed) > most_narrower_patterns:
+        return None
+    gap = cost_to_beat - relaxed.cost + GAP_NOISE
+    slots = []
+    for period in model.runnable_periods:
+        for slot in _slots_within_gap(model, relaxed, listed, period, gap):
+            slots.append(slot)
+            if len(slots) > most_slots:
+                return None
+    return slots
+
+
+def _most_slots(model: Model) -> int:
+    """Return how many slots CBC can be given.
+
+    It can take many more in plain cutting stock, where a slot is one integer variable: its cuts across the whole web.
+    """
+    has_cost_per_run = model.charges.has_any or model.mounts.min_run_length.any()
+    is_plain_cutting_stock = model.is_single_length_cut_job and not has_cost_per_run
+    return tuning.MOST_SLOTS_OF_ONE_VARIABLE if is_plain_cutting_stock else tuning.MOST_SLOTS
+
+
+def _narrower_pattern_count(listed: Catalogue) -> float:
+    """Return how many patterns there are if each item of a listed one may keep from none to all of its lanes."""
+    choices = listed.lanes + 1.0  # A column has one pattern's lane counts, padded with zeros.
+    return choices.prod(axis=0).sum()
+
+
+def _needs_narrower_patterns(model: Model) -> bool:
+    """Return whether the best plan may need a listed pattern with some of its lanes taken off."""
+    if model.problem.settings.method == "heuristic-patterns":  # Only the heuristics' own patterns are allowed.
+        return False
+    spare_pieces_are_free = model.is_cut_job  # The `cut` job has no stock to hold. The `plan` job pays for it.
+    return _must_cut_every_lane(model) or not spare_pieces_are_free
+
+
+def _must_cut_every_lane(model: Model) -> bool:
+    """Return whether a run's fixed costs or its trim depend on which lanes it cuts, so that none may stay idle."""
+    return model.charges_depend_on_lanes or model.pattern_space.has_trim_limit
+
+
+def _slots_within_gap(
+    model: Model, relaxed: RelaxedSolution, listed: Catalogue, period: int, gap: float
+) -> Iterator[Slot]:
+    """Yield the period's slots whose shortest run has a reduced cost below the gap."""
+    # Both are for a unit of web length: its cost by mount, and what one lane earns by item.
+    web_costs = relaxed.duals.full_cost_per_web(model)[:, period]
+    lane_values = relaxed.duals.per_piece[:, period] / model.cut_lengths
+    needs_narrower = _needs_narrower_patterns(model)
+    fewest_lanes = 0 if _must_cut_every_lane(model) else 1  # Where a lane may stay idle, no item need be left out.
+    seen = set()
+    # To take lanes off never lowers a reduced cost, so the listed patterns are sifted first.
+    for index in _listed_within_gap(model, listed, web_costs, lane_values, gap).tolist():
+        mount, listed_pattern = listed[index]
+        patterns = _narrower_patterns(listed_pattern, fewest_lanes) if needs_narrower else [listed_pattern]
+        for pattern in patterns:
+            if (mount, pattern) in seen:
+                continue
+            value = sum(lane_values[item] * lanes for item, lanes in pattern)
+            shortest_cut = min(model.cut_lengths[item] for item, _ in pattern)
+            shortest_run = max(model.mounts.min_run_length[mount], shortest_cut)
+            reduced_cost = (web_costs[mount] - value) * shortest_run
+            if reduced_cost < gap and model.pattern_space.is_within_trim(mount, pattern):
+                seen.add((mount, pattern))
+                yield period, mount, pattern
+
+
+def _listed_within_gap(model: Model, listed: Catalogue, web_costs: Floats, lane_values: Floats, gap: float) -> Ints:
+    """Return the indices of the listed patterns whose shortest run has a reduced cost below the gap."""
+    # A column of `listed.items` and `listed.lanes` is one pattern, padded with entries that have no lanes.
+    shortest_cuts = np.where(listed.lanes > 0, model.cut_lengths[listed.items], np.inf).min(axis=0)
+    shortest_runs = np.maximum(shortest_cuts, model.mounts.min_run_length[listed.mounts])
+    reduced_costs = (web_costs[listed.mounts] - listed.pattern_values(lane_values)) * shortest_runs
+    return np.flatnonzero(reduced_costs < gap)
+
+
+def _narrower_patterns(pattern: Pattern, fewest_lanes: int) -> Iterator[Pattern]:
+    """Yield the pattern, and each that has fewer lanes of some items, down to `fewest_lanes` of each."""
+    items = [item for item, _ in pattern]
+    options_by_item = [range(lanes, fewest_lanes - 1, -1) for _, lanes in pattern]
+    for lane_counts in product(*options_by_item):
+        narrower = tuple((item, lanes) for item, lanes in zip(items, lane_counts, strict=True) if lanes)
+        if narrower:
+            yield narrower
