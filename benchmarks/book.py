@@ -91,9 +91,9 @@ def figures(number: int, folder: Path) -> list[str]:
     rolls = write_table(folder / "rolls.csv", ["grade", "width", "available"], paper)
     plan = folder / "plan.json"
     plan.write_text(json.dumps(simple_plan(lines)))
-    book = folder / "monday.xlsm"
-    measure("multicut_xl", "new", book, "--from", listed, f"--table=rolls={rolls}", *set_flags(MILL))
-    closing = least_time(folder, "close", book, "--previous", plan)
+    workbook = folder / "monday.xlsm"
+    measure("multicut_xl", "new", workbook, "--from", listed, f"--table=rolls={rolls}", *set_flags(MILL))
+    closing = least_time(folder, "close", workbook, "--previous", plan)
 
     tuesday = (folder / "next.xlsm").rename(folder / "tuesday.xlsm")
     still_open = [line for line in lines if line.due > START]

@@ -17,19 +17,20 @@ from multicut_xl.problem import Problem
 TARGET = 0.2  # Seconds for 60 items.
 
 
-def arguments(name: str, book: Problem) -> list[Any]:
+def arguments(name: str, problem: Problem) -> list[Any]:
     """Return the arguments as Excel hands them over: each range is a list of rows, and each number a float."""
     if name == "MC_TARGET":
-        return [[book.demand[:, 0].tolist()]]
+        return [[problem.demand[:, 0].tolist()]]
     columns = [
-        [[value] for value in column.tolist()] for column in (book.item_widths, book.item_lengths, book.demand[:, 0])
+        [[value] for value in column.tolist()]
+        for column in (problem.item_widths, problem.item_lengths, problem.demand[:, 0])
     ]
-    machine = (*book.settings.roll_width, book.settings.slitters, book.settings.cutters)
+    machine = (*problem.settings.roll_width, problem.settings.slitters, problem.settings.cutters)
     return [*columns, *([[float(value)]] for value in machine)]
 
 
-def seconds(name: str, book: Problem) -> float:
-    given = arguments(name, book)
+def seconds(name: str, problem: Problem) -> float:
+    given = arguments(name, problem)
     start = time.perf_counter()
     answer = getattr(udfs, name)(*given)
     if isinstance(answer, str):
@@ -45,8 +46,8 @@ def main() -> int:
     parser.add_argument("--cutters", type=int, default=3)
     given = parser.parse_args()
     machine = {"slitters": given.slitters, "cutters": given.cutters}
-    books = [order_book(given.items, seed=seed, **machine) for seed in range(given.lists)]
-    times = {name: [seconds(name, book) for book in books] for name in udfs.__all__}
+    problems = [order_book(given.items, seed=seed, **machine) for seed in range(given.lists)]
+    times = {name: [seconds(name, problem) for problem in problems] for name in udfs.__all__}
     print("| Function | Median (s) | Worst (s) |\n| --- | --- | --- |")
     for name, taken in times.items():
         print(f"| `{name}` | {statistics.median(taken):.3f} | {max(taken):.3f} |")

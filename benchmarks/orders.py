@@ -23,7 +23,7 @@ DAY_TO_DAY = 0.3  # How much one item's forecast varies over the periods. The st
 
 
 def order_book(items: int, periods: int = 1, seed: int = 0, **settings: Any) -> Problem:
-    """Return a book for the study's machine, unless `settings` say otherwise. Its sizes do not depend on `periods`."""
+    """Return a problem on the study's machine, unless `settings` differ. Its sizes do not depend on `periods`."""
     rng = np.random.default_rng([seed, items])
     widths = _skewed(rng, *WIDTH, items).clip(150, 2600).round().tolist()
     lengths = _skewed(rng, *LENGTH, items).round().tolist()

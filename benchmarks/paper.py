@@ -142,9 +142,9 @@ def _timed(problem: Problem, job: JobName) -> tuple[Plan, float]:
 
 def by_class(figures: Callable[[Problem], Figures], lists: int, periods: int, seed: int, **settings: float) -> Results:
     """Work out each class's figures, two lists at a time: a solve keeps one core busy."""
-    books = [book for number in CLASSES for book in class_books(number, lists, periods, seed, **settings)]
+    problems = [problem for number in CLASSES for problem in class_books(number, lists, periods, seed, **settings)]
     with ThreadPoolExecutor(2) as pool:
-        found = list(tqdm(pool.map(figures, books), total=len(books), unit="list", disable=None, leave=False))
+        found = list(tqdm(pool.map(figures, problems), total=len(problems), unit="list", disable=None, leave=False))
     return {f"Class {number}": found[n * lists : (n + 1) * lists] for n, number in enumerate(CLASSES)} | {"Mean": found}
 
 

@@ -65,12 +65,12 @@ def save(path: Path, rows: Iterable[list[Any]], items: str = "") -> Path:
         with path.open("w") as file:
             file.writelines(",".join(map(str, row)) + "\n" for row in rows)
         return path
-    with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
-        sheet = book.add_worksheet("Orders")
+    with xlsxwriter.Workbook(path, {"constant_memory": True}) as workbook:
+        sheet = workbook.add_worksheet("Orders")
         for at, row in enumerate(rows):
             sheet.write_row(at, 0, row)
         if items:
-            book.define_name("items", f"=Orders!{items}")
+            workbook.define_name("items", f"=Orders!{items}")
     return path
 
 

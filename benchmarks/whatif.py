@@ -25,7 +25,7 @@ MILL = {
     "roll_width": "2800;2450;2100", "slitters": 6, "cutters": 2, "edge_trim": 20, "hours": HOURS, "setup_minutes": 5,
     "roll_change_minutes": 15, "overrun": 0.05, "underrun": 0.05, "preset": "mill",
 }  # fmt: skip
-TRIALS = {"A small line": 0.02, "A line of a day's work": 0.15}  # Each as a share of the book's paper.
+TRIALS = {"A small line": 0.02, "A line of a day's work": 0.15}  # Each as a share of all the orders' paper.
 
 
 def week_of_lines(dice: random.Random) -> list[Line]:
@@ -42,16 +42,18 @@ def figures(seed: int, folder: Path) -> list[list[str]]:
     lines = week_of_lines(random.Random(seed))
     square_metres = sum(line.quantity * line.width * line.length for line in lines) / 1e6
     speed = math.ceil(square_metres / 2.4 / (BUSY_SHARE * DAYS * HOURS * 60))
-    book = [write_table(folder / "book.csv", Line._fields, lines), *set_flags(MILL | {"speed": speed})]
+    problem_arguments = [write_table(folder / "book.csv", Line._fields, lines), *set_flags(MILL | {"speed": speed})]
     plan = folder / "plan.json"
-    planning = measure("multicut_xl", "plan", *book, "--json", plan)
+    planning = measure("multicut_xl", "plan", *problem_arguments, "--json", plan)
     rows = []
     for name, share in TRIALS.items():
         pieces = round(share * square_metres / (0.64 * 0.9))
         line = Line("T", "Customer", "New", 640, 900, "Board 0", START + timedelta(2), pieces)
         trial = write_table(folder / "trial.csv", Line._fields, [line])
         result = folder / "answer.json"
-        asking = measure("multicut_xl", "whatif", *book, "--previous", plan, f"--table=trial={trial}", "--json", result)
+        asking = measure(
+            "multicut_xl", "whatif", *problem_arguments, "--previous", plan, f"--table=trial={trial}", "--json", result
+        )
         if planning.status or asking.status:
             raise SystemExit("multicut failed.")
         verdict = json.loads(result.read_text())["answer"].split()[0].rstrip(",.")
