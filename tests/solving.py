@@ -6,7 +6,7 @@ import threading
 from multicut_xl.solve import supervisor, team, worker
 from multicut_xl.solve.search import tuning
 
-BRIEF = {"ANNEALING_STEPS": 200, "HELPER_STEPS": 10**9, "STEPS_PER_SECOND": 10, "FIXINGS": 50, "NODES": 3}
+BRIEF = {"ANNEALING_STEPS": 200, "HELPER_STEPS": 10**9, "STEPS_PER_SECOND": 10, "DIVE_WORK": 50, "NODES": 3}
 _ONE_AT_A_TIME = threading.Lock()
 
 

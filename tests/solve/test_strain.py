@@ -57,7 +57,7 @@ def test_the_same_input_gives_the_same_plan_without_a_warning_or_any_output(capf
 
 
 def test_a_solve_that_cannot_reach_its_gap_stops_of_itself(monkeypatch):
-    sabotage(monkeypatch, "from multicut_xl.solve.search import tuning\ntuning.NODES, tuning.FIXINGS = 3, 50")
+    sabotage(monkeypatch, "from multicut_xl.solve.search import tuning\ntuning.NODES, tuning.DIVE_WORK = 3, 50")
     plan = solve(random_book(2, 14, gap=0.0), "cut")
     assert plan.gap > 0
     assert not plan.solver_warnings

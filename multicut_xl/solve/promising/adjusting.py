@@ -81,20 +81,21 @@ class LengthAdjuster:
     def _best_promises(self, own_promises: Promises) -> Promises:
         """Return the cheapest promises that are found for these runs, given those that they keep now.
 
-        Start from the better of the runs' own promises and those that even penalties give. Then try to promise each late
-        line for an earlier period, and keep each such change that lowers the cost.
+        Start from the better of the runs' own promises and those that even penalties give. Then try to promise each
+        late line for an earlier period, and keep each such change that lowers the cost.
         """
         model = self.model
         problem = model.problem
         best = self._trial(own_promises, steep_penalties(model, own_promises))
         if not own_promises.is_late(problem).any():
             return best.promises
-        even_promises = self._trial(Promises.as_ordered(problem), late_charge_per_piece(problem)).promises
+        even_penalties = late_charge_per_piece(problem)
+        even_promises = self._trial(Promises.as_ordered(problem), even_penalties).promises
         trial = self._trial(even_promises, steep_penalties(model, even_promises))
         if trial.cost < best.cost:
             best = trial
 
-        most_trials = min(MOST_TRIALS, TRIAL_WORK // problem.forecast.size)
+        most_trials = min(MOST_TRIALS, TRIAL_WORK // (model.item_count * model.period_count))
         for line, period in islice(self._late_lines_and_periods(best.output), most_trials):
             if best.promises.period[line] <= period:  # An earlier trial has seen to that.
                 continue
@@ -114,7 +115,7 @@ class LengthAdjuster:
         """
         problem = self.model.problem
         all_lines = problem.line_arrays  # Each of its arrays is by line.
-        has_had_a_run = np.zeros(problem.forecast.shape, dtype=bool)  # Items by periods.
+        has_had_a_run = np.zeros((self.model.item_count, self.model.period_count), dtype=bool)
         for period, _, pattern in self.slots:
             for item, _ in pattern:
                 has_had_a_run[item, period:] = True

@@ -275,7 +275,7 @@ class Search(Incumbent):
         for run in covering_runs(model.problem, widest.rules, pieces_by_item, "knapsack"):
             if not self._has_half_the_time_left():
                 break
-            pattern = tuple((group.item, group.lane_count) for group in run.lanes)
+            pattern = tuple((group.item, group.lane_count) for group in run.lane_groups)
             patterns.append((model.mounts.mount_of(widest.machine, run.roll), pattern))
         return patterns
 

@@ -63,7 +63,7 @@ def test_plan_equals_the_printed_model_with_its_dual_variables(stance, balance_c
 
 @pytest.mark.parametrize("seed", range(8))
 def test_few_runs_of_one_length_are_the_best_there_are(seed, monkeypatch):
-    monkeypatch.setattr(tuning, "TABLE_CELLS", 0)
+    monkeypatch.setattr(tuning, "MOST_CELLS_IN_A_TABLE", 0)
     rng = np.random.default_rng(seed)
     sizes = [(width, 10) for width in rng.integers(14, 50, 3).tolist()]
     machine = {"roll_width": 80, "slitters": 3, "cutters": 2 + seed % 2, "unit": "m"}

@@ -8,8 +8,8 @@ from multicut_xl.problem import Item
 from multicut_xl.rolls import RollLot
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.programs.relaxation import Relaxation
-from multicut_xl.solve.search.annealing.parts import Parts
-from multicut_xl.solve.search.annealing.siting import Siting
+from multicut_xl.solve.search.annealing.grade_groups import GradeGroups
+from multicut_xl.solve.search.annealing.roll_choice import RollChooser
 from tests.books import book
 from tests.solve.mills import any_mill, with_machines
 from tests.solve.oracle import assert_valid, searched
@@ -25,34 +25,35 @@ def two_grades(**settings):
     return book(items, [[200] * DAYS] * 2, roll_width=2000, stance="nominal", **costs | settings)
 
 
-def sited(problem):
-    """Return the model, and the sites that are left when siting starts from making each grade every day."""
+def rolls_chosen(problem):
+    """Return the model, and the mount-periods that are chosen, starting from making each grade every day."""
     model = Model.of(problem, "plan")
     *_, (relaxed, _) = Relaxation(model).generate_columns()
     daily = {(day, item, ((item, 2),)): 100.0 for day in range(DAYS) for item in range(2)}
-    lengths = Siting(Parts(model, relaxed, None), daily, steps=200, change_worth=ROLL_CHANGE_COST)(seed=0)
+    chooser = RollChooser(GradeGroups(model, relaxed, None), daily, steps=200, roll_change_cost=ROLL_CHANGE_COST)
+    lengths = chooser(seed=0)
     return model, {(period, mount) for period, mount, _ in lengths}
 
 
-def roll_changes(model, sites):
-    return model.charges.of_roll_changes(sites).money / ROLL_CHANGE_COST
+def roll_changes(model, mount_periods):
+    return model.charges.of_roll_changes(mount_periods).money / ROLL_CHANGE_COST
 
 
 def test_each_roll_is_mounted_only_once_where_stock_is_cheap():
-    model, sites = sited(two_grades(holding_cost=0.001))
-    assert roll_changes(model, sites) == 2
+    model, mount_periods = rolls_chosen(two_grades(holding_cost=0.001))
+    assert roll_changes(model, mount_periods) == 2
 
 
 def test_both_rolls_run_every_day_where_a_day_of_stock_costs_more_than_a_roll_change():
-    model, sites = sited(two_grades(holding_cost=1.0))
-    assert len(sites) == 2 * DAYS
-    assert roll_changes(model, sites) == DAYS + 1  # Each later day begins on the roll that is mounted already.
+    model, mount_periods = rolls_chosen(two_grades(holding_cost=1.0))
+    assert len(mount_periods) == 2 * DAYS
+    assert roll_changes(model, mount_periods) == DAYS + 1  # Each later day begins on the roll that is mounted already.
 
 
 def test_a_roll_is_mounted_again_when_the_rest_of_its_paper_arrives():
     lots = [RollLot(grade, 2000, None, 200.0, period) for grade in "AB" for period in (0, 2)]
-    model, sites = sited(two_grades(holding_cost=0.001, lots=lots))
-    assert roll_changes(model, sites) == 3
+    model, mount_periods = rolls_chosen(two_grades(holding_cost=0.001, lots=lots))
+    assert roll_changes(model, mount_periods) == 3
 
 
 def test_the_whole_search_mounts_each_roll_once_and_runs_each_item_once():

@@ -11,7 +11,7 @@ from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.model.start import heuristic_runs
 from multicut_xl.solve.programs.relaxation import Relaxation
 from multicut_xl.solve.search import tuning
-from multicut_xl.solve.search.annealing.passes import Passes
+from multicut_xl.solve.search.annealing.passes import PlanAnnealing
 from multicut_xl.solve.search.steps import Search
 from multicut_xl.solve.search.whole_runs.rebuilding import Rebuilder
 from tests.books import book, random_book
@@ -108,9 +108,9 @@ def passes_made(monkeypatch, gains, time_limit):
         made.append(steps)
         return cost_before
 
-    monkeypatch.setattr(Passes, "run_pass", run_pass)
+    monkeypatch.setattr(PlanAnnealing, "run_pass", run_pass)
     monkeypatch.setattr(tuning, "ANNEALING_STEPS", 400)
-    monkeypatch.setattr(tuning, "MORE_FOR_ONE_GRADE", 1)
+    monkeypatch.setattr(tuning, "FACTOR_FOR_ONE_GRADE", 1)
     monkeypatch.setattr(tuning, "STEPS_PER_SECOND", 80)
     model = Model.of(random_book(0, 20, setup_cost=200.0, time_limit=time_limit), "cut")
     Search(model, 0.0, lambda kind, content: None).run()
@@ -123,7 +123,7 @@ def test_a_list_that_keeps_improving_gets_passes_in_proportion_to_its_time_limit
 
 
 def test_a_list_that_has_stopped_improving_gives_the_time_back(monkeypatch):
-    assert passes_made(monkeypatch, [100, 100, 0, 0, 0, 0], time_limit=30) == 2 + tuning.PATIENCE_WITH_A_LIST
+    assert passes_made(monkeypatch, [100, 100, 0, 0, 0, 0], time_limit=30) == 2 + tuning.IDLE_PASSES_IF_DUE_TOGETHER
 
 
 def test_the_benchmarks_baseline_covers_the_orders_within_the_machine():
