@@ -54,15 +54,15 @@ class CarriedOver:
         if path.suffix.lower() not in (".xlsm", ".xlsx", ".xls"):
             return cls(grids={}, preset=PRESET_FOR_A_LIST)
         source = read_source_file(path)
-        # Only a Multicut workbook has a named range for its items, or states an older format. A bare list has neither.
-        has_items_range = bool(source.grids["items"].height)  # The height is that of the named range, if there is one.
-        states_older_format = source.format_version != FORMAT_VERSION
-        if not (has_items_range or states_older_format):
+        # A Multicut workbook has a named range for its items, or else an old format. A bare list has no such range,
+        # and the reader always gives it the current format.
+        is_multicut_workbook = source.grids["items"].is_named_range or source.format_version != FORMAT_VERSION
+        if not is_multicut_workbook:
             return cls(source.grids, preset=PRESET_FOR_A_LIST)
         log = _read_log(path) if source.format_version >= FIRST_FORMAT_WITH_LOG else ()
         return cls(source.grids, preset=PRESET_FOR_A_WORKBOOK, log=log)
 
-    def entries_for_new_workbook(
+    def cells_for_new_workbook(
         self, problem: Problem, new_log: Log, replaced_tables: Collection[str] = ()
     ) -> InputCells:
         """Return the cells that a new workbook is to hold: the problem, the preset, and the old Log with `new_log`.

@@ -57,8 +57,8 @@ def _are_all_well(findings: Iterable[Finding]) -> bool:
 def _check_link_to_excel(try_excel: bool, is_solver_well: bool) -> list[Finding]:
     """Check the files that link Excel to this Python, and try Excel itself if they look right.
 
-    Unless Excel and the solver were both seen to work, each Windows safeguard that could block them is reported too.
-    `is_solver_well` says whether the earlier checks, of Python and the solver, passed.
+    `is_solver_well` says whether the earlier checks, of Python and the solver, passed. If the solver or Excel was not
+    seen to work, the findings also name each Windows safeguard that could be blocking it.
     """
     findings = [*_check_xlwings(), _check_add_in()]
     has_excel_worked = False
@@ -99,7 +99,8 @@ def _check_solver() -> Finding:
 def _cbc_trouble() -> str:
     """Give CBC a tiny integer program, and return what went wrong, or "" if nothing did.
 
-    CBC needs this test of its own, since a small problem is solved without it. It may crash, so it gets a process.
+    CBC needs its own test, because Multicut solves a small order book without it. CBC may crash, so the test runs in
+    another process.
     """
     # With -P, no file in the current folder can pass for `mip`.
     command = [sys.executable, "-P", "-c", CBC_TEST_SCRIPT]
@@ -159,7 +160,11 @@ def _check_xlwings() -> Iterator[Finding]:
 
 
 def _check_xlwings_add_in() -> Finding:
-    """Check that Excel has the add-in that came with this Python's xlwings. The two must be of the same version."""
+    """Check that Excel has the add-in that came with this Python's xlwings. The two must be of the same version.
+
+    On Windows it may be absent: the Windows bundle leaves it out, because only workbooks from Multicut's first release
+    need it. On a Mac, `multicut install` always adds it, so its absence means that the installation is incomplete.
+    """
     version = metadata.version("xlwings")
     shipped, installed = places.xlwings_add_in()
     if not installed.exists():

@@ -15,8 +15,8 @@ NEXT_STEP = "Restart Excel. New workbook, on its Multicut tab, or `multicut new 
 def install(xlwings_too: bool = True) -> list[str]:
     """Install the add-ins, and return a line for each step. A second run changes nothing. An OSError says what to do.
 
-    Without `xlwings_too`, xlwings' own add-in is not added, but one that is there is kept up to date. Only the buttons
-    of a first-release workbook need that add-in, and it lets any workbook's formula call `RunPython`.
+    Without `xlwings_too`, xlwings' own add-in is only updated if it is already there. It is worth leaving out because
+    it lets any workbook's formula call `RunPython`, and only workbooks from Multicut's first release need it.
     """
     if not places.system():  # This is neither Windows nor a Mac.
         return ["There is nothing to install on this system.", places.WITHOUT_EXCEL]
@@ -33,27 +33,38 @@ def install(xlwings_too: bool = True) -> list[str]:
 def uninstall() -> list[str]:
     """Undo `install`, and return a line for each step. An OSError says what to do.
 
-    Nothing is undone if Excel has since been pointed at another Python.
+    Nothing is undone if Excel has since been pointed at another Python that still exists.
     """
     if not places.system():  # This is neither Windows nor a Mac.
         return ["There is nothing to remove on this system."]
     # xlwings' settings name the Python that workbooks use now, and the one before `install`. Either may be "".
     python = places.read_config(places.interpreter_key())
     earlier_python = places.read_config(_earlier_python_key())
-    is_another_python = python != "" and Path(python) != places.python_path_for_excel()
-    if is_another_python and Path(python).exists():
+    if _is_another_existing_python(python):
         return [f"Excel is connected to another Python, {python}, and is left as it is."]
-    paths = list(add_in.files())
-    if python and not earlier_python:  # Whoever had a Python in xlwings' settings before has other uses for its add-in.
-        paths += _xlwings_files().keys()
-    if _needs_mac_launcher():
-        paths.append(places.python_path_for_excel())
-    lines = [_remove_file(path) for path in paths if path.exists()]
+    # If the settings name a Python now, and named none before `install`, then xlwings was set up only for Multicut.
+    is_xlwings_only_for_multicut = python != "" and earlier_python == ""
+    lines = _remove_installed_files(xlwings_too=is_xlwings_only_for_multicut)
     if python:  # Put the earlier Python back, and drop the note of it. An empty value removes its key.
         places.write_config({places.interpreter_key(): earlier_python, _earlier_python_key(): ""})
     if earlier_python:
         return [*lines, f"Workbooks use {earlier_python} again."]
     return [*lines, "Multicut is disconnected from Excel."]
+
+
+def _is_another_existing_python(python: str) -> bool:
+    """Return whether this path from xlwings' settings, which may be "", leads to a Python other than this one."""
+    return python != "" and Path(python) != places.python_path_for_excel() and Path(python).exists()
+
+
+def _remove_installed_files(xlwings_too: bool) -> list[str]:
+    """Delete Multicut's files, and xlwings' own if `xlwings_too` is set. Return a line for each that was there."""
+    paths = list(add_in.files())
+    if xlwings_too:
+        paths += _xlwings_files().keys()
+    if _needs_mac_launcher():
+        paths.append(places.python_path_for_excel())
+    return [_remove_file(path) for path in paths if path.exists()]
 
 
 def _earlier_python_key() -> str:
@@ -93,9 +104,9 @@ def _remove_file(path: Path) -> str:
 
 
 def _needs_mac_launcher() -> bool:
-    """Return whether this is a Mac on which xlwings cannot start this Python by its own path, as when it has a space.
+    """Return whether this is a Mac on which Excel must start this Python through a launcher script.
 
-    The path for Excel is then that of a launcher script.
+    That is so if xlwings cannot use Python's own path, for example because it has a space.
     """
     return places.system() == "MAC" and places.python_path_for_excel() != Path(sys.executable)
 

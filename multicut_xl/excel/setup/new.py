@@ -82,7 +82,7 @@ def upgrade_open_workbook(path: Path, problem: Problem, grids: Mapping[str, Grid
     """
     closed = close_done_periods(problem, date.today())
     carried_over = CarriedOver(grids, preset=PRESET_FOR_A_WORKBOOK)  # This preset keeps the costs as they were.
-    cells = carried_over.entries_for_new_workbook(closed.problem, closed.log_rows)
+    cells = carried_over.cells_for_new_workbook(closed.problem, closed.log_rows)
     start_note = f"This book follows {name}. {closed.order_book_summary}"
     write_new_file(path, workbook_content(cells, start_note, closed.problem))
     return closed.notes
@@ -99,7 +99,7 @@ def _workbook_from_file(
     with_its_plan = with_plan_from_file(source, problem)  # A workbook may hold a plan on its Schedule sheet.
     closed = close_done_periods(with_its_plan, date.today())
     carried_over = CarriedOver.of(source)  # The old file's Log and other cells that are no part of the problem.
-    cells = carried_over.entries_for_new_workbook(closed.problem, closed.log_rows, replaced_tables=tables)
+    cells = carried_over.cells_for_new_workbook(closed.problem, closed.log_rows, replaced_tables=tables)
     notes = [*problem.warnings, *closed.notes, *carried_over.notes_on_work_left_behind(source, problem)]
 
     missing = _missing_machine_settings(problem)
@@ -149,11 +149,11 @@ def _workbook_from_example(
         is_example_at_fault = any(fault.sheet == "Items" for fault in error.faults)
         if not is_example_at_fault:
             raise
-        # The planner cannot correct the example's cells, so one plain fault replaces all that point to a sheet.
+        # The planner cannot correct the example's cells, so one plain fault replaces all those on a worksheet.
         other_faults = [fault for fault in error.faults if not fault.sheet]
         raise InputError([*other_faults, Fault(EXAMPLE_DOES_NOT_FIT)]) from None
     # A problem does not record which rows came with the example, so their marks are put back.
     cells = example.with_example_rows_restored(input_cells_of(problem), tables)
-    # Drop any warning that rows of the example were left out, as the new workbook does not have those rows.
+    # Drop any warning that rows of the example were left out, because the new workbook does not have those rows.
     notes = [warning for warning in problem.warnings if LEFT_OUT_ENDING not in warning]
     return workbook_content(cells, example.NOTE), notes

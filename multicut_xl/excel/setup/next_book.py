@@ -60,24 +60,25 @@ def close_into(
 ) -> Outcome:
     """Close the first day of the order book in `source`, and make the workbook `path` for the next day.
 
-    Closing puts the day's pieces into stock, ships its order lines, and moves the calendar on. `tables` holds files of
-    two kinds: tables of the order book, and reports on the day, such as the runs that were really run.
+    Closing puts the day's pieces into stock, ships its order lines, and moves the calendar on.
 
-    `read_day_sheet` reads the corrections that the planner typed on the Day sheet of `source`. It is handed in because
-    it belongs to `excel.daily`, which this package may not import.
+    overrides:      settings that replace those in `source`
+    tables:         files with tables of the order book, or with reports on the day, such as the runs really run
+    previous:       the plan that was run, if it comes from another file and not from `source`
+    read_day_sheet: reads the planner's corrections from the Day sheet of `source`. It is handed in because it belongs
+                    to `excel.daily`, which this package may not import.
     """
     check_workbook_path(path)
     day_tables = {name: table for name, table in tables.items() if name in DAY_TABLES}
     problem_tables = {name: table for name, table in tables.items() if name not in DAY_TABLES}
-    # The `columns` may be meant for the day's tables. As `remembered`, a header that `source` lacks is no fault.
-    problem = read_input(source, overrides, problem_tables, previous, remembered=columns)
+    problem = _read_order_book(source, overrides, problem_tables, previous, columns)
     # These are the pieces that the plan meant to ship to each order line.
     promised_pieces = promised_pieces_in_workbook(source) if previous is None else previous.promised_pieces
     corrections = read_day_sheet(source, problem)
     closed = close_as_reported(problem, day_tables, date.today(), columns, promised_pieces, corrections)
 
     carried_over = CarriedOver.of(source)  # The old file's Log and other cells that are no part of the problem.
-    cells = carried_over.entries_for_new_workbook(closed.problem, closed.log_rows, replaced_tables=problem_tables)
+    cells = carried_over.cells_for_new_workbook(closed.problem, closed.log_rows, replaced_tables=problem_tables)
     start_note = " ".join(closed.brief_notes)
     write_new_file(path, workbook_content(cells, start_note, closed.problem))
 
@@ -94,24 +95,23 @@ def import_into(
     exports: Sequence[Path],
     overrides: Mapping[str, Any],
     columns: Mapping[str, str],
-    may_resize: bool,
+    may_resize_items: bool,
 ) -> Outcome:
     """Take the exports into the order book in `source`, and save the result as the new workbook `path`.
 
-    An export that gives a known item another size is refused, unless `may_resize` is set.
+    An export that gives a known item another size is refused, unless `may_resize_items` is set.
     """
     check_workbook_path(path)
     # The order book is read with its old start date. Moving it on to a new one is the work of `import_exports`.
     other_overrides = {name: value for name, value in overrides.items() if name != "start_date"}
-    # The `columns` may be meant for the exports. As `remembered`, a header that `source` lacks is no fault.
-    problem = read_input(source, other_overrides, tables={}, previous=None, remembered=columns)
+    problem = _read_order_book(source, other_overrides, tables={}, previous=None, columns=columns)
     imported = import_exports(problem, exports, overrides, columns)
-    if imported.item_changes and not may_resize:
+    if imported.item_changes and not may_resize_items:
         advice = "If that is right, add --resize. If it is another sheet, give it another name."
         raise InputError(Fault(f"{change.text} {advice}") for change in imported.item_changes)
 
     carried_over = CarriedOver.of(source)  # The old file's Log and other cells that are no part of the problem.
-    cells = carried_over.entries_for_new_workbook(imported.problem, imported.log_rows)
+    cells = carried_over.cells_for_new_workbook(imported.problem, imported.log_rows)
     headline = imported.sentences[0]  # Of all the sentences on what changed, the Start sheet gets the first.
     start_note = f"{headline} Plan again to bring the plan up to date."
     write_new_file(path, workbook_content(cells, start_note, imported.problem))
@@ -120,6 +120,21 @@ def import_into(
     if has_example_items(carried_over.grids):  # A new workbook comes with an example week, and this one still has it.
         warnings.append(f"{source.name} holds the example, and the rest of it stays. To start afresh, use new --from.")
     return Outcome(imported.sentences, warnings)
+
+
+def _read_order_book(
+    source: Path,
+    overrides: Mapping[str, Any],
+    tables: Mapping[str, Path],
+    previous: EarlierPlan | None,
+    columns: Mapping[str, str],
+) -> Problem:
+    """Read the order book in `source`, which need not have every header that `columns` names.
+
+    Some of those headers may belong to the command's other files: the exports, or the reports on the day.
+    """
+    # `read_input` insists on finding a header that is passed as `columns`, but not one that is passed as `remembered`.
+    return read_input(source, overrides, tables, previous, remembered=columns)
 
 
 def _import_notes(imported: ImportResult) -> list[str]:

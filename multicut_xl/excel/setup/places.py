@@ -91,7 +91,7 @@ def python_path_for_excel() -> Path:
     if sys.platform == "win32" and not _is_in_code_page(sys.executable):
         import win32api
 
-        # VBA cannot read a letter that the system's code page lacks, as in a user's name. A short path has none.
+        # VBA cannot read a letter that the code page lacks, as a user's name may have. Windows' short path avoids it.
         return Path(win32api.GetShortPathName(sys.executable))
     return Path(sys.executable)
 

@@ -124,16 +124,16 @@ EXAMPLE = InputCells(_tables(), {**MACHINE, **SETTINGS}, _row_keys())
 
 
 def with_example_rows_restored(cells: InputCells, given_tables: Container[str]) -> InputCells:
-    """Put the example's own orders and rolls back into the cells, and attach the keys that mark the example's rows.
+    """Return the cells with the example's orders and rolls as they were first typed, and the keys that mark them.
 
-    A key is made from a row as it was first typed, but reading and rewriting the row may have respelt a cell. A table
-    that the planner gave, named in `given_tables`, is kept, and an empty one stays empty.
+    `cells` hold the example after it was read and written out again. That may have respelt a cell, so that its row no
+    longer matches its key. The `given_tables` are the planner's own and not the example's, so they are kept.
     """
     tables = dict(cells.tables)
     for name in ("orders", "rolls"):
         if name in given_tables:
             continue
         has_rows_below_header = len(tables[name]) > 1
-        if has_rows_below_header:
+        if has_rows_below_header:  # If reading left the example's rows out, they stay out.
             tables[name] = EXAMPLE.tables[name]
     return replace(cells, tables=tables, example_row_keys=EXAMPLE.example_row_keys)

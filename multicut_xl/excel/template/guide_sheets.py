@@ -131,7 +131,7 @@ def add_start(workbook: Any, note: str) -> None:
 
 
 def _add_start_button(workbook: Any, sheet: Any, row: int, label: str, macro: str, purpose: str) -> None:
-    """Put a button in column A. The cell under it has its label too, as buttons are not printed or shown on a phone."""
+    """Put a button in column A, and its label in the cell under it, because a printout or a phone shows no buttons."""
     sheet.set_row_pixels(row, 30)
     label_format = workbook.add_format({"bold": True, "font_color": look.INK, "align": "center", "valign": "vcenter"})
     sheet.write_string(row, 0, label, label_format)

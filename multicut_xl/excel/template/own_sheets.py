@@ -36,8 +36,8 @@ def add_log(workbook: Any, rows: Sequence[Row]) -> None:
     sheet = add_sheet(workbook, log_sheet.log_sheet(rows))
     sheet.set_tab_color(look.TEAL)
     body = log_sheet.BODY_AREA
-    cells = xl_range_abs(log_sheet.HEADER_ROW - 1, body.left - 1, body.bottom - 1, body.right - 1)
-    workbook.define_name(log_sheet.RANGE_NAME, f"={log_sheet.NAME}!{cells}")
+    address = xl_range_abs(log_sheet.HEADER_ROW - 1, body.left - 1, body.bottom - 1, body.right - 1)
+    workbook.define_name(log_sheet.RANGE_NAME, f"={log_sheet.NAME}!{address}")
     if not rows:
         sheet.hide()
 
@@ -67,7 +67,11 @@ def add_as_planned_sheet(workbook: Any, cells: InputCells) -> None:
 
 
 def _add_example_row_keys(workbook: Any, sheet: Any, keys: Sequence[str]) -> None:
-    """Write the keys that tell the example's rows from the planner's own down the free column G, and name them."""
+    """Write the `keys` in the free column G, and give that range a name.
+
+    A new workbook comes with example rows, and each key is the fingerprint of one. With the keys, Multicut can later
+    tell those rows from rows that the planner typed.
+    """
     sheet.write_column("G1", keys)
     workbook.define_name(example_rows.RANGE_NAME, f"='{memory.AS_PLANNED_SHEET}'!$G$1:$G${len(keys)}")
 

@@ -56,7 +56,7 @@ def add_results(workbook: Any, results: Sequence[report.Sheet]) -> None:
 def _add_formula_guide(workbook: Any, sheet: Any) -> None:
     """Write a small sample of orders at the foot of Estimates, and below it a formula for each worksheet function.
 
-    The formulas are only spelt out as text, since a live one would start Python when the workbook opens.
+    The formulas are only spelt out as text, because a live one would start Python when the workbook opens.
     """
 
     def write_row(first_cell: str, values: Row, style: Style) -> None:

@@ -150,12 +150,12 @@ def _format_import_report(workbook: Any, sheet: Any, first_column: int, last_row
 def _add_drop_down_of_roles(sheet: Any, hidden_column: int, last_row: int) -> None:
     """Offer the roles in a drop-down list in column B.
 
-    The roles stand in the `hidden_column`, since a list within the validation itself may have only 255 letters.
+    The roles stand in the `hidden_column`, because a list within the validation itself may have only 255 letters.
     """
     sheet.set_column_pixels(hidden_column, hidden_column, DEFAULT_COLUMN_PIXELS, options={"hidden": True})
     sheet.write_column(0, hidden_column, DROP_DOWN_ROLES)
-    role_cells = xl_range_abs(0, hidden_column, len(DROP_DOWN_ROLES) - 1, hidden_column)
-    drop_down = {"validate": "list", "source": f"={role_cells}", "show_error": False}
+    roles_address = xl_range_abs(0, hidden_column, len(DROP_DOWN_ROLES) - 1, hidden_column)
+    drop_down = {"validate": "list", "source": f"={roles_address}", "show_error": False}
     sheet.data_validation(FIRST_BODY_ROW, 1, last_row, 1, drop_down)
 
 
@@ -175,8 +175,8 @@ def _add_table_sheet(workbook: Any, name: str, header: list[Any], body: Rows, si
     last_row = HEADER_ROW + max(table.max_rows, len(body))
     last_column = MAX_PERIODS if is_by_period else len(specs) - 1
     sheet = add_titled_sheet(workbook, sheet_name(name))
-    table_cells = xl_range_abs(HEADER_ROW, 0, last_row, last_column)
-    workbook.define_name(name, f"={quote_sheetname(sheet.name)}!{table_cells}")
+    table_address = xl_range_abs(HEADER_ROW, 0, last_row, last_column)
+    workbook.define_name(name, f"={quote_sheetname(sheet.name)}!{table_address}")
     _write_help(workbook, sheet, name)
     _set_up_columns(workbook, sheet, name, specs, last_row, last_column, size_unit)
     _write_header(workbook, sheet, header, specs, is_by_period)
@@ -215,13 +215,15 @@ def _set_up_view_and_printing(sheet: Any, specs: list[ColumnSpec], last_row: int
 
 
 def _column_specs(name: str, header: list[Any]) -> list[ColumnSpec]:
-    """Return the declaration of each of a table's columns. A table by period ends with one for all of its periods."""
+    """Return the declaration of each of a table's columns. A table by period ends with one for all of its periods.
+
+    A table by period has a row for each item, and its first heading is "item". The one exception is a demand that was
+    given as a list of order lines. Its columns are declared in the table `orders`.
+    """
     table = TABLE_SPECS[name]
     if table.period_column is None:
         return list(table.columns)
-    # The demand is either a row for each item, headed "item", or a list of order lines, whose first heading differs.
-    is_list_of_lines = header[0] != "item"
-    if not is_list_of_lines:
+    if header[0] == "item":
         return [*table.columns, table.period_column]
     line_specs = [TABLE_SPECS["orders"][heading] for heading in header]
     # The named range still has room for all the periods, so the columns beyond the list are formatted as periods.
@@ -253,7 +255,7 @@ def _format_input_columns(
 def _validation(spec: ColumnSpec, is_source_of_drop_down: bool) -> dict[str, Any] | None:
     """Return XlsxWriter's options for a column's drop-down list or its check on numbers. Free text has neither.
 
-    A column that `is_source_of_drop_down`, as the items' names on Items are, is not offered its own list.
+    A column that `is_source_of_drop_down` does not get that drop-down. The names on Items are such a column.
     """
     # The lists of items and periods go by a column's kind. That of machines goes by its name, "machine".
     drop_down_name = spec.kind if spec.kind in DROP_DOWNS else spec.name

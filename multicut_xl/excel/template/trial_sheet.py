@@ -91,7 +91,7 @@ def _add_drop_down(sheet: Any, cells: _TableCells, column: int, source: str | li
 def _show_machine_column_if_needed(workbook: Any, sheet: Any, has_machines: bool) -> None:
     """Let the settings' last column, "machine", have a heading and shading only while the Machines sheet has rows.
 
-    A formula and conditional formats do this. The column cannot simply be hidden, as the lines above use it too.
+    A formula and conditional formats do this. The column cannot be hidden, because the order lines above use it too.
     """
     cells = _cells_of("trial_settings")
     column = cells.last_column
