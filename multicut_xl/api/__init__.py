@@ -142,8 +142,8 @@ def whatif(
     reading_keywords, settings = split_keywords(settings, [*TABLE_KEYWORDS, "previous", "columns"])
     source = _orders_of(book) if isinstance(book, PlanResult) else book
     orders, settings_to_try = _read_for_trial(source, reading_keywords, settings)
-    question = read_whatif_trial(orders._problem, trial_tables, settings_to_try)
-    result = JOBS["whatif"].run(question, progress)
+    parsed_trial = read_whatif_trial(orders._problem, trial_tables, settings_to_try)
+    result = JOBS["whatif"].run(parsed_trial, progress)
     return WhatIfResult("whatif", result, (*orders._sources, *paths_among(trial_tables)))
 
 

@@ -39,15 +39,16 @@ class Orders:
 
     @property
     def demand(self) -> pd.DataFrame:
-        """Return the forecast by item and period. If the main input was a list of order lines, this is their sum.
+        """Return the forecast by item and period.
 
-        Lines that were given in the separate table `orders` come on top of this frame.
+        If the order book was read from a list of order lines, this frame is their sum. The lines of the table `orders`
+        are never in this frame: they are extra demand.
         """
         return self._frame_by_period(self._problem.forecast)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Return every table in use, by name. If the main input was a list of order lines, its name is `lines`.
+        """Return every table in use, by name. An order book that was a list of order lines has it as `lines`.
 
         There is no table `periods`: the hours, capacities and paper costs by period are in `settings`.
         """

@@ -50,23 +50,33 @@ class _Request:
 def read_orders(
     source: Source, previous: Previous | None, columns: Mapping[str, str] | None, keywords: Mapping[str, Any]
 ) -> Orders:
-    """Read and check an order book. `keywords` are its tables and settings.
-
-    A setting that names periods, such as `capacity={"Wed": 0}`, is put in afterwards, when the periods are known.
-    """
+    """Read and check an order book. `keywords` are its tables and settings."""
     if not isinstance(columns, Mapping | None):
         raise InputError(f'columns must be a dict such as {{"Menge": "quantity"}}, not {type(columns).__name__}.')
-    # A cost that was left empty is filled in by the "preset", and marked so in `Orders.settings`. If a script hands
-    # those settings back, such a cost is dropped, so that it is worked out afresh.
-    keywords = {name: value for name, value in keywords.items() if not isinstance(value, ChosenByPreset)}
-    table_keywords, settings = split_keywords(keywords, TABLE_KEYWORDS)
-    tables = given_tables(table_keywords)
-    names_by_period = [name for name in SETTINGS_BY_PERIOD if _is_keyed_by_period(settings.get(name))]
-    settings_by_period, plain_settings = split_keywords(settings, names_by_period)
-    earlier_plan = None if previous is None else _earlier_plan(previous)
-    orders = _read_source(source, _Request(plain_settings, tables, columns), earlier_plan)
+    tables, settings = _tables_and_settings(keywords)
+    # A setting that names periods, such as `capacity={"Wed": 0}`, has to wait until the periods have been read.
+    settings_by_period, other_settings = _split_off_settings_by_period(settings)
+    previous_plan = None if previous is None else _read_previous_plan(previous)
+    orders = _read_source(source, _Request(other_settings, tables, columns), previous_plan)
     problem = _with_settings_by_period(orders, settings_by_period)
     return Orders(problem, (*orders._sources, *paths_among(tables)))
+
+
+def _tables_and_settings(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Sort a script's keywords into the tables and the settings that it gives.
+
+    `Orders.settings` marks each cost that Multicut filled in as `ChosenByPreset`. If a script hands such a cost back,
+    it is dropped here, so that Multicut works it out afresh.
+    """
+    given = {name: value for name, value in keywords.items() if not isinstance(value, ChosenByPreset)}
+    tables, settings = split_keywords(given, TABLE_KEYWORDS)
+    return given_tables(tables), settings
+
+
+def _split_off_settings_by_period(settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the settings whose values name their periods, and then all the others."""
+    names = [name for name in SETTINGS_BY_PERIOD if _is_keyed_by_period(settings.get(name))]
+    return split_keywords(settings, names)
 
 
 def split_keywords(keywords: Mapping[str, Any], names: Sequence[str]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -159,7 +169,7 @@ def _from_lines_or_sum(read_tables: Callable[[dict[str, Any]], Problem], tables:
     return replace(from_sum, warnings=(*from_sum.warnings, _LINES_UNUSED))
 
 
-def _earlier_plan(previous: Previous) -> EarlierPlan:
+def _read_previous_plan(previous: Previous) -> EarlierPlan:
     """Read the argument `previous`, which may be a path, a plan, or a plan's `to_dict()`."""
     if isinstance(previous, str | os.PathLike):
         return read_earlier_plan(typed_path(previous))

@@ -73,7 +73,7 @@ class _WithRuns(Result):
         """
         rows = []
         for number, run in enumerate(self._record["runs"], 1):
-            lane_groups = run["lanes"]  # Each is an item, with its number of lanes.
+            lane_groups = run["lanes"]  # A run's "lanes" is a list of groups. A group's "lanes" is a count.
             pattern = " + ".join(f"{group['lanes']} x {group['item']}" for group in lane_groups)
             rows.append(run | {"run": number, "pattern": pattern})
         problem = self._result.problem
@@ -93,7 +93,7 @@ class _WithRuns(Result):
         rows = []
         for number, run in enumerate(self._record["runs"], 1):
             about_run = {"run": number, "period": run["period"], "machine": run.get("machine")}
-            lane_groups = run["lanes"]  # Each is an item, with its number of lanes and the cuts in each lane.
+            lane_groups = run["lanes"]  # Each group has an "item", a count of "lanes", and the "cuts" in each lane.
             for group in lane_groups:
                 rows.append(about_run | group | {"pieces": group["lanes"] * group["cuts"]})
         columns = ["run", "period", "item", "lanes", "cuts", "pieces"]

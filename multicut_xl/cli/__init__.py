@@ -22,15 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Return 0 if it is done, 2 if the input or the call is wrong, and 1 for anything else."""
     terminal.prepare()
     try:
-        arguments = parse(sys.argv[1:] if argv is None else argv)
-        is_from_command_line = argv is None
-        if is_from_command_line and arguments.command in SOLVING_JOBS:
-            # The solver has a process of its own. Started now, it loads its libraries while this one loads the rest.
-            start_solver_ahead()
-        command = _load_commands()[arguments.command]
-        has_succeeded = command(arguments)
-        sys.stdout.flush()
-        return DONE if has_succeeded else FAILED
+        return DONE if _run_command(argv) else FAILED
     except InputError as error:
         terminal.complain(*map(str, error.faults))
         return REFUSED
@@ -53,12 +45,25 @@ def main(argv: Sequence[str] | None = None) -> int:
     return FAILED
 
 
+def _run_command(argv: Sequence[str] | None) -> bool:
+    """Run the command in `argv`, or else the one on the command line, and return whether all went well."""
+    arguments = parse(sys.argv[1:] if argv is None else argv)
+    is_from_command_line = argv is None
+    if is_from_command_line and arguments.command in SOLVING_JOBS:
+        # The solver has a process of its own. Started now, it loads its libraries while this one loads the rest.
+        start_solver_ahead()
+    command = _load_commands()[arguments.command]
+    has_succeeded = command(arguments)
+    sys.stdout.flush()  # A closed pipe then fails here, where `main` can catch it.
+    return has_succeeded
+
+
 @cache
 def _load_commands() -> Mapping[str, Callable[[Namespace], bool]]:
     """Import the commands, and return them by name. This waits until now so that `--help` need not load numpy.
 
-    What is imported stays until the process ends. So the garbage collector is kept from searching it, during the
-    import and ever after, which would take a good part of a small job's time.
+    The garbage collector would spend a good part of a small job's time searching the imported objects, although they
+    all stay to the end. So it is paused during the import, and `gc.freeze` hides those objects from it afterwards.
     """
     was_collecting = gc.isenabled()
     gc.disable()

@@ -25,12 +25,12 @@ def _job(arguments: Namespace) -> bool:
     job = JOBS[arguments.command]
     source = typed_path(arguments.input)
     tables = flags.table_files(arguments)
-    read = _read_question if arguments.command == "whatif" else _read_problem
+    read = _read_trial if arguments.command == "whatif" else _read_problem
     job_input = read(arguments, source, tables)
     workbook_path = _workbook_path(arguments, source, tables)
     json_path = _json_path(arguments, source, tables)
 
-    contents = {}
+    contents = {}  # The bytes of each file to save, by its path.
     with terminal.progress(arguments.command in SOLVING_JOBS) as progress:
         result = job.run(job_input, progress)
         record = job.record(result)
@@ -44,9 +44,7 @@ def _job(arguments: Namespace) -> bool:
     if arguments.json == STANDARD_OUTPUT:
         print(_json_text(record))
     else:
-        terminal.say(*job.summary(result))
-        for path in saved_paths.values():
-            terminal.say(f"Saved {path}")
+        terminal.say(*job.summary(result), *(f"Saved {path}" for path in saved_paths.values()))
     terminal.note(*record["warnings"])
     return _check_saved_as_named(saved_paths)
 
@@ -64,7 +62,7 @@ def _read_problem(arguments: Namespace, source: Path, tables: dict[str, Path]) -
     return read_input(source, overrides, tables, previous, columns)
 
 
-def _read_question(arguments: Namespace, source: Path, tables: dict[str, Path]) -> Trial:
+def _read_trial(arguments: Namespace, source: Path, tables: dict[str, Path]) -> Trial:
     """Read the order book and what `whatif` is to try: what the flags give, or else what is on the What if sheet."""
     from multicut_xl.excel.live.leftovers import named_grids_in
 
@@ -162,7 +160,7 @@ def _import(arguments: Namespace) -> bool:
     path = checked_destination(arguments.out, [source, *exports], ".xlsm")
     overrides = flags.overrides(arguments)
     columns = flags.column_roles(arguments)
-    outcome = import_into(path, source, exports, overrides, columns, arguments.resize)
+    outcome = import_into(path, source, exports, overrides, columns, may_resize_items=arguments.resize)
     terminal.say(*outcome.sentences, f"Saved {path}")
     terminal.note(*outcome.warnings)
     return True
