@@ -11,22 +11,30 @@ from multicut_xl.problem import Problem
 def blank_lengths(problem: Problem, load: Floats, room: Floats) -> Floats:
     """Return the web length of blank paper in each period that levels the load at the least cost.
 
-    `load` is the web length of the runs, and its last axis is the periods. `room` is the most that each period takes.
-    Each unit of web between the busiest and the quietest open period costs `balance_cost`. Raising the quietest periods
-    together by one unit saves that once, and costs a unit of paper in each of them. So they are raised for as long as
-    their prices add up to less than `balance_cost`.
+    `load` is the web length of the runs: by period for one plan, or plans by periods for several. The result has the
+    same shape. `room` is the most web length that each period takes.
     """
     is_open = problem.is_period_open
     if not is_open.any():
         return np.zeros_like(load)
-    open_loads = load[..., is_open]
-    prices = problem.paper.price_per_length.min(axis=0)[is_open]  # The cheapest roll's price in each open period.
-    quietest_first = np.argsort(open_loads, axis=-1)
+    prices = problem.paper.price_per_length.min(axis=0)  # The cheapest roll's price in each period.
+    best_level = _level_worth_raising_to(load[..., is_open], prices[is_open], problem.settings.balance_cost)
+    level = np.minimum(best_level, room[is_open].min())  # The level must fit into every open period.
+    return np.maximum(0, level - load) * is_open
+
+
+def _level_worth_raising_to(loads: Floats, prices: Floats, balance_cost: float) -> Floats:
+    """Return the load up to which it pays to fill the quietest periods with blank paper.
+
+    Each unit of web between the busiest and the quietest period costs `balance_cost`. Raising the quietest periods by
+    one unit saves that cost once, but takes a unit of paper in each of them, at its price in `prices`.
+
+    `loads` is by period, or plans by periods. The result has one level for each plan.
+    """
+    quietest_first = np.argsort(loads, axis=-1)
     # This is what a unit of web costs in the quietest period, in the two quietest, and so on up to all but the busiest.
     price_of_raising = prices[quietest_first].cumsum(axis=-1)[..., :-1]
-    is_worth_raising = price_of_raising < problem.settings.balance_cost
-    raised_count = is_worth_raising.sum(axis=-1, keepdims=True)
-    # They are raised to the load of the next period in that order, as far as every open period has room.
-    next_load = np.take_along_axis(np.sort(open_loads, axis=-1), raised_count, axis=-1)
-    level = np.minimum(next_load, room[is_open].min())
-    return np.maximum(0, level - load) * is_open
+    raised_count = (price_of_raising < balance_cost).sum(axis=-1, keepdims=True)
+    # If it pays to raise n periods, they rise to the load of the next quietest, which is at index n.
+    sorted_loads = np.sort(loads, axis=-1)
+    return np.take_along_axis(sorted_loads, raised_count, axis=-1)

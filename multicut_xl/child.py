@@ -22,13 +22,13 @@ _started_ahead: list[subprocess.Popen[bytes]] = []
 
 
 def start_solver_ahead() -> None:
-    """Start the next `SolverProcess`'s process now, so that it loads the solver while this one reads the input."""
+    """Start a child process now, so that it loads the solver while the input is read. `SolverProcess` takes it."""
     with contextlib.suppress(OSError):  # `SolverProcess` will try again, and report the failure.
         _started_ahead.append(_start_process())
 
 
 def end_unused_solver() -> None:
-    """End a process that was started ahead, if no `SolverProcess` has taken it, as when the input was refused."""
+    """End a process that was started ahead, but never used, for example because the input was refused."""
     while _started_ahead:
         with _started_ahead.pop() as process:  # Leaving this block closes its pipes, and waits for it.
             process.kill()

@@ -11,7 +11,7 @@ import shlex
 from dataclasses import dataclass
 
 # Between double quotes, one shell or another would still act on each of these.
-_SHELL_SIGNS = re.compile('["$%!`\\\\\u201c\u201d\u201e]')
+_SHELL_CHARACTERS = re.compile('["$%!`\\\\\u201c\u201d\u201e]')
 
 
 @dataclass(frozen=True)
@@ -52,16 +52,16 @@ class ColumnReading:
 def column_option(header: str, role: str, windows: bool = os.name == "nt") -> str:
     """Return the flag that gives a header a role, quoted for the shell: `--column "Menge=quantity"`.
 
-    A header may hold a sign that a shell acts on, such as `$`. The shells of Windows have no safe way of quoting in
-    common, so there a `?` stands for each such sign.
+    A header may hold a character that a shell acts on, such as `$`. No one way of quoting is safe in all the shells of
+    Windows. So on Windows each such character becomes a `?`, which stands for it when the flag is read.
     """
     # After a space, a header that starts with a dash would be taken for another flag.
     flag = "--column=" if header.startswith("-") else "--column "
-    if _SHELL_SIGNS.search(header) and not windows:
+    if _SHELL_CHARACTERS.search(header) and not windows:
         return flag + shlex.quote(f"{header}={role}")
     return f'{flag}"{without_shell_signs(header)}={role}"'
 
 
 def without_shell_signs(header: str) -> str:
-    """Return the header with a `?` for each sign that a shell acts on: `Cost $` becomes `Cost ?`."""
-    return _SHELL_SIGNS.sub("?", header)
+    """Return the header with a `?` for each character that a shell acts on: `Cost $` becomes `Cost ?`."""
+    return _SHELL_CHARACTERS.sub("?", header)

@@ -13,7 +13,7 @@ class Fault:
     """A fault's `text` says what is wrong and what to do. `sheet` and `cell` are set where a link could lead there.
 
     A question about a column has `answers`: pairs of a header and a role (a meaning, such as `quantity`). Any one pair
-    settles the question. Where nothing hints at the roles, they are empty, and each of the headers needs one.
+    settles the question. If nothing hints at the roles, each pair's role is "", and every header needs an answer.
     """
 
     text: str

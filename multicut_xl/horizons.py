@@ -94,7 +94,7 @@ class Horizon:
         return np.where(self.working_minutes > 0, (self.working_minutes - stop_minutes) * self.speeds, 0)
 
     def first_period_if_cut_job(self, period: int) -> int:
-        """Return the period's index as it is for the `plan` job, and 0 for the `cut` job, which has only one period."""
+        """Return `period` unchanged for the `plan` job. Return 0 for the `cut` job, which has only one period."""
         return period if self.is_plan_job else 0
 
     def sum_periods_if_cut_job(self, by_period: Floats) -> Floats:

@@ -2,8 +2,8 @@
 
 A distribution is cut into slices of probability at the `EDGES`, and held as the mean demand within each slice. So the
 slices' `CHANCES` are always the same. A "level" is a cumulative chance: demand is below its value at the level 0.9 nine
-times in ten. A "term" of a sum is one period's demand. A period's "deviation" is how far its demand may stray: the
-half-width of a uniform distribution, or the standard deviation of a normal one.
+times in ten. A period's "deviation" is how far its demand may stray: the half-width of a uniform distribution,
+or the standard deviation of a normal one.
 """
 
 from __future__ import annotations
@@ -22,9 +22,9 @@ EDGES = np.array([0, *map(NORMAL.cdf, np.linspace(-3.3, 3.7, 31)), 1])  # These 
 LEVELS = np.array([0, *map(NORMAL.cdf, np.linspace(-2.0, 3.2, 15)), 1])  # The cost curves have their breakpoints here.
 CHANCES = np.diff(EDGES)
 LEAST_DIVISOR = 1e-9  # A certain demand has no spread, and must not cause a division by 0.
-# Once a sum has so many times the variance of its largest term, a further term no longer changes its shape.
-MANY_TERMS = 6.5
-LARGE_PROBLEM = 50_000  # With more items times periods than this, half as many terms must do.
+# Once a sum's variance is this many times that of its most uncertain period, further periods hardly change its shape.
+SETTLED_VARIANCE_RATIO = 6.5
+LARGE_PROBLEM = 50_000  # With more items times periods than this, that ratio is halved to save time.
 
 
 @lru_cache(maxsize=2)  # A solve and its plan both ask.
@@ -35,11 +35,12 @@ def demand_outcomes(problem: Problem) -> tuple[Floats, Floats]:
     backlog come out as under the whole distribution. Between two values, both are interpolated in a straight line.
     """
     item_count, period_count = problem.demand.shape
-    many_terms = MANY_TERMS if problem.demand.size <= LARGE_PROBLEM else MANY_TERMS / 2
+    is_large = problem.demand.size > LARGE_PROBLEM
+    settled_variance_ratio = SETTLED_VARIANCE_RATIO / 2 if is_large else SETTLED_VARIANCE_RATIO
     noise = _noise_by_slice(problem.settings.distribution)
     in_order_lines = (problem.demand - problem.forecast).clip(0)  # Order lines do not deviate.
 
-    total = _DemandToDate(item_count, many_terms)
+    total = _DemandToDate(item_count, settled_variance_ratio)
     values = np.zeros((item_count, period_count, len(LEVELS)))
     chances = np.zeros((item_count, period_count, len(LEVELS)))
     for period in range(period_count):
@@ -61,9 +62,13 @@ class _DemandToDate:
     more coarsely, as items by `LEVELS`.
     """
 
-    def __init__(self, item_count: int, many_terms: float) -> None:
-        """Start with a demand that is certain to be 0. See `MANY_TERMS` for `many_terms`."""
-        self.many_terms = many_terms
+    def __init__(self, item_count: int, settled_variance_ratio: float) -> None:
+        """Start with a demand that is certain to be 0.
+
+        The sum's shape counts as settled once its variance is `settled_variance_ratio` times that of its most uncertain
+        period.
+        """
+        self.settled_variance_ratio = settled_variance_ratio
         self.by_slice: Floats = np.zeros((item_count, len(CHANCES)))
         self.values: Floats = np.zeros((item_count, len(LEVELS)))
         self.chances: Floats = np.zeros((item_count, len(LEVELS)))
@@ -83,11 +88,12 @@ class _DemandToDate:
         variance = np.where(is_uncertain, squared_errors @ CHANCES, 0)
         self.largest_period_variance = np.maximum(self.largest_period_variance, variance)
         # While one period makes up much of the variance, a further period can still change the shape of the sum.
-        has_few_terms = self.variance < self.many_terms * self.largest_period_variance
-        items_to_convolve = np.flatnonzero((variance > 0) & has_few_terms)
+        may_change_shape = self.variance < self.settled_variance_ratio * self.largest_period_variance
+        items_to_convolve = np.flatnonzero((variance > 0) & may_change_shape)
 
         before = self.by_slice[items_to_convolve]
-        self._move_and_widen(mean, variance)  # This does every item, and the convolution then overwrites its own.
+        # Every item is moved and widened. For the items to convolve, the exact result then replaces that one.
+        self._move_and_widen(mean[:, 0], variance)
         if len(items_to_convolve):
             self._convolve(items_to_convolve, before, added=demand[items_to_convolve])
 
@@ -99,13 +105,13 @@ class _DemandToDate:
         self.values[items], self.chances[items] = convolution.values_and_chances()
 
     def _move_and_widen(self, added_mean: Floats, added_variance: Floats) -> None:
-        """Raise the mean and the variance of each item's distribution by so much, and keep its shape.
+        """Raise the mean and the variance of each item's distribution, and keep its shape. Both arguments are by item.
 
         Variance grows with the square of the distances from the mean. So each distance is multiplied by the square root
         of new variance / old variance.
         """
-        old_mean = self.by_slice @ CHANCES[:, None]
-        new_mean = old_mean + added_mean
+        old_mean = self.by_slice @ CHANCES[:, None]  # A column, with a row for each item.
+        new_mean = old_mean + added_mean[:, None]
         divisor = np.where(self.variance > 0, self.variance, 1)  # The 1 avoids a division by 0.
         widening = np.sqrt(1 + added_variance / divisor)[:, None]
         self.by_slice = new_mean + (self.by_slice - old_mean) * widening
@@ -151,16 +157,16 @@ class _Convolution:
         _, weighted_up_to = self._quantiles(EDGES)
         # A slice's mean is the sum of chance times offset between its two edges, divided by its chance.
         offsets = np.diff(weighted_up_to, axis=1) / CHANCES
-        deviation_of_means = np.sqrt(offsets**2 @ CHANCES[:, None]).clip(LEAST_DIVISOR)
-        return self.mean + offsets * self.standard_deviation / deviation_of_means
+        spread_of_slice_means = np.sqrt(offsets**2 @ CHANCES[:, None]).clip(LEAST_DIVISOR)
+        return self.mean + offsets * self.standard_deviation / spread_of_slice_means
 
     def values_and_chances(self) -> tuple[Floats, Floats]:
         """Return the demand at each of the `LEVELS`, and a chance for each such value, both as items by levels."""
-        quantiles, weighted_up_to = self._quantiles(LEVELS)
-        # If q is made, each lower demand d leaves q - d in stock. So the expected stock is q times the chance of a
-        # lower demand, which is q's level, less the sum of chance times d over those demands.
-        expected_stock = quantiles * LEVELS - weighted_up_to
-        return self.mean + quantiles, _chances_that_give(expected_stock, quantiles)
+        offsets, weighted_up_to = self._quantiles(LEVELS)
+        # If q is made, each lower demand d leaves q - d in stock. The mean cancels out of that, so offsets serve for
+        # both. The expected stock is q times the chance of a lower demand (q's level), less the sum of chance times d.
+        expected_stock = offsets * LEVELS - weighted_up_to
+        return self.mean + offsets, _chances_that_give(expected_stock, offsets)
 
     def _quantiles(self, levels: Floats) -> tuple[Floats, Floats]:
         """Return two arrays of items by levels: the quantile at each level, and the sum of chance times offset below.

@@ -46,13 +46,17 @@ class Output:
 
     @cached_property
     def backlog_pieces(self) -> Floats:
-        """Return the backlog beyond the underrun, by item at the end of each period."""
+        """Return the late pieces of order lines and forecast together, by item at the end of each period.
+
+        Pieces within an underrun are not late. `net_stock` already allows for the underruns of the order lines,
+        so only the forecast's underrun is taken off here.
+        """
         underrun = self._last_period_if_cut_job(self.problem.forecast_underrun_to_date)
         return np.maximum(0, -self.net_stock - underrun)
 
     @cached_property
     def pieces_short_at_end(self) -> Floats:
-        """Return the pieces still short of the forecast at the end, beyond the underrun, by item."""
+        """Return, by item, the pieces of order lines and forecast that are still late when the last period ends."""
         return self.backlog_pieces[:, -1].round(6)  # Without floating-point noise, a met demand is short by exactly 0.
 
     @cached_property
@@ -76,8 +80,9 @@ class Output:
         Both are multiples of what a piece's paper costs. Only items with an underrun, an overrun or filler count.
         """
         problem = self.problem
-        # The order lines' pieces are already taken out of the net stock, so it is what the forecast is under or over.
+        # The order lines have already taken their pieces out of the net stock. The rest is set against the forecast.
         net_at_end = self.net_stock[:, -1]
+        # Every missing piece pays this charge, even beyond the underrun, so that saving its paper never pays.
         under_forecast = (-net_at_end).clip(min=0)
         over_forecast = net_at_end.clip(0, problem.forecast_overrun_and_filler)  # Any further stock earns nothing.
         pieces_under = self.shipping.pieces_under_orders + under_forecast
@@ -88,19 +93,25 @@ class Output:
     def _stock_and_lateness_costs(self) -> dict[str, Any]:
         """Return the costs that depend on the period in which things are made.
 
-        `holding` and `backlog` suppose that the forecast comes true, and `risk` is the extra because it may not.
+        holding:   for each piece in stock, in each period, if the forecast comes true
+        backlog:   for each late piece, in each period, if the forecast comes true
+        risk:      what those two cost extra because the forecast may be wrong
+        shortfall: for each piece that is still missing at the end
+        late:      for each late order line, in each period, however few pieces it lacks
         """
         problem = self.problem
         shipping = self.shipping
         holding = (problem.holding_cost * np.maximum(0, self.net_stock)).sum()
         backlog = (problem.backlog_cost * self.backlog_pieces).sum()
+        shortfall = problem.shortfall_cost @ self.pieces_short_at_end
         risk = self._holding_and_backlog_with_risk() - holding - backlog
-        # The problem prices a missing piece at its item's lowest priority. Shipping has the extra for higher ones.
+        # An order line's priority multiplies the price of its missing pieces. So far, each piece is priced as if it
+        # were for its item's least urgent demand. The two `priority_` costs add the extra for more urgent lines.
         costs = {
             "holding": holding,
             "backlog": backlog + shipping.priority_backlog_cost,
             "risk": round(risk, 9) + 0.0,  # Rounding drops floating-point noise, and adding 0.0 turns -0.0 into 0.0.
-            "shortfall": problem.shortfall_cost @ self.pieces_short_at_end + shipping.priority_shortfall_cost,
+            "shortfall": shortfall + shipping.priority_shortfall_cost,
         }
         if problem.line_arrays.late_cost_per_period.any():
             costs["late"] = shipping.late_cost

@@ -95,7 +95,7 @@ class Plan:
 
     @property
     def pieces_short_at_end(self) -> Floats:
-        """Return the pieces by which each item ends short of its forecast, beyond what customers tolerate."""
+        """Return the pieces by which each item ends short of its demand, beyond what customers tolerate."""
         return self.output.pieces_short_at_end
 
     @cached_property
@@ -301,7 +301,8 @@ class Plan:
         open_loads = (self.length_by_period + self.blank_paper_length)[self.horizon.is_period_open]
         if len(open_loads) == 0:
             return 0.0
-        return self.horizon.uneven_load_cost * (open_loads.max() - open_loads.min())
+        price_per_length = self.horizon.uneven_load_cost
+        return price_per_length * (open_loads.max() - open_loads.min())
 
     @cached_property
     def _lengths(self) -> Floats:
@@ -335,17 +336,24 @@ class Plan:
 def runs_free_of_change_cost(problem: Problem) -> set[RunIdentity]:
     """Return the runs that cost no `change_cost`: the fixed ones, and those of the previous plan.
 
-    A previous run that has only dropped an item or two is free as well. If it were charged, the cheapest answer to a
-    cancelled order would be to keep its lane, and cut one sheet that nobody wants.
+    A previous run that has only dropped an item or two is usually free too. If it were charged, the cheapest answer to
+    a cancelled order would be to keep its lane, and cut one sheet that nobody wants.
     """
     previous_runs = {run.identity for run in problem.previous_runs}
     free_runs = previous_runs | {run.identity for run in problem.fixed_runs}
-    # A pure forecast has no orders to cancel. So there, a change cost that the planner typed applies to every change.
-    is_dropping_items_free = bool(problem.lines) or "change_cost" in problem.preset_cost_names
-    if is_dropping_items_free:
+    if _is_dropping_items_free(problem):
         for run in previous_runs:
             free_runs.update(_with_fewer_items(run))
     return free_runs
+
+
+def _is_dropping_items_free(problem: Problem) -> bool:
+    """Return whether a previous run may lose items without paying the `change_cost`."""
+    if problem.lines:  # An order line may have been cancelled.
+        return True
+    # A forecast has no orders to cancel. So a change cost that the planner typed applies to every change, and only
+    # one that Multicut filled in by itself (a "preset" cost) is waived.
+    return "change_cost" in problem.preset_cost_names
 
 
 def _with_fewer_items(run: RunIdentity) -> Iterator[RunIdentity]:

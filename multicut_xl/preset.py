@@ -19,8 +19,8 @@ LATE_METRES = 1000.0
 LATE_RUNS = 3.0  # Shortest runs, each with its set-up and roll change.
 LATE_LINES = 3.0  # Times the paper cost of the average order line.
 METRES_IN_A_FOOT = 0.3048
-# On a winder, a set-up (60 m above) costs about half a reel's length of the roll. So a reel counts as twice that.
-METRES_IN_A_TYPICAL_REEL = 120.0
+# On a winder, a set-up should cost as much as half a reel's length of web. A set-up is 60 metres, so a reel is 120.
+PRESET_METRES_IN_A_REEL = 120.0
 
 PRESET_COSTS = (*PAPER_COST_SHARES, *WEB_METRES, "late_cost")
 
@@ -34,7 +34,7 @@ def with_preset_costs(problem: Problem, given: Collection[str]) -> Problem:
     if problem.settings.preset != "mill":
         return problem
     mean_price = float(problem.paper.price_per_length.mean())  # For a unit of web, over all rolls and periods.
-    metre_price = mean_price * _web_in_a_metre(problem)
+    metre_price = mean_price * _web_per_preset_metre(problem)
     typical_piece_paper_cost = float(np.median(problem.piece_paper_cost))
     costs = {name: share * typical_piece_paper_cost for name, share in PAPER_COST_SHARES.items()}
     costs |= {name: metres * metre_price for name, metres in WEB_METRES.items()}
@@ -58,16 +58,17 @@ def _late_cost(problem: Problem, metre_price: float, other_costs: Mapping[str, f
     return _three_figures(max(by_metres, by_runs, by_lines))
 
 
-def _web_in_a_metre(problem: Problem) -> float:
-    """Return how many of the plan's units of web length count as a metre in the preset's costs.
+def _web_per_preset_metre(problem: Problem) -> float:
+    """Return the web length, in the plan's unit, that one "metre" of `WEB_METRES` and `LATE_METRES` stands for.
 
-    On a winder whose pieces are whole reels, a typical reel counts as a fixed number of metres, however long it is.
+    That is usually a real metre. But on a winder that makes whole reels, the costs grow with the length of a reel, so
+    a "metre" is a fixed fraction of the typical reel.
     """
     # With a `reel_length` of 1, a piece is one metre or foot of web, and not a whole reel.
     is_ordered_by_length = all(item.reel_length == 1 for item in problem.items)
     if problem.is_winder and not is_ordered_by_length:
         typical_reel_length = float(np.median(problem.cut_lengths))
-        return typical_reel_length / METRES_IN_A_TYPICAL_REEL
+        return typical_reel_length / PRESET_METRES_IN_A_REEL
     if problem.settings.web_unit == "ft":
         return 1 / METRES_IN_A_FOOT
     return 1.0

@@ -38,8 +38,8 @@ class RollLot:
     which the lot can be used. For paper that comes after the last one, it is the number of periods, and
     `late_arrival_date` keeps the date.
 
-    The two `tonnes_per_web` fields are set only if that figure was typed in tonnes. They serve to write the row into a
-    new workbook as it was typed.
+    The two `tonnes_per_web` fields hold the weight of one metre or foot. One is set if the amount was typed in tonnes,
+    and the other if the price was typed by the tonne. They serve to write the row into a new workbook as it was typed.
     """
 
     grade: str

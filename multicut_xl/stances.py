@@ -73,8 +73,8 @@ def stock_curves_for_search(problem: Problem, line_overrun_to_date: Floats | Non
     """
     if line_overrun_to_date is None:
         line_overrun_to_date = problem.line_overrun_to_date
-    free_range = problem.allowed_underrun_to_date + line_overrun_to_date
-    return _curves(problem, free_over=line_overrun_to_date, free_range=free_range)
+    tolerance_width = problem.allowed_underrun_to_date + line_overrun_to_date
+    return _curves(problem, allowed_over=line_overrun_to_date, tolerance_width=tolerance_width)
 
 
 def stock_curves_given_shipments(problem: Problem) -> StockCostCurves:
@@ -83,34 +83,30 @@ def stock_curves_given_shipments(problem: Problem) -> StockCostCurves:
     The curves allow for the forecast's underrun, but count each order line as it was ordered. So the pieces that lines
     ship beyond their orders must be taken off the pieces made, before a cost is looked up.
     """
-    return _curves(problem, free_over=np.zeros(problem.forecast.shape), free_range=problem.forecast_underrun_to_date)
+    no_overrun = np.zeros(problem.forecast.shape)
+    return _curves(problem, allowed_over=no_overrun, tolerance_width=problem.forecast_underrun_to_date)
 
 
-def _curves(problem: Problem, free_over: Floats, free_range: Floats) -> StockCostCurves:
+def _curves(problem: Problem, allowed_over: Floats, tolerance_width: Floats) -> StockCostCurves:
     """Build the cost curves for the problem's stance.
 
-    Tolerances let production miss the demand at no cost. `free_over` is the pieces by which it may exceed the demand,
-    and `free_range` is those plus the pieces by which it may fall short. Both are items by periods. If 95 to 110 pieces
-    will do for a demand of 100, they are 10 and 15: holding costs start above 110, and backlog costs below 95.
+    Production may exceed the demand by `allowed_over` pieces at no cost. `tolerance_width` is those pieces plus the
+    ones by which it may fall short. If 95 to 110 pieces will do for a demand of 100, the two are 10 and 15: holding
+    costs start above 110, and backlog costs below 95. Both arguments are items by periods.
     """
-    if problem.settings.stance == "expected":
-        breakpoints = _expected_breakpoints(problem)
-    elif problem.settings.stance == "distribution-free":
-        breakpoints = _distribution_free_breakpoints(problem)
-    else:
-        breakpoints = _worst_case_breakpoints(problem, free_range)
-    holding_breakpoints = breakpoints.holding + free_over[..., None]
+    breakpoints = _breakpoints_for_stance(problem, tolerance_width)
+    holding_breakpoints = breakpoints.holding + allowed_over[..., None]
     holding_slopes = problem.holding_cost[..., None] * breakpoints.share
     backlog_slopes = problem.backlog_cost[..., None] * breakpoints.share
-    if not free_range.any():  # Backlog ends where holding starts, so the two share their breakpoints.
+    if not tolerance_width.any():  # Backlog ends where holding starts, so the two share their breakpoints.
         return StockCostCurves(
             holding_breakpoints,
             cost_per_piece_above=holding_slopes,
             cost_per_piece_below=backlog_slopes,
             base_cost=breakpoints.base_cost,
         )
-    free_under = free_range - free_over
-    backlog_breakpoints = breakpoints.backlog - free_under[..., None]
+    allowed_under = tolerance_width - allowed_over
+    backlog_breakpoints = breakpoints.backlog - allowed_under[..., None]
     # The two sets are joined. A holding breakpoint costs nothing below it, and a backlog breakpoint nothing above it.
     flat = np.zeros_like(holding_slopes)
     return StockCostCurves(
@@ -125,13 +121,23 @@ class _Breakpoints(NamedTuple):
     """These are a stance's breakpoints, as items by periods by breakpoints, before the tolerances move them apart.
 
     A `share` of the holding cost starts above each `holding` breakpoint, and that share of the backlog cost below each
-    `backlog` one. `base_cost` is the cost that no production avoids, as items by periods.
+    `backlog` one. If all items and periods have the same shares, `share` is only by breakpoint. `base_cost` is the cost
+    that no production avoids, as items by periods.
     """
 
     holding: Floats
     backlog: Floats
     share: Floats
     base_cost: Floats
+
+
+def _breakpoints_for_stance(problem: Problem, tolerance_width: Floats) -> _Breakpoints:
+    """Return the breakpoints of the stance that the settings name."""
+    if problem.settings.stance == "expected":
+        return _expected_breakpoints(problem)
+    if problem.settings.stance == "distribution-free":
+        return _distribution_free_breakpoints(problem)
+    return _worst_case_breakpoints(problem, tolerance_width)
 
 
 def _expected_breakpoints(problem: Problem) -> _Breakpoints:
@@ -147,48 +153,61 @@ def _distribution_free_breakpoints(problem: Problem) -> _Breakpoints:
     By Scarf's bound, that cost is a hyperbola, which is replaced here by its chords. In standard deviations, making
     sinh(angle) more than the mean leaves an expected stock of exp(angle) / 2, and a backlog of exp(-angle) / 2.
     """
-    variance = (problem.demand_deviation**2).cumsum(axis=1)
-    if problem.settings.distribution == "uniform":
-        variance = variance / 3  # A uniform distribution from -d to d has the variance d² / 3.
-    standard_deviation = np.sqrt(variance)  # Of the demand to date, as items by periods.
-    # The next two have a value for each breakpoint, in standard deviations. A slope is that of a chord between two.
+    standard_deviation = _standard_deviation_to_date(problem)
+    # These two have a value for each breakpoint, in standard deviations.
     above_mean = np.sinh(CHORD_ANGLES)
     expected_stock = np.exp(CHORD_ANGLES) / 2
-    slopes = np.diff(expected_stock) / np.diff(above_mean)
-    # The stock's slope goes from 0, far below the mean, to 1 far above. A breakpoint's share is its step in that.
-    slope_steps = np.diff(slopes, prepend=0, append=1)
     breakpoints = problem.needed_to_date[..., None] + standard_deviation[..., None] * above_mean
+    # Backlog is the stock less the pieces made above the mean. So its slope takes the same steps as the stock's does.
+    shares = _slope_steps(above_mean, expected_stock)
     # The stock is least at the first breakpoint and the backlog at the last, but neither falls to 0.
     least_holding = problem.holding_cost * expected_stock[0]
     least_backlog = problem.backlog_cost * np.exp(-CHORD_ANGLES[-1]) / 2
     base_cost = standard_deviation * (least_holding + least_backlog)
-    return _Breakpoints(holding=breakpoints, backlog=breakpoints, share=slope_steps, base_cost=base_cost)
+    return _Breakpoints(holding=breakpoints, backlog=breakpoints, share=shares, base_cost=base_cost)
 
 
-def _worst_case_breakpoints(problem: Problem, free_range: Floats) -> _Breakpoints:
+def _standard_deviation_to_date(problem: Problem) -> Floats:
+    """Return the standard deviation of the demand to date, as items by periods. The periods are independent."""
+    variance = (problem.demand_deviation**2).cumsum(axis=1)
+    if problem.settings.distribution == "uniform":
+        variance = variance / 3  # A uniform distribution from -d to d has the variance d² / 3.
+    return np.sqrt(variance)
+
+
+def _slope_steps(made: Floats, stock: Floats) -> Floats:
+    """Join the points (`made`, `stock`) by straight lines, and return how much the slope rises at each point.
+
+    Before the first point the slope is 0, because one more piece is sure to be sold. After the last point it is 1,
+    because one more piece is sure to stay in stock.
+    """
+    slopes = np.diff(stock) / np.diff(made)
+    return np.diff(slopes, prepend=0, append=1)
+
+
+def _worst_case_breakpoints(problem: Problem, tolerance_width: Floats) -> _Breakpoints:
     """Return the breakpoints of the cost if demand strays as far as the stance guards against, whichever way is worse.
 
-    Demand may stray by `worst` pieces either way, and the tolerances absorb `free_range` pieces. If `net` pieces are
-    made beyond the most that the tolerances allow, the cost is the larger of these two, and never below 0:
+    Demand may stray by `worst` pieces either way. The tolerances accept a range of deliveries that is `tolerance_width`
+    pieces wide, from its bottom to its top. The cost of what is made is the larger of these two, and never below 0:
 
-        if demand is low:   holding * (net + worst)                 which is 0 at net = -worst
-        if demand is high:  backlog * (worst - net - free_range)    which is 0 at net = worst - free_range
+        if demand is low:   holding * (worst + pieces above the top)       which is 0 at -worst above the top
+        if demand is high:  backlog * (worst - pieces above the bottom)    which is 0 at worst above the bottom
 
-    The two make a V, with both breakpoints at its tip. If the tip would be below 0, the V has a flat bottom instead,
-    with a breakpoint at each of the two zeros.
+    The two make a V, with both breakpoints at its tip. If the tip's cost would be below 0, the V has a flat stretch
+    instead, with a breakpoint at each of the two zeros.
     """
     holding = problem.holding_cost
     backlog = problem.backlog_cost
     worst = guarded_deviation(problem)
     cost_sum = np.where(holding + backlog > 0, holding + backlog, 1)  # The 1 avoids a division by 0.
-    net_at_tip = (worst * (backlog - holding) - backlog * free_range) / cost_sum  # Here the two costs are equal.
-    uncovered_range = (2 * worst - free_range).clip(0)  # Of the demand's range, what the tolerances do not absorb.
+    tip_above_top = (worst * (backlog - holding) - backlog * tolerance_width) / cost_sum  # The costs are equal here.
+    tip_above_bottom = tip_above_top + tolerance_width
+    uncovered_range = (2 * worst - tolerance_width).clip(0)  # The part of the demand's range beyond the tolerances.
     cost_at_tip = holding * backlog * uncovered_range / cost_sum
-    # Holding starts at the tip, or at its zero if that is further right.
-    holding_start = net_at_tip.clip(min=-worst)
-    # Backlog ends at the tip, or at its zero if that is further left. A backlog breakpoint is counted from the fewest
-    # pieces that the tolerances allow, which are `free_range` below the most. So its zero is at `worst`.
-    backlog_end = (net_at_tip + free_range).clip(max=worst)
+    holding_start = tip_above_top.clip(min=-worst)  # At the tip, or at holding's zero if that is further right.
+    backlog_end = tip_above_bottom.clip(max=worst)  # At the tip, or at backlog's zero if that is further left.
+    # Both are added to the plain demand here. The caller moves holding up to the top, and backlog down to the bottom.
     return _Breakpoints(
         holding=(problem.needed_to_date + holding_start)[..., None],
         backlog=(problem.needed_to_date + backlog_end)[..., None],

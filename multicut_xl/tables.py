@@ -14,7 +14,11 @@ from multicut_xl.settings import MAX_ITEMS, MAX_PERIODS, SETTING_SPECS, Kind
 
 @dataclass(frozen=True)
 class ColumnSpec:
-    """This says how a column is shown and checked. A table is refused if it lacks a column that is `required`."""
+    """This says how a column is shown and checked. A table is refused if it lacks a column that is `required`.
+
+    In `unit_label`, {size} stands for the planner's unit of sizes, and {web} for metres or feet. A column of the `kind`
+    "plain" holds numbers that have no unit.
+    """
 
     name: str
     kind: Kind
@@ -60,7 +64,10 @@ class TableSpec:
 
 
 def _setting_column(name: str, help: str, unit: str = "") -> ColumnSpec:
-    """Declare a column in which a row, such as an item or a period, has its own value of the setting `name`."""
+    """Declare a column in which a row, such as an item or a period, has its own value of the setting `name`.
+
+    The setting must allow 0 and have no list of choices, because neither check is passed on to the column.
+    """
     spec = SETTING_SPECS[name]
     help = f"{help} Empty takes the setting."
     return ColumnSpec(

@@ -22,8 +22,10 @@ OVERRUN_CREDIT_FACTOR = 0.9
 class CostFigures(MillFigures, DemandFigures):
     """These figures follow from the costs that the planner gave, or that the "preset" chose where none was given.
 
-    The preset gives a piece's costs as shares of what its paper costs. A share of 0.2 for `backlog_cost` means that
-    being a period late costs a fifth of that. A priority multiplies the cost of lateness. A "done" period is over.
+    The preset gives a piece's costs as shares of its worth, which is what its paper costs, or more in a small order. A
+    share of 0.2 for `backlog_cost` means that being a period late costs a fifth of that worth. A priority multiplies
+    the cost of lateness. A "done" period is over.
+
     `paper.price_per_length` is the price of a metre or foot of the whole roll, as rolls by periods.
     """
 

@@ -20,6 +20,7 @@ from multicut_xl.rolls import RollLot
 from multicut_xl.runs import NamedRun, Run
 from multicut_xl.settings import Settings
 
+# The "budgets" are not money. Each says in how many periods demand may stray by its full deviation.
 ITEM_PERIOD_TABLES = ("holding_costs", "backlog_costs", "deviations", "budgets")
 
 
@@ -54,7 +55,7 @@ class ProblemData:
     completed_lines: tuple[OrderLine, ...] = ()  # They have had their quantity, less the underrun, and count no more.
     machines_table: tuple[MachineRow, ...] = ()
     preset_cost_names: frozenset[str] = frozenset()  # The costs among the settings that the preset chose.
-    # Some of those differ by item. {"backlog_cost": 0.2} means that a late piece costs a fifth of what its paper does.
+    # Some of those differ by item. {"backlog_cost": 0.2} means that a late piece costs a fifth of what it is worth.
     preset_shares_of_paper_cost: Mapping[str, float] = field(default_factory=dict)
     given_setting_names: frozenset[str] = frozenset()
     period_rules: tuple[PeriodRule, ...] = ()  # The settings by period, and the machines' hours, follow from these.

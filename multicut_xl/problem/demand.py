@@ -9,7 +9,7 @@ import numpy as np
 from multicut_xl.arrays import Bools, Floats
 from multicut_xl.problem.data import ProblemData
 from multicut_xl.problem.items import field_by_item
-from multicut_xl.problem.lines import LineArrays
+from multicut_xl.problem.lines import LineArrays, OrderLine
 
 
 class DemandFigures(ProblemData):
@@ -18,6 +18,9 @@ class DemandFigures(ProblemData):
     A figure "to date" is a running total over the periods. A "done" period is over. The underrun and the overrun are
     how far below and above the order a delivery may be. An item's filler is the pieces that may be made for stock, in
     place of trim.
+
+    A line's `open_pieces` were still to ship when the first period began. Its `wanted_pieces` are the same, unless it
+    has shipped in a done period: then they are the pieces that went out.
     """
 
     # The demand
@@ -31,21 +34,30 @@ class DemandFigures(ProblemData):
     def demand(self) -> Floats:
         """Return the pieces wanted: the forecast, plus the order lines that add to it.
 
-        A done period has what was really ordered. An overdue line, whose period is -1, is in `opening_backlog` instead.
+        In a done period, the pieces that the table `actuals` reports as ordered take the place of that sum. Overdue
+        lines are not counted here, but in `opening_backlog`.
         """
-        lines_not_overdue = [line for line in self.lines if line.period >= 0]
-        demand = self.forecast.copy()
-        for line in lines_not_overdue:
+        demand = self._with_actuals(self._forecast_plus_lines(), "ordered")
+        # Both the sum and the actuals include each line's open pieces. If a line has shipped with more or fewer
+        # pieces than that, the difference is added.
+        for line in self._lines_not_overdue:
+            if line.shipment_in_done_period:
+                demand[line.item, line.period] += line.shipment_in_done_period.pieces - line.open_pieces
+        return demand
+
+    def _forecast_plus_lines(self) -> Floats:
+        """Return the forecast, with each order line's open pieces added in the period in which it is due."""
+        pieces = self.forecast.copy()
+        for line in self._lines_not_overdue:
             # If the demand was given as a list of lines, the forecast is their sum, and they must not count twice.
             if line.adds_to_forecast:
-                demand[line.item, line.period] += line.open_pieces
-        demand = self._with_actuals(demand, "ordered")
-        # So far each line counts as ordered, in a reported figure too. One that has shipped must count as it shipped.
-        for line in lines_not_overdue:
-            if line.shipment_in_done_period:
-                shipped_less_ordered = line.shipment_in_done_period.pieces - line.open_pieces
-                demand[line.item, line.period] += shipped_less_ordered
-        return demand
+                pieces[line.item, line.period] += line.open_pieces
+        return pieces
+
+    @property
+    def _lines_not_overdue(self) -> list[OrderLine]:
+        """Return the order lines that are due in one of the periods. An overdue line has the period -1."""
+        return [line for line in self.lines if line.period >= 0]
 
     @cached_property
     def opening_backlog(self) -> Floats:
@@ -68,7 +80,10 @@ class DemandFigures(ProblemData):
 
     @cached_property
     def forecast_to_date(self) -> Floats:
-        """Return the demand to date that belongs to no order line, with the item's own backlog."""
+        """Return the demand to date that belongs to no order line, with the item's own backlog.
+
+        This is not always the running total of `forecast`, which may be a sum of order lines.
+        """
         all_to_date = self.opening_backlog[:, None] + self.demand.cumsum(axis=1)
         if not self.lines:
             return all_to_date

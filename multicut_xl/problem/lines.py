@@ -57,22 +57,22 @@ class OrderLine:
         """Return the pieces that were still to ship when the first period began."""
         return max(0.0, self.quantity - self.shipped)
 
-    def fewest_accepted(self, items_underrun: float) -> float:
+    def fewest_accepted(self, item_underrun: float) -> float:
         """Return the fewest further pieces that complete the line. Its own underrun wins over its item's.
 
         Of 100 ordered with an underrun of 0.1 and 30 shipped, that is 60. Rounding up never asks for more than is open.
         """
-        underrun = items_underrun if self.underrun is None else self.underrun
+        underrun = item_underrun if self.underrun is None else self.underrun
         lacking = self.quantity * (1 - underrun) - self.shipped
         whole_pieces = max(0, math.ceil(lacking - PIECE_EPSILON))
         return min(self.open_pieces, float(whole_pieces))
 
-    def most_accepted(self, items_overrun: float) -> float:
+    def most_accepted(self, item_overrun: float) -> float:
         """Return the most further pieces that the customer takes. The line's own overrun wins over its item's.
 
         Of 100 ordered with an overrun of 0.1 and 30 shipped, that is 80. Rounding down never allows less than is open.
         """
-        overrun = items_overrun if self.overrun is None else self.overrun
+        overrun = item_overrun if self.overrun is None else self.overrun
         accepted = self.quantity * (1 + overrun) - self.shipped
         whole_pieces = math.floor(accepted + PIECE_EPSILON)
         return max(self.open_pieces, float(whole_pieces))

@@ -60,9 +60,9 @@ class Problem(CostFigures):
 
     @cached_property
     def mounted_roll_indexes(self) -> dict[int, int]:
-        """Return the index of the roll that is on each machine before its first run to come, by the machine's index.
+        """Return which roll is on each machine now, as a roll's index by the machine's index.
 
-        That is the roll of its last done run, or else its `mounted_roll`. A machine with no known roll is left out.
+        It is the roll of the machine's last done run, or else its `mounted_roll`. A machine with neither is left out.
         """
         roll_index_by_label = {roll.label.casefold(): index for index, roll in enumerate(self.paper.rolls)}
         mounted = {}
