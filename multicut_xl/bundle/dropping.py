@@ -45,7 +45,8 @@ def _plan_file(file: Path, flags: Sequence[str], settings_file: Path, show: Call
         terminal.complain(f"There is no file {file}. Windows garbles a name or folder with & , ; = or ^: rename it.")
         return cli.REFUSED
     terminal.say(f"Planning {file.name}")
-    set_by_flags = re.findall(r"--set[ =](\w+)", " ".join(flags))  # It finds `slitters` in `--set slitters=7`.
+    # From `--set unit=in`, this makes {"unit": "in"}. Only the first word of a value is kept.
+    set_by_flags = dict(re.findall(r"--set[ =](\w+)\s*=?\s*(\w*)", " ".join(flags)))
     settings = _gather_settings(file, settings_file, set_by_flags)
     results = file.with_name(f"{file.stem}-results.xlsx")
     set_flags = [f"--set={name}={value}" for name, value in settings.items()]
@@ -55,28 +56,37 @@ def _plan_file(file: Path, flags: Sequence[str], settings_file: Path, show: Call
     return status
 
 
-def _gather_settings(file: Path, settings_file: Path, set_by_flags: Sequence[str]) -> dict[str, str]:
-    """Return the settings to add when the file is planned: none for a workbook, and the stored ones for a bare list.
-
-    A setting that the list itself or a flag gives is not taken from the `settings_file`. If a required one is still
-    missing, the planner is asked for it, and the answer is stored for next time.
-    """
+def _gather_settings(file: Path, settings_file: Path, set_by_flags: Mapping[str, str]) -> dict[str, str]:
+    """Return the settings to add when the file is planned: none for a workbook, and the stored ones for a bare list."""
     stored = LIST_DEFAULTS | _read_settings(settings_file)
-    unit = stored["unit"] if stored.get("unit") in MILLIMETRES_PER_UNIT else "mm"  # A misspelt unit is reported later.
+    stored_unit = stored.get("unit", "mm")
+    readable_unit = stored_unit if stored_unit in MILLIMETRES_PER_UNIT else "mm"  # A misspelt unit is reported later.
     try:
-        imported = read_for_import(file, unit=unit)  # This reads a file even if it describes no machine.
+        imported = read_for_import(file, unit=readable_unit)  # This reads a file even if it describes no machine.
     except (InputError, OSError):
         return {}  # The file cannot be read, and `plan` will say why.
     set_by_file = imported.settings_with_a_value
     has_own_machine = all(name in set_by_file for name in REQUIRED_SETTINGS)
     if has_own_machine:
         return {}
-    given = {*set_by_file, *set_by_flags}
+    unit_of_list = imported.problem.settings.unit if "unit" in set_by_file else stored_unit
+    unit = set_by_flags.get("unit", unit_of_list)
+    return _stored_or_asked_for(file, settings_file, stored, given={*set_by_file, *set_by_flags}, unit=unit)
+
+
+def _stored_or_asked_for(
+    file: Path, settings_file: Path, stored: Mapping[str, str], given: set[str], unit: str
+) -> dict[str, str]:
+    """Return the `stored` settings that are not `given` already, and ask for any required one that is still missing.
+
+    `unit` is the unit of sizes in which the `file` will be planned. The answers are stored for next time.
+    """
     settings = {name: value for name, value in stored.items() if name not in given}
     missing = [name for name in REQUIRED_SETTINGS if name not in given and name not in settings]
-    answers = _ask_for_settings(missing, settings.get("unit", "mm"))
+    answers = _ask_for_settings(missing, unit)
     settings |= answers
-    if answers:
+    # An answer in another unit is not stored, because the next list would read it in the stored unit.
+    if answers and unit == stored.get("unit", "mm"):
         if not _can_be_read(file, settings):
             return settings  # A slip in an answer must not be stored. `plan` will say what is wrong.
         _store_settings(answers, settings_file)

@@ -92,3 +92,14 @@ def test_a_file_that_is_lost_does_not_stop_the_others(drop, orders, capsys):
 def test_a_double_click_says_what_to_do(drop, capsys):
     assert drop() == []
     assert "Drag a saved workbook" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("unit", ["in", "cm"])
+def test_a_roll_width_in_a_flags_unit_is_asked_for_in_that_unit_and_not_kept(drop, tmp_path, capsys, unit):
+    small = tmp_path / "small.csv"
+    small.write_text("item,width,length,demand\nA,40,30,20\n")
+    (settings,) = drop(small, f"--set=unit={unit}", typed="110\n7\n3\n")
+    assert settings.roll_width == (110,)
+    assert f"Roll width ({unit}):" in capsys.readouterr().out
+    (without_the_flag,) = drop(small, typed="2800\n7\n3\n")
+    assert without_the_flag.roll_width == (2800,)
