@@ -15,7 +15,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from multicut_xl.inputs.arguments import Overrides, RolesByHeader, Tables, new_findings_with_all_choices, with_tables
+from multicut_xl.inputs.arguments import Overrides, RolesByHeader, Tables, new_findings_with_chosen_roles, with_tables
 from multicut_xl.inputs.assembly.assemble import ImportedProblem, Source, assemble
 from multicut_xl.inputs.assembly.day_tables import ReportedShipment
 from multicut_xl.inputs.assembly.period_rules import with_period_labels_and_limits
@@ -109,7 +109,7 @@ def _read_source(
 ) -> Source:
     """Return the cells of the file, with the caller's `tables` in the place of its own."""
     # One of the `tables` may be a list of roles, and those must be known before any other file is read.
-    findings = new_findings_with_all_choices(tables, columns, remembered)
+    findings = new_findings_with_chosen_roles(tables, columns, remembered)
     source = read_source_file(Path(path), findings)
     return with_tables(source, tables)
 

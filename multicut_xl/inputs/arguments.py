@@ -26,7 +26,7 @@ Tables = Mapping[str, Any] | None
 RolesByHeader = Mapping[Any, Any] | None
 
 
-def new_findings_with_all_choices(tables: Tables, columns: RolesByHeader, remembered: RolesByHeader) -> Findings:
+def new_findings_with_chosen_roles(tables: Tables, columns: RolesByHeader, remembered: RolesByHeader) -> Findings:
     """Return new `Findings`, which will collect a reading's faults and notes, with the planner's choices in them.
 
     `columns` has the choices for this reading, and some file must have each of their headers. `remembered` has the

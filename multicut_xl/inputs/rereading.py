@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from multicut_xl.inputs.arguments import Overrides, RolesByHeader, Tables, new_findings_with_all_choices, with_tables
+from multicut_xl.inputs.arguments import Overrides, RolesByHeader, Tables, new_findings_with_chosen_roles, with_tables
 from multicut_xl.inputs.assembly.assemble import Source, assemble
 from multicut_xl.inputs.cells.grids import Grid
 from multicut_xl.inputs.retyping.settings import typed_settings
@@ -26,26 +26,43 @@ def rebuild_and_check(
     """Read a problem from its own rows and settings, so that a change to it is checked against all the rest.
 
     The result is as if the `overrides` and the `tables` had been given at first. It keeps the previous plan and notes.
-    If the problem was read from a list of order lines, a table of orders adds to that list. But a table that repeats
-    half of the list or more is a later export, and replaces it.
     """
-    new_problem = _read_with_changes(problem, overrides, tables, columns)
-    if not tables or "orders" not in tables or "demand" in tables:
-        return new_problem  # There are no new orders, or a new demand has replaced the list that they could repeat.
+    new_tables = tables or {}
+    keeps_the_list = "demand" not in new_tables  # A new table `demand` would replace it.
+    if "orders" in new_tables and keeps_the_list:
+        return _read_with_new_orders(problem, overrides, tables, columns)
+    return _read_with_changes(problem, overrides, tables, columns)
+
+
+def _read_with_new_orders(problem: Problem, overrides: Overrides, tables: Tables, columns: RolesByHeader) -> Problem:
+    """Read the problem with a new table `orders`, and warn if that table repeats lines of the list.
+
+    As a rule the orders add to the list. But orders that repeat half of it or more are a later export, and replace it.
+    """
+    with_both = _read_with_changes(problem, overrides, tables, columns)
     keys_in_list = {_line_key(problem, line) for line in problem.lines if not line.adds_to_forecast}
-    new_lines = new_problem.lines + new_problem.lines_due_later + new_problem.completed_lines
-    keys_in_orders = {_line_key(new_problem, line) for line in new_lines if line.adds_to_forecast}
-    repeat_count = len(keys_in_list & keys_in_orders)
+    repeat_count = len(keys_in_list & _keys_of_orders(with_both))
     if not repeat_count:
-        return new_problem
-    warning = f"The orders repeat {repeat_count:,} of the list's {len(keys_in_list):,} lines"
+        return with_both
+
+    repeats = f"The orders repeat {repeat_count:,} of the list's {len(keys_in_list):,} lines"
     if repeat_count < len(keys_in_list) * _LATER_EXPORT_SHARE:
-        warning += ", and both were counted. Read a new list by itself."
-    else:
-        # Once the list's lines stand in the table `orders`, the new table takes their place.
-        new_problem = _read_with_changes(with_lines_moved_out_of_forecast(problem), overrides, tables, columns)
-        warning += ", so they replace that list."
-    return replace(new_problem, warnings=(*new_problem.warnings, warning))
+        return _with_warning(with_both, f"{repeats}, and both were counted. Read a new list by itself.")
+
+    # Move the list into the old table `orders` and read again, so that the new table replaces it.
+    with_list_as_orders = with_lines_moved_out_of_forecast(problem)
+    with_new_orders_only = _read_with_changes(with_list_as_orders, overrides, tables, columns)
+    return _with_warning(with_new_orders_only, f"{repeats}, so they replace that list.")
+
+
+def _with_warning(problem: Problem, warning: str) -> Problem:
+    return replace(problem, warnings=(*problem.warnings, warning))
+
+
+def _keys_of_orders(problem: Problem) -> set[tuple[str, ...]]:
+    """Return the key of each line in the table `orders`, whether it is open or has shipped."""
+    all_lines = problem.lines + problem.lines_due_later + problem.completed_lines
+    return {_line_key(problem, line) for line in all_lines if line.adds_to_forecast}
 
 
 def _line_key(problem: Problem, line: OrderLine) -> tuple[str, ...]:
@@ -84,15 +101,17 @@ def _source_of(problem: Problem, tables: Tables, columns: RolesByHeader) -> Sour
     """Return the problem's cells as an input to read, with the caller's `tables` in the place of its own."""
     new_roles = new_findings(columns).chosen_roles_by_header()  # This checks the roles, and gives each one spelling.
     roles = {**problem.chosen_role_by_header, **new_roles}
-    # The roles were chosen for exports. Given as `remembered`, they do not apply to the problem's own headers, so
-    # `length=ignore` leaves its items their lengths.
-    findings = new_findings_with_all_choices(tables, columns=None, remembered=roles)
+    # The roles were chosen for exports. Passed as `remembered`, they leave the problem's own tables alone.
+    # Otherwise a choice such as `length=ignore` would take the lengths from the problem's items.
+    findings = new_findings_with_chosen_roles(tables, columns=None, remembered=roles)
     source = Source(_grids_of(problem), findings)
     return with_tables(source, tables)
 
 
 def _grids_of(problem: Problem) -> dict[str, Grid]:
     """Return a grid for each of the problem's tables, and for each setting that the planner gave."""
+    # `by_weight` keeps orders and rolls in tonnes if they were typed so. `by_rule` keeps a rule such as "8 hours on
+    # Fridays" as one row, so that it still holds if the periods change.
     rows_by_table = table_rows_with_list_in_demand(problem, by_weight=True, by_rule=True)
     grids = {name: _as_named_range(name, rows) for name, rows in rows_by_table.items()}
     for name, value in typed_settings(problem).items():
@@ -101,12 +120,12 @@ def _grids_of(problem: Problem) -> dict[str, Grid]:
     return grids
 
 
-def _as_named_range(source: str, rows: Rows) -> Grid:
+def _as_named_range(label: str, rows: Rows) -> Grid:
     """Return the rows as a named range, whose header and edges need not be guessed.
 
-    A fault will name `source`, and count the rows from the first under the header, which is row 0.
+    A fault will name `label`, and count the rows from the first under the header, which is row 0.
     """
-    return Grid(rows, top=0, height=len(rows), width=len(rows[0]), source=source)
+    return Grid(rows, top=0, height=len(rows), width=len(rows[0]), source=label)
 
 
 def _without_place(warning: str) -> str:

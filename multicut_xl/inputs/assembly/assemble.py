@@ -18,6 +18,7 @@ import numpy as np
 from multicut_xl.arrays import Floats
 from multicut_xl.inputs.assembly.by_period import read_period_rules
 from multicut_xl.inputs.assembly.calendar import Calendar
+from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.checks import Mill, check_items, check_machine
 from multicut_xl.inputs.assembly.demand import DemandLayout
 from multicut_xl.inputs.assembly.demand_by_period import Demand, read_demand
@@ -42,7 +43,7 @@ from multicut_xl.machines import Machine, MachineRow
 from multicut_xl.preset import with_preset_costs
 from multicut_xl.problem import ITEM_PERIOD_TABLES, Actual, Problem
 from multicut_xl.rolls import RollLot
-from multicut_xl.settings import FORMAT_VERSION, SETTING_SPECS
+from multicut_xl.settings import FORMAT_VERSION, SETTING_SPECS, Settings
 from multicut_xl.tables import TABLE_SPECS
 
 _TABLES_FOR_ONE_COMMAND = {name for name, spec in TABLE_SPECS.items() if spec.is_for_one_command}
@@ -68,7 +69,7 @@ class ImportedProblem(NamedTuple):
     """This is a problem as it was read from its input.
 
     `settings_with_a_value` names the settings that the planner gave, and also those that a table implies, as the rolls
-    imply `roll_width`. All others are defaults, or stand-ins.
+    imply `roll_width`. All others have their default, or a made-up value if they are required and missing.
     """
 
     problem: Problem
@@ -155,7 +156,9 @@ class _ProblemReader:
         if not demand.calendar.labels or not demand.catalogue.items:  # That has its fault, and no more can be checked.
             raise self.findings.as_error()
 
-        problem = self._problem_with_periods(demand)
+        period_rules = read_period_rules(self.settings, self.readers.get("periods"), self.machines, demand.calendar)
+        self._drop_impossible_done_periods(len(demand.calendar.labels))
+        problem = with_period_rules(self._problem_of(demand), period_rules)
         lots_with_width = tuple(lot for lot in lots if lot.width > 0)  # A width with a fault is NaN.
         problem = replace(problem, rolls_table=lots_with_width, history=history)
         problem = self._with_fixed_runs(problem, demand)
@@ -163,17 +166,22 @@ class _ProblemReader:
         return self._finish(problem, demand.calendar)
 
     def _read_and_check_demand_and_paper(self) -> tuple[Demand, tuple[RollLot, ...]]:
-        """Return the demand and the lots of paper, and check that the machines can cut each item from that paper."""
-        demand = self._read_demand()
-        catalogue_as_typed = demand.catalogue
-        catalogue = with_grades_split_by_grammage(catalogue_as_typed)
-        demand = replace(demand, catalogue=catalogue)
-        lots = self._read_lots_and_set_roll_widths(demand)
+        """Return the demand and the lots of paper, and check that the machines can cut each item from that paper.
 
-        mill = replace(self._mill(lots, catalogue.is_for_winder), typed_grades=catalogue.typed_grades)
+        A grade that comes in several grammages is split: `kraft` becomes `kraft 80 g/m²` and `kraft 120 g/m²`.
+        """
+        unsplit_demand = self._read_demand()
+        catalogue = with_grades_split_by_grammage(unsplit_demand.catalogue)
+        demand = replace(unsplit_demand, catalogue=catalogue)
+
+        lots = self._read_lots_and_set_roll_widths(demand)
+        mill = self._mill(lots, catalogue.is_for_winder)  # This uses the roll widths that have just been set.
+        # `typed_grades` maps `kraft 80 g/m²` back to `kraft`, so that a fault can name a grade as it was typed.
+        mill = replace(mill, typed_grades=catalogue.typed_grades)
+
         check_items(demand, mill)
-        # Slips in spelling are sought in the grades as the planner typed them.
-        note_oddities(catalogue_as_typed, self.settings.unit, widest_roll=max(mill.roll_widths, default=0))
+        # This looks for misspelt grades too, so it needs them unsplit.
+        note_oddities(unsplit_demand.catalogue, self.settings.unit, widest_roll=max(mill.roll_widths, default=0))
         self._check_machines(mill)
         return demand, lots
 
@@ -241,23 +249,17 @@ class _ProblemReader:
             cells = self.machines.setting_cells_of(machine.name, self.settings.cells)
             check_machine(machine, mill, cells, self.findings)
 
-    def _problem_with_periods(self, demand: Demand) -> Problem:
-        """Return the problem with its demand and each period's hours, capacity and paper cost, but no lots or runs."""
+    def _problem_of(self, demand: Demand) -> Problem:
+        """Return a problem with the settings, the demand and the actuals. It has no hours, lots or runs yet."""
         catalogue = demand.catalogue
         calendar = demand.calendar
         period_count = len(calendar.labels)
-        periods_reader = self.readers.get("periods")
-        period_rules = read_period_rules(self.settings, periods_reader, self.machines, calendar)
-        self._drop_impossible_done_periods(period_count)
         item_period_tables = self._read_item_period_tables(demand)
-
-        widths = [item.width for item in catalogue.items if item.width > 0]
-        widest_item = max(widths, default=1.0)  # If every width has a fault, any size above 0 lets the checks go on.
-        settings = self.settings.as_settings(self.machines.rows, widest_item)
+        settings = self._settings_for(catalogue)
         actuals: tuple[Actual, ...] = ()
         if "actuals" in self.readers:
             actuals = read_actuals_table(self.readers["actuals"], demand, settings.done_periods)
-        problem = Problem(
+        return Problem(
             settings=settings,
             items=catalogue.items,
             periods=calendar.labels,
@@ -272,7 +274,12 @@ class _ProblemReader:
             given_setting_names=self.settings.given_names,
             typed_grade_of=catalogue.typed_grades,
         )
-        return with_period_rules(problem, period_rules)
+
+    def _settings_for(self, catalogue: ItemCatalogue) -> Settings:
+        """Return the settings. If the roll width is missing, make up one that just takes the widest item."""
+        widths = [item.width for item in catalogue.items if item.width > 0]  # A width with a fault is NaN.
+        widest_item = max(widths, default=1.0)  # If every width has a fault, any size above 0 lets the checks go on.
+        return self.settings.as_settings(self.machines.rows, widest_item)
 
     def _read_item_period_tables(self, demand: Demand) -> dict[str, Floats]:
         """Return each optional table of items by periods that holds any value, by its name."""
@@ -325,8 +332,8 @@ class _ProblemReader:
     def _finish(self, problem: Problem, calendar: Calendar) -> Problem:
         """Raise the faults if there are any. Otherwise return the problem with its notes, and with default costs.
 
-        Faults that stop only the `plan` job are not raised by themselves, as the `cut` job can still run. The result is
-        then an `UnplannableProblem`, which carries them.
+        Faults that stop only the `plan` job are not raised by themselves, because the `cut` job can still run. The
+        result is then an `UnplannableProblem`, which carries them.
         """
         findings = self.findings
         if findings.faults:

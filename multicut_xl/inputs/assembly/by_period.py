@@ -117,11 +117,12 @@ def _rules_of_list(
 def _rules_that_keep_machine_hours(
     machine_rules: Sequence[PeriodRule], setting_rules: Sequence[PeriodRule]
 ) -> list[PeriodRule]:
-    """Return rules that let a machine keep its usual hours in the periods for which the setting `hours` lists fewer.
+    """Return rules that stop the setting `hours` from cutting a machine's own hours short.
 
-    A mill's rule for one period would cut a machine's usual hours short, as a short Friday in the table `periods`
-    should. But the setting is only the default for machines with no hours of their own. So with the setting 16;16;8, a
-    machine of 12 hours gets a rule of 12 for the third period.
+    If the mill has fewer hours in one period than a machine usually works, the fewer hours would hold for the machine
+    too. That is wrong for the setting, which is only a default for machines with no hours of their own.
+
+    For example, with the setting 16;16;8, a machine that works 12 hours gets its own rule of 12 for the third period.
     """
     usual_rules = [rule for rule in machine_rules if rule.when == USUAL]
     listed_rules = [rule for rule in setting_rules if rule.when != USUAL and "hours" in rule.values_by_setting]
@@ -177,7 +178,7 @@ def _read_when(calendar: Calendar, cell: Any) -> str:
 def _read_rule_date(calendar: Calendar, cell: Any) -> date:
     """Return the date that a rule's cell names. It may be a period's date, or a day outside the plan.
 
-    Raise `BadCell` for a day inside a longer period, such as a week, as a rule cannot be for part of a period.
+    Raise `BadCell` for a day inside a longer period, such as a week. No rule can be for part of a period.
     """
     if calendar.periods_meant_by(cell):
         return calendar.dates[calendar.find_period(cell)]

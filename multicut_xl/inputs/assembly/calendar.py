@@ -47,8 +47,7 @@ class Calendar:
     def label_dates(self) -> tuple[date, ...]:
         """Return the dates that the labels themselves spell, if every label is a date and they rise. Otherwise none.
 
-        If day and month could be either way round, the dates that lie closest together win. Labels with no year are
-        dates only if two of them are a day apart, as Jan 27 and Feb 27 more likely mean months of 2027.
+        If day and month could be either way round, the dates that lie closest together win.
         """
         expected_day = self.start if self.start else date.today()
         possible_dates_by_label = [
@@ -65,8 +64,14 @@ class Calendar:
 
         closest = min(candidates, key=span_and_distance)
         have_years = all(possible_dates(text) for text in self.labels)
+        # With no year, Jan 27 and Feb 27 probably mean months of 2027. So such labels must include consecutive days.
         are_days = len(closest) > 1 and _days_in_shortest_period(closest) == 1
         return tuple(closest) if have_years or are_days else ()
+
+    @property
+    def labels_are_dates(self) -> bool:
+        """Say whether the periods are labelled by their dates, and not by names such as Mon or Week 3."""
+        return bool(self.label_dates)
 
     @cached_property
     def weekdays(self) -> tuple[int, ...]:
@@ -124,7 +129,7 @@ class Calendar:
         return [period for period, weekday in enumerate(self.weekdays) if weekday == named_weekday]
 
     def _periods_on(self, days: set[date]) -> list[int]:
-        """Return the periods on one of the days. With no settled dates, any possible date of a label will do."""
+        """Return the periods on one of the days. If their dates are unknown, try each label's possible dates."""
         if self.dates:
             return [period for period, day in enumerate(self.dates) if day in days]
         return [period for period, text in enumerate(self.labels) if days.intersection(possible_dates(text).values())]
@@ -156,7 +161,7 @@ class Calendar:
     def read_dates_or_labels(self, table: Table, column: Column, rows: Sequence[Row]) -> list[DateOrLabel | None]:
         """Return the date or the period's label in each row's cell of the column, or None after a fault.
 
-        The dates are read together, as the whole column has to settle whether the day or the month comes first.
+        The dates are read together, because the whole column has to settle whether the day or the month comes first.
         """
         cells = [row.get(column) for row in rows]
         different_cells = list(dict.fromkeys(cells))

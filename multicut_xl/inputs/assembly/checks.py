@@ -57,23 +57,28 @@ class Mill:
         """
         if self.lots and not widths:
             return self._no_roll_obstacle(item)
+
         allowed = [machine for machine in self.machines if not item.machines or machine.name in item.machines]
-        obstacles = []
-        reasons = []
+        obstacle_by_machine = {}
         for machine in allowed:
             obstacle = self._obstacle_on(machine, item, widths)
             if not obstacle:
                 return None
-            obstacles.append(obstacle)
-            reasons.append(f"On {machine.name}: {obstacle.reason}")
-        has_named_machines = allowed[0].name != ""
-        if not has_named_machines:
-            return obstacles[0]
-        if len(allowed) < len(self.machines):
-            reason = f"None of the machines that are listed for {item.name} can cut it. {' '.join(reasons)}"
-            return Obstacle(obstacles[0].role, reason, "List another machine, or correct the size or the limit.")
-        reason = f"No machine can cut {item.name}. {' '.join(reasons)}"
-        return Obstacle(obstacles[0].role, reason, "Correct the size, the roll or the limit.")
+            obstacle_by_machine[machine.name] = obstacle
+        return self._joined_obstacle(item, obstacle_by_machine)
+
+    def _joined_obstacle(self, item: Item, obstacle_by_machine: Mapping[str, Obstacle]) -> Obstacle:
+        """Return one obstacle that gives the reason for each of the item's machines. The keys are their names."""
+        if "" in obstacle_by_machine:  # With no table of machines, there is just one, and it has no name.
+            return obstacle_by_machine[""]
+
+        first_obstacle, *_ = obstacle_by_machine.values()
+        reasons = " ".join(f"On {name}: {obstacle.reason}" for name, obstacle in obstacle_by_machine.items())
+        if len(obstacle_by_machine) < len(self.machines):
+            reason = f"None of the machines that are listed for {item.name} can cut it. {reasons}"
+            return Obstacle(first_obstacle.role, reason, "List another machine, or correct the size or the limit.")
+        reason = f"No machine can cut {item.name}. {reasons}"
+        return Obstacle(first_obstacle.role, reason, "Correct the size, the roll or the limit.")
 
     def obstacle_whatever_the_paper(self, item: Item) -> Obstacle | None:
         """Return why the machines' limits on sizes rule the item out, or None if they do not."""
@@ -114,6 +119,10 @@ class Mill:
             return Obstacle(role, reason, f"Correct the {role} or the limit.")
         if not widths:
             return None  # There is no roll to compare the item with.
+        return self._roll_width_obstacle(machine, item, widths)
+
+    def _roll_width_obstacle(self, machine: Machine, item: Item, widths: Collection[float]) -> Obstacle | None:
+        """Return an obstacle unless one of the `widths` is wide enough for the item and fits the machine."""
         if max(widths) <= machine.edge_trim:
             return None  # An edge trim that leaves nothing has a fault of its own.
         wide_enough = [width for width in widths if not _is_too_wide(item, width, machine)]
@@ -176,7 +185,7 @@ def check_machine(machine: Machine, mill: Mill, setting_cells: Mapping[str, Give
 def check_items(demand: Demand, mill: Mill) -> None:
     """Add a fault for each item that no machine can cut, or whose demand is absurdly large.
 
-    An item of which nothing is wanted needs no lot, as it may stay on the list after its paper has run out. A grade
+    An item of which nothing is wanted needs no lot: it may stay on the list after its paper has run out. A grade
     that has no lot gets one fault, at its first wanted item.
     """
     catalogue = demand.catalogue

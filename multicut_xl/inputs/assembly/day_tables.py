@@ -27,7 +27,7 @@ from multicut_xl.inputs.cells.values import (
     raise_if_excel_error,
 )
 from multicut_xl.inputs.tables.figures import NumberReader
-from multicut_xl.inputs.tables.headers import mentions
+from multicut_xl.inputs.tables.headers import Column, mentions
 from multicut_xl.inputs.tables.rows import check_quantity_units, data_rows
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.problem import Actual, OrderLine, Problem
@@ -76,7 +76,7 @@ def shipments_of_the_day(problem: Problem, reader: NumberReader) -> tuple[Report
     """Read the table `shipments`, and return the pieces that were shipped for each order line that it names.
 
     Where several lines fit, the first such row goes to the line that is due first, the second row to the next, and so
-    on. Any further rows add to the last line, as further trucks would.
+    on. Any further rows add to the last line.
     """
     table = reader.table
     finder = _LineFinder(problem, table)
@@ -101,15 +101,18 @@ def shipments_of_the_day(problem: Problem, reader: NumberReader) -> tuple[Report
 def _checked_shipment_rows(reader: NumberReader, catalogue: ItemCatalogue) -> list[Row]:
     """Check the columns and units of the table `shipments`, and return its rows, without totals and footnotes."""
     table = reader.table
+    # An export may give each row's unit in a column `unit`, which `check_quantity_units` reads below.
     table.note_unused_except([*TABLE_SPECS["shipments"].columns_by_name, "unit"])
     if not table.column("order") and not table.column("item"):
         table.add_fault(table.header, table.columns[0], 'No column is headed "order" or "item". Add or rename one.')
         return []
     quantity_column = table["quantity"]
     reader.check_unit_in_header(quantity_column, "pieces")
-    # A row with one of these names is never taken for a total. With no column of items, every row's name is "".
-    item_names = catalogue.index_by_name if table.column("item") else [""]
-    quantity_rows = data_rows(reader, [quantity_column], item_names)
+    # `data_rows` may take a row for a total unless it names a known item.
+    known_names = set(catalogue.index_by_name)
+    if not table.column("item"):
+        known_names = {""}  # Here no row names an item, so the empty name has to count as known.
+    quantity_rows = data_rows(reader, [quantity_column], known_names)
     check_quantity_units(table, quantity_rows)
     return [quantity_row.row for quantity_row in quantity_rows]
 
@@ -125,11 +128,11 @@ def _period_being_closed(problem: Problem, cell: Any) -> int:
     if cell is None:
         return closing
     raise_if_excel_error(cell)
-    next_open = closing + 1
-    while next_open < period_count and not problem.is_period_open[next_open]:
-        next_open += 1
+    next_working_period = closing + 1
+    while next_working_period < period_count and not problem.is_period_open[next_working_period]:
+        next_working_period += 1
     for period in calendar_of(problem).periods_meant_by(cell):
-        if closing <= period < next_open:
+        if closing <= period < next_working_period:
             return period
     text = f"This row is for {quoted(cell)}, but the day that is being closed is {problem.periods[closing]}."
     raise BadCell(f"{text} A day cannot be closed twice, nor before its turn. Correct the period, or take the row out.")
@@ -155,15 +158,22 @@ class _LineFinder:
         return line.period, -line.priority
 
     def lines_for(self, row: Row) -> tuple[int, ...]:
-        """Return the indexes of the lines that fit a row, with the most urgent first, or none after a fault.
+        """Return the indexes of the lines that fit a row's order, item and date, with the most urgent first.
 
-        The row's order and item choose the lines. A date under a header such as "Ship date" must be the day that is
-        being closed. Any other date is a due date, and chooses among several lines.
+        Return none after a fault.
         """
         line_indexes = self._lines_by_order_and_item(row)
         date_column = self.table.column("due")
         if not line_indexes or not date_column or row.get(date_column) is None:
             return line_indexes
+        return self._lines_that_fit_date(line_indexes, row, date_column)
+
+    def _lines_that_fit_date(self, line_indexes: tuple[int, ...], row: Row, date_column: Column) -> tuple[int, ...]:
+        """Return those of the lines that fit the row's date, or none after a fault.
+
+        A date under a header such as "Ship date" must be the day that is being closed. Any other date is a due date,
+        and chooses among several lines.
+        """
         if mentions(date_column.label, _DESPATCH_WORDS):
             left_today = self.table.parse_cell(row, date_column, self._confirm_despatch_day, if_bad=False)
             return line_indexes if left_today else ()

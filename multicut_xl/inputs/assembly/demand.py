@@ -201,9 +201,9 @@ def _read_demand_table(
 def _read_items_with_their_demand(
     reader_as_typed: NumberReader, layout: DemandLayout
 ) -> tuple[ItemCatalogue, DemandRows]:
-    """Read the table `items` where there is no table `demand`, so that its own rows may hold the forecast.
+    """Return the items, and the rows of the table `items` with any forecast that they hold.
 
-    Return the items, and those rows. They have no columns of quantities if all the demand is in the orders.
+    No forecast is sought there if a table `demand` was given but could not be read.
     """
     reader = with_open_as_missing_quantity(reader_as_typed)
     quantity_columns: list[Column] = []
@@ -217,6 +217,7 @@ def _read_items_with_their_demand(
     catalogue, item_indexes = read_items(reader, quantity_rows, quantity_columns, rows.are_order_lines)
     if quantity_columns:
         check_quantities_and_note_unused_columns(reader, quantity_rows, quantity_columns, due_column)
-    elif not layout.needs_forecast:  # The table only lists items, so its column `open` stands for no quantity.
+    elif not layout.needs_forecast:  # A missing forecast that is needed has its fault, and notes would not help.
+        # `reader` may have taken a column `open` for the quantity. But that column was not used, and needs its note.
         note_unused_item_columns(reader_as_typed)
     return catalogue, replace(rows, item_indexes=item_indexes)

@@ -64,7 +64,8 @@ def read_demand(
     """Read the tables `items`, `demand` and `orders`, and put their demand into periods. `start` is the start date."""
     catalogue, forecast_rows, order_rows = read_items_and_demand_rows(readers, layout)
     demand = _demand_in_periods(forecast_rows, order_rows, catalogue, start, default_underrun)
-    has_no_demand = not demand.calendar.labels and not catalogue.findings.faults  # A fault also leaves no periods.
+    # There are no periods either after a fault, or if nothing is wanted.
+    has_no_demand = not demand.calendar.labels and not catalogue.findings.faults
     if has_no_demand and layout.is_a_running_order_book:  # That is no mistake here, so it gets one empty day.
         empty_forecast = np.zeros((len(catalogue.items), 1))
         demand = Demand(catalogue, one_day_calendar(start), empty_forecast)
@@ -127,8 +128,10 @@ def _demand_from_rows_with_due_cells(
     demand = _demand_from_list(forecast_list, order_rows, catalogue, calendar, default_underrun)
     if forecast_rows.are_order_lines:
         return demand
-    # Rows that are no customers' lines count only by their sum, which is the forecast.
-    return replace(demand, open_lines=[line for line in demand.open_lines if line.adds_to_forecast])
+    # These rows are not customers' lines, and their sum is in the forecast already. So drop them, and keep only the
+    # lines that come on top of the forecast: those of the table `orders`.
+    lines_on_top = [line for line in demand.open_lines if line.adds_to_forecast]
+    return replace(demand, open_lines=lines_on_top)
 
 
 def _undated_list(rows: DemandRows, catalogue: ItemCatalogue, default_underrun: float) -> DraftLines:
@@ -169,26 +172,33 @@ def _demand_from_list(
 ) -> Demand:
     """Return the demand whose forecast is the sum of a list of lines, with the orders that add to it.
 
-    A list with dates is firm, and makes the periods together with the orders. A list with labels such as Week 3 may
-    well be a guess. It makes the periods alone, and does so first, as the orders' cells are read against them.
+    If the list has due cells, they make the periods. If it has none, `calendar` holds its one period already.
     """
-    is_firm = any(draft.due.as_date for draft in forecast_list.drafts)
-    if not is_firm and not calendar.labels:
-        calendar = calendar_from_lines([forecast_list], calendar.start)
-    orders = read_dated_orders(order_rows, catalogue, calendar, default_underrun)
-    if is_firm:
-        drafts_by_table = [forecast_list, orders] if orders else [forecast_list]
-        calendar = calendar_from_lines(drafts_by_table, calendar.start)
+    has_dates = any(draft.due.as_date for draft in forecast_list.drafts)
+    if has_dates:
+        # The periods must cover the orders' dates too, so the orders are read first.
+        orders = read_dated_orders(order_rows, catalogue, calendar, default_underrun)
+        calendar = calendar_from_lines(forecast_list, calendar.start, further_lines=orders)
+    else:
+        # The orders must use the list's labels, such as Week 3, so the periods are made first.
+        if not calendar.labels:
+            calendar = calendar_from_lines(forecast_list, calendar.start)
+        orders = read_dated_orders(order_rows, catalogue, calendar, default_underrun)
 
     list_lines = open_lines_in_periods(forecast_list, calendar)
-    forecast = np.zeros((len(catalogue.items), len(calendar.labels)))
-    for line in list_lines:
-        # An overdue line is backlog, and a line that is due after the last period waits. Neither is in the sum.
-        if BEFORE_FIRST_PERIOD < line.period < calendar.after_last_period:
-            forecast[line.item, line.period] += line.open_pieces
+    forecast = _sum_by_item_and_period(list_lines, catalogue, calendar)
     completed_lines = completed_lines_in_periods(forecast_list, calendar) + completed_lines_in_periods(orders, calendar)
     open_lines = list_lines + open_lines_in_periods(orders, calendar)
-    return Demand(catalogue, calendar, forecast, open_lines, completed_lines, is_firm)
+    return Demand(catalogue, calendar, forecast, open_lines, completed_lines, is_firm=has_dates)
+
+
+def _sum_by_item_and_period(lines: list[OrderLine], catalogue: ItemCatalogue, calendar: Calendar) -> Floats:
+    """Return the lines' open pieces as items by periods. Lines due before or after the periods are left out."""
+    pieces = np.zeros((len(catalogue.items), len(calendar.labels)))
+    for line in lines:
+        if BEFORE_FIRST_PERIOD < line.period < calendar.after_last_period:
+            pieces[line.item, line.period] += line.open_pieces
+    return pieces
 
 
 def _demand_from_period_columns(
@@ -216,7 +226,7 @@ def _forecast_of(rows: DemandRows, catalogue: ItemCatalogue, period_count: int) 
         return forecast
     table = rows.reader.table
     item_column = table.column("item") or table.columns[0]  # With no such header, the names are in the first column.
-    # It only turns quantities into pieces here, which takes no underrun.
+    # This reader only turns quantities into pieces here, so the underrun does not matter.
     terms_reader = TermsReader(rows.reader, rows.quantity_columns, catalogue, default_underrun=0.0)
     first_rows: dict[int, Row] = {}
     for quantity_row, item_index in zip(rows.quantity_rows, rows.item_indexes, strict=True):
@@ -237,7 +247,7 @@ def _calendar_for_orders_alone(orders: DraftLines, forecast_calendar: Calendar) 
     due in Week 3 and Week 4 replace the periods Mon to Fri.
     """
     if not forecast_calendar.labels:
-        return calendar_from_lines([orders], forecast_calendar.start)
+        return calendar_from_lines(orders, forecast_calendar.start)
     dues = [draft.due for draft in orders.drafts_to_come]
     if all(due.as_date for due in dues):
         return _calendar_for_dated_orders(orders, forecast_calendar)
@@ -245,26 +255,28 @@ def _calendar_for_orders_alone(orders: DraftLines, forecast_calendar: Calendar) 
     due_labels = [due.text for due in dues]
     some_label_matches = any(forecast_calendar.periods_meant_by(text) for text in due_labels)
     if are_period_labels(due_labels) and not some_label_matches:
-        return calendar_from_lines([orders], forecast_calendar.start)
+        return calendar_from_lines(orders, forecast_calendar.start)
     return forecast_calendar
 
 
 def _calendar_for_dated_orders(orders: DraftLines, forecast_calendar: Calendar) -> Calendar:
     """Return the empty forecast's periods if they suit the dated orders, and otherwise days that the orders make."""
     dues = [draft.due for draft in orders.drafts_to_come]
-    if not dues and not forecast_calendar.label_dates:
+    if not dues and not forecast_calendar.labels_are_dates:
         return forecast_calendar  # With no order to come, there is no reason to change labels such as Mon.
 
     start = forecast_calendar.start
     period_dates = forecast_calendar.dates
-    if not period_dates or start not in (None, period_dates[0]):  # They have no dates, or ignore the start date.
-        return calendar_from_lines([orders], start)
+    if not period_dates:
+        return calendar_from_lines(orders, start)
+    if start and start != period_dates[0]:  # The planner wants the plan to start on another day.
+        return calendar_from_lines(orders, start)
 
     after_last_period = forecast_calendar.after_last_period
     dues_after_the_end = [due for due in dues if forecast_calendar.period_containing(due) == after_last_period]
     if not dues_after_the_end:
         return forecast_calendar
-    # More days are needed. If the forecast's periods reach some of the orders, the new days start as those do.
+    # More days are needed. If the forecast's periods reach some of the orders, keep their first day.
     reach_some_orders = len(dues_after_the_end) < len(dues)
     new_start = period_dates[0] if reach_some_orders else start
-    return calendar_from_lines([orders], new_start)
+    return calendar_from_lines(orders, new_start)

@@ -32,10 +32,10 @@ _MONTHS_IN_A_YEAR = 12
 
 
 class _DateCell(NamedTuple):
-    """This is a cell with the date that it holds in each order of day and month. `dates` is empty after a fault."""
+    """This is a cell with the date that it holds in each date order. `dates` is empty after a fault."""
 
     row: Row
-    cell: Any
+    value: Any
     dates: dict[str, date]
 
     @property
@@ -48,7 +48,7 @@ class _DateCell(NamedTuple):
         """Return a clause such as `"3/4/2027" could be 3 April 2027 or 4 March 2027`."""
         day_first = _spelt_out(self.dates[DAY_FIRST])
         month_first = _spelt_out(self.dates[MONTH_FIRST])
-        return f"{quoted(self.cell)} could be {day_first} or {month_first}"
+        return f"{quoted(self.value)} could be {day_first} or {month_first}"
 
 
 def are_period_labels(cells: Sequence[Any]) -> bool:
@@ -57,28 +57,35 @@ def are_period_labels(cells: Sequence[Any]) -> bool:
 
 
 def sorted_period_labels(cells: Sequence[Any]) -> list[str]:
-    """Return the cells' different labels, sorted, if all are weekdays or all are numbered, like `3` or `Week 3`.
+    """Return the cells' different labels in time order, if all are weekdays or all are numbered, like `3` or `Week 3`.
 
-    Return no labels if they are of any other kind, such as dates. Numbered labels sort by their numbers, and first by
-    their year if each has one, as `Week 3 2027` has.
+    Return no labels if they are of any other kind, such as dates.
     """
     labels = list(dict.fromkeys(cell_text(cell) for cell in cells))
-    weekdays = {text: weekday_of(text) for text in labels}
-    all_name_a_weekday = all(weekday >= 0 for weekday in weekdays.values())
+    all_name_a_weekday = all(weekday_of(text) >= 0 for text in labels)
     if all_name_a_weekday:
-        return sorted(labels, key=lambda text: (weekdays[text], text))
-    if not _are_numbered(labels):
-        return []
-    numbers = {text: _numbers_in(text) for text in labels}
-    labels.sort(key=lambda text: (numbers[text], text))
-    years = {text: _year_in(text) for text in labels}
-    if all(years.values()):
-        return sorted(labels, key=lambda text: years[text])  # Within a year, they stay in the order of their numbers.
-    # Sorted by number, weeks 51, 52, 1 have become 1, 51, 52. The old year's weeks then go back to the front.
-    weeks = {text: numbers[text][0] for text in labels if numbers[text]}
-    if not _span_new_year(list(weeks.values())):
+        return sorted(labels, key=lambda text: (weekday_of(text), text))
+    if _are_numbered(labels):
+        return _sorted_numbered_labels(labels)
+    return []
+
+
+def _sorted_numbered_labels(labels: Sequence[str]) -> list[str]:
+    """Return labels such as `Week 3` or `Week 3 2027` in time order, even across New Year."""
+    by_number = sorted(labels, key=lambda text: (_numbers_in(text), text))
+    all_have_years = all(_year_in(text) for text in labels)
+    if all_have_years:
+        return sorted(by_number, key=_year_in)  # Within a year, they stay in the order of their numbers.
+    return _with_old_year_first(by_number)
+
+
+def _with_old_year_first(labels: list[str]) -> list[str]:
+    """Move the old year's weeks to the front if the labels span New Year: weeks 1, 51, 52 become 51, 52, 1."""
+    # Only the start of a very long label is searched, so it may show no number.
+    week_by_label = {text: _numbers_in(text)[0] for text in labels if _numbers_in(text)}
+    if not _span_new_year(list(week_by_label.values())):
         return labels
-    old_year = [text for text in weeks if weeks[text] in _LAST_QUARTER_WEEKS]
+    old_year = [text for text, week in week_by_label.items() if week in _LAST_QUARTER_WEEKS]
     new_year = [text for text in labels if text not in old_year]
     return old_year + new_year
 
@@ -114,9 +121,9 @@ def _span_new_year(weeks: Sequence[int]) -> bool:
 
 
 def date_lists_day_first_and_month_first(possible_dates_by_cell: Sequence[dict[str, date]]) -> list[list[date]]:
-    """Return the dates of several cells, once for each order of day and month in which all of them can be read.
+    """Return the dates of several cells, once for each date order in which all of them can be read.
 
-    `possible_dates_by_cell` has each cell's date by order. The list with the day first comes first.
+    `possible_dates_by_cell` has each cell's date by date order. The list with the day first comes first.
     """
     date_lists = []
     for date_order in _DATE_ORDERS:
@@ -172,7 +179,7 @@ def read_single_date(cell: Any) -> date:
 
 
 def _possible_dates_or_raise(cell: Any, day_for_missing_year: date | None) -> dict[str, date]:
-    """Return a cell's date in each order of day and month, or raise `BadCell` if it holds no date.
+    """Return a cell's date in each date order, or raise `BadCell` if it holds no date.
 
     With `day_for_missing_year`, a date such as 14-Dec gets the year that puts it nearest to that day.
     """
@@ -189,7 +196,7 @@ def _possible_dates_or_raise(cell: Any, day_for_missing_year: date | None) -> di
 def _proofs_of_date_order(cells: Sequence[_DateCell]) -> dict[str, _DateCell]:
     """Return the first cell that proves `DAY_FIRST`, as 13/4/2027 does, and the first that proves `MONTH_FIRST`.
 
-    Each is under its order. An order that no cell proves is left out.
+    The keys are the date orders. One that no cell proves is left out.
     """
     proofs: dict[str, _DateCell] = {}
     for cell in cells:
@@ -200,15 +207,15 @@ def _proofs_of_date_order(cells: Sequence[_DateCell]) -> dict[str, _DateCell]:
 
 
 def _proven_date_order(table: Table, column: Column, rows: Sequence[Row], proofs: dict[str, _DateCell]) -> str | None:
-    """Return the order of day and month that the `proofs` show. If they show both, add a fault and return None."""
+    """Return the date order that the `proofs` show. If they show both, add a fault and return None."""
     if len(proofs) == 1:
         # A proof is a date that is still text. Excel may have converted the others, the wrong way round.
         _note_if_excel_swapped_day_and_month(table, column, rows)
         return DAY_FIRST if DAY_FIRST in proofs else MONTH_FIRST
     day_first = proofs[DAY_FIRST]
     month_first = proofs[MONTH_FIRST]
-    other = f"{quoted(day_first.cell)} at {table.address_of(day_first.row, column)} has the day first"
-    text = f"{quoted(month_first.cell)} has the month first, but {other}. Write both one way."
+    other = f"{quoted(day_first.value)} at {table.address_of(day_first.row, column)} has the day first"
+    text = f"{quoted(month_first.value)} has the month first, but {other}. Write both one way."
     table.add_fault(month_first.row, column, text)
     return None
 
@@ -221,10 +228,10 @@ def _guessed_date_order(
     expected_day: date | None,
     period_dates: Container[date],
 ) -> str | None:
-    """Return the one likely order of day and month, with a note. If there is none, add a fault and return None."""
+    """Return the one likely date order, with a note. If there is none, add a fault and return None."""
     ambiguous = [cell for cell in cells if cell.is_ambiguous]
     if not ambiguous:
-        return DAY_FIRST  # Either order gives the same dates.
+        return DAY_FIRST  # Either date order gives the same dates.
     likely = _likely_date_orders(cells, most_days, expected_day, period_dates)
     first = ambiguous[0]
     if len(likely) != 1:
@@ -232,7 +239,7 @@ def _guessed_date_order(
         table.add_fault(first.row, column, f"{first.both_meanings}, and no other date settles it. {advice}")
         return None
     date_order = likely[0]
-    example = f"{quoted(first.cell)} is {_spelt_out(first.dates[date_order])}"
+    example = f"{quoted(first.value)} is {_spelt_out(first.dates[date_order])}"
     table.add_note(first.row, column, f"Dates were read {date_order}: {example}.")
     return date_order
 
@@ -240,31 +247,28 @@ def _guessed_date_order(
 def _likely_date_orders(
     cells: Sequence[_DateCell], most_days: int | None, expected_day: date | None, period_dates: Container[date]
 ) -> list[str]:
-    """Return the orders of day and month that are likely for a column in which no date proves one.
+    """Return the date orders that are likely for a column in which no date proves one.
 
-    Dates with points have the day first. Otherwise the dates should lie within `most_days` of each other: 1/3, 2/3 and
-    9/3 do so as days of March, but not as the third of January, February and September.
+    Three clues are tried in turn: points as in 1.3.2027, dates that lie close together, and dates that are on periods.
     """
     ambiguous = [cell for cell in cells if cell.is_ambiguous]
-    if all(_is_written_with_points(cell.cell) for cell in ambiguous):
+    if all(_is_written_with_points(cell.value) for cell in ambiguous):
         return [DAY_FIRST]
     if not most_days:
         return []  # The dates may lie any distance apart, so there is nothing to go by.
-    possible_dates_by_cell = [cell.dates for cell in cells]
-    # At first the expected day counts as one of the dates. If no date order passes that test, the day is left out.
-    with_expected_day = [*possible_dates_by_cell, possible_dates(expected_day)]
-    close_date_orders = _date_orders_with_close_dates(with_expected_day, most_days)
-    if not close_date_orders:
-        close_date_orders = _date_orders_with_close_dates(possible_dates_by_cell, most_days)
+
+    close_date_orders = _date_orders_with_close_dates(cells, most_days, expected_day)
+    if not close_date_orders:  # The dates may still be close to each other, though far from the expected day.
+        close_date_orders = _date_orders_with_close_dates(cells, most_days, expected_day=None)
     if len(close_date_orders) < 2:
         return close_date_orders
-    # Both orders pass, so an order is likely only if it puts most of the ambiguous dates on periods.
-    likely = []
-    for date_order in close_date_orders:
-        on_periods = [cell for cell in ambiguous if cell.dates[date_order] in period_dates]
-        if len(on_periods) > len(ambiguous) / 2:
-            likely.append(date_order)
-    return likely
+    return [date_order for date_order in _DATE_ORDERS if _are_mostly_on_periods(ambiguous, date_order, period_dates)]
+
+
+def _are_mostly_on_periods(cells: Sequence[_DateCell], date_order: str, period_dates: Container[date]) -> bool:
+    """Say whether over half of the cells hold a period's date when they are read in this date order."""
+    on_periods = [cell for cell in cells if cell.dates[date_order] in period_dates]
+    return len(on_periods) > len(cells) / 2
 
 
 def _is_written_with_points(cell: Any) -> bool:
@@ -272,11 +276,16 @@ def _is_written_with_points(cell: Any) -> bool:
     return re.search(r"\d\. ?\d+(\.|$)", cell_text(cell)) is not None
 
 
-def _date_orders_with_close_dates(possible_dates_by_cell: Sequence[dict[str, date]], most_days: int) -> list[str]:
-    """Return the orders of day and month in which all the cells' dates are less than `most_days` apart."""
+def _date_orders_with_close_dates(cells: Sequence[_DateCell], most_days: int, expected_day: date | None) -> list[str]:
+    """Return the date orders in which the cells' dates, and any `expected_day`, are less than `most_days` apart.
+
+    For example, 1/3, 2/3 and 9/3 are close as days of March, but not as the third of January, February and September.
+    """
     date_orders = []
     for date_order in _DATE_ORDERS:
-        days = [dates[date_order] for dates in possible_dates_by_cell if dates]
+        days = [cell.dates[date_order] for cell in cells if cell.dates]  # A cell with a fault has no dates.
+        if expected_day:
+            days.append(expected_day)
         span = max(days) - min(days)
         if span.days < most_days:
             date_orders.append(date_order)
@@ -286,8 +295,8 @@ def _date_orders_with_close_dates(possible_dates_by_cell: Sequence[dict[str, dat
 def _note_missing_year(table: Table, column: Column, cells: Sequence[_DateCell], date_order: str) -> None:
     """Add a note on the first date that has no year, to say which year it was given."""
     for cell in cells:
-        if cell.dates and not possible_dates(cell.cell):
-            text = f"{quoted(cell.cell)} has no year, and was read as {_spelt_out(cell.dates[date_order])}."
+        if cell.dates and not possible_dates(cell.value):
+            text = f"{quoted(cell.value)} has no year, and was read as {_spelt_out(cell.dates[date_order])}."
             table.add_note(cell.row, column, text)
             return
 

@@ -23,7 +23,9 @@ from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.runs import LaneGroup, Run
 from multicut_xl.tables import TABLE_SPECS, ColumnSpec
 
-RUN_EPSILON = 1e-6  # A run's sizes, length and cuts may be this far off, as arithmetic with fractions is not exact.
+RUN_EPSILON = (
+    1e-6  # A run's sizes, length and cuts may be this far off, because arithmetic with fractions is not exact.
+)
 _NO_MACHINE = -1  # Stands for the machine of a row that has a fault in that place.
 _SPEC = TABLE_SPECS["fixed_runs"]
 _KEY_ROLES = ("period", "machine", "run")
@@ -129,6 +131,7 @@ class RunReader:
         table = self.table
         faults_before = len(table.findings.faults)
         is_done = key.period != NO_PERIOD and key.period < self.done_period_count
+        # `length_spec` below would refuse a 0 too, but its message lacks the advice to take the run out.
         length_cell = rows[0].get(table["length"])
         if not is_done and cell_text(length_cell) == "0":
             advice = "Give a length above 0, or take the run out."
@@ -180,15 +183,14 @@ class RunReader:
         return lane_groups
 
     def _read_lane_group(self, row: Row, item_index: int, length: float, is_done: bool) -> LaneGroup | None:
-        """Read one item's lanes and cuts, or return None after a fault. Empty cuts are as many as fit into `length`.
-
-        Only a run that is done may have 0 cuts.
-        """
+        """Read one item's lanes and cuts, or return None after a fault. Empty cuts are as many as fit into `length`."""
+        # The lanes are required, so an empty cell gives a fault and NaN. The 0 only rules out None for the types.
         lane_count = self.reader.number_for_role(row, "lanes") or 0
-        cuts_spec = replace(_SPEC["cuts"], positive=not is_done)
+        cuts_spec = replace(_SPEC["cuts"], positive=not is_done)  # Only a done run may have 0 cuts.
         cuts = self.reader.number_for_role(row, "cuts", cuts_spec)
         if item_index == NO_ITEM:
             return None
+
         length_in_size_unit = length * self.reader.notation.size_units_per_web_unit  # Such as metres into millimetres.
         cuts_that_fit = length_in_size_unit / self.catalogue.items[item_index].length + RUN_EPSILON
         if cuts is None:
@@ -196,11 +198,20 @@ class RunReader:
         if any(math.isnan(number) for number in (lane_count, cuts, cuts_that_fit)):  # A cell with a fault gives NaN.
             return None
         was_run = is_done and length > 0
-        if was_run and cuts > cuts_that_fit:  # A run that stopped early is corrected in one cell, its length.
-            text = f"Only {int(cuts_that_fit)} cuts fit into this run's length, so those were counted."
-            self.table.add_note(row, self.table["cuts"], f"{text} If more were made, correct the length.")
-            cuts = cuts_that_fit
+        if was_run:
+            cuts = self._cuts_really_made(row, cuts, cuts_that_fit)
         return LaneGroup(item_index, int(lane_count), int(cuts))
+
+    def _cuts_really_made(self, row: Row, typed_cuts: float, cuts_that_fit: float) -> float:
+        """Return a done run's typed cuts, or only those that fit into its length, with a note.
+
+        If a run stopped early, the planner may shorten its length and leave the planned cuts as they were.
+        """
+        if typed_cuts <= cuts_that_fit:
+            return typed_cuts
+        text = f"Only {int(cuts_that_fit)} cuts fit into this run's length, so those were counted."
+        self.table.add_note(row, self.table["cuts"], f"{text} If more were made, correct the length.")
+        return cuts_that_fit
 
     def _note_sheet_length(self, run: Run, row: Row) -> None:
         """Add a note if the run's length reads just like the sheet length of its first item, which is a likely slip."""

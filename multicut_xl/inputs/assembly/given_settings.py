@@ -113,24 +113,32 @@ def given_in_cell(table: Table, row: Row, column: Column) -> GivenSetting:
 
 
 def _given_in_range(grid: Grid) -> GivenSetting:
-    """Return a named range's cells as the values of a setting.
+    """Return a named range's cells as the values of a setting, with an entry for each cell, filled or empty.
 
-    Empty cells in a range of one row or one column are kept as empty entries, as each may stand for a period. So
-    16, an empty cell and 8 give three entries.
+    A range with more cells than a plan can have periods gets no entries for the empty cells at its end.
+    """
+    entries = _entries_up_to_last_filled_cell(grid)
+    first_place = grid.message_at(grid.top, grid.left, "")
+    cell_count = (grid.height or 1) * (grid.width or 1)  # Only a named range has a height and a width.
+    if cell_count <= MAX_PERIODS:
+        _pad_entries(entries, cell_count, first_place)
+    return GivenSetting(_split_at_semicolons(entries), first_place)
+
+
+def _entries_up_to_last_filled_cell(grid: Grid) -> list[Entry]:
+    """Return an entry for each filled cell of a range, and for each gap between them in a single row or column.
+
+    A gap is kept because it may stand for a period. So 16, an empty cell and 8 give three entries.
     """
     entries: list[Entry] = []
     for row_number, column_number, cell in _filled_cells_inside(grid):
         place = grid.message_at(row_number, column_number, "")
-        position = _position_in_range(grid, row_number, column_number)
-        _pad_entries(entries, min(position, MAX_PERIODS), place)
+        cells_before = _cells_before(grid, row_number, column_number)
+        _pad_entries(entries, min(cells_before, MAX_PERIODS), place)  # A far-off cell must not make a million entries.
         entries.append(Entry(cell, place))
         if len(entries) > MAX_PERIODS:
-            break  # One entry more than a plan can have periods is enough to show that there are too many.
-    first_place = grid.message_at(grid.top, grid.left, "")
-    cell_count = (grid.height or 1) * (grid.width or 1)  # Only a named range has a height and a width.
-    if cell_count <= MAX_PERIODS:  # The empty cells at the end count too, unless the range is far too large.
-        _pad_entries(entries, cell_count, first_place)
-    return GivenSetting(_split_at_semicolons(entries), first_place)
+            break  # That is enough to show that there are too many.
+    return entries
 
 
 def _filled_cells_inside(grid: Grid) -> list[tuple[int, int, Any]]:
@@ -149,10 +157,10 @@ def _pad_entries(entries: list[Entry], count: int, place: Fault) -> None:
         entries.append(Entry(None, place))
 
 
-def _position_in_range(grid: Grid, row_number: int, column_number: int) -> int:
+def _cells_before(grid: Grid, row_number: int, column_number: int) -> int:
     """Return how many cells come before a cell in a range of one column or of one row.
 
-    In a larger block return 0, as the gaps in a block mean nothing.
+    In a larger block return 0, because the gaps in a block mean nothing.
     """
     if grid.width == 1:
         return row_number - grid.top
@@ -173,32 +181,45 @@ def _split_at_semicolons(entries: Iterable[Entry]) -> list[Entry]:
 
 
 def read_setting(name: str, given_setting: GivenSetting, notation: Notation, findings: Findings) -> Any:
-    """Return a setting's value, or None if it is empty or has a fault.
-
-    A setting that takes several values gives a tuple. In a list by period, such as 16;;8, a gap is NaN.
-    """
-    spec = SETTING_SPECS[name]
+    """Return a setting's value, or None if it is empty or has a fault. A setting of several values gives a tuple."""
     faults_before = len(findings.faults)
-    values = _read_entries(name, given_setting, notation, findings)
-    filled_values = [value for value in values if value is not None]
-    if spec.kind == "weekdays" and filled_values:  # All the entries together make one value, such as `Mon;Tue`.
-        weekdays = {weekday for value in filled_values for weekday in value}
-        filled_values = [";".join(DAY_NAMES[weekday] for weekday in sorted(weekdays))]
-    if len(filled_values) > 1 and not spec.takes_several_values:
-        findings.add_fault(given_setting.message_here(f"{name} has {len(filled_values)} values. Give one."))
-    if not filled_values or len(findings.faults) > faults_before:
+    values = _read_entries(name, given_setting, notation, findings)  # An empty entry gives None.
+    filled_count = len([value for value in values if value is not None])
+
+    spec = SETTING_SPECS[name]
+    allows_several_entries = spec.takes_several_values or spec.kind == "weekdays"
+    if filled_count > 1 and not allows_several_entries:
+        findings.add_fault(given_setting.message_here(f"{name} has {filled_count} values. Give one."))
+
+    has_new_faults = len(findings.faults) > faults_before
+    if has_new_faults or not filled_count:
         return None
+    return _combined_value(name, values)
+
+
+def _combined_value(name: str, values: list[Any]) -> Any:
+    """Make a setting's value of the values of its entries. None stands for an empty entry, and not all are empty."""
+    spec = SETTING_SPECS[name]
+    filled_values = [value for value in values if value is not None]
+    if spec.kind == "weekdays":
+        return _joined_weekdays(filled_values)
     if name == "roll_width":
         return tuple(dict.fromkeys(filled_values))  # Each width counts once.
-    if spec.takes_several_values:
+    if spec.takes_several_values:  # It is a list by period, such as 16;;8, so a gap must keep its place.
         return tuple(math.nan if value is None else value for value in values)
     return filled_values[0]
+
+
+def _joined_weekdays(weekdays_by_entry: Iterable[Iterable[int]]) -> str:
+    """Return the weekdays of all the entries as one text. Monday is 0, so [[0, 1], [4]] gives `Mon;Tue;Fri`."""
+    all_weekdays = {weekday for weekdays in weekdays_by_entry for weekday in weekdays}
+    return ";".join(DAY_NAMES[weekday] for weekday in sorted(all_weekdays))
 
 
 def _read_entries(name: str, given_setting: GivenSetting, notation: Notation, findings: Findings) -> list[Any]:
     """Return the value of each of a setting's entries, with None for an empty one. A bad entry adds a fault instead.
 
-    An override such as 2.800 gets a note, as it is read as 2.8 but may have been meant as 2800.
+    An override such as 2.800 gets a note, because it is read as 2.8 but may have been meant as 2800.
     """
     values = []
     for cell, place in given_setting.entries:

@@ -17,7 +17,7 @@ from multicut_xl.inputs.tables.choices import faults_of_unused_choices, header_k
 from multicut_xl.inputs.tables.decimal_mark import find_decimal_mark
 from multicut_xl.inputs.tables.headers import MAIN_NAME_RANK
 from multicut_xl.inputs.tables.locating import read_table
-from multicut_xl.inputs.tables.table import Table
+from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.settings import FORMAT_VERSION
 from multicut_xl.tables import TABLE_SPECS
 
@@ -52,63 +52,66 @@ def read_tables(
 
 
 def _names_in_reading_order(grids: Mapping[str, Grid]) -> list[str]:
-    """Return the names of the tables to read. `columns` is not among them, as it only lists the planner's choices."""
+    """Return the names of the tables to read. They leave out `columns`, which only lists the planner's choices."""
     names = [name for name in TABLE_SPECS if name in grids and name not in ("columns", "demand")]
     if "demand" in grids:
-        names.append("demand")  # It is read last, as it is needed only if there are no orders.
+        names.append("demand")  # It is read last, because it is needed only if there are no orders.
     return names
 
 
 def _read_one_table(
     name: str, grids: Mapping[str, Grid], is_needed: bool, format_version: int, findings: Findings
 ) -> Table | None:
-    """Return the table `name`, or None if it has no header. `format_version` is that of the main workbook."""
+    """Return the table `name`, or None if it has no header. Even an empty grid is a fault if the table `is_needed`.
+
+    `format_version` is that of the main workbook.
+    """
     grid = grids[name]
-    # Cells right beside the table are no stray ones if they belong to another input of the same file.
+    # `read_table` warns of filled cells just outside the table, unless they belong to one of these grids.
     grids_of_same_file = [other for other in grids.values() if other.file == grid.file]
     is_in_the_workbook = grid.sheet and grid.file == MAIN_FILE
-    table_format = format_version if is_in_the_workbook else FORMAT_VERSION  # Any other is read by today's rules.
+    table_format = format_version if is_in_the_workbook else FORMAT_VERSION  # An export has the newest format.
     return read_table(name, grid, findings, grids_of_same_file, is_needed, table_format)
 
 
 def _without_guessed_machines(items: Table) -> Table:
-    """Return the table with its column of machines unused, unless it is headed `machines` or was given that role."""
-    # A header other than the role's main name, such as "Machine", has a higher rank: its claim to the role is weaker.
+    """Return the table with its column of machines marked as unused, if only a synonym such as "Machine" heads it."""
+    # The ranks rise from the planner's own choice, through the main name `machines`, to synonyms and guesses.
     guessed_columns = [column for column in items.columns_of("machines") if column.claim_rank > MAIN_NAME_RANK]
     return items.with_marked_unused(guessed_columns)
 
 
 def read_choices_into_findings(grid: Grid, findings: Findings) -> None:
-    """Read the table `columns`, which gives headers their roles, into `findings`. A choice that is there already wins.
-
-    The table also serves other days' files, so it is no fault if none of today's has one of its headers.
-    """
+    """Add the choices in the table `columns` to `findings`. A header that has a choice there already keeps it."""
     # These findings share the faults and the notes, but keep no record of this table's own columns.
     table = read_table("columns", grid, Findings(findings.faults, findings.notes))
     if not table:
         return
-    header_column = table["header"]
-    role_column = table["role"]
+
     choices: dict[str, ColumnChoice] = {}
     for row in table.rows:
-        if row.get(role_column) is None:  # The header is listed, but the planner has said nothing about it.
-            continue
-        header = row.get(header_column)
-        if header is None:
-            table.add_fault(
-                row, header_column, "The header is missing. Type it as the export has it, or clear the row."
-            )
-            continue
-        choice = table.parse_cell(row, role_column, partial(parse_column_choice, header, remembered=True), if_bad=None)
+        choice = _read_choice(table, row)
         if not choice:
             continue
         first_choice = choices.setdefault(header_key(choice.header), choice)
         if first_choice.role_with_unit != choice.role_with_unit:
-            table.add_fault(
-                row, role_column, f"{quoted(choice.header)} has another role further up. Keep one of the two."
-            )
+            text = f"{quoted(choice.header)} has another role further up. Keep one of the two."
+            table.add_fault(row, table["role"], text)
     for key, choice in choices.items():
         findings.column_choices.setdefault(key, choice)
+
+
+def _read_choice(table: Table, row: Row) -> ColumnChoice | None:
+    """Return the choice in a row of the table `columns`, or None if the row gives no role or has a fault."""
+    if row.get(table["role"]) is None:
+        return None
+    header = row.get(table["header"])
+    if header is None:
+        table.add_fault(row, table["header"], "The header is missing. Type it as the export has it, or clear the row.")
+        return None
+    # The table serves other days' files too. `remembered` makes it no fault if today's files lack this header.
+    parse_role = partial(parse_column_choice, header, remembered=True)
+    return table.parse_cell(row, table["role"], parse_role, if_bad=None)
 
 
 def notations_by_file(tables: Iterable[Table], settings: Iterable[GivenSetting], unit: str) -> dict[str, Notation]:

@@ -13,7 +13,7 @@ from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.cells.values import number_text
 from multicut_xl.problem import Item, Problem
 
-SAME_PAPER_TOLERANCE = 0.05  # Within a grade, grammages may be this share apart, as each reel strays a little.
+SAME_PAPER_TOLERANCE = 0.05  # Within a grade, grammages may be this share apart, because reels vary a little.
 GRADE_LIKENESS = 0.8  # A grade must be spelt this much like another to be taken for a slip of the pen.
 _WEIGHING_TOLERANCE = 0.01  # With no grade at all, a reel of 79.6 g/m² is still paper of 80.
 _GRAMMAGE_EPSILON = 1e-9  # A change of units may move a grammage by this share.
@@ -55,7 +55,7 @@ def assign_grade_to_roll(catalogue: ItemCatalogue, typed_grade: str, grammage: f
     if not candidates:  # No item says which grammage it needs.
         return typed_grade
     suited = [grade for grade in candidates if _is_same_paper_as_all(typed_grade, grammage, item_grammages[grade])]
-    if not suited:  # With no typed grade, that test demands equal grammages, so allow for a reel's weighed one.
+    if not suited:  # A roll's grammage may have been measured, so accept one within 1% of any item's.
         suited = [grade for grade in candidates if _is_within_weighing_error(grammage, item_grammages[grade])]
     if suited:
         # A grade is named for its lightest grammage. Of several, take the one whose name is nearest.
@@ -75,9 +75,8 @@ def with_grade_from_problem(problem: Problem, item: Item) -> Item:
         grades = list(grammages_by_grade)
         return replace(item, grade=grades[0]) if len(grades) == 1 else item
     with_grammages = [grade for grade in grammages_by_grade if grammages_by_grade[grade]]
-    without_grammages = [
-        grade for grade in grammages_by_grade if not grammages_by_grade[grade]
-    ]  # Any paper suits these, so they come last.
+    # Any paper suits a grade with no grammages, so those are tried last.
+    without_grammages = [grade for grade in grammages_by_grade if not grammages_by_grade[grade]]
     for grade in with_grammages + without_grammages:
         if _is_same_paper_as_all(item.grade, item.grammage, grammages_by_grade[grade]):
             return replace(item, grade=grade)

@@ -47,9 +47,14 @@ class _ItemCollector:
 
     def __init__(self, table: Table) -> None:
         self.table = table
+        self.name_column = table.column("item")
         self.facts_by_name: dict[str, dict[str, _Fact]] = {}
         self.index_by_name: dict[str, int] = {}
         self.input_rows: dict[int, ItemRow] = {}  # The first row of each item, by its index.
+
+    def is_new_item(self, row: Row) -> bool:
+        """Say whether no earlier row had this row's name. A row with no name always counts as new."""
+        return cell_text(row.get(self.name_column)) not in self.index_by_name
 
     def add_row(self, row: Row, name: str, facts: dict[str, _Fact]) -> int:
         """Add a new item, or add the row's facts to the known item of this name. Return the item's index."""
@@ -75,36 +80,47 @@ def read_items(
     quantity_columns: Sequence[Column],
     are_order_lines: bool,
 ) -> tuple[ItemCatalogue, list[int]]:
-    """Return the catalogue of the items in these rows, and the index of each row's item, or `NO_ITEM`.
-
-    If the rows `are_order_lines`, a tolerance is the line's own and not its item's, so it is not read here.
-    """
+    """Return the catalogue of the items in these rows, and the index of each row's item, or `NO_ITEM`."""
     table = reader.table
     rows = [quantity_row.row for quantity_row in quantity_rows]
     is_winder = bool(rows) and detect_and_note_winder(table, rows, quantity_columns)
-    roles = ["grade", *NUMBER_KIND_BY_ITEM_ROLE, "machines"]
-    if are_order_lines:
-        roles = [role for role in roles if role not in TOLERANCE_ROLES]
-    columns = checked_item_columns(reader, roles, is_winder)
-    tolerance_column = None if are_order_lines else find_tolerance_column(table)
+    columns, tolerance_column = _columns_of_facts(reader, is_winder, are_order_lines)
 
-    name_column = table.column("item")
     collector = _ItemCollector(table)
     item_indexes = []
     for row in rows:
-        is_new_item = cell_text(row.get(name_column)) not in collector.index_by_name  # A nameless row counts as new.
-        facts = _read_facts(reader, row, columns, tolerance_column, is_new_item)
-        if name_column:
-            name = table.parse_cell(row, name_column, read_item_name, if_bad="")
-        else:
-            name = name_from_sizes(_values_of(facts))
+        facts = _read_facts(reader, row, columns, tolerance_column, is_new_item=collector.is_new_item(row))
+        name = _name_of_item(table, row, facts)
         item_indexes.append(collector.add_row(row, name, facts) if name else NO_ITEM)
 
-    if rows and not name_column:
+    if rows and not table.column("item"):
         table.add_note(table.header, table.columns[0], 'No column is headed "item", so items are named by their sizes.')
     items = [item_of(name, _values_of(facts), reader) for name, facts in collector.facts_by_name.items()]
     note_conversions(reader, columns)
     return ItemCatalogue(tuple(items), collector.input_rows, is_winder, table.findings), item_indexes
+
+
+def _columns_of_facts(
+    reader: NumberReader, is_winder: bool, are_order_lines: bool
+) -> tuple[dict[str, Column], Column | None]:
+    """Return the columns that hold an item's facts, by role, and separately any column `tolerance`.
+
+    If the rows `are_order_lines`, a tolerance belongs to the line and not to its item, so none is read here.
+    """
+    roles = ["grade", *NUMBER_KIND_BY_ITEM_ROLE, "machines"]
+    if are_order_lines:
+        roles = [role for role in roles if role not in TOLERANCE_ROLES]
+    columns = checked_item_columns(reader, roles, is_winder)
+    tolerance_column = None if are_order_lines else find_tolerance_column(reader.table)
+    return columns, tolerance_column
+
+
+def _name_of_item(table: Table, row: Row, facts: Mapping[str, _Fact]) -> str:
+    """Return the item's name in a row, or "" after a fault. With no column of names, make one of the row's sizes."""
+    name_column = table.column("item")
+    if name_column:
+        return table.parse_cell(row, name_column, read_item_name, if_bad="")
+    return name_from_sizes(_values_of(facts))
 
 
 def checked_item_columns(reader: NumberReader, roles: Collection[str], is_winder: bool) -> dict[str, Column]:
@@ -144,33 +160,46 @@ def raise_if_no_room_for_item(item_count: int, item_row: ItemRow) -> None:
 
 
 def detect_and_note_winder(table: Table, rows: Sequence[Row], quantity_columns: Sequence[Column]) -> bool:
-    """Say whether the list is a winder's, which makes reels and not sheets. It is if it has no sheet lengths.
-
-    Unless reel lengths make that plain, add a note, and ask the planner about any column that may hold the lengths.
-    """
-    length_column = table.column("length")
-    if length_column:
-        if any(row.get(length_column) is not None for row in rows):
-            return False
-        is_from_a_worksheet_function = not table.grid.sheet and not table.grid.source
-        if is_from_a_worksheet_function:
-            return False  # A formula cannot show the note, so it is safer to report the lengths as missing.
+    """Say whether the list is a winder's, which makes reels and not sheets. Add a note if that is only a guess."""
+    if _is_a_list_of_sheets(table, rows):
+        return False
     reel_length_column = table.column("reel_length")
     if reel_length_column and table.filled_cells(reel_length_column):
         return True
+
+    # There are neither sheet lengths nor reel lengths, so this is a guess.
+    if not table.column("length"):
+        _ask_about_possible_lengths(table, quantity_columns)
+    _note_guessed_winder(table, quantity_columns)
+    return True
+
+
+def _is_a_list_of_sheets(table: Table, rows: Sequence[Row]) -> bool:
+    """Say whether some row gives a sheet's length, or the rows are an Excel formula's arguments with empty lengths.
+
+    A formula could not show the note that a winder was guessed. It is safer to report its lengths as missing.
+    """
+    length_column = table.column("length")
     if not length_column:
-        _ask_about_possible_lengths(table, quantity_columns)  # A question stops the job, whatever is returned here.
+        return False
+    if any(row.get(length_column) is not None for row in rows):
+        return True
+    is_from_a_formula = not table.grid.sheet and not table.grid.source  # Any other grid says where it came from.
+    return is_from_a_formula
+
+
+def _note_guessed_winder(table: Table, quantity_columns: Sequence[Column]) -> None:
+    """Note that the list was taken for a winder's, and how its quantities are planned. A set is a row of reels."""
     text = "There are no lengths, so this was taken for a winder's list"
     if quantity_columns and quantity_columns[0].role == WEIGHT_ROLE:
         text += ": each weight is planned as a length of lane."
     else:
         text += ": quantities are reels, and are planned in sets."
-    table.add_note(table.header, length_column or table["width"], text)
-    return True
+    table.add_note(table.header, table.column("length") or table["width"], text)
 
 
 def _ask_about_possible_lengths(table: Table, quantity_columns: Sequence[Column]) -> None:
-    """Ask the planner about each unknown column of numbers next to the width, as it may hold the sheets' lengths."""
+    """Ask the planner about each unknown column of numbers next to the width, which may hold the sheets' lengths."""
     for column in table.columns:
         is_next_to_width = abs(column.number - table["width"].number) == 1
         is_unknown = not column.role and column not in quantity_columns
@@ -194,7 +223,7 @@ def read_item_value(reader: NumberReader, row: Row, column: Column) -> Any:
     role = column.role
     if role == "grade":
         return _read_text(reader.table, row, column)
-    if role == "machines":  # The list stays in one piece until the machines are known, as a name may hold a comma.
+    if role == "machines":  # A name may hold a comma, so the list is split only once the machines are known.
         text = _read_text(reader.table, row, column)
         return (text,) if text else None
     kind = NUMBER_KIND_BY_ITEM_ROLE[role]
@@ -231,7 +260,7 @@ def _read_size(reader: NumberReader, row: Row, column: Column) -> float:
 def read_share(reader: NumberReader, row: Row, column: Column) -> float | None:
     """Return a share such as an overrun, with 30% as 0.3. Add a fault if it is more than its setting allows.
 
-    The text 0.5 under a header with a % sign is read as 50%, and gets a note, as it may mean 0.5%.
+    The text 0.5 under a header with a % sign is read as 50%, and gets a note, because it may mean 0.5%.
     """
     table = reader.table
     cell = row.get(column)

@@ -31,7 +31,7 @@ PIECES_FLOAT_ERROR = 1e-12  # The pieces that are worked out from a weight may b
 _ORDERS_SPEC = TABLE_SPECS["orders"]
 _LARGEST_SHIPPED_SHARE = 1.25  # A shipment up to so many times a line's weight may itself be a weight.
 _LONGEST_NAME = 255
-_ROUNDING_PIECES = 1  # Two figures of a line may differ by this, as a weight is rounded up to whole pieces.
+_ROUNDING_PIECES = 1  # Two figures of a line may differ by this, because a weight is rounded up to whole pieces.
 
 
 class DraftLine(NamedTuple):
@@ -93,11 +93,7 @@ class TermsReader:
         return [sum(pieces)]
 
     def draft_line(self, quantity_row: QuantityRow, item_index: int) -> DraftLine:
-        """Read one order line. Its `item_index` may be `NO_ITEM`.
-
-        The line is completed once all but its underrun has shipped. The underrun is the line's own, or else its item's,
-        or else the default.
-        """
+        """Read one order line. It is completed once all but its underrun has shipped. The item may be `NO_ITEM`."""
         row = quantity_row.row
         (quantity,) = self.quantities_in_pieces(quantity_row, item_index)
         terms = self._read_order_details(row) | self._read_tolerances(row)
@@ -111,12 +107,14 @@ class TermsReader:
 
         quantity, shipped = self._ordered_and_shipped(quantity_row, item_index, quantity)
         terms["shipped"] = shipped
-        underrun = terms.get("underrun", self.catalogue.items[item_index].underrun)
-        if underrun is None:
-            underrun = self.default_underrun
-        least_accepted = quantity * (1 - underrun)
+        least_accepted = quantity * (1 - self._underrun_of(terms, item_index))
         is_completed = shipped > 0 and shipped >= least_accepted - PIECE_EPSILON
         return DraftLine(row, item_index, quantity, terms, is_completed)
+
+    def _underrun_of(self, terms: dict[str, Any], item_index: int) -> float:
+        """Return the underrun in a line's own terms, or else its item's, or else the default."""
+        underrun = terms.get("underrun", self.catalogue.items[item_index].underrun)
+        return self.default_underrun if underrun is None else underrun
 
     def _read_order_details(self, row: Row) -> dict[str, Any]:
         """Return the line's order number, customer, priority and late cost, as far as the table has such columns."""
@@ -128,7 +126,7 @@ class TermsReader:
                 continue
             if table.name in ORDER_LINE_TABLES:
                 details[role] = table.parse_cell(row, column, parse_name, if_bad="")
-            else:  # In an export the cell only labels the line, so nothing in it stops the job.
+            else:  # In the tables `items` and `demand`, the cell only labels the line, so nothing in it is a fault.
                 details[role] = cell_text(row.get(column))[:_LONGEST_NAME]
         if "priority" in self._term_columns:
             priority = self.reader.number_for_role(row, "priority", _ORDERS_SPEC["priority"])
@@ -159,31 +157,36 @@ class TermsReader:
         return shares
 
     def _ordered_and_shipped(self, quantity_row: QuantityRow, item_index: int, quantity: float) -> tuple[float, float]:
-        """Return a line's whole quantity and the pieces that have shipped, so that quantity = shipped + open.
-
-        If the row gives only what is open, the quantity is worked out. If it gives both, the shipped pieces are worked
-        out, whatever the column `shipped` says.
-        """
-        table = self.reader.table
+        """Return a line's whole quantity and the pieces that have shipped, so that quantity = shipped + open."""
         stated_shipped = self._read_pieces(quantity_row, "shipped", item_index)
         still_open = self._read_pieces(quantity_row, "open", item_index)
         shipped = 0.0 if stated_shipped is None else stated_shipped
         if still_open is None:
             return quantity, shipped
-        open_column = self._term_columns["open"]
+
         # In a table with no column of quantities, the column `open` was put in that place too.
-        open_stands_for_quantity = open_column.number == self.quantity_columns[0].number
+        open_stands_for_quantity = self._term_columns["open"].number == self.quantity_columns[0].number
         if not quantity or open_stands_for_quantity:
             return still_open + shipped, shipped
+
+        # The row gives the quantity and what is open. Their difference has shipped, whatever the column `shipped` says.
+        no_longer_open = max(0.0, quantity - still_open)
+        self._check_open_pieces(quantity_row.row, quantity, still_open, stated_shipped)
+        return quantity, no_longer_open
+
+    def _check_open_pieces(self, row: Row, quantity: float, still_open: float, stated_shipped: float | None) -> None:
+        """Add a fault if more is open than was ordered, and a note if open and shipped pieces miss the quantity."""
+        table = self.reader.table
+        open_column = self._term_columns["open"]
         if still_open > quantity + _ROUNDING_PIECES:
             text = f"{number_text(still_open)} pieces are open, but only {number_text(quantity)} were ordered."
-            table.add_fault(quantity_row.row, open_column, f"{text} Correct one.")
+            table.add_fault(row, open_column, f"{text} Correct one.")
+
         no_longer_open = max(0.0, quantity - still_open)
         disagree = stated_shipped is not None and abs(stated_shipped - no_longer_open) > _ROUNDING_PIECES
         if still_open and disagree:  # A line with nothing open is not planned, and may well have shipped over or under.
             text = "What is open and what has shipped do not add up to the quantity. What is open was planned."
-            table.add_note(quantity_row.row, open_column, text)
-        return quantity, no_longer_open
+            table.add_note(row, open_column, text)
 
     def _read_pieces(self, quantity_row: QuantityRow, role: str, item_index: int) -> float | None:
         """Return the pieces in the column `shipped` or `open`, or None if it is empty. It may give them as a weight."""
@@ -217,7 +220,7 @@ class TermsReader:
         return self._whole_pieces_in(tonnes, row, column, item_index)
 
     def _may_be_a_weight(self, amount: float, quantity_row: QuantityRow) -> bool:
-        """Say whether an amount with no unit may be a weight, as 900 shipped may be on a line of 1000 kg."""
+        """Say whether an amount with no unit may be a weight: on a line of 1000 kg, 900 may mean 900 kg."""
         if self.reader.table.is_named_range:
             return False  # This is the workbook's own table and no export, so it counts pieces, as the manual says.
         tonnes = self._tonnes_ordered(quantity_row)
@@ -270,6 +273,7 @@ def pieces_in_tonnes(
         text = f"{item.name} has no grammage, so its tonnes cannot be turned into pieces."
         reader.table.add_fault(row, column, f"{text} Give its grammage in g/m², or the pieces.")
         return 0.0
+    # On a winder, `item.length` was set from the `reel_length`, so one "sheet" is one reel.
     pieces = tonnes / tonnes_of_sheet(item.width, item.length, grammage, reader.notation.size_unit)
     if math.isnan(pieces):  # One of the figures has a fault already.
         return 0.0

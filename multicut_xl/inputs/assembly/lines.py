@@ -58,42 +58,51 @@ class _DueDate(NamedTuple):
 
 
 def read_due_dates(table: Table, due_column: Column, drafts: Sequence[DraftLine], calendar: Calendar) -> DraftLines:
-    """Return the lines with when each is due, leaving out those whose item or date has a fault."""
-    drafts_to_read = []
-    completed_without_date = []
-    for draft in drafts:
-        due_cell = draft.row.get(due_column)
-        has_a_date = bool(due_cell)  # A 0 is no date.
-        has_pieces_to_plan = draft.quantity and not draft.is_completed
-        if has_a_date or has_pieces_to_plan:  # If the date is missing, reading it gives the fault.
-            drafts_to_read.append(draft)
-        elif draft.is_completed and due_cell is None:  # It needs no date, and counts as past.
-            completed_without_date.append(draft._replace(due=OVERDUE))
-        # Any other row has no date and nothing to plan, like a spare row of formulas that give 0, and is left out.
+    """Return the lines that have a due date, and after them the completed lines whose due cell is empty."""
+    drafts_to_read = [draft for draft in drafts if _has_or_needs_a_date(draft, due_column)]
     dues = calendar.read_dates_or_labels(table, due_column, [draft.row for draft in drafts_to_read])
     dated_drafts = []
     for draft, due in zip(drafts_to_read, dues, strict=True):
-        if due and draft.item != NO_ITEM:
+        if due and draft.item != NO_ITEM:  # Otherwise the date or the item has a fault.
             dated_drafts.append(draft._replace(due=due))
-    return DraftLines(table, due_column, dated_drafts + completed_without_date)
+
+    # A completed line needs no date. Without one, it counts as past.
+    undated = [draft for draft in drafts if draft.is_completed and draft.row.get(due_column) is None]
+    past_drafts = [draft._replace(due=OVERDUE) for draft in undated]
+    return DraftLines(table, due_column, dated_drafts + past_drafts)
 
 
-def calendar_from_lines(drafts_by_table: Sequence[DraftLines], start: date | None) -> Calendar:
+def _has_or_needs_a_date(draft: DraftLine, due_column: Column) -> bool:
+    """Say whether a line's due cell must be read. With pieces to plan, even an empty one must, to give its fault."""
+    has_a_date = bool(draft.row.get(due_column))  # A spare row of formulas may show 0, which is no date.
+    has_pieces_to_plan = bool(draft.quantity) and not draft.is_completed
+    return has_a_date or has_pieces_to_plan
+
+
+def calendar_from_lines(
+    main_lines: DraftLines, start: date | None, further_lines: DraftLines | None = None
+) -> Calendar:
     """Return the periods that the lines make: one for each label, such as Week 3, or else one for each day.
 
-    The first table has the main lines: the forecast's, if it is a list. Only those can make periods of labels.
+    Only the `main_lines` can make periods of labels. The dates of `further_lines` can add days.
     """
-    main_lines = drafts_by_table[0]
     labels = sorted_period_labels([draft.due.text for draft in main_lines.drafts_to_come])  # Dates give none.
     if labels:
         return _calendar_of_labels(labels, main_lines, start)
 
-    due_dates = _due_dates_to_come(drafts_by_table)
+    due_dates = _due_dates_to_come(main_lines)
+    if further_lines:
+        due_dates += _due_dates_to_come(further_lines)
     if start:
         due_dates = _without_distant_dates(due_dates, start, main_lines)
     if due_dates:
         return _daily_calendar(due_dates, start)
-    if start or main_lines.drafts:  # Nothing is due on a day to come, but that is no fault.
+    return _calendar_with_nothing_due(main_lines, start)
+
+
+def _calendar_with_nothing_due(main_lines: DraftLines, start: date | None) -> Calendar:
+    """Return a calendar of one day. With no start date and no lines at all, add a fault and return an empty one."""
+    if start or main_lines.drafts:
         return one_day_calendar(start)
     table = main_lines.table
     if not table.findings.faults:  # An earlier fault would explain why there are no lines.
@@ -129,13 +138,12 @@ def one_day_calendar(start: date | None) -> Calendar:
     return Calendar((str(day),), start)
 
 
-def _due_dates_to_come(drafts_by_table: Sequence[DraftLines]) -> list[_DueDate]:
+def _due_dates_to_come(draft_lines: DraftLines) -> list[_DueDate]:
     """Return the due date of each open line that has one."""
     due_dates = []
-    for draft_lines in drafts_by_table:
-        for draft in draft_lines.drafts_to_come:
-            if draft.due.as_date:
-                due_dates.append(_DueDate(draft.due.as_date, draft_lines.table, draft.row, draft_lines.due_column))
+    for draft in draft_lines.drafts_to_come:
+        if draft.due.as_date:
+            due_dates.append(_DueDate(draft.due.as_date, draft_lines.table, draft.row, draft_lines.due_column))
     return due_dates
 
 
@@ -206,9 +214,10 @@ def _note_lines_outside_periods(
 
 
 def _advice_for_line_after_the_end(draft: DraftLine, calendar: Calendar) -> str:
-    """Return what the planner can do about a line that is due after the last period. Only dated periods have such."""
+    """Return what the planner can do about a line that is due after the last period."""
     periods_are_days = bool(calendar.weekdays)  # Then the limit on periods is a limit on days.
     if draft.due.as_date and periods_are_days:
+        # The periods have dates, or the line could not have been found to be after them.
         days_ahead = (draft.due.as_date - calendar.dates[0]).days
         if days_ahead >= MAX_PERIODS:
             return f"A plan reaches {MAX_PERIODS} days at most, so check the date, or let the line wait."
@@ -254,14 +263,13 @@ def _order_line(draft_lines: DraftLines, draft: DraftLine, period: int, calendar
 
 def _due_text(due: DateOrLabel, calendar: Calendar) -> str:
     """Return how a line says when it is due: by its date, year first, unless it named a period by a label like Tue."""
-    labels_are_dates = bool(calendar.label_dates)
-    if due.text in calendar.labels and not labels_are_dates:
+    if due.text in calendar.labels and not calendar.labels_are_dates:
         return due.text
     return str(due.as_date) if due.as_date else due.text
 
 
 def _note_repeated_line(draft_lines: DraftLines) -> None:
-    """Add a note on the first numbered line that is there twice, cell for cell, as it was probably pasted twice."""
+    """Add a note on the first numbered line that is there twice, cell for cell. It was probably pasted twice."""
     table = draft_lines.table
     order_column = table.column("order")
     if not order_column:

@@ -122,7 +122,7 @@ def _machines_in_list(text: str, names: Sequence[str]) -> tuple[str, ...]:
 
 
 def _rows_of_machines(table: Table) -> Iterator[Row]:
-    """Yield the table's rows, but note and skip totals and footers, which would otherwise be given work as machines.
+    """Yield the table's rows, but note and skip totals and footers, so that none is taken for a machine.
 
     A footer fills only the cell for the name: with a ruled line such as ----, or with several words after an empty row.
     """
@@ -132,7 +132,8 @@ def _rows_of_machines(table: Table) -> Iterator[Row]:
         name = cell_text(row.get(name_column))
         has_only_a_name = row.cells.keys() == {name_column.number}
         follows_a_gap = above is not None and row.number > above.number + 1
-        is_a_remark = follows_a_gap and " " in name and not table.is_named_range
+        is_an_export = not table.is_named_range  # In a workbook, any remark would stand outside the range.
+        is_a_remark = is_an_export and follows_a_gap and " " in name
         is_a_ruled_line = not any(character.isalnum() for character in name)
         is_a_footer = has_only_a_name and (is_a_remark or is_a_ruled_line)
         if is_a_footer or is_total_label(name, exactly=True):
@@ -172,7 +173,8 @@ def _read_own_settings(
 def _read_own_setting(reader: NumberReader, row: Row, column: Column, given_setting: GivenSetting) -> Any:
     """Return a machine's own value of a setting, or None if it is empty or has a fault.
 
-    A single number under a header with a unit is read in that unit. Any other cell is read as the setting's would be.
+    A single number under a header with a unit is read in that unit. Any other cell is read just like a cell that gives
+    this setting for the whole mill.
     """
     spec = SETTING_SPECS[column.role]
     findings = reader.table.findings

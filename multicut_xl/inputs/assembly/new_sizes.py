@@ -28,7 +28,7 @@ from multicut_xl.inputs.tables.table import Row
 from multicut_xl.problem import Item
 
 NEW_SIZE_ROLES = ("grade", "grammage", *SIZE_ROLES)  # The columns in which a row of demand describes a new item.
-_SIZE_TOLERANCE = 0.002  # A size may be off by this share, as an export may round it or give it in another unit.
+_SIZE_TOLERANCE = 0.002  # A size may be off by this share, because an export may round or convert it.
 
 
 def find_items(
@@ -165,6 +165,7 @@ def _check_row_against_item(item: Item, values: Mapping[str, Any], item_row: Ite
     grades_agree = item.grade.casefold().startswith(row_grade.casefold())
     if item.grade and not grades_agree:
         text = f"{item.name} was planned in its own grade, {quoted(item.grade)}, and not in {quoted(row_grade)}."
+        # The row stays in the plan. The note is marked NOT PLANNED because the grade that it asks for is not made.
         item_row.table.note_not_planned(
             item_row.row, item_row.column("grade"), f"{text} For another paper, give it a name of its own."
         )

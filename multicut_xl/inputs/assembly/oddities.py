@@ -1,6 +1,6 @@
 """This module adds notes on sizes and grades that can be planned, but look like slips.
 
-A size that could not be read is NaN. It has its fault already, and is neither too small nor too large here.
+A size that could not be read is NaN. Its fault stops the job, so no note about it is ever shown.
 """
 
 from __future__ import annotations

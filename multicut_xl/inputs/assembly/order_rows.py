@@ -49,7 +49,7 @@ def find_quantity_columns(reader: NumberReader, are_needed: bool = True) -> list
     quantity_columns = table.columns_of(PIECES_ROLE) + table.columns_of(WEIGHT_ROLE)
     if quantity_columns:
         return quantity_columns
-    # Any periods here stand beside due dates, so a single one is just the quantity under an unknown header.
+    # If there are `period_columns` here, the table also has due dates. So a single one is no period, but the quantity.
     stand_ins = period_columns if period_columns else _totals_or_cartons(table)
     if len(stand_ins) == 1:
         column = stand_ins[0]
@@ -123,7 +123,11 @@ def _is_date_or_period(cell: Any) -> bool:
 
 def note_unused_item_columns(reader: NumberReader) -> None:
     """Note each column that was not used in a table that only lists items, and holds no quantities."""
-    check_quantities_and_note_unused_columns(reader, quantity_rows=[], quantity_columns=[], due_column=None)
+    table = reader.table
+    used_roles = _used_roles(table, quantity_columns=[], is_by_period=False)
+    for column in table.columns:
+        if column.role not in used_roles:
+            table.note_unused(column, _hint_for_unused_column(table, column, is_by_period=False))
 
 
 def check_quantities_and_note_unused_columns(
@@ -132,27 +136,35 @@ def check_quantities_and_note_unused_columns(
     quantity_columns: Sequence[Column],
     due_column: Column | None,
 ) -> None:
-    """Check the units of the quantities and any column of their totals, and note each column that was not used."""
+    """Check the units of the quantities, and note each column that was not used."""
     table = reader.table
-    if quantity_columns:
-        check_quantity_units(table, quantity_rows)
-        reader.note_if_tonnes_may_be_kg()
-    # Columns of quantities with no role are periods. But beside due dates, one such column is just the quantity.
-    quantities_have_no_role = bool(quantity_columns) and quantity_columns[0].role == NO_ROLE
-    is_by_period = quantities_have_no_role and not due_column
+    check_quantity_units(table, quantity_rows)
+    reader.note_if_tonnes_may_be_kg()
+
+    is_by_period = _were_guessed(quantity_columns) and not due_column  # Rows with due dates have just one quantity.
     already_noted = []
     if is_by_period:
         already_noted = note_possible_periods_left_out(reader, quantity_rows, quantity_columns)
+
     columns_needing_no_note = [*quantity_columns, due_column, *already_noted]
     used_roles = _used_roles(table, quantity_columns, is_by_period)
     for column in table.columns:
         if column in columns_needing_no_note or column.role in used_roles:
             continue
-        if quantities_have_no_role and column.role in ("total", PIECES_ROLE):
-            # A column such as Total shows whether the right columns were taken for the quantities.
-            check_column_of_totals(reader, quantity_rows, column)
+        if _may_be_their_total(column, quantity_columns):
+            check_column_of_totals(reader, quantity_rows, column)  # This shows whether the guess was right.
         else:
             table.note_unused(column, _hint_for_unused_column(table, column, is_by_period))
+
+
+def _were_guessed(quantity_columns: Sequence[Column]) -> bool:
+    """Say whether these columns were taken for quantities though no header, such as Qty or Tonnes, says so."""
+    return quantity_columns[0].role == NO_ROLE
+
+
+def _may_be_their_total(column: Column, quantity_columns: Sequence[Column]) -> bool:
+    """Say whether a column is headed Total or Qty, beside guessed quantities such as those under Mon and Tue."""
+    return _were_guessed(quantity_columns) and column.role in ("total", PIECES_ROLE)
 
 
 def _used_roles(table: Table, quantity_columns: Sequence[Column], is_by_period: bool) -> list[str]:

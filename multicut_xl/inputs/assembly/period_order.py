@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from datetime import date
 from itertools import pairwise
 from typing import Any
 
 from multicut_xl.inputs.assembly.calendar import DAYS_IN_A_WEEK
-from multicut_xl.inputs.assembly.due_dates import date_lists_day_first_and_month_first, sorted_period_labels
+from multicut_xl.inputs.assembly.due_dates import (
+    are_period_labels,
+    date_lists_day_first_and_month_first,
+    sorted_period_labels,
+)
 from multicut_xl.inputs.cells.dates import DAY_FIRST, possible_dates, possible_dates_without_year, weekday_of
 from multicut_xl.inputs.tables.headers import Column, period_kind_of
 from multicut_xl.inputs.tables.table import Table
@@ -19,7 +24,7 @@ _DAYS_IN_A_WORKING_WEEK = 5
 
 def weekday_of_column(column: Column) -> int | None:
     """Return the weekday that a column's header names, with Monday as 0, or None if it names none."""
-    if column.weekday is not None:  # Its neighbours have settled it, as they do for the T in M, T, W.
+    if column.weekday is not None:  # The neighbours have settled it: for example, the T in M, T, W is Tuesday.
         return column.weekday
     weekday = weekday_of(column.label)
     return weekday if weekday >= 0 else None
@@ -29,11 +34,7 @@ def in_time_order(table: Table, columns: list[Column]) -> list[Column]:
     """Return the periods as they are written. If that is plainly not their order in time, sort them and add a note."""
     weekdays = _different_weekdays(columns)
     if weekdays and _run_through_one_week(weekdays):
-        # Thu, Fri, Mon may be meant so, but could be a slip. Five days or more that start midweek are no slip.
-        if weekdays != sorted(weekdays) and len(weekdays) < _DAYS_IN_A_WORKING_WEEK:
-            table.add_note(
-                table.header, columns[0], f"The periods were taken in the order written: {_headers(columns)}."
-            )
+        _note_if_order_may_be_a_slip(table, columns, weekdays)
         return columns
     times = weekdays if weekdays else _times_of([column.label for column in columns])
     if times == sorted(times):  # This also holds if their order in time is not known, and there are no `times`.
@@ -42,6 +43,13 @@ def in_time_order(table: Table, columns: list[Column]) -> list[Column]:
     columns = sorted(columns, key=lambda column: time_by_column[column])
     table.add_note(table.header, columns[0], f"The periods were out of order, and were sorted: {_headers(columns)}.")
     return columns
+
+
+def _note_if_order_may_be_a_slip(table: Table, columns: list[Column], weekdays: list[int]) -> None:
+    """Add a note on a few days that run over a weekend, such as Thu, Fri, Mon. Five days or more are surely meant."""
+    run_over_a_weekend = weekdays != sorted(weekdays)
+    if run_over_a_weekend and len(weekdays) < _DAYS_IN_A_WORKING_WEEK:
+        table.add_note(table.header, columns[0], f"The periods were taken in the order written: {_headers(columns)}.")
 
 
 def _different_weekdays(columns: list[Column]) -> list[int]:
@@ -77,29 +85,36 @@ def _times_of(labels: list[str]) -> list[Any]:
             return dates
     if date_lists:
         return date_lists[0]
-    return _times_of_labels_sorted_as_text(labels)
+    return _times_if_sorted_alphabetically(labels)
 
 
-def _times_of_labels_sorted_as_text(labels: list[str]) -> list[Any]:
-    """Return a number or a date for each label, if a report has sorted them as text: Week 10, Week 9 or 01-Jan, 31-Dec.
+def _times_if_sorted_alphabetically(labels: list[str]) -> list[Any]:
+    """Return a rank or a date for each label, if a report has sorted the labels alphabetically.
 
-    Return none for labels in any other order, as the planner may mean them so.
+    Examples are Week 10, Week 9 and 01-Jan, 31-Dec. Any other order may be what the planner means, so it gives none.
     """
     if len(labels) < 2 or labels != sorted(labels):
         return []
-    ordered_labels = sorted_period_labels(labels)
-    if ordered_labels:
-        return [ordered_labels.index(text) for text in labels]
+    if are_period_labels(labels):  # All are weekdays, or all are numbered.
+        labels_in_time_order = sorted_period_labels(labels)
+        return [labels_in_time_order.index(text) for text in labels]
+    return _dates_of_days_and_months(labels)
+
+
+def _dates_of_days_and_months(labels: list[str]) -> list[date]:
+    """Return a date for each label such as 31-Dec, or none unless all are like that and lie close enough for a plan."""
     if not all(_is_a_day_and_month(text) for text in labels):
         return []
-    # Each label gets the year that puts it nearest to the first, so that 31-Dec comes before 01-Jan. With the month's
-    # name, a date reads the same in either order, and `DAY_FIRST` merely picks one.
+    # With the month's name, a date reads the same in either date order, so `DAY_FIRST` merely picks one.
     first_day = possible_dates(f"{labels[0]} {_A_LEAP_YEAR}")[DAY_FIRST]
+    # Each label gets the year that puts it nearest to the first, so that 31-Dec comes before 01-Jan.
     days = [possible_dates_without_year(text, first_day)[DAY_FIRST] for text in labels]
     span = max(days) - min(days)
-    return days if span.days < MAX_PERIODS else []  # Dates that lie further apart are no plan's days.
+    return days if span.days < MAX_PERIODS else []
 
 
 def _is_a_day_and_month(text: str) -> bool:
     """Say whether a label is a date with a month's name and no year, such as 31-Dec."""
-    return period_kind_of(text) == "month" and bool(possible_dates(f"{text} {_A_LEAP_YEAR}"))
+    has_month_name = period_kind_of(text) == "month"  # That is the kind of 31-Dec as well as of December.
+    is_a_date_given_a_year = bool(possible_dates(f"{text} {_A_LEAP_YEAR}"))
+    return has_month_name and is_a_date_given_a_year

@@ -49,11 +49,11 @@ def default_period_value(setting: str) -> float:
 
 
 def rule_when_of(calendar: Calendar, period: int) -> str:
-    """Return how a rule names the period.
+    """Return the text by which a rule names the period in its field `when`.
 
     That is by its date if the labels are dates, or else by its weekday if no weekday repeats, or else by its label.
     """
-    if calendar.label_dates:
+    if calendar.labels_are_dates:
         return str(calendar.dates[period])
     weekdays_are_unique = len(set(calendar.weekdays)) == len(calendar.weekdays)
     if calendar.weekdays and weekdays_are_unique:
@@ -119,13 +119,13 @@ def _rules_for_later_periods(
     if _later_periods_have_a_value(whens, machine):
         return []
     ranked_values = _ranked_values_by_period(rules, setting, machine, calendar)
-    if not _show_a_usual_value(ranked_values):
+    if not _can_infer_usual_value(ranked_values):
         return []
     values = [ranked.value for ranked in ranked_values]
     usual_value = _most_common_above_zero(values)
     added_rules = [PeriodRule(USUAL, machine, {setting: usual_value})]
     # Rules by weekday carry on by themselves. Rules by date do not, so each weekday that differs needs one.
-    are_rules_by_date = calendar.label_dates and whens.isdisjoint(DAY_NAMES)
+    are_rules_by_date = calendar.labels_are_dates and whens.isdisjoint(DAY_NAMES)
     if are_rules_by_date:
         for day, value in _values_by_weekday(values, calendar).items():
             if value != usual_value:
@@ -141,12 +141,12 @@ def _later_periods_have_a_value(whens: set[str], machine: str) -> bool:
     return machine != WHOLE_MILL and not whens.isdisjoint(DAY_NAMES)
 
 
-def _show_a_usual_value(ranked_values: Sequence[_RankedValue]) -> bool:
-    """Say whether the periods' values show what is usual, which one period or closed periods alone do not."""
+def _can_infer_usual_value(ranked_values: Sequence[_RankedValue]) -> bool:
+    """Say whether there are two periods or more, each with a rule of its own, and not all are closed."""
+    # Rules for only some periods are exceptions from the default, so they do not show what is usual.
     each_period_has_a_rule = all(ranked.rank > _Rank.USUAL for ranked in ranked_values)
-    if not each_period_has_a_rule:
-        return False  # The rules are only exceptions from the default, which holds later on too.
-    return len(ranked_values) >= 2 and any(ranked.value for ranked in ranked_values)
+    all_are_closed = all(ranked.value == 0 for ranked in ranked_values)
+    return len(ranked_values) >= 2 and each_period_has_a_rule and not all_are_closed
 
 
 def with_period_rules(problem: Problem, rules: Sequence[PeriodRule]) -> Problem:
@@ -198,7 +198,7 @@ def with_period_labels_and_limits(problem: Problem, periods: Sequence[str], star
 
 
 def _is_past(when: str, calendar: Calendar) -> bool:
-    """Say whether a rule with this `when` can never apply again, as its date has passed or its label is gone."""
+    """Say whether a rule with this `when` can never apply again, because its date has passed or its label is gone."""
     if when in DAY_NAMES or periods_under_rule(when, calendar):
         return False
     day = possible_dates(when).get(DAY_FIRST)  # A rule's date has its year first, so either order reads the same.
@@ -262,8 +262,8 @@ def _machine_with_hours(row: MachineRow, rules: Sequence[PeriodRule], calendar: 
 def _machine_hours(machine: str, rules: Sequence[PeriodRule], calendar: Calendar) -> list[float]:
     """Return a machine's hours in each period: its own, or else the mill's.
 
-    A day that is short for the whole mill cuts the machine's hours short too, unless its own rule ranks as high. If
-    the mill works 8 hours on Friday, so does a machine that usually works 12, unless it has its own rule for Friday.
+    A short day for the whole mill cuts the machine's hours short too. For example, if the mill works 8 hours on Friday,
+    so does a machine that usually works 12. But a machine's own rule for Friday would hold.
     """
     machine_values = _ranked_values_by_period(rules, "hours", machine, calendar)
     mill_values = _ranked_values_by_period(rules, "hours", WHOLE_MILL, calendar)

@@ -215,8 +215,7 @@ def _is_sum_of(reader: NumberReader, column: Column, periods: list[Column]) -> b
 def _ask_which_is_the_quantity(reader: NumberReader, columns: list[Column]) -> None:
     """Ask the planner which of these unknown columns is the quantity, if they should not all be added up as periods.
 
-    That is so if a known column stands between them, or if one of them seems to hold references: order numbers, or one
-    number all down, such as a plant's, beside quantities that vary.
+    They should not if a known column stands between them, or if one seems to hold references, such as order numbers.
     """
     table = reader.table
     values = {column: _numbers_under(reader, column) for column in columns}
@@ -225,10 +224,7 @@ def _ask_which_is_the_quantity(reader: NumberReader, columns: list[Column]) -> N
         return
     known = [column for column in table.columns if column.role not in (NO_ROLE, "unused", "total")]
     stand_apart = any(filled[0].number < column.number < filled[-1].number for column in known)
-    references = [column for column in filled if _look_like_order_numbers(values[column])]
-    constants = [column for column in filled if _are_all_the_same(values[column])]
-    if len(constants) < len(filled):
-        references += constants
+    references = _columns_of_references(filled, values)
     if not stand_apart and not references:
         return
     # The quantity tends to stand on the right, and is least likely to be one of the references.
@@ -238,6 +234,15 @@ def _ask_which_is_the_quantity(reader: NumberReader, columns: list[Column]) -> N
     text = f"No header says which column is the quantity. Is it {labels}? If several are, give each the role period."
     answers = [(column, "quantity") for column in likeliest_first]
     table.ask_planner(likeliest_first[0], text, *answers)
+
+
+def _columns_of_references(columns: list[Column], values: dict[Column, list[float]]) -> list[Column]:
+    """Return the columns that seem to hold order numbers, or the same code in every row, such as a plant's number."""
+    order_numbers = [column for column in columns if _look_like_order_numbers(values[column])]
+    constants = [column for column in columns if _are_all_the_same(values[column])]
+    if len(constants) == len(columns):  # No column varies, so this may just be steady demand.
+        return order_numbers
+    return order_numbers + constants
 
 
 def _are_all_the_same(values: list[float]) -> bool:
@@ -276,7 +281,7 @@ def _add_faults_for_repeated_labels(table: Table, columns: list[Column]) -> None
 def note_possible_periods_left_out(
     reader: NumberReader, quantity_rows: Sequence[QuantityRow], periods: Sequence[Column]
 ) -> list[Column]:
-    """Note each unknown column of numbers just before or after the periods, as it may be demand that is not planned.
+    """Note each unknown column of numbers just before or after the periods. It may be demand that is not planned.
 
     Return the columns that were noted.
     """
@@ -299,7 +304,7 @@ def note_possible_periods_left_out(
 
 
 def _may_be_demand(values: list[float]) -> bool:
-    """Say whether some of a column's values are above 0, and no more are text, such as "tbc". NaN stands for text."""
+    """Say whether a column has quantities above 0, and at least as many of them as texts such as "tbc"."""
     quantities = [value for value in values if value > 0]
-    texts = [value for value in values if math.isnan(value)]
+    texts = [value for value in values if math.isnan(value)]  # A cell of text was read as NaN.
     return bool(quantities) and len(quantities) >= len(texts)

@@ -18,32 +18,40 @@ def with_reel_lengths(
 ) -> ItemCatalogue:
     """Give the reel length `BY_LENGTH` to each item that has none and is ordered by weight.
 
-    But an item with no reel length whose orders or stock count reels is planned in sets. Sets cannot be added to
-    metres, so if any item is in sets, nothing is changed, and a reel length on another item is a fault.
+    Sets cannot be added to metres. So if any item is planned in sets, change nothing, and report any reel length.
     """
     items = list(catalogue.items)
-    with_length = [item_index for item_index, item in enumerate(items) if item.reel_length]
-    without_length = [item_index for item_index, item in enumerate(items) if not item.reel_length]
-    in_sets = []
-    for item_index in without_length:
-        # An item with no row in this input is from an earlier problem. It got no reel length there, so it is in sets.
-        was_read_before = item_index not in catalogue.input_rows
-        if item_index in ordered_in_reels or items[item_index].stock or was_read_before:
-            in_sets.append(item_index)
+    in_sets = _items_in_sets(catalogue, ordered_in_reels)
     if in_sets:
+        with_length = [item_index for item_index, item in enumerate(items) if item.reel_length]
         if with_length:
             _add_faults_for_sets_beside_lengths(catalogue, in_sets, with_length[0])
         return catalogue
-    for item_index in without_length:
-        if item_index in ordered_by_weight:
-            items[item_index] = replace(items[item_index], reel_length=BY_LENGTH)
+
+    for item_index, item in enumerate(items):
+        if not item.reel_length and item_index in ordered_by_weight:
+            items[item_index] = replace(item, reel_length=BY_LENGTH)
     return replace(catalogue, items=tuple(items))
+
+
+def _items_in_sets(catalogue: ItemCatalogue, ordered_in_reels: Collection[int]) -> list[int]:
+    """Return the items that must be planned in sets, because they are counted in reels but have no reel length."""
+    in_sets = []
+    for item_index, item in enumerate(catalogue.items):
+        if item.reel_length:
+            continue
+        is_counted_in_reels = item_index in ordered_in_reels or item.stock  # Stock is always a number of reels.
+        # An item with no row in this input is from an earlier problem. It got no reel length there, so it is in sets.
+        was_read_before = item_index not in catalogue.input_rows
+        if is_counted_in_reels or was_read_before:
+            in_sets.append(item_index)
+    return in_sets
 
 
 def _add_faults_for_sets_beside_lengths(
     catalogue: ItemCatalogue, in_sets: Collection[int], item_with_length: int
 ) -> None:
-    """Add a fault for each of the items `in_sets` that has a row in this input, as it lacks a reel length.
+    """Add a fault for each of the items `in_sets` that has a row in this input, because it lacks a reel length.
 
     If all of them are from an earlier problem, the fault is for the item that does have a reel length.
     """

@@ -1,7 +1,7 @@
 """This module reads how much web each row of the table `rolls` holds, and at what price, by length or by weight.
 
 A lot is what one row holds. A row's paper is its grade, width and grammage. A column's role is what the column holds,
-such as "price".
+such as "price". In a name, `per_web` means for each metre or foot of the roll.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from multicut_xl.inputs.cells.numbers import LENGTH_UNITS, WEIGHT_UNITS, tonnes_
 from multicut_xl.inputs.cells.values import did_you_mean, number_text, quoted
 from multicut_xl.inputs.tables.figures import NumberReader
 from multicut_xl.inputs.tables.headers import Column
-from multicut_xl.inputs.tables.table import Row
+from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.rolls import RollLot
 from multicut_xl.settings import Kind
 
@@ -48,7 +48,7 @@ class LotReader:
         self.grammage_by_grade_and_width = {
             paper.grade_and_width: paper.grammage for paper in different_papers if paper.grammage
         }
-        self.tonnes_per_web = {paper: self._tonnes_in_one_unit(paper) for paper in different_papers}
+        self.tonnes_per_web_by_paper = {paper: self._tonnes_in_one_unit(paper) for paper in different_papers}
 
     def _tonnes_in_one_unit(self, paper: RowPaper) -> float:
         """Return the tonnes in one unit of the paper's web, or NaN if nothing gives its grammage."""
@@ -78,15 +78,14 @@ class LotReader:
         price_per_web = self._read_price(row, "price")
         price_per_tonne = self._read_price(row, "price_per_tonne")
 
-        tonnes_per_web = self.tonnes_per_web[paper]
+        tonnes_per_web = self.tonnes_per_web_by_paper[paper]
         lacks_grammage = math.isnan(tonnes_per_web) and not paper.has_a_fault  # Such a fault is reported already.
-        weight_role = _role_that_needs_grammage(length, tonnes, price_per_web, price_per_tonne)
-        if lacks_grammage and weight_role:
-            no_item_has_the_grade = paper.grade and paper.grade not in self.catalogue.grammages_by_grade
-            if no_item_has_the_grade:
-                self._note_row_left_out(row, self.table[weight_role], paper.grade)
+        weight_column = _column_that_needs_grammage(self.table, length, tonnes, price_per_web, price_per_tonne)
+        if lacks_grammage and weight_column:
+            if self._no_item_needs(paper):
+                self._note_row_left_out(row, weight_column, paper.grade)
                 return None
-            self._add_fault_for_missing_grammage(row, self.table[weight_role], paper.grade)  # Reading goes on with NaN.
+            self._add_fault_for_missing_grammage(row, weight_column, paper.grade)  # Reading goes on with NaN.
 
         amount = self._web_length(row, length, tonnes, tonnes_per_web)
         price = self._web_price(row, price_per_web, price_per_tonne, tonnes_per_web)
@@ -101,6 +100,11 @@ class LotReader:
             tonnes_per_web_for_amount=amount.tonnes_per_web,
             tonnes_per_web_for_price=price.tonnes_per_web,
         )
+
+    def _no_item_needs(self, paper: RowPaper) -> bool:
+        """Say whether the paper has a grade, and no item is of that grade."""
+        item_grades = self.catalogue.grammages_by_grade.keys()  # Even a grade with no grammages is among them.
+        return paper.grade != "" and paper.grade not in item_grades
 
     def _read_length_and_tonnes(self, row: Row, reel_length: float | None) -> tuple[float | None, float | None]:
         """Return the row's length and its tonnes, or None for either. With neither, its reels may give the length."""
@@ -126,7 +130,7 @@ class LotReader:
         return row.get(self.table.column("reel")) is not None
 
     def _note_row_left_out(self, row: Row, column: Column, grade: str) -> None:
-        """Note that a row was left out, as its weight has no grammage and no item is of its grade."""
+        """Note that a row was left out, because its weight has no grammage and no item is of its grade."""
         hint = ""
         if len(self.table.findings.notes) < _MOST_NOTES_WITH_A_HINT:
             hint = did_you_mean(grade, self.catalogue.grammages_by_grade, GRADE_LIKENESS)
@@ -212,14 +216,14 @@ def _from_a_weight(value: float, tonnes_per_web: float) -> _WebValue:
     return _WebValue(value, tonnes_per_web if tonnes_per_web > 0 else None)
 
 
-def _role_that_needs_grammage(
-    length: float | None, tonnes: float | None, price_per_web: float | None, price_per_tonne: float | None
-) -> str | None:
-    """Return the role of a row's cell that gives its amount or its price by weight alone, or None if none does."""
+def _column_that_needs_grammage(
+    table: Table, length: float | None, tonnes: float | None, price_per_web: float | None, price_per_tonne: float | None
+) -> Column | None:
+    """Return the column in which a row gives its amount or its price by weight alone, or None if it does neither."""
     if tonnes and length is None:
-        return "tonnes"
+        return table["tonnes"]
     if price_per_tonne and price_per_web is None:
-        return "price_per_tonne"
+        return table["price_per_tonne"]
     return None
 
 

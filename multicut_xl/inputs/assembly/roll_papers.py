@@ -100,7 +100,7 @@ def note_mixed_grammages(
 ) -> None:
     """Note the first row whose grammage is over 5% from the first one given for its grade.
 
-    Only grades whose items have no grammage are checked, as nothing then keeps the two papers apart.
+    Only grades whose items have no grammage are checked, because nothing then keeps the two papers apart.
     """
     grades_without_grammage = {grade for grade, grammages in catalogue.grammages_by_grade.items() if not grammages}
     first_grammages: dict[str, float] = {}
@@ -121,7 +121,7 @@ def match_papers_to_items(
     """Return each row with its paper, in which a typed grade is replaced by the split grade that the grammage suits.
 
     A row with no grammage may stand for several papers, and is returned once for each. If it also gives an amount,
-    that is a fault, as nobody knows which paper the amount is of.
+    that is a fault, because nobody knows which paper the amount is of.
     """
     different_papers = dict.fromkeys(papers)
     grammages_by_grade_and_width: dict[Roll, set[float]] = {}
@@ -153,24 +153,29 @@ def _add_fault_for_unclear_paper(table: Table, row: Row, papers: Sequence[RowPap
 
 
 def _papers_meant_by(paper: RowPaper, grammages_of_like_rows: set[float], catalogue: ItemCatalogue) -> list[RowPaper]:
-    """Return the papers that a row could be. Like rows are those with its typed grade and its width.
-
-    If the row's grammage settles one split grade, there is one paper. A row with no grammage borrows those of like
-    rows. If nothing settles the grade, the row could be any of the split grades.
-    """
+    """Return the papers that a row could be. Like rows are those with its typed grade and its width."""
     grammages = {paper.grammage} if paper.grammage else grammages_of_like_rows
     sound_grammages = [grammage for grammage in grammages if grammage > 0]  # One with a fault is NaN.
     grades = {assign_grade_to_roll(catalogue, paper.grade, grammage) for grammage in sound_grammages}
     if len(grades) == 1:
         return [paper._replace(grade=grades.pop())]
+    return _papers_of_unsettled_row(paper, catalogue, like_rows_have_grammages=bool(grammages_of_like_rows))
 
+
+def _papers_of_unsettled_row(
+    paper: RowPaper, catalogue: ItemCatalogue, like_rows_have_grammages: bool
+) -> list[RowPaper]:
+    """Return the papers that a row could be if no grammage settles its grade: usually one for each split grade."""
     item_grades = grades_typed_as(catalogue, paper.grade)
     grade_was_split = len(item_grades) > 1
     if not grade_was_split:
         return [paper]
-    some_items_lack_grammage = paper.grade in item_grades  # Only those keep the typed grade.
-    if grammages_of_like_rows and some_items_lack_grammage:
-        return [paper]  # Beside rows that give grammages, a row with none is the paper of the items that have none.
+
+    some_items_lack_grammage = paper.grade in item_grades  # Only items with no grammage keep the grade as typed.
+    if like_rows_have_grammages and some_items_lack_grammage:
+        # Other rows of this grade and width give grammages. So the planner left this one empty for those items.
+        return [paper]
+
     papers = []
     for grade in item_grades:
         lightest = min(catalogue.grammages_by_grade[grade], default=None)  # A split grade is named for this grammage.

@@ -14,7 +14,7 @@ from datetime import date
 from functools import partial
 from typing import NamedTuple
 
-from multicut_xl.inputs.assembly.calendar import Calendar
+from multicut_xl.inputs.assembly.calendar import Calendar, DateOrLabel
 from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.roll_amounts import LotReader
 from multicut_xl.inputs.assembly.roll_papers import match_papers_to_items, note_mixed_grammages, read_papers
@@ -114,7 +114,7 @@ def _check_columns(reader: NumberReader) -> None:
 
 
 def _note_repeated_reel(table: Table, rows: Sequence[Row]) -> None:
-    """Add a note on the first numbered reel that is there twice, cell for cell, as it was probably pasted twice."""
+    """Add a note on the first numbered reel that is there twice, cell for cell. It was probably pasted twice."""
     reel_column = table.column("reel")
     if not reel_column:
         return
@@ -175,25 +175,31 @@ def _lots_with_arrivals(
 
 
 def _read_arrivals(table: Table, column: Column, rows: list[Row], calendar: Calendar) -> dict[str, _Arrival]:
-    """Return when each row's paper arrives, by the text of its cell. After a fault, that is after the last period.
-
-    Where the periods have no dates, a date before today gives no arrival: it says when a reel in stock came in.
-    """
-    after_last_period = calendar.after_last_period
+    """Return when each row's paper arrives, by the text of its cell. Paper that is in stock already is left out."""
     dates_or_labels = calendar.read_dates_or_labels(table, column, rows)
     arrivals = {}
     for row, date_or_label in zip(rows, dates_or_labels, strict=True):
         text = cell_text(row.get(column))
-        if not date_or_label:
-            arrivals[text] = _Arrival(after_last_period, text)
-            continue
-        is_before_today = date_or_label.as_date and date_or_label.as_date < date.today()
-        if is_before_today and not calendar.dates:
-            # The note is always at the first row, so that the planner sees it only once.
+        if date_or_label is None:  # The cell could not be read, and has its fault. The paper is taken to come too late.
+            arrivals[text] = _Arrival(calendar.after_last_period, text)
+        elif _came_in_already(date_or_label, calendar):
+            # Identical notes are shown only once, so this one always points at the first row.
             table.add_note(rows[0], column, "Paper with a date before today was taken to be in stock.")
-            continue
-        find_period = partial(calendar.first_period_from, date_or_label)
-        period = table.compute_or_blame_cell(row, column, find_period, if_bad=after_last_period)
-        late_date = date_or_label.text if period == after_last_period else ""
-        arrivals[text] = _Arrival(period, late_date)
+        else:
+            arrivals[text] = _arrival_at(date_or_label, calendar, table, row, column)
     return arrivals
+
+
+def _came_in_already(date_or_label: DateOrLabel, calendar: Calendar) -> bool:
+    """Say whether a date is before today, in a plan whose periods have no dates to compare it with."""
+    if calendar.dates or not date_or_label.as_date:
+        return False
+    return date_or_label.as_date < date.today()
+
+
+def _arrival_at(date_or_label: DateOrLabel, calendar: Calendar, table: Table, row: Row, column: Column) -> _Arrival:
+    """Return the arrival for a date or a label. An unknown period adds a fault at the cell, and counts as too late."""
+    find_period = partial(calendar.first_period_from, date_or_label)
+    period = table.compute_or_blame_cell(row, column, find_period, if_bad=calendar.after_last_period)
+    late_date = date_or_label.text if period == calendar.after_last_period else ""
+    return _Arrival(period, late_date)

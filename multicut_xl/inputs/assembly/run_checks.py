@@ -36,12 +36,28 @@ class _Objection(NamedTuple):
 def check_runs(
     table: Table, runs: Sequence[RunWithRows], problem: Problem, done_period_count: int, plan_only_findings: Findings
 ) -> None:
-    """Check each run against its machine, its period and the paper.
+    """Check each run against its machine, its period and the paper. The `runs` are sorted by period.
 
-    A done run gets a note where any other gets a fault, unless its roll is unknown. The `cut` job ignores periods. So
-    faults about a period's time and paper go to `plan_only_findings`, which stop only the `plan` job.
+    `done_period_count` is more than the problem's own count when a day is being closed.
+
+    The `cut` job ignores periods. So faults about a period's time and paper go to `plan_only_findings`, which stop only
+    the `plan` job.
     """
+    # With such runs, the problem could not say which rolls are mounted. They stay in `runs`, and get their fault next.
     problem = without_done_runs_on_unknown_rolls(problem)
+    runs_on_known_rolls = _check_rolls_and_machines(table, runs, problem, done_period_count)
+
+    table_for_plan = _with_faults_going_to(plan_only_findings, table)
+    runs_to_come = [entry for entry in runs_on_known_rolls if entry.run.period >= done_period_count]
+    for period, runs_of_period in groupby(runs_to_come, lambda entry: entry.run.period):
+        _check_period(table_for_plan, runs_of_period, problem, period)
+    _check_paper(table_for_plan, runs_on_known_rolls, problem, done_period_count)
+
+
+def _check_rolls_and_machines(
+    table: Table, runs: Sequence[RunWithRows], problem: Problem, done_period_count: int
+) -> list[RunWithRows]:
+    """Add a fault for each run on a roll that the mill lacks. Check the others against their machines; return them."""
     runs_on_known_rolls = []
     for run, rows in runs:
         roll = _roll_named_by(problem, run)
@@ -51,12 +67,7 @@ def check_runs(
             _check_against_machine(table, run, rows, problem, is_done=run.period < done_period_count)
         else:
             table.add_fault(rows[0], table["roll_width"], _no_such_roll_text(problem, roll))
-
-    table_for_plan = _with_faults_going_to(plan_only_findings, table)
-    runs_to_come = [entry for entry in runs_on_known_rolls if entry.run.period >= done_period_count]
-    for period, runs_of_period in groupby(runs_to_come, lambda entry: entry.run.period):
-        _check_period(table_for_plan, runs_of_period, problem, period)
-    _check_paper(table_for_plan, runs_on_known_rolls, problem, done_period_count)
+    return runs_on_known_rolls
 
 
 def _with_faults_going_to(other_findings: Findings, table: Table) -> Table:
@@ -217,7 +228,8 @@ def _check_period(table: Table, runs: Iterable[RunWithRows], problem: Problem, p
         total_length += run.length
         roll_index = problem.roll_index_of(run)
         minutes[run.machine] += machine.setup_minutes
-        if run.machine in mounted_roll_indexes and mounted_roll_indexes[run.machine] != roll_index:
+        mounted_roll_is_known = run.machine in mounted_roll_indexes
+        if mounted_roll_is_known and mounted_roll_indexes[run.machine] != roll_index:
             minutes[run.machine] += machine.roll_change_minutes
         if machine.speed:
             minutes[run.machine] += run.length / machine.speed
@@ -262,7 +274,7 @@ def _excess_text(problem: Problem, run: Run, total_length: float, minutes: float
 def _check_paper(table: Table, runs: Sequence[RunWithRows], problem: Problem, done_period_count: int) -> None:
     """Add up the length that the runs take of each roll, and report the run at which that exceeds what has arrived.
 
-    Each roll gets at most one note, among the runs that are done, and one fault, among the runs to come.
+    The `runs` are sorted by period. Each roll gets at most one note for the done runs, and one fault for those to come.
     """
     paper = problem.paper
     length_used = [0.0] * len(paper.rolls)

@@ -1,4 +1,4 @@
-"""This module holds the settings' values while a problem is read, as its tables may add to them or replace them.
+"""This module holds the settings' values while a problem is read. Its tables may add to them or replace them.
 
 An override is a setting that is given by `--set` or in Python. The required settings, such as the roll width, have no
 default.

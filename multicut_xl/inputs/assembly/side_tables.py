@@ -117,7 +117,7 @@ def _read_actual(
 
 
 def _fill_periods_down(rows: Sequence[Row], period_column: Column) -> None:
-    """Give each row with no period that of the row just above, as a period may be typed once for all its rows."""
+    """Give each row with no period that of the row just above. A period may be typed once for all its rows."""
     for above, row in pairwise(rows):
         if row.number == above.number + 1 and row.get(period_column) is None:
             row.cells[period_column.number] = above.get(period_column)

@@ -69,7 +69,7 @@ def _checked_amount_columns(reader: NumberReader) -> list[Column]:
 
 
 def _pieces_in_row(reader: NumberReader, row: Row, catalogue: ItemCatalogue, item_index: int) -> float:
-    """Return a row's pieces or, if it gives none, its tonnes turned into whole pieces of the item."""
+    """Return a row's pieces or, if they are empty or 0, its tonnes turned into whole pieces of the item."""
     pieces = reader.number_for_role(row, "stock")
     if pieces:
         return pieces

@@ -68,7 +68,7 @@ def tolerance_in(cell: Any, is_headed_per_cent: bool = False) -> Tolerance | Non
     figures = _figures_by_sign(text)
     if figures is None:
         raise BadCell(f"{quoted(cell)} does not say what may be over and what under. {_ADVICE}")
-    is_per_cent = "%" in text or _are_bare_figures_per_cent(cell, figures, is_headed_per_cent)
+    is_per_cent = "%" in text or _are_per_cent_without_symbol(cell, figures, is_headed_per_cent)
     whole_order = 100 if is_per_cent else 1
     both_ways = figures["±"] if "±" in figures else figures.get(_NO_SIGN, 0.0)
     # Rounding drops the error that the division adds.
@@ -82,7 +82,7 @@ def tolerance_in(cell: Any, is_headed_per_cent: bool = False) -> Tolerance | Non
 def _may_be_a_division(cell: Any) -> bool:
     """Say whether a cell is a negative number, such as the -0.5 that Excel makes of a typed +5/-10.
 
-    A cell that shows -50% is no safer, as it may have had that format before. In a text file, the number is text.
+    A cell that shows -50% is no safer, because it may have had that format before. In a text file, the number is text.
     """
     if _is_a_number(cell):
         return cell < 0
@@ -130,25 +130,36 @@ def _as_number(digits: str) -> float:
     return float(digits.replace(",", "."))
 
 
-def _are_bare_figures_per_cent(cell: Any, figures: dict[str, float], is_headed_per_cent: bool) -> bool:
-    """Say whether a cell's figures, which have no % sign, are per cent and not shares. In doubt, raise `BadCell`.
+def _are_per_cent_without_symbol(cell: Any, figures: dict[str, float], is_headed_per_cent: bool) -> bool:
+    """Say whether a cell with no % symbol means per cent, as `+10/-5` does, and not a share, as 0.05 does.
 
-    `+10/-5` and `±5` are per cent, and 0.05 is a share. But 5 could be pieces, and `±0.5` could be 50% or 0.5%.
+    In doubt, raise `BadCell`. `figures` has the cell's figures by their sign.
     """
-    if _is_a_number(cell) and abs(cell) < 1:  # An open workbook hands over a cell that shows 5% as 0.05.
+    if _is_a_number(cell) and abs(cell) < 1:  # Excel hands over a cell that shows 5% as the number 0.05.
         return False
     largest = max(figures.values())
-    if largest == 0:
-        return True  # Either answer gives 0.
-    if largest >= 1:
-        # That is too large for a share. A lone 5 may be pieces, but a tolerance both ways is written in per cent.
-        goes_both_ways = len(figures) == 2 or "±" in figures
-        if goes_both_ways or is_headed_per_cent:
-            return True
+    if largest >= 1:  # That is too large for a share.
+        _raise_if_may_be_pieces(cell, figures, is_headed_per_cent)
+        return True
+    if largest > 0:  # A 0 is never in doubt.
+        _raise_if_may_be_per_cent(cell, figures, is_headed_per_cent)
+    return False
+
+
+def _raise_if_may_be_pieces(cell: Any, figures: dict[str, float], is_headed_per_cent: bool) -> None:
+    """Raise `BadCell` for a figure such as 5, unless its header says % or it goes both ways, as `±5` does."""
+    goes_both_ways = len(figures) == 2 or "±" in figures
+    if not goes_both_ways and not is_headed_per_cent:
         raise BadCell(f"A tolerance of {quoted(cell)} could be per cent or pieces. {_ADVICE}")
-    # A bare 0.5 is how a share is written. But signs usually go with per cents, so ±0.5 may be either.
+
+
+def _raise_if_may_be_per_cent(cell: Any, figures: dict[str, float], is_headed_per_cent: bool) -> None:
+    """Raise `BadCell` if text such as 0.5 could mean 0.5% as well as 50%.
+
+    It could if the header says %. It also could if it is written as ±0.5, because per cents often have such signs.
+    """
+    largest = max(figures.values())
     all_have_signs = _NO_SIGN not in figures
     if is_headed_per_cent or (all_have_signs and largest > _LARGEST_SURE_SHARE):
         either = f"{number_text(100 * largest)}% or {number_text(largest)}%"
         raise BadCell(f"A tolerance of {quoted(cell)} could be {either}. Add its % sign.")
-    return False

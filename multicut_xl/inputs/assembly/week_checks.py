@@ -84,8 +84,8 @@ def _notes_on_odd_settings(problem: Problem, calendar: Calendar) -> dict[str, st
 def _notes_on_a_past_start(problem: Problem, calendar: Calendar) -> list[Fault]:
     """Return one note if the first open period is over by today, and otherwise none. Dates with no year get none."""
     open_periods = np.flatnonzero(problem.is_period_open).tolist()
-    label_is_a_full_date = bool(possible_dates(problem.periods[0]))  # 14-Dec is not, as it has no year.
-    year_is_guessed = calendar.label_dates and not label_is_a_full_date
+    label_is_a_full_date = bool(possible_dates(problem.periods[0]))  # 14-Dec is not, because it has no year.
+    year_is_guessed = calendar.labels_are_dates and not label_is_a_full_date
     if not calendar.dates or not open_periods or year_is_guessed:
         return []
     first_open = open_periods[0]
@@ -152,7 +152,7 @@ def _missing_speed_text(problem: Problem, machine_index: int) -> str:
 def _all_closed_fault(problem: Problem, setting_cells: Mapping[str, GivenSetting]) -> Fault:
     """Return the fault that every period to come is closed, at the setting that closes them."""
     periods = "Every period still to come" if problem.done_period_count else "Every period"
-    # This reads the setting, as `problem.capacity` is 0 in a period that is closed for any reason.
+    # This reads the setting, because `problem.capacity` is 0 in a period that is closed for any reason.
     capacity_setting = problem.settings.capacity if problem.settings.capacity else np.inf
     capacities = np.broadcast_to(capacity_setting, len(problem.periods))
     if not capacities[problem.is_period_to_come].any():
@@ -195,7 +195,8 @@ def _no_room_fault(problem: Problem, machine_index: int, setting_cells: Mapping[
     minutes = machine.setup_minutes
     if machine.speed:
         minutes += machine.min_run / machine.speed
-    if machine_index not in problem.mounted_roll_indexes:  # It has no roll on it yet.
+    machines_with_a_roll = problem.mounted_roll_indexes.keys()
+    if machine_index not in machines_with_a_roll:  # Its first roll has to be put on.
         minutes += machine.roll_change_minutes
     most_minutes = problem.working_minutes[machine_index][is_working].max()
     # With fixed runs to come, a plan of those alone may still be possible.

@@ -87,8 +87,8 @@ def _cells_in_tonnes(problem: Problem, line: OrderLine) -> Record:
 def lot_records(problem: Problem, by_weight: bool) -> Iterator[Record]:
     """Yield the rows of the table `rolls`. With `by_weight`, what was given by the tonne is by the tonne again.
 
-    A lot keeps the tonnes in one metre or foot of its web for its amount, and for its price, if that was typed by
-    weight.
+    If a lot's amount was typed in tonnes, `tonnes_per_web_for_amount` is the weight of one metre or foot. Otherwise it
+    is None. `tonnes_per_web_for_price` is the same for a price that was typed by the tonne.
     """
     all_items_have_grades = all(_typed_grade(problem, item.grade) for item in problem.items)
     for lot in problem.rolls_table:
@@ -112,8 +112,9 @@ def lot_records(problem: Problem, by_weight: bool) -> Iterator[Record]:
 def machine_records(problem: Problem) -> Iterator[Record]:
     """Yield the rows of the table `machines`. Each has only its machine's usual hours; `periods` has the others."""
     for row in problem.machines_table:
-        record = {"machine": row.name, **row.own_settings, "hours": None}
-        usual_hours = usual_period_values(problem, row.name)
+        record = {"machine": row.name, **row.own_settings}
+        record["hours"] = None  # The own settings may list hours for every period, which do not belong in this row.
+        usual_hours = usual_period_values(problem, row.name)  # This is {"hours": 12}, for example, or is empty.
         yield record | _with_no_limit_spelt_out(usual_hours)
 
 

@@ -38,19 +38,22 @@ _COLUMNS_OF_EVERY_LIST = ("order", "customer", "item", "due", "quantity", "prior
 def table_rows(
     problem: Problem, sum_lines: bool = False, by_weight: bool = False, by_rule: bool = False
 ) -> dict[str, Rows]:
-    """Return each table under its header, with None for an empty cell. With the settings, they read back as `problem`.
+    """Return each table under its header, with None for an empty cell. These and the settings describe the problem.
 
-    With `sum_lines`, the list is given only as its sums, for a workbook of format 1, which holds no order lines.
-    With `by_weight`, orders and rolls that were given in tonnes are in tonnes again.
-    With `by_rule`, the table `periods` has a row for each rule, such as Fri, and not a row for each period.
+    `sum_lines` gives the list only as its sums, for a workbook of format 1, which holds no order lines.
+
+    `by_weight` keeps orders and rolls in tonnes if they were typed so.
+
+    `by_rule` gives the table `periods` a row for each rule, such as Fri, and not a row for each period.
     """
     if sum_lines:  # The forecast is the list's sum already, but for its overdue lines.
         return _tables_with_forecast_by_period(_with_overdue_lines_as_backlog(problem), by_weight, by_rule)
     periods_to_come = len(problem.periods) - problem.done_period_count
     all_periods_are_firm = problem.settings.firm_periods >= periods_to_come
     if _has_open_list(problem) and not all_periods_are_firm:
-        # In the table `orders`, every line would count as certain.
+        # The list goes to the table `demand`, where its later lines stay uncertain. In `orders`, all would be certain.
         return table_rows_with_list_in_demand(problem, by_weight, by_rule)
+    # Any list is certain throughout, so it goes to the table `orders`.
     return _tables_with_forecast_by_period(with_lines_moved_out_of_forecast(problem), by_weight, by_rule)
 
 
@@ -88,7 +91,7 @@ def _has_open_list(problem: Problem) -> bool:
 
 
 def _with_overdue_lines_as_backlog(problem: Problem) -> Problem:
-    """Add each overdue line of the list to its item's backlog, as no period of the forecast holds its pieces."""
+    """Add each overdue line of the list to its item's backlog, because no period of the forecast holds its pieces."""
     items = list(problem.items)
     for line in problem.lines:
         is_overdue = line.period < 0
@@ -124,11 +127,12 @@ def _tables_with_forecast_by_period(problem: Problem, by_weight: bool, by_rule: 
 
 
 def _rows_of_dated_list(problem: Problem, lines: Sequence[OrderLine], by_weight: bool) -> Rows:
-    """Return a row for each line. A list in tonnes gets every column of `orders`, and others only those they need."""
-    is_in_tonnes = by_weight and any(line.tonnes_and_grammage for line in lines)
-    records = [line_record(problem, line, by_weight=is_in_tonnes) for line in lines]
-    columns = TABLE_SPECS["orders"].column_names if is_in_tonnes else _needed_columns(records)
-    return _rows_under_header(columns, records)
+    """Return a row for each line, with its due date. With `by_weight`, lines ordered in tonnes are in tonnes again."""
+    records = [line_record(problem, line, by_weight) for line in lines]
+    has_weights = by_weight and any(line.tonnes_and_grammage for line in lines)
+    if has_weights:  # The full layout of `orders` has room for pieces, tonnes and grammages alike.
+        return _rows_under_header(TABLE_SPECS["orders"].column_names, records)
+    return _rows_under_header(_needed_columns(records), records)
 
 
 def _rows_of_undated_list(problem: Problem, lines: Sequence[OrderLine]) -> Rows:
