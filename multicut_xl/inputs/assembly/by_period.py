@@ -184,7 +184,7 @@ def _read_rule_date(calendar: Calendar, cell: Any) -> date:
         return calendar.dates[calendar.find_period(cell)]
     day = read_single_date(cell)
     periods_are_days = bool(calendar.weekdays)
-    if not periods_are_days and calendar.dates[0] < day < calendar.dates[-1]:
+    if not periods_are_days and calendar.dates[0] < day < calendar.day_after_the_end:
         raise BadCell(calendar.no_such_period_text(cell))
     return day
 

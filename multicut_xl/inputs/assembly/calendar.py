@@ -217,13 +217,13 @@ class Calendar:
         if not due.as_date or not self.dates:
             cell = due.text if due.text else None  # None is reported as a missing period.
             return self.find_period(cell)
-        if due.as_date >= self._day_after_the_end:
+        if due.as_date >= self.day_after_the_end:
             return self.after_last_period
         periods_started = bisect_right(self.dates, due.as_date)
         return periods_started - 1  # The last that has started. If none has, this is `BEFORE_FIRST_PERIOD`.
 
     @cached_property
-    def _day_after_the_end(self) -> date:
+    def day_after_the_end(self) -> date:
         """Return the first day after the last period, which is taken to be as long as the shortest."""
         return self.dates[-1] + timedelta(_days_in_shortest_period(self.dates))
 

@@ -68,3 +68,10 @@ def test_a_day_has_one_row_for_each_machine(again):
     periods = f"period,machine,hours\nTue,East,0\nTue,,0\n{again},East,4\n"
     fault = refusal("item,width,length,Tue\nA,500,800,1\n", mill, machines="machine\nEast\n", periods=periods, speed=9)
     assert fault.startswith(f"periods.csv row 4, column A (period): {again} is also at periods.csv row 2")
+
+
+@pytest.mark.parametrize("day", ["2027-03-03", "2027-03-10"])
+def test_a_rule_for_a_day_inside_any_week_is_refused(day):
+    demand = [["item", "2027-03-01", "2027-03-08"], ["A", 1, 1], ["B", 1, 1]]
+    content = planner(demand=demand, speed=100, format_version=3, periods=[["period", "hours"], [day, 0]])
+    assert "The demand has no period" in refusal(content)
