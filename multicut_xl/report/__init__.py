@@ -121,7 +121,8 @@ def check_sheets(faults: Sequence[Fault], notes: Sequence[str] = (), made_at: da
 def holds_results(sheet: Sheet) -> bool:
     """Tell whether a sheet holds results, and not only a note on how to get some.
 
-    The Problems sheet has results if there is a row below its header, and any other if its A2 says when it was made.
+    The Problems sheet has results if there is a row below its header. Any other sheet has them if its cell A2 says
+    when it was made.
     """
     if sheet.layout is problems.LAYOUT:
         return sheet.extent.bottom > sheet.layout.header_row
@@ -136,11 +137,13 @@ def _plan_sheets_of_format(plan: Plan, timestamp_note: str, format_version: int)
     else:
         summary_sheet = former_summary.summary_sheet(plan, timestamp_note, format_version)
         deliveries_layout = deliveries.FORMAT_2_LAYOUT
+    # Before format 3, Stock has columns for the least and the most stock even if demand is certain.
+    always_show_least_and_most = format_version < 3
     sheets = [
         summary_sheet,
         patterns.patterns_sheet(plan, timestamp_note),
         schedule.schedule_sheet(plan, timestamp_note, with_notes=format_version >= 2),
-        stock.stock_sheet(plan, timestamp_note, always_with_ranges=format_version < 3),
+        stock.stock_sheet(plan, timestamp_note, always_show_least_and_most),
     ]
     if format_version >= 2:
         sheets += [

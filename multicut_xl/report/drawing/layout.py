@@ -14,7 +14,7 @@ from typing import Any, Literal, NamedTuple
 from multicut_xl.inputs.cells.grids import column_letters
 
 LAST_ROW = 1_048_576
-MOST_LINK_LETTERS = 120  # A string in a formula holds 255 characters at most, and quotes are doubled.
+MOST_LINK_CHARACTERS = 120  # A string in a formula holds 255 characters at most, and quotes are doubled.
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Link:
         """Return the link as Excel's formula, such as `=HYPERLINK("#'Items'!C14","Items!C14")`."""
         sheet_name = self.sheet.replace("'", "''")
         target = _formula_string(f"#'{sheet_name}'!{self.cell}")
-        text = _formula_string(self.text[:MOST_LINK_LETTERS])
+        text = _formula_string(self.text[:MOST_LINK_CHARACTERS])
         return f"=HYPERLINK({target},{text})"
 
 

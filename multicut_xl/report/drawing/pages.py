@@ -22,7 +22,7 @@ MOST_BREAKS = 200  # Excel takes 1,026 at most, and an open workbook has them se
 class PageRoom(NamedTuple):
     """This is the room between the margins, on the smaller of A4 and Letter.
 
-    The width is less 8%, as programs measure columns differently, and the height is less 3%.
+    To be safe, 8% is taken off the width, because programs measure columns differently, and 3% off the height.
     """
 
     width_pixels: int
@@ -107,14 +107,13 @@ def row_heights(sheet: Sheet) -> dict[int, float]:
 def page_starts(sheet: Sheet) -> list[int]:
     """Return the rows that start a printed page.
 
-    A hidden column has a word, or mark, for each row's kind. A row marked `NEW_PAGE_MARK` always starts a page. A group
-    of rows, such as a run or a table, starts a page only if the page's end would split it. The layout's `group_mark`
-    starts a group. If the layout has none, every mark does.
+    A hidden column has a word, called a mark, for each row's kind. A row marked `NEW_PAGE_MARK` always starts a page. A
+    group of rows, such as a run or a table, starts a page only if the page's end would split it.
     """
     layout = sheet.layout
     if not layout.marks_column:
         return []
-    every_mark_starts_a_group = not layout.group_mark
+    every_mark_starts_a_group = not layout.group_mark  # Otherwise only that one mark does.
     forced_starts = []
     group_starts = []
     for row, mark in sheet.filled_cells_in_column(layout.marks_column).items():
@@ -154,8 +153,12 @@ def _starts_that_keep_groups_whole(sheet: Sheet, group_starts: list[int], forced
         if start in forced_starts or overflows:
             starts.append(start)
             points_used_on_page = 0
-        # A long group may fill whole pages. The remainder is what it takes of the page on which it ends.
-        points_used_on_page = (points_used_on_page + group_height) % room_below_header
-        if points_used_on_page == 0:  # The group has filled that page exactly.
-            points_used_on_page = room_below_header
+        points_used_on_page = _points_on_last_page(points_used_on_page + group_height, room_below_header)
     return starts
+
+
+def _points_on_last_page(points: float, points_per_page: float) -> float:
+    """Return how much of their last page some rows take, if they are `points` high and start at the top of a page."""
+    remainder = points % points_per_page
+    fills_last_page_exactly = remainder == 0
+    return points_per_page if fills_last_page_exactly else remainder

@@ -74,6 +74,10 @@ class Sections:
         for line in further_lines:
             self.add_row(f"{mark}+", line)
 
+    def add_plain_sentence(self, text: str) -> None:
+        """Add a sentence in black type, where `add_sentence` would make it a grey note."""
+        self.add_sentence(text, mark="text")
+
     def add_warnings(self, warnings: Sequence[str]) -> None:
         """Add a section that lists the warnings, if there are any."""
         if warnings:
@@ -98,22 +102,22 @@ def format_rules(cells: str, marks_column: str) -> tuple[FormatRule, ...]:
 
 
 def sections_layout(name: str, columns: tuple[ColumnFormat, ...], landscape: bool = False) -> Layout:
-    """Return the layout of a sheet that has a title, a note and an answer, and below them only sections.
+    """Return the layout of a sheet that has a title, a note and a headline, and below them only sections.
 
     The sections' tables have these `columns`. The three areas are the top three rows, the sections, and their marks.
     """
     shown_columns = 1 + sum(column.repeat for column in columns)
     last_column = column_letters(shown_columns)
     marks_column = column_letters(shown_columns + 1)
-    answer_cells = f"A3:{last_column}3"
+    headline_cells = f"A3:{last_column}3"
     section_cells = f"A4:{last_column}"
     return Layout(
         name,
         areas(f"A1:{last_column}3", section_cells, f"{marks_column}4:{marks_column}"),
         (SENTENCE_COLUMN, *columns, ColumnFormat(pixels=0)),  # The marks are hidden.
         first_page_column_count=shown_columns,
-        styles=(("A1", look.TITLE), ("A2", look.NOTE), (answer_cells, look.ANSWER)),
-        merged_cells=(answer_cells,),
+        styles=(("A1", look.TITLE), ("A2", look.NOTE), (headline_cells, look.ANSWER)),
+        merged_cells=(headline_cells,),
         row_heights={1: 30, 3: 30},
         format_rules=format_rules(section_cells, marks_column),
         marks_column=marks_column,

@@ -45,10 +45,7 @@ def add_sheet(workbook: Any, sheet: Sheet) -> Any:
     _write_values(worksheet, sheet, formats)
     for row, height in pages.row_heights(sheet).items():
         worksheet.set_row(row - 1, height)
-    for rule in layout.format_rules:
-        rule_format = workbook.add_format(rule.style)
-        options = {"type": "formula", "criteria": rule.formula, "format": rule_format, "stop_if_true": True}
-        worksheet.conditional_format(*_corners_from_zero(rule.cells), options)
+    _add_conditional_formats(workbook, worksheet, layout)
     for chart in layout.charts:
         add_chart(workbook, worksheet, sheet, chart)
     if layout.filter_cells:
@@ -58,7 +55,17 @@ def add_sheet(workbook: Any, sheet: Sheet) -> Any:
     worksheet.ignore_errors({"number_stored_as_text": f"A1:XFD{LAST_ROW}"})
     worksheet.set_tab_color(look.BLUE)
     _set_up_pages(worksheet, sheet)
+    if layout.header_row:
+        _keep_headings_in_sight(worksheet, layout)
     return worksheet
+
+
+def _add_conditional_formats(workbook: Any, worksheet: Any, layout: Layout) -> None:
+    """Add the layout's format rules. If several hold for a cell, only the first one counts."""
+    for rule in layout.format_rules:
+        rule_format = workbook.add_format(rule.style)
+        options = {"type": "formula", "criteria": rule.formula, "format": rule_format, "stop_if_true": True}
+        worksheet.conditional_format(*_corners_from_zero(rule.cells), options)
 
 
 def _format_columns(workbook: Any, worksheet: Any, layout: Layout) -> None:
@@ -131,7 +138,7 @@ def write_entry(worksheet: Any, row: int, column: int, value: Value, cell_format
 
 
 def _set_up_pages(worksheet: Any, sheet: Sheet) -> None:
-    """Set how the sheet prints, and keep its header in sight, both on the screen and on each page."""
+    """Set how the sheet prints: its orientation, scale, margins, footer and page breaks."""
     layout = sheet.layout
     if layout.landscape:
         worksheet.set_landscape()
@@ -140,15 +147,25 @@ def _set_up_pages(worksheet: Any, sheet: Sheet) -> None:
     worksheet.set_margins(**MARGIN_INCHES)
     worksheet.set_footer(FOOTER)
     worksheet.set_h_pagebreaks([row - 1 for row in pages.page_starts(sheet)])
-    is_wider_than_a_page = any(layout.column_widths[layout.first_page_column_count :])  # A hidden column's width is 0.
-    if is_wider_than_a_page:
+    if _is_wider_than_a_page(layout):
         worksheet.set_v_pagebreaks([layout.first_page_column_count, *layout.later_page_ends])
-    if layout.header_row:
-        frozen_columns = 1 if is_wider_than_a_page else 0
-        worksheet.freeze_panes(layout.header_row, frozen_columns)
-        worksheet.repeat_rows(0, layout.header_row - 1)
-        if is_wider_than_a_page:
-            worksheet.repeat_columns("A:C")  # On Patterns, these say which pattern a row is about.
+
+
+def _keep_headings_in_sight(worksheet: Any, layout: Layout) -> None:
+    """Freeze the rows down to the header, and repeat them on each printed page. On a wide sheet, keep columns too."""
+    worksheet.repeat_rows(0, layout.header_row - 1)
+    if not _is_wider_than_a_page(layout):
+        worksheet.freeze_panes(layout.header_row, 0)
+        return
+    # The only wide sheet with a header row is Patterns. Its columns A to C have a pattern's number, grade and roll.
+    worksheet.freeze_panes(layout.header_row, 1)  # On the screen, only the number stays.
+    worksheet.repeat_columns("A:C")  # A printed page cannot be scrolled back, so it gets all three.
+
+
+def _is_wider_than_a_page(layout: Layout) -> bool:
+    """Tell whether any visible column lies to the right of the first printed page."""
+    widths_beyond_first_page = layout.column_widths[layout.first_page_column_count :]
+    return any(width > 0 for width in widths_beyond_first_page)
 
 
 def _corners_from_zero(cells: str) -> tuple[int, int, int, int]:

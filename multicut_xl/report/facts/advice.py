@@ -8,7 +8,8 @@ money spent, and also penalties on lateness that nobody pays. A fill rate is the
 from __future__ import annotations
 
 from multicut_xl.report.facts import money, wording
-from multicut_xl.studies.compare import SAVING_SHARE_WORTH_A_CHANGE, Comparison, SimulatedPlan
+from multicut_xl.studies.compare import SAVING_SHARE_WORTH_A_CHANGE, Comparison, Recommendation, SimulatedPlan
+from multicut_xl.studies.replan import Replanned
 
 NOTABLE_SHARE = 0.2  # The advice says so if more than this share of a saving is only stock, or only prices on lateness.
 MUCH_THE_SAME = 0.005  # Two costs that differ by a smaller share would show as 0% apart.
@@ -21,35 +22,69 @@ def recommendation_text(comparison: Comparison) -> str:
     demand_is_certain = advice.certain
     if demand_is_certain:
         return "Change nothing: none of the demand is uncertain, so every stance gives the same plan."
-    fill_rate = _fill_percentage(advice.fill_rate)
     should_keep_settings = advice.keep
     if should_keep_settings:
         return (
-            f"Keep your settings: your plan meets {fill_rate} of demand on time, and none of the bolder or "
-            f"safer plans tried would save as much as {SAVING_SHARE_WORTH_A_CHANGE:.0%} of its cost."
+            f"Keep your settings: your plan meets {_fill_percentage(advice.fill_rate)} of demand on time, and none of "
+            f"the bolder or safer plans tried would save as much as {SAVING_SHARE_WORTH_A_CHANGE:.0%} of its cost."
         )
-    change = f"Stance to “{advice.stance}”"
-    if advice.gamma is not None:
-        change += f" and Gamma (the dial for safety stock) to {advice.gamma:g}"
-    saving = f"{wording.rounded_number(advice.saving)}, or {advice.saving_share:.1%}"
-    rates = f"meets {fill_rate} of demand on time, against {_fill_percentage(advice.current_fill_rate)} now"
-
-    # The planner's own plan may leave more paper in stock. That part of the saving is only put off to a later week.
-    extra_stock_worth = advice.in_stock
-    stock = wording.rounded_number(extra_stock_worth)
-    saves_only_stock = extra_stock_worth >= advice.saving
+    saves_only_stock = _worth_of_extra_stock(advice) >= advice.saving
     if saves_only_stock:
-        return (
-            f"Set {change} only if stock left at the end is lost. It saves {saving}, but only by making less: your "
-            f"plan leaves {stock} more in paper, as stock that next week could use. It {rates}."
-        )
-    sentences = [
-        f"In the settings, set {change}, then plan again: on average that saves {saving} of the cost, and {rates}.",
-        _change_in_money_spent(comparison),
-    ]
-    if extra_stock_worth > NOTABLE_SHARE * advice.saving:
-        sentences.append(f"Of that saving, {stock} is only less paper in stock for next week.")
+        return _advice_to_change_if_stock_is_lost(advice)
+    return _advice_to_change(comparison)
+
+
+def _worth_of_extra_stock(advice: Recommendation) -> float:
+    """Return how much more money the planner's own plan leaves in stock, as paper, than the advised plan does.
+
+    That part of the advice's saving is only put off, because next week could use the stock.
+    """
+    return advice.in_stock
+
+
+def _advice_to_change_if_stock_is_lost(advice: Recommendation) -> str:
+    """Word the advice for a change whose whole saving comes from leaving less paper in stock."""
+    stock_worth_text = wording.rounded_number(_worth_of_extra_stock(advice))
+    return (
+        f"Set {_settings_text(advice)} only if stock left at the end is lost. It saves {_saving_text(advice)}, but "
+        f"only by making less: your plan leaves {stock_worth_text} more in paper, as stock that next week could use. "
+        f"It {_fill_rates_text(advice)}."
+    )
+
+
+def _advice_to_change(comparison: Comparison) -> str:
+    """Tell the planner to change the settings. If a notable part of the saving is only stock, say that too."""
+    advice = comparison.recommendation
+    what_to_do = (
+        f"In the settings, set {_settings_text(advice)}, then plan again: on average that saves "
+        f"{_saving_text(advice)} of the cost, and {_fill_rates_text(advice)}."
+    )
+    sentences = [what_to_do, _change_in_money_spent(comparison)]
+    stock_worth = _worth_of_extra_stock(advice)
+    if stock_worth > NOTABLE_SHARE * advice.saving:
+        stock_worth_text = wording.rounded_number(stock_worth)
+        sentences.append(f"Of that saving, {stock_worth_text} is only less paper in stock for next week.")
     return wording.join_with_spaces(*sentences)
+
+
+def _settings_text(advice: Recommendation) -> str:
+    """Return the words that follow "set" in the advice, such as "Stance to “box”"."""
+    text = f"Stance to “{advice.stance}”"
+    if advice.gamma is not None:
+        text += f" and Gamma (the dial for safety stock) to {advice.gamma:g}"
+    return text
+
+
+def _saving_text(advice: Recommendation) -> str:
+    """Write the saving in money and as a share of the cost: "1,200, or 3.5%"."""
+    return f"{wording.rounded_number(advice.saving)}, or {advice.saving_share:.1%}"
+
+
+def _fill_rates_text(advice: Recommendation) -> str:
+    """Return a phrase such as "meets 99.0% of demand on time, against 95.0% now"."""
+    advised = _fill_percentage(advice.fill_rate)
+    current = _fill_percentage(advice.current_fill_rate)
+    return f"meets {advised} of demand on time, against {current} now"
 
 
 def _change_in_money_spent(comparison: Comparison) -> str:
@@ -83,20 +118,29 @@ def replanning_text(comparison: Comparison) -> str:
         return "Planning again after each period could not be simulated."
     if not _can_learn_from_demand(comparison):
         return "Planning again would gain nothing here: no demand before the last period is uncertain."
-    simulation = comparison.replanned.simulation
-    mean_cost = simulation.mean_cost
-    unchanged_cost = comparison.replanned.unchanged_mean_cost
-    against = _cost_against(mean_cost, unchanged_cost, "the expected plan left as it is")
+    replanned = comparison.replanned
+    return f"{_cost_of_replanning(comparison, replanned)} {_service_of_replanning(comparison, replanned)}"
+
+
+def _cost_of_replanning(comparison: Comparison, replanned: Replanned) -> str:
+    """Say what planning again costs, beside the plan of the "expected" stance and the planner's own plan."""
+    mean_cost = replanned.simulation.mean_cost
+    against = _cost_against(mean_cost, replanned.unchanged_mean_cost, "the expected plan left as it is")
     stance = comparison.problem.settings.stance
     if stance != "expected":  # Otherwise the planner's own plan is the one just compared.
         own_cost = comparison.stances[stance].simulation.mean_cost
         against += " and " + _cost_against(mean_cost, own_cost, "yours")
-    text = f"Planning again after each period costs {wording.rounded_number(mean_cost)} on average, {against}. "
-    text += f"It meets {_fill_percentage(simulation.fill_rate)} of demand on time"
+    return f"Planning again after each period costs {wording.rounded_number(mean_cost)} on average, {against}."
 
+
+def _service_of_replanning(comparison: Comparison, replanned: Replanned) -> str:
+    """Say how much demand planning again meets on time. If it costs more but ends owing less, say that too."""
+    simulation = replanned.simulation
+    text = f"It meets {_fill_percentage(simulation.fill_rate)} of demand on time"
     # An unchanged plan cuts nothing for extra demand, so it may be cheaper only because it ends owing more.
     unchanged_owed = comparison.stances["expected"].simulation.pieces_owed_at_end
-    if mean_cost > unchanged_cost and simulation.pieces_owed_at_end < unchanged_owed:
+    costs_more = simulation.mean_cost > replanned.unchanged_mean_cost
+    if costs_more and simulation.pieces_owed_at_end < unchanged_owed:
         owed = wording.count_with_noun(simulation.pieces_owed_at_end, "piece")
         text += f", and pays to make up late orders: it ends owing {owed}, not {unchanged_owed:,.0f}"
     return f"{text}."

@@ -29,7 +29,7 @@ REASONS_TO_WAIT = {lateness.NO_PAPER: ", as it waits for paper", lateness.OVERDU
 
 def answer_text(what_if: WhatIf) -> str:
     """Return the whole answer. It is about the trial lines if there are any, and otherwise about the settings."""
-    has_trial_lines = what_if.earliest_days or what_if.trial.impossible_lines
+    has_trial_lines = _trial_lines(what_if) or what_if.trial.impossible_lines
     sentences = _about_trial_lines(what_if) if has_trial_lines else _about_settings(what_if)
     return " ".join(sentences)
 
@@ -69,10 +69,8 @@ def late_line_count(plan: Plan) -> int:
 
 
 def delayed_line_indexes(what_if: WhatIf) -> list[int]:
-    """Return the order book's lines that the trial delays. No line is in both of the two groups."""
-    shipped_later_or_never = what_if.later_line_indexes  # These lines ship without the trial.
-    short_by_more = lines_left_shorter(what_if.before, what_if.after)  # These lines ship in neither plan.
-    return shipped_later_or_never + short_by_more
+    """Return the lines that the trial makes ship later or never, and then the short lines that it leaves shorter."""
+    return what_if.later_line_indexes + lines_left_shorter(what_if.before, what_if.after)
 
 
 def shrunken_line_indexes(what_if: WhatIf) -> list[int]:
@@ -95,34 +93,45 @@ def shrunken_line_indexes(what_if: WhatIf) -> list[int]:
 def _about_trial_lines(what_if: WhatIf) -> Iterator[str]:
     """Say which of the trial lines can be promised. If the plan ships any of them, say what that delays and costs."""
     yield from _yes_or_no(what_if)
-    shipments = [what_if.after.shipping.shipments[trial_line.line_index] for trial_line in what_if.earliest_days]
-    if all(shipment.ship_period is None for shipment in shipments):
+    if not _ships_any_trial_line(what_if):
         return
-
-    # The plan may ship a line on a day that cannot be promised, by delaying other orders.
-    on_time_lines = [trial_line for trial_line in what_if.earliest_days if _is_on_time(what_if, trial_line)]
-    forced_lines = [trial_line for trial_line in on_time_lines if not can_promise(what_if, trial_line)]
     delayed = _what_is_delayed(what_if)
-    if forced_lines and delayed:
-        days = [wanted_day(what_if, trial_line) for trial_line in forced_lines]
-        yield f"Meeting {wording.distinct_name_list(days)} would delay {delayed}."
-    elif delayed:
-        yield f"It delays {delayed}."
-    subject = "That plan" if forced_lines else "It"
-    yield from _losses_and_cost(what_if, subject)
+    forced_days = _days_met_but_not_promised(what_if)
+    if forced_days:
+        # These days were just refused. So the delays and the cost are told as those of a plan that meets them anyway.
+        if delayed:
+            yield f"Meeting {wording.distinct_name_list(forced_days)} would delay {delayed}."
+        yield from _losses_and_cost(what_if, subject="That plan")
+    else:
+        if delayed:
+            yield f"It delays {delayed}."
+        yield from _losses_and_cost(what_if, subject="It")
+
+
+def _trial_lines(what_if: WhatIf) -> Sequence[EarliestDay]:
+    """Return the trial lines that can be made. Each is a record of the line's index and its earliest day."""
+    return what_if.earliest_days
+
+
+def _ships_any_trial_line(what_if: WhatIf) -> bool:
+    """Return whether the plan with the trial ships at least one trial line, on time or late."""
+    shipments = what_if.after.shipping.shipments
+    return any(shipments[trial_line.line_index].ship_period is not None for trial_line in _trial_lines(what_if))
+
+
+def _days_met_but_not_promised(what_if: WhatIf) -> list[str]:
+    """Return the wanted days of the trial lines that ship on time, but cannot be promised.
+
+    That happens if the plan meets the day at the expense of other orders.
+    """
+    on_time_lines = [trial_line for trial_line in _trial_lines(what_if) if _is_on_time(what_if, trial_line)]
+    return [wanted_day(what_if, trial_line) for trial_line in on_time_lines if not can_promise(what_if, trial_line)]
 
 
 def _yes_or_no(what_if: WhatIf) -> Iterator[str]:
     """Say how many of the trial lines can be promised, and why the others cannot."""
-    refusals = []
-    for line in what_if.trial.impossible_lines:
-        name = line.order if line.order else line.item
-        refusals.append(f"{short_name(name)} cannot be made. {line.reason}")
-    for trial_line in what_if.earliest_days:
-        if not can_promise(what_if, trial_line):
-            refusals.append(_refusal(what_if, trial_line))
-
-    line_count = len(what_if.earliest_days) + len(what_if.trial.impossible_lines)
+    refusals = _refusals(what_if)
+    line_count = len(_trial_lines(what_if)) + len(what_if.trial.impossible_lines)
     if not refusals:
         yield _yes_to_all(what_if)
     elif len(refusals) == line_count:
@@ -135,6 +144,18 @@ def _yes_or_no(what_if: WhatIf) -> Iterator[str]:
         yield f"{count_with_noun(unexplained_count, 'more line')} cannot be promised."
 
 
+def _refusals(what_if: WhatIf) -> list[str]:
+    """Return a text for each trial line that cannot be made at all, and then for each that cannot have its day."""
+    refusals = []
+    for line in what_if.trial.impossible_lines:
+        name = line.order if line.order else line.item
+        refusals.append(f"{short_name(name)} cannot be made. {line.reason}")
+    for trial_line in _trial_lines(what_if):
+        if not can_promise(what_if, trial_line):
+            refusals.append(_refusal(what_if, trial_line))
+    return refusals
+
+
 def _is_on_time(what_if: WhatIf, trial_line: EarliestDay) -> bool:
     """Return whether the plan with the trial ships this trial line on its day."""
     return not what_if.after.shipping.shipments[trial_line.line_index].is_late
@@ -142,11 +163,12 @@ def _is_on_time(what_if: WhatIf, trial_line: EarliestDay) -> bool:
 
 def _yes_to_all(what_if: WhatIf) -> str:
     """Say that every trial line can ship on its day. For a single line, add any earlier day that it could have."""
-    if len(what_if.earliest_days) == 2:
+    trial_lines = _trial_lines(what_if)
+    if len(trial_lines) == 2:
         return "Yes, both lines can ship on their days."
-    if len(what_if.earliest_days) > 2:
-        return f"Yes, all {len(what_if.earliest_days)} lines can ship on their days."
-    trial_line = what_if.earliest_days[0]
+    if len(trial_lines) > 2:
+        return f"Yes, all {len(trial_lines)} lines can ship on their days."
+    trial_line = trial_lines[0]
     assert trial_line.period_label is not None  # A line that can be promised has an earliest day.
     wanted = wanted_day(what_if, trial_line)
     earliest = with_weekday(trial_line.period_label)
@@ -183,6 +205,15 @@ def _about_settings(what_if: WhatIf) -> Iterator[str]:
     yield from _losses_and_cost(what_if, subject="It")
 
 
+def _all_cleared_sentence(late_count: int) -> str:
+    """Say that the trial brings all of the late lines on time. `late_count` is at least 1."""
+    if late_count == 1:
+        return "Yes, it clears the late line."
+    if late_count == 2:
+        return "Yes, it clears both late lines."
+    return f"Yes, it clears all {late_count:,} late lines."
+
+
 def _effect_on_late_lines(what_if: WhatIf) -> Iterator[str]:
     """Say how many lines the trial leaves late, or that it clears them all. Say nothing if there are no lines."""
     late_before = late_line_count(what_if.before)
@@ -192,12 +223,8 @@ def _effect_on_late_lines(what_if: WhatIf) -> Iterator[str]:
         yield f"It leaves {count_with_noun(late_after, 'line')} late, where the plan now has {late_before_in_words}."
         if what_if.earlier_line_indexes:
             yield f"It brings forward {_list_of_lines(what_if.after, what_if.earlier_line_indexes)}."
-    elif late_before == 1:
-        yield "Yes, it clears the late line."
-    elif late_before == 2:
-        yield "Yes, it clears both late lines."
-    elif late_before > 2:
-        yield f"Yes, it clears all {late_before:,} late lines."
+    elif late_before:
+        yield _all_cleared_sentence(late_before)
     elif what_if.before.problem.lines:
         yield "Every line is still on time."
 
@@ -215,10 +242,7 @@ def _what_is_delayed(what_if: WhatIf) -> str:
 
 
 def _losses_and_cost(what_if: WhatIf, subject: str) -> Iterator[str]:
-    """Say which lines get less, and what the trial costs. `subject` starts the sentence on an extra cost.
-
-    No saving is claimed if any order suffers, as paper that is not cut for an order is no saving.
-    """
+    """Say which lines get less, and what the trial costs. `subject` is the "It" in "It costs 40 more"."""
     after = what_if.after
     shipments = after.shipping.shipments
     unfinished = [index for index in what_if.later_line_indexes if shipments[index].ship_period is None]
@@ -230,17 +254,18 @@ def _losses_and_cost(what_if: WhatIf, subject: str) -> Iterator[str]:
         yield f"It ships fewer {pieces}, within the underrun, to {_list_of_lines(after, shrunken)}."
 
     extra_money = money.spent(after) - money.spent(what_if.before)
+    an_order_suffers = bool(shrunken or _what_is_delayed(what_if))
     if extra_money >= money.LEAST_COST_SHOWN:
         yield f"{subject} costs {rounded_number(extra_money)} more."
-        return
-    an_order_suffers = shrunken or _what_is_delayed(what_if)
-    if an_order_suffers:
-        return
-    saving = -extra_money
+    elif not an_order_suffers:  # Paper that is saved by failing an order must not be claimed as a saving.
+        yield _saving_sentence(-extra_money)
+
+
+def _saving_sentence(saving: float) -> str:
+    """Say how much money the trial saves, or that it costs nothing more if the saving would show as 0."""
     if saving >= money.LEAST_COST_SHOWN:
-        yield f"It saves {rounded_number(saving)}."
-    else:
-        yield "It costs nothing more."
+        return f"It saves {rounded_number(saving)}."
+    return "It costs nothing more."
 
 
 def _list_of_lines(plan: Plan, line_indexes: Sequence[int]) -> str:

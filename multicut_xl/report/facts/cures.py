@@ -8,6 +8,7 @@ and its `ship_period` is None if the line is never complete.
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -52,31 +53,53 @@ def _remedy_for_cause(plan: Plan, delivery: Delivery) -> str:
     return "raise the line's priority"  # Nothing is lacking: the plan found it cheaper to be late.
 
 
+class _ExtraRun(NamedTuple):
+    """This run would make what a late line lacks. Its `time_text` is such as "2 hours on East"."""
+
+    machine_index: int
+    length: float
+    time_text: str
+
+
 def _request_for_time(plan: Plan, delivery: Delivery) -> str:
     """Return a phrase such as "add about 2 hours by Tue", which asks for the time of one more run."""
-    problem = plan.problem
-    period = first_period_to_ship(plan, delivery.line)
-    day = wording.day_name(plan, period)
-    run = _run_to_add(plan, delivery.line.item, period)
-    machine = problem.machines[run.machine_index]
-    machine_name = wording.machine_names(problem)[run.machine_index]
-    pieces = _pieces_lacking_time(plan, delivery, period)
-    length = max(pieces / run.pieces_per_length, machine.min_run)
-    time_needed = wording.duration_text(_hours_for_run(machine, length))
-    if machine_name:
-        time_needed += f" on {machine_name}"
+    due_period = first_period_to_ship(plan, delivery.line)
+    due_day = wording.day_name(plan, due_period)
+    run = _extra_run(plan, delivery, due_period)
+    period_of_run = _last_working_period(plan, run.machine_index, due_period)
+    if period_of_run is None:
+        return _request_to_start_machine(plan.problem, run, due_day)
+    return f"add about {_limits_to_raise(plan, run, period_of_run)} by {due_day}"
 
-    is_working = lateness.resources_of(plan).is_machine_working[run.machine_index]  # This is by period.
-    working_periods = np.flatnonzero(is_working[: period + 1])
-    if len(working_periods) > 0:
-        latest_period_in_time = int(working_periods[-1])  # The run is added as near to the due day as it can be.
-        what_to_add = _limits_to_raise(plan, run.machine_index, latest_period_in_time, length, time_needed)
-        return f"add about {what_to_add} by {day}"
-    # The machine does not work at all before the line is due.
-    if machine.speed:
-        return f"add about {time_needed} by {day}"
-    idle_machine = machine_name if machine_name else "the machine"  # With no speed, hours mean nothing.
-    return f"let {idle_machine} work on {day}"
+
+def _extra_run(plan: Plan, delivery: Delivery, due_period: int) -> _ExtraRun:
+    """Return the machine, the length and the time of the quickest run that would make what a line lacks."""
+    lone_run = _run_to_add(plan, delivery.line.item, due_period)
+    machine = plan.problem.machines[lone_run.machine_index]
+    pieces = _pieces_lacking_time(plan, delivery, due_period)
+    length = max(pieces / lone_run.pieces_per_length, machine.min_run)
+    time_text = wording.duration_text(_hours_for_run(machine, length))
+    machine_name = wording.machine_names(plan.problem)[lone_run.machine_index]
+    if machine_name:  # A mill's only machine is not named.
+        time_text += f" on {machine_name}"
+    return _ExtraRun(lone_run.machine_index, length, time_text)
+
+
+def _last_working_period(plan: Plan, machine_index: int, due_period: int) -> int | None:
+    """Return the last period, up to `due_period`, in which the machine works. Return None if there is none."""
+    is_working = lateness.resources_of(plan).is_machine_working[machine_index]  # This is by period.
+    working_periods = np.flatnonzero(is_working[: due_period + 1]).tolist()
+    return max(working_periods, default=None)
+
+
+def _request_to_start_machine(problem: Problem, run: _ExtraRun, due_day: str) -> str:
+    """Ask for time on a machine that does not work at all before the line is due."""
+    if problem.machines[run.machine_index].speed:
+        return f"add about {run.time_text} by {due_day}"
+    # Without a speed, the run cannot be timed, so the phrase asks for the whole day.
+    machine_name = wording.machine_names(problem)[run.machine_index]
+    idle_machine = machine_name if machine_name else "the machine"
+    return f"let {idle_machine} work on {due_day}"
 
 
 def _pieces_lacking_time(plan: Plan, delivery: Delivery, period: int) -> float:
@@ -97,23 +120,23 @@ def _run_to_add(plan: Plan, item_index: int, period: int) -> LoneRun:
     return _fastest_run(plan.problem, runs_with_paper if runs_with_paper else lone_runs)
 
 
-def _limits_to_raise(plan: Plan, machine_index: int, period: int, length: float, time_needed: str) -> str:
-    """Say what a period needs for one more run of this length: "2 hours", "500 m of capacity", or both.
+def _limits_to_raise(plan: Plan, run: _ExtraRun, period: int) -> str:
+    """Say what a period needs for the extra run: "2 hours", "500 m of capacity", or both.
 
-    There are two limits: the machine's hours, and the setting `capacity`. The tighter one must rise by `length`. The
-    other must rise too, unless it is already that much looser. `time_needed` is the run's time in words.
+    There are two limits: the machine's hours, and the setting `capacity`. The tighter limit must rise by the run's
+    length. The other must rise too, unless it is already that much looser.
     """
     resources = lateness.resources_of(plan)
-    length_in_spare_time = resources.length_in_spare_time[machine_index, period]
+    length_in_spare_time = resources.length_in_spare_time[run.machine_index, period]
     length_in_spare_capacity = resources.length_in_spare_capacity[period]
-    capacity_is_ample = length_in_spare_capacity >= length_in_spare_time + length
+    capacity_is_ample = length_in_spare_capacity >= length_in_spare_time + run.length
     if capacity_is_ample:
-        return time_needed
-    capacity_needed = f"{wording.length_text(plan.problem, math.ceil(length))} of capacity"
-    hours_are_ample = length_in_spare_time >= length_in_spare_capacity + length
+        return run.time_text
+    capacity_text = f"{wording.length_text(plan.problem, math.ceil(run.length))} of capacity"
+    hours_are_ample = length_in_spare_time >= length_in_spare_capacity + run.length
     if hours_are_ample:
-        return capacity_needed
-    return f"{capacity_needed} and {time_needed}"
+        return capacity_text
+    return f"{capacity_text} and {run.time_text}"
 
 
 def _fastest_run(problem: Problem, lone_runs: list[LoneRun]) -> LoneRun:
@@ -142,30 +165,41 @@ def _hours_for_run(machine: Machine, length: float) -> float:
 def _request_for_paper(plan: Plan, delivery: Delivery) -> str:
     """Return a phrase such as "get about 500 m more of Kraft at 2,800 mm by Tue".
 
-    The phrase names the roll on which a lone run wastes the smallest share of the width. It asks for lacking time too.
+    If machine time is short as well, the phrase also asks for time.
     """
     problem = plan.problem
     item_index = delivery.line.item
-    period = first_period_to_ship(plan, delivery.line)
-    resources = lateness.resources_of(plan)
-    lone_runs = resources.lone_runs(item_index)
-    leanest_run = min(lone_runs, key=lambda run: run.trim / problem.paper.roll_widths[run.roll_index])
-    run = with_one_lane_if_trim_too_wide(problem, leanest_run)  # Other items would have to fill the rest of the roll.
-
-    length = max(delivery.missing_pieces / run.pieces_per_length, problem.machines[run.machine_index].min_run)
-    # Paper that the plan never uses counts towards the run. If it covered the whole run, nothing would be left to ask
-    # for, so then the whole length is asked for.
-    never_used_length = float(plan.web_length_left[run.roll_index, period:].min())
-    if 0 < never_used_length < length:
-        length -= never_used_length
-    length = math.ceil(length)
-
+    due_period = first_period_to_ship(plan, delivery.line)
+    run = _least_wasteful_run(plan, item_index)
     roll = problem.paper.rolls[run.roll_index]
+    length = math.ceil(_paper_length_to_get(plan, run, delivery.missing_pieces, due_period))
     tonnes = paper.tonnes_of_roll(problem, roll, length)
     phrase = f"get about {wording.length_text(problem, length, tonnes)} more of {wording.roll_name(problem, roll)}"
-    if resources.pieces_possible_in_idle_time(item_index, period) < delivery.missing_pieces:
+
+    pieces_in_idle_time = lateness.resources_of(plan).pieces_possible_in_idle_time(item_index, due_period)
+    if pieces_in_idle_time < delivery.missing_pieces:
         return f"{phrase} and {_request_for_time(plan, delivery)}"
-    return phrase + job_words(plan).by_day_or_nothing.format(day=wording.day_name(plan, period))
+    # The clause is " by {day}". For the `cut` job, which has no days, it is empty.
+    return phrase + job_words(plan).deadline_clause.format(day=wording.day_name(plan, due_period))
+
+
+def _least_wasteful_run(plan: Plan, item_index: int) -> LoneRun:
+    """Return the item's lone run that wastes the smallest share of its roll's width."""
+    problem = plan.problem
+    lone_runs = lateness.resources_of(plan).lone_runs(item_index)
+    leanest_run = min(lone_runs, key=lambda run: run.trim / problem.paper.roll_widths[run.roll_index])
+    return with_one_lane_if_trim_too_wide(problem, leanest_run)  # Other items would have to fill the rest of the roll.
+
+
+def _paper_length_to_get(plan: Plan, run: LoneRun, pieces: float, due_period: int) -> float:
+    """Return the web length that the run needs for these pieces, less any of its roll that the plan can spare."""
+    run_length = max(pieces / run.pieces_per_length, plan.problem.machines[run.machine_index].min_run)
+    # Later periods need their paper too, so the plan can spare only the least that is left in any of them.
+    left_by_period = plan.web_length_left[run.roll_index, due_period:]
+    spare_length = float(left_by_period.min())
+    if 0 < spare_length < run_length:
+        return run_length - spare_length
+    return run_length  # Even if the spare paper would cover the run, a request for 0 m would help nobody.
 
 
 def _request_for_more_trim(plan: Plan, delivery: Delivery) -> str:

@@ -139,12 +139,12 @@ def has_only_firm_orders(problem: Problem) -> bool:
 def first_period_to_ship(plan: Plan, line: OrderLine) -> int:
     """Return the first period in which the line could still ship.
 
-    That is its due period. For an overdue line it is the first period in which the mill can still run, or the last
-    period if there is none.
+    Usually that is its due period. An overdue line must wait for the first period in which the mill can still run. If
+    the mill can run in none, the last period is returned.
     """
     is_overdue = line.period < plan.problem.done_period_count
     if not is_overdue:
-        return plan.horizon.first_period_if_cut_job(line.period)
+        return line.period if plan.horizon.is_plan_job else 0  # The `cut` job has only one period.
     workable_periods = np.flatnonzero(plan.horizon.is_period_open)
     if len(workable_periods) == 0:
         return plan.period_count - 1
@@ -179,25 +179,37 @@ def _runs_in_order_of_ending(plan: Plan) -> list[int]:
 def _starts_in_queue(plan: Plan) -> list[float]:
     """Return, for each line, how many pieces stand before its own in its item's queue.
 
-    `pieces_taken_before` assumes that all earlier forecast demand is served first, but a line may jump ahead of the
-    forecast. So each line is moved forward until its pieces are all made by the time it ships, and do not overlap the
-    next line's. For example, a line of 40 behind a forecast of 100 starts at 80 if only 120 are made by then.
+    Each shipment has a first guess, which assumes that all earlier forecast demand is served first. But a line may jump
+    ahead of the forecast, so the guess may have to be lowered. For example, a line of 40 behind a forecast of 100
+    starts at 80 if only 120 pieces are there when it ships.
     """
     shipments = plan.shipping.shipments
-    supply_to_date = plan.problem.opening_stock[:, None] + plan.pieces_made.cumsum(axis=1)  # This is items by periods.
-    starts = [float(shipment.pieces_taken_before) for shipment in shipments]
-    back_to_front = sorted(range(len(shipments)), key=lambda index: starts[index], reverse=True)
-    start_of_next_line: dict[int, float] = {}  # This is by item.
-    for line_index in back_to_front:
-        shipment = shipments[line_index]
+    supply_by_line = _supply_when_lines_ship(plan)
+    starts = [float(shipment.pieces_taken_before) for shipment in shipments]  # These are the first guesses.
+    last_in_queue_first = sorted(range(len(shipments)), key=lambda index: starts[index], reverse=True)
+    lowest_start_by_item: dict[int, float] = {}  # From this piece on, the queue belongs to lines already placed.
+    for line_index in last_in_queue_first:
+        pieces = shipments[line_index].pieces
         item = plan.problem.lines[line_index].item
-        period = plan.period_count - 1 if shipment.ship_period is None else shipment.ship_period
-        supply = float(supply_to_date[item, period])
-        latest_end = min(supply, start_of_next_line.get(item, math.inf))
-        starts[line_index] = min(starts[line_index], latest_end - shipment.pieces)
-        if shipment.pieces:  # A line that gets nothing takes no room in the queue.
-            start_of_next_line[item] = starts[line_index]
+        # The line's pieces must exist when it ships, and must not belong to a line behind it.
+        highest_end = min(supply_by_line[line_index], lowest_start_by_item.get(item, math.inf))
+        starts[line_index] = min(starts[line_index], highest_end - pieces)
+        if pieces:  # A line that gets nothing takes no room in the queue.
+            lowest_start_by_item[item] = starts[line_index]
     return starts
+
+
+def _supply_when_lines_ship(plan: Plan) -> list[float]:
+    """Return, for each line, its item's opening stock plus all the pieces made by the time the line ships.
+
+    For a line that never ships, the pieces are counted to the end of the plan.
+    """
+    supply_to_date = plan.problem.opening_stock[:, None] + plan.pieces_made.cumsum(axis=1)  # This is items by periods.
+    supplies = []
+    for line, shipment in zip(plan.problem.lines, plan.shipping.shipments, strict=True):
+        period = plan.period_count - 1 if shipment.ship_period is None else shipment.ship_period
+        supplies.append(float(supply_to_date[line.item, period]))
+    return supplies
 
 
 def _delivery(plan: Plan, line_index: int, start_in_queue: float, batches: list[_Batch]) -> Delivery:

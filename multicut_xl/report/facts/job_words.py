@@ -21,8 +21,8 @@ class JobWords(NamedTuple):
     all_demand_is_met: str
     forecast_or_ordered: str
     summary_title: str
-    by_day_or_nothing: str
-    first_by_day_or_nothing: str
+    deadline_clause: str
+    first_deadline_clause: str
 
 
 _PLAN_JOB_WORDS = JobWords(
@@ -31,8 +31,8 @@ _PLAN_JOB_WORDS = JobWords(
     all_demand_is_met="The whole forecast is met on time.",
     forecast_or_ordered="Forecast",
     summary_title="Cutting plan: {periods}",
-    by_day_or_nothing=" by {day}",
-    first_by_day_or_nothing=", the first of it by {day}",
+    deadline_clause=" by {day}",
+    first_deadline_clause=", the first of it by {day}",
 )
 _CUT_JOB_WORDS = JobWords(
     on_time_or_covered="covered",
@@ -40,8 +40,8 @@ _CUT_JOB_WORDS = JobWords(
     all_demand_is_met="Every order is covered.",
     forecast_or_ordered="Ordered",
     summary_title="Cutting plan for all orders",
-    by_day_or_nothing="",
-    first_by_day_or_nothing="",
+    deadline_clause="",
+    first_deadline_clause="",
 )
 
 

@@ -44,26 +44,24 @@ class LateItem:
 
 
 def rounded_backlog(plan: Plan) -> Floats:
-    """Return the backlog, as items by periods, with parts of a piece rounded in three cases.
-
-    An underrun of a forecast is a share, and leaves parts of a piece. That backlog is rounded to the nearest piece, or
-    down if the forecast is large. Spoilage leaves parts too. With spoilage and no forecast, the backlog is rounded up,
-    as an order line waits for even a part of a piece.
-    """
+    """Return the backlog, as items by periods. Parts of a piece are rounded if an underrun or spoilage causes them."""
     problem = plan.problem
     # The `plan` job has all the periods. The `cut` job has only one, which takes the last period's totals to date.
     forecast_to_date = problem.forecast_to_date[:, -plan.period_count :]
     has_forecast_underrun = problem.forecast_underrun_to_date[:, -plan.period_count :] > 0
-    has_large_forecast = forecast_to_date >= LARGE_FORECAST
-    has_no_forecast = forecast_to_date == 0
-    has_spoilage = problem.unspoilt_share[:, None] < 1
 
+    # A forecast's underrun is a share of it, so it is seldom a whole number.
     rounded_to_nearest = np.floor(plan.backlog_pieces + 0.5 + PIECE_EPSILON)
-    rounded_down = np.floor(plan.backlog_pieces + PIECE_EPSILON)
-    rounded_up = np.ceil(plan.backlog_pieces - PIECE_EPSILON).clip(0)
     backlog = np.where(has_forecast_underrun, rounded_to_nearest, plan.backlog_pieces)
-    backlog = np.where(has_forecast_underrun & has_large_forecast, rounded_down, backlog)
-    return np.where(has_spoilage & has_no_forecast, rounded_up, backlog)
+
+    # If that forecast is large, no part of a piece matters to the customer.
+    rounded_down = np.floor(plan.backlog_pieces + PIECE_EPSILON)
+    backlog = np.where(has_forecast_underrun & (forecast_to_date >= LARGE_FORECAST), rounded_down, backlog)
+
+    # With no forecast, the demand is order lines. A line waits even if spoilage leaves it only part of a piece short.
+    rounded_up = np.ceil(plan.backlog_pieces - PIECE_EPSILON).clip(0)
+    has_spoilage = problem.unspoilt_share[:, None] < 1
+    return np.where(has_spoilage & (forecast_to_date == 0), rounded_up, backlog)
 
 
 def empty_rolls(plan: Plan) -> Bools:
@@ -102,11 +100,13 @@ class Resources:
         """
         if item_index in self._items_in_no_pattern:
             return TOO_MUCH_TRIM
+        # If the paper alone costs more than the shortfall, no more time or paper would help, so this comes first.
         if ends_short and self._is_paper_too_dear(item_index, first_period):
             return DEAR_PAPER
         lack = self._lack_of_time_or_paper(item_index, pieces, first_period, ends_short)
         if lack:
             return lack
+        # Time and paper would allow a run, so the item may have lacked other items to fill the roll beside it.
         can_run_alone = any(is_within_max_trim(self.plan.problem, run) for run in self.lone_runs(item_index))
         if not can_run_alone:
             return TOO_MUCH_TRIM
@@ -184,7 +184,7 @@ class Resources:
     def _is_paper_too_dear(self, item_index: int, first_period: int) -> bool:
         """Return whether the paper in a piece costs more than owing that piece from `first_period` to the end.
 
-        An item with an overrun, an underrun or a charge for late lines has other costs too, so it gets False.
+        An overrun, an underrun or a charge for late lines adds other costs, so for such an item the answer is False.
         """
         problem = self.plan.problem
         is_line_of_item = problem.line_arrays.item == item_index  # This is by order line.
@@ -196,32 +196,47 @@ class Resources:
         return bool(cost_of_paper > cost_of_owing)
 
     def _lack_of_time_or_paper(self, item_index: int, pieces: float, first_period: int, ends_short: bool) -> str | None:
-        """Return `NO_CAPACITY` or `NO_PAPER` if either keeps the plan from making the missing pieces, or else None.
-
-        Time and paper are judged in the last working period that could have helped. For an item that ends short, any
-        period could. For another, only those up to `first_period`, in which it is first late.
-        """
-        machine_indexes = sorted({run.machine_index for run in self.lone_runs(item_index)})
+        """Return `NO_CAPACITY` or `NO_PAPER` if either keeps the plan from making the missing pieces, or else None."""
+        # An item that ends short could still use pieces from the last period. Any other needed them when it fell late.
         deadline = self.plan.period_count - 1 if ends_short else first_period
-        any_machine_works = self.is_machine_working[machine_indexes, : deadline + 1].any(axis=0)
-        working_periods = np.flatnonzero(any_machine_works)
-        if len(working_periods) == 0:  # No machine that can cut the item works in time.
+        last_chance = self._last_working_period(item_index, deadline)
+        if last_chance is None:
             return NO_CAPACITY
-        last_useful_period = int(working_periods[-1])
-
         # Having no paper or no time at all is a surer cause than having too little, so it is looked for first.
-        roll_indexes = self.roll_indexes_for(item_index)
-        if self.is_roll_empty[list(roll_indexes), last_useful_period].all():
+        used_up = self._what_is_used_up(item_index, last_chance)
+        if used_up:
+            return used_up
+        return self._what_is_too_little(item_index, pieces, first_period, last_chance)
+
+    def _machine_indexes_for(self, item_index: int) -> list[int]:
+        """Return the machines that can cut the item."""
+        return sorted({run.machine_index for run in self.lone_runs(item_index)})
+
+    def _last_working_period(self, item_index: int, deadline: int) -> int | None:
+        """Return the last period, up to `deadline`, in which a machine that can cut the item works, or else None."""
+        is_working = self.is_machine_working[self._machine_indexes_for(item_index), : deadline + 1]
+        working_periods = np.flatnonzero(is_working.any(axis=0)).tolist()
+        return max(working_periods, default=None)
+
+    def _what_is_used_up(self, item_index: int, period: int) -> str | None:
+        """Return `NO_PAPER` if all the item's rolls are empty, `NO_CAPACITY` if its machines are full, or None."""
+        if self.is_roll_empty[list(self.roll_indexes_for(item_index)), period].all():
             return NO_PAPER
         has_room = self.is_machine_working & ~self.is_machine_full
-        if not has_room[machine_indexes, last_useful_period].any():
+        if not has_room[self._machine_indexes_for(item_index), period].any():
             return NO_CAPACITY
+        return None
 
-        if self.paper_length_lacking(roll_indexes, last_useful_period) > 0:
+    def _what_is_too_little(self, item_index: int, pieces: float, first_late: int, last_chance: int) -> str | None:
+        """Return `NO_PAPER` or `NO_CAPACITY` if too little paper or time is left for the missing pieces, or else None.
+
+        `first_late` is the period in which the item falls late. `last_chance` is the last in which a run could help.
+        """
+        if self.paper_length_lacking(self.roll_indexes_for(item_index), last_chance) > 0:
             return NO_PAPER
-        # Only idle time up to the first late period would have kept the item from being late.
-        pieces_in_idle_time = self.pieces_possible_in_idle_time(item_index, min(first_period, last_useful_period))
-        if pieces_in_idle_time < pieces:
+        # Idle time after `first_late` never counts, because the item would have been late all the same.
+        last_period_in_time = min(first_late, last_chance)
+        if self.pieces_possible_in_idle_time(item_index, last_period_in_time) < pieces:
             return NO_CAPACITY
         return None
 

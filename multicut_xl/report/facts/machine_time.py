@@ -37,7 +37,7 @@ class MachineTotals(NamedTuple):
 
     @property
     def busy_share(self) -> float | None:
-        """Return the share of its open hours in which the machine is busy, or None if it has none, or no limit."""
+        """Return the share of its open hours in which the machine is busy, or None if they are 0 or endless."""
         if self.open_hours <= 0 or math.isinf(self.open_hours):
             return None
         return self.busy_hours / self.open_hours

@@ -23,7 +23,7 @@ class Nouns(NamedTuple):
 
 
 def nouns(problem: Problem) -> Nouns:
-    """Return the words that suit this problem: a sheeter's, or those of a winder and its way of counting."""
+    """Return the words that suit this problem. For a winder, they depend on how its reels are ordered."""
     unit = problem.settings.web_unit
     area = f"Area ({unit}²)"
     if not problem.is_winder:

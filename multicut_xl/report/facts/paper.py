@@ -55,23 +55,24 @@ def paper_to_order(plan: Plan) -> list[PaperUse]:
 
 
 def _use_by_run(problem: Problem, roll: Roll, runs: list[Run]) -> list[PaperUse]:
-    """Return the paper that each of these runs takes from the roll.
-
-    A run's grammage is the one that the `rolls` table states. Failing that, it is the highest among the run's items,
-    as a run is one web. Failing that too, it is the only one in the roll's grade.
-    """
-    is_stated = _stated_grammage(problem, roll) is not None
-    rolls_grammage = grammage_of(problem, roll)
+    """Return the paper that each of these runs takes from the roll."""
     uses = []
     for run in runs:
-        items_grammages = _grammages(problem.items[lane_group.item] for lane_group in run.lane_groups)
-        grammage = rolls_grammage
-        if items_grammages and not is_stated:
-            grammage = max(items_grammages)
         area = _area(problem, roll.width, run.length)
-        run_tonnes = tonnes_of_web(problem, roll.width, run.length, grammage)
+        run_tonnes = tonnes_of_web(problem, roll.width, run.length, _grammage_of_run(problem, roll, run))
         uses.append(PaperUse(roll.grade, roll.width, run_count=1, length=run.length, area=area, tonnes=run_tonnes))
     return uses
+
+
+def _grammage_of_run(problem: Problem, roll: Roll, run: Run) -> float | None:
+    """Return a run's grammage from the `rolls` table, or else from its own items, or else from its grade's items."""
+    stated = _stated_grammage(problem, roll)
+    if stated is not None:
+        return stated
+    items_grammages = _grammages(problem.items[lane_group.item] for lane_group in run.lane_groups)
+    if items_grammages:
+        return max(items_grammages)  # One web has one grammage. With the highest, the weight is never too low.
+    return _only_grammage(item for item in problem.items if item.grade == roll.grade)
 
 
 def _blank_paper(problem: Problem, length: float) -> PaperUse:
@@ -91,11 +92,11 @@ def total_tonnes(plan: Plan) -> float | None:
     return total_use("All paper", paper_to_order(plan)).tonnes
 
 
-def area_by_use(plan: Plan) -> dict[str, float]:
+def area_by_purpose(plan: Plan) -> dict[str, float]:
     """Return the areas of the product and of each kind of waste, in square metres or square feet."""
     size_units_per_web_unit = plan.problem.settings.size_units_per_web_unit
     # `plan.paper_areas` are in millimetres times metres, or inches times feet. So they are divided by 1,000, or by 12.
-    return {use: without_float_noise(area / size_units_per_web_unit) for use, area in plan.paper_areas.items()}
+    return {purpose: without_float_noise(area / size_units_per_web_unit) for purpose, area in plan.paper_areas.items()}
 
 
 def grammage_of(problem: Problem, roll: Roll) -> float | None:
@@ -107,13 +108,14 @@ def grammage_of(problem: Problem, roll: Roll) -> float | None:
 
 
 def tonnes_of_web(problem: Problem, width: float, length: float, grammage: float | None) -> float | None:
-    """Return the weight of a web, or None where its grammage or its real length is not known."""
-    has_no_real_length = counts_paper_in_sets(problem)
-    if not grammage or has_no_real_length:
+    """Return the weight of a web, or None if it cannot be worked out."""
+    if not grammage:
         return None
-    square_metres = _area(problem, width, length)
-    if problem.settings.unit == "in":
-        square_metres *= SQUARE_METRES_IN_A_SQUARE_FOOT
+    if counts_paper_in_sets(problem):  # A winder's reels have no stated length, so `length` is only a count of sets.
+        return None
+    area = _area(problem, width, length)
+    is_in_square_feet = problem.settings.unit == "in"
+    square_metres = area * SQUARE_METRES_IN_A_SQUARE_FOOT if is_in_square_feet else area
     return grammage * square_metres / GRAMS_IN_A_TONNE
 
 
@@ -123,7 +125,7 @@ def tonnes_of_roll(problem: Problem, roll: Roll, length: float) -> float | None:
 
 
 def total_use(label: str, uses: list[PaperUse], roll_width: float | None = None) -> PaperUse:
-    """Add up the uses under a label. If any use has no weight, the total has none, as it would be too low."""
+    """Add up the uses under a label. If any use has no weight, the total has none, because it would be too low."""
     weights = [use.tonnes for use in uses if use.tonnes is not None]
     is_all_weighed = bool(uses) and len(weights) == len(uses)
     return PaperUse(

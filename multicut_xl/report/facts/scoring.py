@@ -89,7 +89,7 @@ def _compare_simulated_costs(score: Score) -> str:
     if not score.own_plan.problem.demand_deviation.any():
         return ""
     own_cost = simulate(score.own_plan).mean_cost
-    if own_cost <= 0:
+    if own_cost <= 0:  # A saving cannot be given as a share of nothing.
         return ""
     saving = 1 - simulate(score.best_plan).mean_cost / own_cost
     return f"As demand strays, expect it to cost {_percent_less_or_more(saving)}."
@@ -117,7 +117,7 @@ def _percent_less_or_more(saving: float) -> str:
 
 
 def compared_figures(score: Score) -> list[tuple[str, float | None, float | None]]:
-    """Return rows of a label, the planner's figure and the best plan's. A figure that neither has is left out."""
+    """Return rows of a label, the planner's figure and the best figure. A figure that both lack is left out."""
     own = _key_figures_and_totals(score.own_plan)
     best = _key_figures_and_totals(score.best_plan)
     rows = []
@@ -135,8 +135,8 @@ def _key_figures_and_totals(plan: Plan) -> Figures:
 def key_figures(plan: Plan) -> Figures:
     """Return the plan's paper, runs, lateness and surplus, by label.
 
-    These are the rows of format 2, less a count of late lines or of late items where that adds nothing. The
-    machine hours are added if the sheet has room for them.
+    These start from the rows of format 2. A count of late lines or of late items is dropped if it adds nothing, and the
+    machine hours are added if there is room.
     """
     figures = format_2_key_figures(plan)
     if not plan.problem.lines:

@@ -2,7 +2,7 @@
 
 The overrun and the underrun are how much more and less than their orders customers accept. Filler is a size that may be
 made for stock from paper that would be trim. A fixed run is one that the planner locked or typed. A stance is how
-cautious a plan is about the forecast. `plan.net_stock` is the stock, or below 0 the backlog, as items by periods.
+cautious a plan is about the forecast. `plan.net_stock` is items by periods, and is below 0 if an item is behind.
 """
 
 from __future__ import annotations
@@ -57,8 +57,8 @@ def surplus_by_cause(plan: Plan) -> dict[str, float]:
 def _most_that_each_cause_explains(plan: Plan) -> dict[str, Floats]:
     """Return, for each cause of a surplus, the most pieces of each item that it can explain.
 
-    The causes are in the order in which they are tried. Rounding can explain one cut of each lane, as a run ends
-    only after a whole cut.
+    The causes are in the order in which they are tried. Rounding can explain one cut of each lane, because a run
+    ends only after a whole cut.
     """
     problem = plan.problem
     filler = field_by_item(problem.items, "filler")  # These are the pieces of each item that may be made as filler.
@@ -79,20 +79,25 @@ def _most_that_each_cause_explains(plan: Plan) -> dict[str, Floats]:
 
 
 def pieces_unmade_within_underrun(plan: Plan) -> float:
-    """Return how many ordered pieces are left unmade because customers accept an underrun.
+    """Return how many ordered pieces are left unmade because customers accept an underrun."""
+    return _underrun_of_lines(plan) + _underrun_of_forecasts(plan)
 
-    Pieces that are short by more than the underrun allows are not counted.
-    """
+
+def _underrun_of_lines(plan: Plan) -> float:
+    """Return by how many pieces the order lines that will ship fall short of their orders."""
     # A line that lacks more than its underrun never ships, and has no `ship_period`.
     will_ship = [delivery for delivery in unshipped_deliveries(plan) if delivery.ship_period is not None]
     pieces_under_order = [delivery.open_pieces - delivery.delivered_pieces for delivery in will_ship]
-    unmade_for_lines = sum(pieces for pieces in pieces_under_order if pieces > 0)
+    return sum(pieces for pieces in pieces_under_order if pieces > 0)
 
-    # The backlog leaves out the underrun. So an item that ends behind its demand with no backlog is within it.
-    backlog_at_the_end = lateness.rounded_backlog(plan)[:, -1]  # This and the next are by item.
-    behind_at_the_end = np.maximum(0, -plan.net_stock[:, -1])
-    unmade_for_forecasts = behind_at_the_end[backlog_at_the_end == 0].sum()
-    return unmade_for_lines + float(unmade_for_forecasts)
+
+def _underrun_of_forecasts(plan: Plan) -> float:
+    """Return by how many pieces the items end behind their forecasts. An item beyond its underrun is left out."""
+    # The net stock counts each order line with the pieces that it ships, so the lines' underrun is not counted again.
+    behind_at_the_end = np.maximum(0, -plan.net_stock[:, -1])  # This and the next are by item.
+    behind_beyond_underrun = lateness.rounded_backlog(plan)[:, -1]
+    is_within_underrun = behind_beyond_underrun == 0
+    return float(behind_at_the_end[is_within_underrun].sum())
 
 
 def _surplus_by_item(plan: Plan) -> Floats:

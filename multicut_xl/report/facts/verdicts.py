@@ -2,7 +2,8 @@
 
 A function that has nothing to say about a plan returns "". A plan's `objective` is its planned cost. Its `lower_bound`
 is a cost that no plan can beat, and its `gap` is the share of its own cost above that. The underrun is how much less
-than their orders customers accept. A fixed run is one that the planner locked or typed.
+than their orders customers accept. A fixed run is one that the planner locked or typed. A delivery is what becomes of
+one order line.
 """
 
 from __future__ import annotations
@@ -168,10 +169,10 @@ def texts_below_headline(plan: Plan) -> list[str]:
 
 
 def cost_text(plan: Plan) -> str:
-    """Say what the plan spends, and its planned cost. That adds penalties that nobody pays, such as on lateness."""
+    """Say what the plan spends, and its planned cost. That adds the steering prices, which nobody pays."""
     planned_cost = rounded_number(plan.objective)
-    has_penalties = bool(money.steering_parts(plan))
-    if not has_penalties:
+    has_steering_prices = bool(money.steering_parts(plan))
+    if not has_steering_prices:
         return f"The planned cost is {planned_cost}."
     spent = rounded_number(money.spent(plan))
     return f"It spends {spent}. With the prices that only steer the search, the planned cost is {planned_cost}."

@@ -55,10 +55,10 @@ class RollAccount:
     length_run: Floats
     reels_fetched: Floats
     reels_bought: Floats
-    amount_in_unit_length: Amount  # These are the tonnes and the reels in one metre or foot.
+    amount_per_unit_length: Amount  # These are the tonnes and the reels in one metre or foot.
     empty_periods: list[int]  # These periods to come end with too little to run.
     saving_per_extra_length: float | None  # One more metre or foot would save at most this, beyond its price.
-    extra_wanted_by_period: int  # That extra paper would have to come by this period.
+    deadline_period_for_extra: int  # That extra paper would have to come by this period.
 
 
 class _LotLengths(NamedTuple):
@@ -147,7 +147,8 @@ def advice_on_buying(plan: Plan, roll_accounts: Sequence[RollAccount]) -> str:
     in_all = total_amount(amounts)
     text = f"Buy {wording.length_text(plan.problem, in_all.length, in_all.tonnes)} of paper"
     first_day = wording.day_name(plan, to_buy[0].period)
-    text += job_words(plan).first_by_day_or_nothing.format(day=first_day)
+    # The clause is ", the first of it by {day}". For the `cut` job, which has no days, it is empty.
+    text += job_words(plan).first_deadline_clause.format(day=first_day)
     return f"{text}."
 
 
@@ -157,8 +158,8 @@ def _account(plan: Plan, roll_index: int, lots: list[RollLot], length_run: Float
     tonnes_per_length = _tonnes_per_length(plan.problem, lots)  # This and the next are by lot.
     reels_per_length = _reels_per_length(lots)
     # Extra paper would be like the last lot, since lots that can be bought come last.
-    amount_in_unit_length = Amount(1.0, _none_if_nan(tonnes_per_length[-1]), _none_if_nan(reels_per_length[-1]))
-    saving, wanted_by_period = _saving_from_extra_paper(plan, roll_index)
+    amount_per_unit_length = Amount(1.0, _none_if_nan(tonnes_per_length[-1]), _none_if_nan(reels_per_length[-1]))
+    saving, deadline_period = _saving_from_extra_paper(plan, roll_index)
     return RollAccount(
         roll=lots[0].roll,
         arrives=_amounts_by_period(lengths.arrives, tonnes_per_length, reels_per_length),
@@ -168,10 +169,10 @@ def _account(plan: Plan, roll_index: int, lots: list[RollLot], length_run: Float
         length_run=length_run,
         reels_fetched=_reels_begun(lengths.used * reels_per_length[:, None], length_run),
         reels_bought=_reels_begun(lengths.bought * reels_per_length[:, None], length_run),
-        amount_in_unit_length=amount_in_unit_length,
+        amount_per_unit_length=amount_per_unit_length,
         empty_periods=np.flatnonzero(is_empty).tolist(),
         saving_per_extra_length=saving,
-        extra_wanted_by_period=wanted_by_period,
+        deadline_period_for_extra=deadline_period,
     )
 
 
@@ -197,7 +198,7 @@ def _lengths_by_lot(plan: Plan, lots: list[RollLot], used_by_period: Floats) -> 
 def _tonnes_per_length(problem: Problem, lots: list[RollLot]) -> Floats:
     """Return, for each of a roll's lots, the tonnes that one metre or foot weighs, or NaN if that is unknown.
 
-    A lot with no grammage takes that of another lot, or else that of the roll's grade.
+    A lot with no grammage borrows one from another lot, or else from the items of the roll's grade.
     """
     roll = lots[0].roll
     stated = [lot.grammage for lot in lots if lot.grammage]
@@ -210,7 +211,7 @@ def _tonnes_per_length(problem: Problem, lots: list[RollLot]) -> Floats:
 def _reels_per_length(lots: list[RollLot]) -> Floats:
     """Return, for each of a roll's lots, the share of a reel that one metre or foot is, or NaN if that is unknown.
 
-    A lot with no reel length takes that of another lot.
+    A lot with no reel length borrows one from another lot.
     """
     stated = [lot.reel_length for lot in lots if lot.reel_length]
     default = stated[0] if stated else math.nan
@@ -238,7 +239,7 @@ def _saving_from_extra_paper(plan: Plan, roll_index: int) -> tuple[float | None,
     if plan.paper_shadow_prices is None:
         return None, 0
     saving_by_period = plan.paper_shadow_prices[roll_index]
-    # Only a period in which the mill can run is named as the deadline.
+    # A period in which the mill cannot run must not be the deadline for a saving, so its saving is set to 0.
     saving_by_period = np.where(plan.horizon.is_period_open, saving_by_period, 0)
     best_saving = float(saving_by_period.max())
     is_soon_enough = saving_by_period >= _NEARLY_ALL * best_saving - _SAVING_EPSILON

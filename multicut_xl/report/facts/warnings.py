@@ -30,7 +30,7 @@ NOTABLE_BLANK_SHARE = 0.0005  # A smaller share of blank paper shows as 0.0%.
 
 
 def warnings_of(plan: Plan) -> list[str]:
-    """Return the warnings on the inputs and the solver's, and then those that the plan itself calls for, each once."""
+    """Return the warnings about the inputs, from the solver, and about the plan itself. None comes twice."""
     warnings = [
         *plan.problem.warnings,
         *plan.solver_warnings,
@@ -81,7 +81,7 @@ def _paper_shortage(plan: Plan, roll_indexes: tuple[int, ...], waiting: Sequence
     text += f" will {outcome}, by {count_with_noun(sum(shortfalls), nouns(problem).piece)} in all."
     last_period = plan.period_count - 1
     length = lateness.resources_of(plan).paper_length_lacking(roll_indexes, last_period)
-    if length <= 0:
+    if length <= 0:  # There is enough paper by the end, but it comes too late.
         return f"{text} Have it come sooner."
     tonnes = paper.tonnes_of_roll(problem, rolls[-1], length)
     return f"{text} That takes at least {length_text(problem, length, tonnes)} more of {roll_names[-1]}."

@@ -77,14 +77,14 @@ def _summary_of(sheets: Mapping[str, Sheet]) -> Iterator[Part]:
         yield Paragraph("title", _title(sheet))
         yield Paragraph("note", str(sheet["A2"]))
         if name == "Summary":
-            yield from _plans_verdict(sheets)
-            yield from _plans_warnings(sheet)
-            yield from _plans_figures(sheets)
+            yield from _plan_verdict(sheets)
+            yield from _plan_warnings(sheet)
+            yield from _plan_figures(sheets)
         else:
             yield Paragraph("text", str(sheet["A3"]))
 
 
-def _plans_verdict(sheets: Mapping[str, Sheet]) -> Iterator[Part]:
+def _plan_verdict(sheets: Mapping[str, Sheet]) -> Iterator[Part]:
     """Yield the plan's headline, what has changed and the late orders. A plan that is out of date says so first."""
     if sheets["Summary"][STALE_NOTE_CELL]:
         yield Paragraph("warning", STALE_NOTE)
@@ -101,7 +101,7 @@ def _plans_verdict(sheets: Mapping[str, Sheet]) -> Iterator[Part]:
         yield from _short_listing("Late orders", late_orders, deliveries_sheet)
 
 
-def _plans_warnings(summary_sheet: Sheet) -> Iterator[Paragraph]:
+def _plan_warnings(summary_sheet: Sheet) -> Iterator[Paragraph]:
     """Yield the Summary's first few warnings, and say how many more it has."""
     warnings = sections.read_back_warnings(summary_sheet)
     for warning in warnings[:MOST_WARNINGS]:
@@ -111,7 +111,7 @@ def _plans_warnings(summary_sheet: Sheet) -> Iterator[Paragraph]:
         yield Paragraph("warning", f"The Summary has {wording.count_with_noun(left_out, 'more warning')}.")
 
 
-def _plans_figures(sheets: Mapping[str, Sheet]) -> Iterator[Part]:
+def _plan_figures(sheets: Mapping[str, Sheet]) -> Iterator[Part]:
     """Yield listings of the plan's main figures, of each machine's load, and of the paper."""
     summary_sheet = sheets["Summary"]
     yield Listing("The plan", _main_figures(summary_sheet))

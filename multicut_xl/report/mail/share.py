@@ -20,6 +20,7 @@ from multicut_xl.report.facts import wording
 from multicut_xl.report.mail.letter import STALE_NOTE, letter
 
 Cells = Sequence[Sequence[Any]]  # These are a sheet's values by row, from A1 on.
+TIMESTAMP_CELL = "A2"  # On a sheet that holds results, this cell starts like "Made 2027-03-05 at 14:07."
 MOST_EMPTY_ROWS = 100  # This is more than ever lie between two results.
 FILE_NAME_BY_FIRST_SHEET = {"Estimates": "quick-estimate", "Risk": "risk-comparison", "Score": "plan-score"}
 
@@ -49,12 +50,20 @@ def draft_from_cells(cells_by_sheet: Mapping[str, Cells], source: str = "This wo
         )
     if "Summary" in sheets and _is_stale(cells_by_sheet["Summary"]):
         sheets["Summary"] = _with_stale_note(sheets["Summary"])
-    first_sheet = next(iter(sheets.values()))
-    kind = FILE_NAME_BY_FIRST_SHEET.get(first_sheet.name, "cutting-plan")
-    file_stem = f"{kind}-{wording.date_in_timestamp(first_sheet['A2'])}"
+    file_stem = _file_stem(sheets)
     xlsx = workbook_bytes(sheets.values())
     eml = letter(sheets, f"{file_stem}.xlsx", xlsx)
     return Draft(eml, xlsx, file_stem)
+
+
+def _file_stem(sheets: Mapping[str, Sheet]) -> str:
+    """Return a file name such as "cutting-plan-2027-03-05", with no extension.
+
+    The first sheet decides it. A plan's sheets always come first, so the other names are used only if there is no plan.
+    """
+    first_sheet = next(iter(sheets.values()))
+    kind = FILE_NAME_BY_FIRST_SHEET.get(first_sheet.name, "cutting-plan")
+    return f"{kind}-{wording.date_in_timestamp(first_sheet[TIMESTAMP_CELL])}"
 
 
 def _result_sheets(cells_by_sheet: Mapping[str, Cells]) -> dict[str, Sheet]:
@@ -64,7 +73,7 @@ def _result_sheets(cells_by_sheet: Mapping[str, Cells]) -> dict[str, Sheet]:
         rows = []
         for row in cells_by_sheet.get(name, ()):
             rows.append([_writable_value(cell) for cell in row])
-        has_timestamp = wording.date_in_timestamp(value_at(rows, "A2")) != ""
+        has_timestamp = wording.date_in_timestamp(value_at(rows, TIMESTAMP_CELL)) != ""
         if has_timestamp:  # Otherwise the sheet is empty, or is a planner's own sheet of that name.
             layout_in_use = layout.layout_of_grid(rows)  # A workbook of an older format has an older layout.
             sheets[name] = Sheet.from_grid(layout_in_use, rows)

@@ -24,10 +24,9 @@ def add_calibration(sections: Sections, calibration: Calibration | None, problem
         return
     observations = wording.count_with_noun(calibration.observations, "observation")
     side = "above" if calibration.bias >= 0 else "below"
-    sections.add_sentence(
+    sections.add_plain_sentence(
         f"Over {observations}, orders ran {abs(calibration.bias):.1%} {side} the "
-        f"forecast (the bias), and strayed by {calibration.deviation:.1%} around that (the deviation).",
-        mark="text",
+        f"forecast (the bias), and strayed by {calibration.deviation:.1%} around that (the deviation)."
     )
     _add_cheapest_gammas(sections, calibration, problem.settings.gamma)
     sections.add_sentence(
@@ -46,7 +45,7 @@ def _add_cheapest_gammas(sections: Sections, calibration: Calibration, planners_
         cheapest.append(f"gamma {calibration.gamma_if_adopted:g} with those from history")
     if cheapest:
         sentence = f"In hindsight, the cheapest was {', and '.join(cheapest)}. Yours is {planners_gamma:g}."
-        sections.add_sentence(sentence, mark="text")
+        sections.add_plain_sentence(sentence)
 
 
 def _add_item_table(sections: Sections, calibration: Calibration) -> None:
@@ -58,8 +57,9 @@ def _add_item_table(sections: Sections, calibration: Calibration) -> None:
     for item in calibration.items:
         remark = "Pooled" if item.pooled else None
         planners_deviation = item.current
+        name = item.item
         figures = [item.observations, planners_deviation, item.deviation, item.bias]
-        rows.append([item.item, *figures, None, None, remark])  # The gap sets the remark apart, with no heading.
+        rows.append([name, *figures, None, None, remark])  # The gap sets the remark apart, with no heading.
     sections.add_table(["Item", "Past periods", "Your deviation", "From history", "Bias"], rows)
     if any(item.pooled for item in calibration.items):
         sections.add_sentence(

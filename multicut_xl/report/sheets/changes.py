@@ -66,7 +66,7 @@ def _add_moved_lines(sections: Sections, plan: Plan, moves: Sequence[MovedLine])
 def _worst_first(moves: Sequence[MovedLine]) -> list[MovedLine]:
     """Return the lines that fare worse than before, and then the others.
 
-    In each group the lines that miss their due period come before the rest, and both are sorted by that period.
+    Within each of those two groups, the lines that miss their due period come first. Ties are sorted by due period.
     """
     by_due_period = sorted(moves, key=lambda move: move.line.period)
     late = [move for move in by_due_period if move.now.is_late]

@@ -52,18 +52,18 @@ class DeliveryRow(NamedTuple):
 
 # The columns are as narrow as their figures allow, so that a page prints at nearly full size.
 _COLUMNS = (
-    ColumnFormat(76, {**look.TEXT, "bold": True}),
-    ColumnFormat(104, look.TEXT),
-    ColumnFormat(90, look.TEXT),
-    ColumnFormat(48, look.CENTRED),
-    ColumnFormat(78, look.TEXT),
-    ColumnFormat(78, {**look.TEXT, "bold": True}),
-    ColumnFormat(98, look.TEXT),
-    ColumnFormat(62, look.WHOLE, 2),
-    ColumnFormat(58, look.number_style('+#,##0;-#,##0;"\N{EN DASH}"')),
-    ColumnFormat(88, look.INDENTED),
-    ColumnFormat(108, look.TEXT),
-    ColumnFormat(80, look.TEXT),
+    ColumnFormat(76, {**look.TEXT, "bold": True}),  # A: Order.
+    ColumnFormat(104, look.TEXT),  # B: Customer.
+    ColumnFormat(90, look.TEXT),  # C: Item.
+    ColumnFormat(48, look.CENTRED),  # D: Priority.
+    ColumnFormat(78, look.TEXT),  # E: Due.
+    ColumnFormat(78, {**look.TEXT, "bold": True}),  # F: Ships.
+    ColumnFormat(98, look.TEXT),  # G: Status.
+    ColumnFormat(62, look.WHOLE, repeat=2),  # H and I: Ordered and Delivered.
+    ColumnFormat(58, look.number_style('+#,##0;-#,##0;"\N{EN DASH}"')),  # J: Over or under.
+    ColumnFormat(88, look.INDENTED),  # K: Ready.
+    ColumnFormat(108, look.TEXT),  # L: Runs.
+    ColumnFormat(80, look.TEXT),  # M: Why late.
 )
 
 
@@ -80,15 +80,15 @@ def _layout(columns: tuple[ColumnFormat, ...]) -> Layout:
         styles=(
             ("A1", look.TITLE),
             ("A2", look.NOTE),
-            ("A3", {"font_size": 12, "font_color": look.INK, "bold": True}),
+            ("A3", {"font_size": 12, "font_color": look.INK, "bold": True}),  # The headline.
             (f"A4:{last_column}4", {**look.HEADER, "valign": "top", "font_size": 9}),
-            ("H4:J4", {"align": "right"}),
-            ("K4", {"align": "left", "indent": 1}),
+            ("H4:J4", {"align": "right"}),  # The headings of the three quantities.
+            ("K4", {"align": "left", "indent": 1}),  # The heading "Ready" is indented, like the cells below it.
         ),
         row_heights={1: 30, 3: 24, 4: 56},  # The filter buttons take a line.
         format_rules=(
             FormatRule(f"A5:{last_column}", is_short_or_late, {**look.ALERT, **look.LINED}),
-            FormatRule(f"A5:{last_column}", '=$G5<>""', look.LINED),
+            FormatRule(f"A5:{last_column}", '=$G5<>""', look.LINED),  # Any other filled row.
         ),
         header_row=4,
         filter_cells=f"A4:{last_column}",
@@ -237,30 +237,33 @@ def _when_run_ends(plan: Plan, run_index: int, run_numbers: list[int]) -> str:
 
 
 def _runs_text(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> str:
-    """Say which runs a line's pieces come from, by period and run number: `Stock; Mon: 2, 5; Tue: 1`.
-
-    With several machines, each group also names its machine: `Mon East: 2`.
-    """
-    groups = []
+    """Say where a line's pieces come from, such as `Stock; Mon: 2, 5; Tue: 1`."""
+    groups = _run_groups(plan, delivery, run_numbers)
     pieces_from_runs = sum(from_run.pieces for from_run in delivery.pieces_from_runs)
-    if delivery.delivered_pieces - pieces_from_runs >= lateness.HALF_A_PIECE:
-        groups.append("Stock")
-    machine_names = wording.machine_names(plan.problem)  # A mill's only machine has the name "".
-
-    def period_and_machine(run_index: int) -> str:
-        """Return the heading of a run's group, such as "Mon East". Either part may be missing, or both."""
-        run = plan.runs[run_index]
-        label = plan.horizon.period_labels[run.period]
-        period = "" if label is None else wording.short_period_name(label)
-        return wording.join_with_spaces(period, machine_names[run.machine])
-
-    run_indexes = sorted(from_run.run_index for from_run in delivery.pieces_from_runs)
-    for heading, indexes in groupby(run_indexes, period_and_machine):
-        numbers = ", ".join(str(run_numbers[index]) for index in indexes)
-        groups.append(f"{heading}: {numbers}" if heading else numbers)
+    pieces_from_stock = delivery.delivered_pieces - pieces_from_runs
+    if pieces_from_stock >= lateness.HALF_A_PIECE:
+        groups.insert(0, "Stock")
     if len(groups) > MOST_RUN_GROUPS:
         groups = [*groups[: MOST_RUN_GROUPS - 1], "…", groups[-1]]
-    # Longer groups get a line each, since a date would otherwise break at its hyphens.
+    # Longer groups get a line each, because a date would otherwise break at its hyphens.
     all_short = all(len(group) <= MOST_LETTERS_IN_A_SHORT_GROUP for group in groups)
     separator = "; " if all_short else "\n"
     return separator.join(groups)
+
+
+def _run_groups(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> list[str]:
+    """Return the numbers of a line's runs, in a text for each period and machine: "Mon East: 2, 5"."""
+    run_indexes = sorted(from_run.run_index for from_run in delivery.pieces_from_runs)
+    groups = []
+    for heading, indexes in groupby(run_indexes, key=lambda index: _period_and_machine(plan, index)):
+        numbers = ", ".join(str(run_numbers[index]) for index in indexes)
+        groups.append(f"{heading}: {numbers}" if heading else numbers)
+    return groups
+
+
+def _period_and_machine(plan: Plan, run_index: int) -> str:
+    """Say when and where a run is: "Mon East". The `cut` job names no period, and a lone machine has no name."""
+    run = plan.runs[run_index]
+    label = plan.horizon.period_labels[run.period]
+    period = "" if label is None else wording.short_period_name(label)
+    return wording.join_with_spaces(period, wording.machine_names(plan.problem)[run.machine])

@@ -42,7 +42,7 @@ METRIC_UNIT = re.compile(r" \((mm|m|m²)\)")  # As in "Roll (mm)".
 def empty_sheets() -> list[Sheet]:
     """Return every sheet as the template has it, saying which button fills it.
 
-    Each is laid out for a plan of nothing, and then cleared but for its `HEADING_CELLS`.
+    Each is laid out for a plan of nothing, and then all except its `HEADING_CELLS` is cleared.
     """
     plan = _plan_of_nothing()
     no_timestamp = ""
@@ -99,7 +99,7 @@ def _empty_summary(plan: Plan) -> Sheet:
     The labels of its five large figures depend on the inputs, so it gets those of a typical mill.
     """
     sheet = _only_headings(summary.summary_sheet(plan, timestamp_note=""), NO_PLAN, summary.HEADING_CELLS)
-    _plans_title_rows, figure_rows, *later_blocks = sheet.blocks
+    _plan_title_rows, figure_rows, *later_blocks = sheet.blocks
     title_rows = [["Summary"], [NO_PLAN]]
     figure_rows[summary.TILE_LABELS_ROW_INDEX] = list(summary.TYPICAL_TILE_LABELS)
     return Sheet.from_blocks(sheet.layout, title_rows, figure_rows, *later_blocks)

@@ -192,16 +192,18 @@ def _target_rows(problem: Problem) -> list[Row]:
 
 def _production_targets(problem: Problem) -> Floats:
     """Return the pieces to make, as items by periods, so that production to date keeps up with the stance's target."""
-    # An item's cost of stock and backlog, drawn against its production to date, is straight lines that meet at
-    # breakpoints. The first is the most that can be made before holding costs rise, and so it is the target.
-    cost_curves = stock_curves_given_shipments(problem)
-    target_to_date = cost_curves.breakpoints[:, :, 0]  # The breakpoints are items by periods by breakpoints.
     already_made = problem.made_in_done_periods.sum(axis=1, keepdims=True)
-    still_to_make = np.maximum(0, target_to_date - already_made)
-    to_make_to_date = still_to_make * problem.is_period_to_come  # A period that is over makes no more.
+    to_make_to_date = np.maximum(0, _target_to_date(problem) - already_made)
+    to_make_to_date = to_make_to_date * problem.is_period_to_come  # A period that is over makes no more.
     to_make_to_date = np.maximum.accumulate(to_make_to_date, axis=1)  # What is made to date can never fall.
-    to_make_by_period = np.diff(to_make_to_date, axis=1, prepend=0)
-    return to_make_by_period.round(2)
+    return np.diff(to_make_to_date, axis=1, prepend=0).round(2)
+
+
+def _target_to_date(problem: Problem) -> Floats:
+    """Return the pieces that the stance wants made by each period's end, safety stock included, as items by periods."""
+    # Each item and period has a curve of cost against the pieces made to date. Its first breakpoint is the target.
+    cost_curves = stock_curves_given_shipments(problem)
+    return cost_curves.breakpoints[:, :, 0]
 
 
 def _with_name_on_each_page(name: str, cells_by_period: Row) -> Row:

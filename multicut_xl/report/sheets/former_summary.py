@@ -142,19 +142,19 @@ def _production_table(plan: Plan) -> list[Row]:
 def _surplus_name(plan: Plan) -> str:
     """Return what to call the pieces made beyond the demand: "safety stock" if they can be nothing else."""
     problem = plan.problem
-    trusts_the_forecast = problem.settings.stance == "nominal"  # The stance is how cautious a plan is.
-    guards_against_risk = plan.horizon.has_uncertain_demand and not trusts_the_forecast
-    # Extra pieces may also be an overrun that a customer accepts, or be cut for stock from what would be trim.
-    may_exceed_demand = problem.has_quantity_tolerance.any()
-    return "safety stock" if guards_against_risk and not may_exceed_demand else "surplus"
+    # The stance is how cautious a plan is. Every stance but "nominal" makes safety stock if demand is uncertain.
+    makes_safety_stock = plan.horizon.has_uncertain_demand and problem.settings.stance != "nominal"
+    # If an item may be made in another quantity than was ordered, its extra pieces need not be safety stock.
+    may_be_something_else = problem.has_quantity_tolerance.any()
+    return "safety stock" if makes_safety_stock and not may_be_something_else else "surplus"
 
 
 def _paper_table(plan: Plan) -> list[Row]:
     """Return a row of area and share for the product, each kind of waste and all paper, and then a row of weight."""
-    area_by_use = paper.area_by_use(plan)
-    area_by_label = {summary_parts.product_label(plan.problem): area_by_use["product"]}
+    area_by_purpose = paper.area_by_purpose(plan)
+    area_by_label = {summary_parts.product_label(plan.problem): area_by_purpose["product"]}
     for cause, label in summary_parts.WASTE_LABELS.items():
-        area_by_label[label] = area_by_use[cause]
+        area_by_label[label] = area_by_purpose[cause]
     tonnes = paper.total_tonnes(plan)
     weight_label = "Its weight (t)" if tonnes else None
     return [

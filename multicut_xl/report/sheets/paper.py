@@ -73,7 +73,7 @@ def _answer(plan: Plan, lacks_paper: bool, shortage_count: int) -> str:
 
 def _has_reel_length(account: RollAccount) -> bool:
     """Tell whether the length of a roll's reels is known, so that its paper can be counted in reels."""
-    reels_per_unit_of_length = account.amount_in_unit_length.reels
+    reels_per_unit_of_length = account.amount_per_unit_length.reels
     return bool(reels_per_unit_of_length)
 
 
@@ -188,7 +188,7 @@ def _period_note(plan: Plan, account: RollAccount, period: int) -> str:
             if account.length_run[machine_index, period]:
                 notes.append(_machine_note(plan, account, machine_index, period))
     arriving_length = account.arrives[period].length
-    if period > 0 and arriving_length >= LEAST_LENGTH_SHOWN:  # The first period's is the opening stock.
+    if period > 0 and arriving_length >= LEAST_LENGTH_SHOWN:  # Period 0 has the opening stock instead.
         notes.append(f"Arrives: {wording.length_text(problem, arriving_length)}.")
     bought_length = account.bought[period].length
     if bought_length >= LEAST_LENGTH_SHOWN:

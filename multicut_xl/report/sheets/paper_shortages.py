@@ -73,28 +73,29 @@ def _periods_that_refill(plan: Plan, account: RollAccount) -> list[int]:
 
 def _when_it_is_lacking(plan: Plan, account: RollAccount) -> str:
     """Say when a roll runs out and when more comes: `Kraft at 2,100 mm runs out on Tue, with more from Thu.`"""
-    problem = plan.problem
-    name = wording.roll_name(problem, account.roll)
+    name = wording.roll_name(plan.problem, account.roll)
     if not account.empty_periods:
         return f"{name} has too little left."
-    used_up_on = [problem.periods[period] for period in _periods_that_use_up(account)]
     if not plan.horizon.is_plan_job:  # The `cut` job has no days, and counts all paper as there from the start.
-        return f"{name} runs out." if used_up_on else f"{name} is not in stock."
-
-    refilled_on = [problem.periods[period] for period in _periods_that_refill(plan, account)]
-    if used_up_on and refilled_on:
-        text = f"{name} runs out on {wording.name_list(used_up_on)}, with more from {wording.name_list(refilled_on)}."
-    elif used_up_on:
-        text = f"{name} runs out on {wording.name_list(used_up_on)}."
-    elif refilled_on:
-        text = f"{name} is not in stock until {wording.short_period_name(refilled_on[0])}."
-    else:
-        text = f"{name} is not in stock."
-
+        return f"{name} runs out." if _periods_that_use_up(account) else f"{name} is not in stock."
+    text = f"{name} {_days_without_stock(plan, account)}."
     next_arrival = _first_arrival_after_plan(plan, account)
     if next_arrival:
         text += f" More arrives on {next_arrival}, after this plan."
     return text
+
+
+def _days_without_stock(plan: Plan, account: RollAccount) -> str:
+    """Return a phrase about a roll that is empty at some time, such as "runs out on Tue, with more from Thu"."""
+    used_up_on = [plan.problem.periods[period] for period in _periods_that_use_up(account)]
+    refilled_on = [plan.problem.periods[period] for period in _periods_that_refill(plan, account)]
+    if used_up_on and refilled_on:
+        return f"runs out on {wording.name_list(used_up_on)}, with more from {wording.name_list(refilled_on)}"
+    if used_up_on:
+        return f"runs out on {wording.name_list(used_up_on)}"
+    if refilled_on:
+        return f"is not in stock until {wording.short_period_name(refilled_on[0])}"
+    return "is not in stock"
 
 
 def _first_arrival_after_plan(plan: Plan, account: RollAccount) -> str:
@@ -106,23 +107,23 @@ def _first_arrival_after_plan(plan: Plan, account: RollAccount) -> str:
 
 
 def _what_more_would_save(plan: Plan, account: RollAccount) -> str:
-    """Say what one more tonne of a roll would save. If its weight is unknown, say it of a length instead.
-
-    Return "" if the saving is not known.
-    """
+    """Return a sentence such as "One more tonne by Tue would save about 40 beyond its price.", or "" if not known."""
     if account.saving_per_extra_length is None:
         return ""
-    tonnes_per_length = account.amount_in_unit_length.tonnes
-    if tonnes_per_length:
-        extra_length = 1 / tonnes_per_length
-        extra_paper = "One more tonne"
-    else:
-        # A winder whose reels have no known length counts its paper in sets. Others get 1,000 metres or feet.
-        extra_length = 1 if counts_paper_in_sets(plan.problem) else 1000
-        extra_paper = f"Another {wording.length_text(plan.problem, extra_length)}"
+    extra_paper, extra_length = _sample_of_extra_paper(plan, account)
     saving = account.saving_per_extra_length * extra_length
     if saving < LEAST_SHOWN_SAVING:
         return f"{extra_paper} would save nothing."
-    wanted_day = wording.short_period_name(plan.problem.periods[account.extra_wanted_by_period])
-    extra_paper += job_words(plan).by_day_or_nothing.format(day=wanted_day)
-    return f"{extra_paper} would save about {wording.rounded_number(saving)} beyond its price."
+    day = wording.short_period_name(plan.problem.periods[account.deadline_period_for_extra])
+    by_day = job_words(plan).deadline_clause.format(day=day)  # This is " by Tue", or "" for the `cut` job.
+    return f"{extra_paper}{by_day} would save about {wording.rounded_number(saving)} beyond its price."
+
+
+def _sample_of_extra_paper(plan: Plan, account: RollAccount) -> tuple[str, float]:
+    """Return the words for a round amount of a roll, and that amount's length. It is a tonne if the weight is known."""
+    tonnes_per_length = account.amount_per_unit_length.tonnes
+    if tonnes_per_length:
+        return "One more tonne", 1 / tonnes_per_length
+    # A winder whose reels have no known length counts its paper in sets. Others get 1,000 metres or feet.
+    length = 1 if counts_paper_in_sets(plan.problem) else 1000
+    return f"Another {wording.length_text(plan.problem, length)}", length

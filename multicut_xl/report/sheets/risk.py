@@ -56,34 +56,58 @@ FIRST_FORMAT_WITH_MONEY = 3  # From this format on, the table of cost by part al
 
 
 def risk_sheet(comparison: Comparison, timestamp_note: str, format_version: int) -> Sheet:
-    """Lay out the Risk sheet. What the tables of format 1 have no room for goes below them, in sentences."""
-    is_format_1 = format_version == 1
-    stances = FORMAT_1_STANCES if is_format_1 else STANCES
-    headings = FORMAT_1_HEADINGS if is_format_1 else FIGURE_HEADINGS
-    about_replanning = wording.join_with_spaces(replanning_text(comparison), how_replanned(comparison))
-    first_page = [*_top_rows(comparison, timestamp_note), *_stance_table(comparison, stances, headings)]
-    second_page = _cost_part_table(comparison, stances, with_money=format_version >= FIRST_FORMAT_WITH_MONEY)
+    """Lay out the Risk sheet: two pages of tables, and then the sections."""
+    if format_version == 1:
+        return _format_1_sheet(comparison, timestamp_note)
+    first_page = [
+        *_top_rows(comparison, timestamp_note),
+        *_stance_table(comparison, STANCES, FIGURE_HEADINGS),
+        _replanned_row(comparison),
+        [f"{_about_replanning(comparison)}\n{HOW_TO_READ} {ABOUT_STOCK}"],
+    ]
+    second_page = [
+        *_cost_part_table(comparison, STANCES, with_money=format_version >= FIRST_FORMAT_WITH_MONEY),
+        *_gamma_table(comparison, FIGURE_HEADINGS),
+        [],
+        *_forecast_error_table(comparison, STANCES),
+    ]
     sections = Sections()
     sections.add_warnings(comparison.warnings)
-    if is_format_1:
-        first_page.append([HOW_TO_READ])
-        second_page.append([])  # This stands in for the fifth stance, so that the next table starts in its usual row.
-        _add_what_format_1_lacks(sections, comparison, about_replanning)
-    else:
-        first_page.append(_replanned_row(comparison))
-        first_page.append([f"{about_replanning}\n{HOW_TO_READ} {ABOUT_STOCK}"])
-    second_page += [*_gamma_table(comparison, headings), [], *_forecast_error_table(comparison, stances)]
     add_calibration(sections, comparison.calibration, comparison.problem)
-
-    layout = FORMAT_1_LAYOUT if is_format_1 else LAYOUT
     marks = _marks_from_second_page_on(sections)
-    chart_tables = _chart_tables(comparison, stances)
-    # The layout has an area for each of these five blocks, in this order.
-    return Sheet.from_blocks(layout, first_page, second_page, sections.rows, marks, chart_tables)
+    return Sheet.from_blocks(LAYOUT, first_page, second_page, sections.rows, marks, _chart_tables(comparison, STANCES))
+
+
+def _format_1_sheet(comparison: Comparison, timestamp_note: str) -> Sheet:
+    """Lay out the Risk sheet of format 1. Its tables are smaller, so some figures go below them, in sentences."""
+    first_page = [
+        *_top_rows(comparison, timestamp_note),
+        *_stance_table(comparison, FORMAT_1_STANCES, FORMAT_1_HEADINGS),
+        [HOW_TO_READ],
+    ]
+    second_page = [
+        *_cost_part_table(comparison, FORMAT_1_STANCES, with_money=False),
+        [],  # This stands in for the fifth stance, so that the next table starts in its usual row.
+        *_gamma_table(comparison, FORMAT_1_HEADINGS),
+        [],
+        *_forecast_error_table(comparison, FORMAT_1_STANCES),
+    ]
+    sections = Sections()
+    sections.add_warnings(comparison.warnings)
+    _add_what_format_1_lacks(sections, comparison)
+    add_calibration(sections, comparison.calibration, comparison.problem)
+    marks = _marks_from_second_page_on(sections)
+    chart_tables = _chart_tables(comparison, FORMAT_1_STANCES)
+    return Sheet.from_blocks(FORMAT_1_LAYOUT, first_page, second_page, sections.rows, marks, chart_tables)
+
+
+def _about_replanning(comparison: Comparison) -> str:
+    """Say what planning again after each period costs, and how that was simulated."""
+    return wording.join_with_spaces(replanning_text(comparison), how_replanned(comparison))
 
 
 def _marks_from_second_page_on(sections: Sections) -> list[Row]:
-    """Return the column of marks: a page break, no mark beside the second page's tables, and then the sections' own."""
+    """Return the column of marks: a page break, blanks beside the second page's tables, and the sections' marks."""
     unmarked_rows: list[Row] = [[]] * (FIRST_SECTION_ROW - SECOND_PAGE_ROW - 1)
     return [[NEW_PAGE_MARK], *unmarked_rows, *sections.marks]
 
@@ -121,7 +145,7 @@ def _stance_table(comparison: Comparison, stances: Sequence[str], headings: Sequ
 def _figures(simulated_plan: SimulatedPlan, headings: Sequence[str]) -> Row:
     """Return a plan's figures in the order of `FIGURE_HEADINGS`, but only as many as there are `headings`."""
     simulation = simulated_plan.simulation
-    safety_stock = surplus.surplus_pieces(simulated_plan.plan)  # All that is made beyond the demand counts as this.
+    safety_stock = surplus.surplus_pieces(simulated_plan.plan)  # This is all that is made beyond the demand.
     fill_rate = wording.never_rounded_to_100_percent(simulation.fill_rate)
     simulated_costs = [simulation.mean_cost, simulation.cost_sd, simulation.cost_p95]
     planned_cost = simulated_plan.plan.objective
@@ -196,16 +220,17 @@ def _forecast_error_table(comparison: Comparison, stances: Sequence[str]) -> lis
         ["Simulated cost as the forecast error grows"],
         [None, "If orders typically miss by (sd)", *stances],
     ]
-    for forecast_error, cost_by_stance in comparison.out_of_sample.items():
+    costs_by_forecast_error = comparison.out_of_sample
+    for forecast_error, cost_by_stance in costs_by_forecast_error.items():
         costs = [cost_by_stance[stance] for stance in stances]
         rows.append([None, forecast_error, *costs])
     return rows
 
 
-def _add_what_format_1_lacks(sections: Sections, comparison: Comparison, about_replanning: str) -> None:
+def _add_what_format_1_lacks(sections: Sections, comparison: Comparison) -> None:
     """Add a section on the fifth stance, on planning again, and on the paper that each stance leaves in stock.
 
-    It has sentences and no table, since the columns there are formatted as shares.
+    The section has only sentences, because in a table at the foot of this sheet, costs would show as percentages.
     """
     sections.start_section("Other ways to plan")
     stocks = []
@@ -217,16 +242,16 @@ def _add_what_format_1_lacks(sections: Sections, comparison: Comparison, about_r
             cost = wording.rounded_number(simulation.mean_cost)
             fill_rate = wording.never_rounded_to_100_percent(simulation.fill_rate)
             sentence = f"The stance {stance}, which {meaning}, costs {cost} and meets {fill_rate:.1%} on time."
-            sections.add_sentence(sentence, mark="text")
-    sections.add_sentence(about_replanning, mark="text")
-    sections.add_sentence(f"{ABOUT_STOCK} By stance, it is: {', '.join(stocks)}.", mark="text")
+            sections.add_plain_sentence(sentence)
+    sections.add_plain_sentence(_about_replanning(comparison))
+    sections.add_plain_sentence(f"{ABOUT_STOCK} By stance, it is: {', '.join(stocks)}.")
 
 
 def _chart_tables(comparison: Comparison, stances: Sequence[str]) -> list[Row]:
     """Return the hidden tables of two charts, one below the other: how often each cost comes up, and cost by gamma.
 
-    The first has a row for each band of cost, with the share of each stance's simulated outcomes that fall in it. A
-    space after each label keeps it text. LibreOffice would print a hidden number as ### at the edge of the page.
+    The first has a row for each band of cost, with the share of each stance's simulated outcomes that fall in it. Each
+    label ends in a space to make it text, because LibreOffice would print a hidden number as ### at the page's edge.
     """
     band_middles, shares_by_stance = comparison.histogram(COST_BANDS)
     rows: list[Row] = [["How often each cost comes up", *stances]]

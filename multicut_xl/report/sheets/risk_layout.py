@@ -96,6 +96,11 @@ class _Shape:
         return column_letters(2 + self.stance_count)
 
     @property
+    def last_figure_column(self) -> str:
+        """Return the last column of figures, which comes just before the remarks."""
+        return column_letters(len(self.columns) - 1)
+
+    @property
     def last_column(self) -> str:
         """Return the last visible column, which has the remarks."""
         return column_letters(len(self.columns))
@@ -128,7 +133,7 @@ def _layout(shape: _Shape) -> Layout:
         ),
         (*shape.columns, hidden_columns),
         first_page_column_count=len(shape.columns),
-        styles=(*_text_styles(shape), *_table_styles(shape)),
+        styles=(*_text_styles(shape), *_header_styles(shape), *_plan_row_styles(shape), *_second_page_styles(shape)),
         merged_cells=(f"A{ANSWER_ROW}:{last_column}{ANSWER_ROW}", f"A{shape.note_row}:{last_column}{shape.note_row}"),
         row_heights={
             TITLE_ROW: 30,
@@ -160,32 +165,42 @@ def _text_styles(shape: _Shape) -> list[tuple[str, Style]]:
     return styles
 
 
-def _table_styles(shape: _Shape) -> list[tuple[str, Style]]:
-    """Return the styles of the four tables: their headers, the lines between rows, and the formats of the figures."""
-    last_column = shape.last_column
-    last_figure_column = column_letters(len(shape.columns) - 1)
+def _header_styles(shape: _Shape) -> list[tuple[str, Style]]:
+    """Return the styles of the four tables' headers. The headings of figures stand on the right."""
     styles: list[tuple[str, Style]] = []
     for row in (STANCE_HEADER, COST_PART_HEADER, GAMMA_HEADER, FORECAST_ERROR_HEADER):
-        styles += [(f"A{row}:{last_column}{row}", look.HEADER), (f"C{row}:{last_figure_column}{row}", look.RIGHT)]
+        styles.append((f"A{row}:{shape.last_column}{row}", look.HEADER))
+        styles.append((f"C{row}:{shape.last_figure_column}{row}", look.RIGHT))
+    return styles
+
+
+def _plan_row_styles(shape: _Shape) -> list[tuple[str, Style]]:
+    """Return the styles of the rows of the two tables that have a plan in each row: by stance, and by gamma."""
+    last_column = shape.last_column
+    styles: list[tuple[str, Style]] = []
     for top, bottom in shape.plan_rows:
         styles += [
             (f"A{top}:{last_column}{bottom}", look.LINED),
             (f"C{top}:C{bottom}", look.WHOLE),  # The safety stock.
             (f"D{top}:D{bottom}", look.PERCENT),  # The fill rate.
-            (f"E{top}:{last_figure_column}{bottom}", look.AMOUNT),
+            (f"E{top}:{shape.last_figure_column}{bottom}", look.AMOUNT),  # The costs.
             (f"E{top}:E{bottom}", {"bold": True}),  # The simulated cost.
-            (f"{last_column}{top}:{last_column}{bottom}", {"align": "left", "indent": 1, "shrink": True}),
+            (f"{last_column}{top}:{last_column}{bottom}", {"align": "left", "indent": 1, "shrink": True}),  # Remarks.
         ]
-    part_end = COST_PART_HEADER + shape.stance_count
-    styles += [
-        (f"A{COST_PART_HEADER + 1}:{last_column}{part_end}", look.LINED),
-        (f"C{COST_PART_HEADER + 1}:{last_figure_column}{part_end}", look.AMOUNT),
-        (f"A{FORECAST_ERROR_HEADER + 1}:{last_column}{FORECAST_ERROR_END}", look.LINED),
+    return styles
+
+
+def _second_page_styles(shape: _Shape) -> list[tuple[str, Style]]:
+    """Return the styles of the costs by part and by forecast error, and of the gammas and the errors in column B."""
+    cost_part_end = COST_PART_HEADER + shape.stance_count
+    return [
+        (f"A{COST_PART_HEADER + 1}:{shape.last_column}{cost_part_end}", look.LINED),
+        (f"C{COST_PART_HEADER + 1}:{shape.last_figure_column}{cost_part_end}", look.AMOUNT),
+        (f"A{FORECAST_ERROR_HEADER + 1}:{shape.last_column}{FORECAST_ERROR_END}", look.LINED),
         (f"C{FORECAST_ERROR_HEADER + 1}:{shape.last_stance_column}{FORECAST_ERROR_END}", look.AMOUNT),
         (f"B{GAMMA_HEADER + 1}:B{GAMMA_END}", {"align": "left", "num_format": "0.0"}),
         (f"B{FORECAST_ERROR_HEADER + 1}:B{FORECAST_ERROR_END}", {"align": "left", "num_format": "0%"}),
     ]
-    return styles
 
 
 def _cheapest_rules(shape: _Shape) -> list[FormatRule]:
@@ -205,41 +220,66 @@ def _charts(shape: _Shape) -> tuple[Chart, ...]:
     """Return the four charts, which stand two by two below the first table's note."""
     upper_top = shape.note_row + 2  # A row stays empty above each pair.
     lower_top = shape.upper_charts_end + 2
-    stance_colours = _STANCE_COLOURS[: shape.stance_count]
-    stance_lines = tuple(Series(column, colour, "line") for column, colour in enumerate(stance_colours, 1))
-    bands_corner = f"{shape.chart_column(0)}1"  # The first cell of a hidden table has its chart's title.
-    gamma_corner = f"{shape.chart_column(0)}{GAMMA_CHART_TABLE_TOP}"
-    last_cost_part_column = column_letters(2 + len(_COST_PART_BARS))  # The parts follow the stances' names in B.
-    cost_by_part = Chart(
-        covered_cells=f"A{upper_top}:D{shape.upper_charts_end}",
+    return (
+        _cost_by_part_chart(shape, covered_cells=f"A{upper_top}:D{shape.upper_charts_end}"),
+        _cost_bands_chart(shape, covered_cells=f"E{upper_top}:{shape.last_column}{shape.upper_charts_end}"),
+        _cost_by_gamma_chart(shape, covered_cells=f"A{lower_top}:D{LOWER_CHARTS_END}"),
+        _forecast_error_chart(shape, covered_cells=f"E{lower_top}:{shape.last_column}{LOWER_CHARTS_END}"),
+    )
+
+
+def _cost_by_part_chart(shape: _Shape, covered_cells: str) -> Chart:
+    """Return the chart with a stacked bar for each stance. It reads the second page's table of cost by part."""
+    last_part_column = column_letters(2 + len(_COST_PART_BARS))  # The parts follow the stances' names in B.
+    return Chart(
+        covered_cells,
         title_cell=f"A{COST_PART_HEADER - 1}",
-        table_cells=f"B{COST_PART_HEADER}:{last_cost_part_column}{COST_PART_HEADER + shape.stance_count}",
+        table_cells=f"B{COST_PART_HEADER}:{last_part_column}{COST_PART_HEADER + shape.stance_count}",
         series=_COST_PART_BARS,
         stacked=True,
     )
-    cost_bands = Chart(
-        covered_cells=f"E{upper_top}:{shape.last_column}{shape.upper_charts_end}",
-        title_cell=bands_corner,
-        table_cells=f"{bands_corner}:{shape.chart_column(shape.stance_count)}{COST_BANDS + 1}",
-        series=stance_lines,
+
+
+def _cost_bands_chart(shape: _Shape, covered_cells: str) -> Chart:
+    """Return the chart of how often each cost comes up. It reads a hidden table, whose first cell has its title."""
+    first_cell = f"{shape.chart_column(0)}1"
+    return Chart(
+        covered_cells,
+        title_cell=first_cell,
+        table_cells=f"{first_cell}:{shape.chart_column(shape.stance_count)}{COST_BANDS + 1}",
+        series=_stance_lines(shape),
         value_format="0%",  # The values are shares of the outcomes.
     )
-    cost_by_gamma = Chart(
-        covered_cells=f"A{lower_top}:D{LOWER_CHARTS_END}",
-        title_cell=gamma_corner,
-        table_cells=f"{gamma_corner}:{shape.chart_column(len(_GAMMA_LINES))}{GAMMA_CHART_TABLE_END}",
+
+
+def _cost_by_gamma_chart(shape: _Shape, covered_cells: str) -> Chart:
+    """Return the chart of the cost at each gamma. It reads a hidden table, whose first cell has its title."""
+    first_cell = f"{shape.chart_column(0)}{GAMMA_CHART_TABLE_TOP}"
+    return Chart(
+        covered_cells,
+        title_cell=first_cell,
+        table_cells=f"{first_cell}:{shape.chart_column(len(_GAMMA_LINES))}{GAMMA_CHART_TABLE_END}",
         series=_GAMMA_LINES,
         from_zero=False,
     )
-    cost_by_forecast_error = Chart(
-        covered_cells=f"E{lower_top}:{shape.last_column}{LOWER_CHARTS_END}",
+
+
+def _forecast_error_chart(shape: _Shape, covered_cells: str) -> Chart:
+    """Return the chart of each stance's cost as the forecast error grows. It reads the second page's last table."""
+    return Chart(
+        covered_cells,
         title_cell=f"A{FORECAST_ERROR_HEADER - 1}",
         table_cells=f"B{FORECAST_ERROR_HEADER}:{shape.last_stance_column}{FORECAST_ERROR_END}",
-        series=stance_lines,
+        series=_stance_lines(shape),
         from_zero=False,
         category_format="0%",  # The categories are forecast errors.
     )
-    return cost_by_part, cost_bands, cost_by_gamma, cost_by_forecast_error
+
+
+def _stance_lines(shape: _Shape) -> tuple[Series, ...]:
+    """Return a line for each stance, for a chart whose table has a column for each stance after its labels."""
+    colours = _STANCE_COLOURS[: shape.stance_count]
+    return tuple(Series(column, colour, "line") for column, colour in enumerate(colours, 1))
 
 
 _FORMAT_1_SHAPE = _Shape(

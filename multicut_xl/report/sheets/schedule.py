@@ -124,7 +124,7 @@ class _ScheduleWriter:
         self.lane_notes = notes.lane_notes(plan, _LANE_NOTE_PIXELS) if with_notes else {}
 
     def add_machine(self, machine_index: int) -> None:
-        """Add all of a machine's periods and runs. Each period with runs, after the first such, starts a new page."""
+        """Add all of a machine's periods and runs. A period with runs starts a page, if the page already has runs."""
         plan = self.plan
         period_summaries = notes.period_summaries(plan, machine_index)
         page_has_runs = False

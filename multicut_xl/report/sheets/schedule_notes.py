@@ -41,14 +41,7 @@ def period_summaries(plan: Plan, machine_index: int) -> list[str]:
         weekday = wording.weekday(name)
         if weekday:
             sentences.append(f"{weekday}.")
-        if run_indexes:
-            sentences.append(_planned_work(plan, machine_index, period))
-        elif states[period] == machine_time.DONE:
-            sentences.append(_done_work(plan, machine_index, period))
-        elif states[period] == machine_time.CLOSED:
-            sentences.append("Closed.")
-        else:
-            sentences.append("No runs.")
+        sentences.append(_work_in_period(plan, machine_index, period, states[period]))
         if blank_lengths[period] >= paper.LEAST_LENGTH_SHOWN:
             blank = wording.length_text(problem, blank_lengths[period])
             sentences.append(f"Also {blank} of blank paper, to level the load.")
@@ -57,6 +50,15 @@ def period_summaries(plan: Plan, machine_index: int) -> list[str]:
             sentences.append(f"Work ends at {end}.")
         summaries.append(wording.join_with_spaces(*sentences))
     return summaries
+
+
+def _work_in_period(plan: Plan, machine_index: int, period: int, state: str) -> str:
+    """Say what a machine has to do in a period, or why it has nothing to do. `state` is such as Done or Closed."""
+    if run_indexes_in(plan, machine_index, period):
+        return _planned_work(plan, machine_index, period)
+    if state == machine_time.DONE:
+        return _done_work(plan, machine_index, period)
+    return "Closed." if state == machine_time.CLOSED else "No runs."
 
 
 def _planned_work(plan: Plan, machine_index: int, period: int) -> str:
@@ -120,7 +122,7 @@ def run_heading(plan: Plan, run_index: int) -> str:
         sentences.append(FIXED)
     if plan.is_run_new[run_index]:
         sentences.append(NEW)
-    # A change of roll is not worth a heading by itself, as the run's own row shows it in amber.
+    # A change of roll is not worth a heading by itself, because the run's own row shows it in amber.
     if sentences and plan.needs_roll_change[run_index]:
         sentences.append("Change the roll first.")
     return wording.join_with_spaces(*sentences)
@@ -133,13 +135,13 @@ def lane_notes(plan: Plan, room_pixels: float) -> dict[RunAndItem, list[str]]:
     for run_index, run in enumerate(plan.runs):
         for lane_group in run.lane_groups:
             pieces_by_order = pieces_for_orders.get((run_index, lane_group.item), {})
-            phrases = _lane_phrases(plan, run, lane_group, pieces_by_order)
+            phrases = _lane_group_phrases(plan, run, lane_group, pieces_by_order)
             notes[run_index, lane_group.item] = _join_into_lines(phrases, room_pixels)
     return notes
 
 
-def _lane_phrases(plan: Plan, run: Run, lane_group: LaneGroup, pieces_by_order: dict[str, float]) -> list[str]:
-    """Say where a lane's pieces go: "150 for 4711 (Northfold)", "40 to stock", "10 allowed for spoilage".
+def _lane_group_phrases(plan: Plan, run: Run, lane_group: LaneGroup, pieces_by_order: dict[str, float]) -> list[str]:
+    """Say where a lane group's pieces go: "150 for 4711 (Northfold)", "40 to stock", "10 allowed for spoilage".
 
     `pieces_by_order` has the pieces of unnamed orders under "". They get no phrase.
     """
@@ -160,7 +162,7 @@ def _lane_phrases(plan: Plan, run: Run, lane_group: LaneGroup, pieces_by_order: 
 
 
 def _only_fills_trim(plan: Plan, run: Run, lane_group: LaneGroup) -> bool:
-    """Tell whether a lane is there only to keep the trim narrow.
+    """Tell whether a lane looks like one that is there only to keep the trim narrow.
 
     The search gives such a lane a single cut, though the run is long enough for more.
     """

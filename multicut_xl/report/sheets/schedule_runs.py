@@ -128,11 +128,7 @@ class _ScheduleReader:
         filled_columns = set(row.values)
         is_item_row = len(filled_columns & ITEM_COLUMNS) >= LEAST_ITEM_CELLS
         if is_item_row:
-            has_run_cells = bool(filled_columns & RUN_COLUMNS)
-            if has_run_cells or not self.is_within_run:
-                self._start_run(row)
-            self._add_item(row)
-            self._extend_last_run_to(row_number)
+            self._read_item_row(row)
         elif filled_columns == {LANE_NOTE} and self.is_within_run:
             self._extend_last_run_to(row_number)
         elif filled_columns == {RUN_NUMBER}:  # This is a run's heading.
@@ -146,6 +142,14 @@ class _ScheduleReader:
         if ON_MACHINE in mark:
             _, self.machine_name = mark.split(ON_MACHINE, 1)
 
+    def _read_item_row(self, row: _SheetRow) -> None:
+        """Add a row's item to the run above it. If the row has a run's own cells, or no run is open, start a run."""
+        has_run_cells = bool(set(row.values) & RUN_COLUMNS)
+        if has_run_cells or not self.is_within_run:
+            self._start_run(row)
+        self._add_item(row)
+        self._extend_last_run_to(row.number)
+
     def _start_run(self, row: _SheetRow) -> None:
         """Add a run with no lanes yet, from the row of its first item and from its heading."""
         period_name = row.name_in(PERIOD)
@@ -155,7 +159,7 @@ class _ScheduleReader:
         self.run_counts[period, self.machine_name] += 1
         run_number = self.run_counts[period, self.machine_name]
         first_row = row.number if self.heading_row is None else self.heading_row
-        rows_so_far = range(first_row, row.number)  # `read_row` goes on to add this row.
+        rows_so_far = range(first_row, row.number)  # The caller goes on to add this row.
         self.runs.append(ScheduledRun(run, run_number, rows_so_far, self.heading_says_fixed))
         self.heading_row = None
         self.heading_says_fixed = False

@@ -1,7 +1,8 @@
 """The Score sheet sets the planner's own plan beside the best one, and then lists the best one's runs.
 
 The planner's own plan is the runs typed on Fixed runs. A plan's `objective` is its planned cost, and its `lower_bound`
-is a cost that no plan can beat. A format is a version of the workbook's layout.
+is a cost that no plan can beat. A format is a version of the workbook's layout. A mark is a word in a hidden column
+that decides its row's style.
 """
 
 from __future__ import annotations
@@ -101,13 +102,19 @@ def score_sheet(score: Score, timestamp_note: str, format_2: bool = False) -> Sh
         *_table_of_fixed_length("Its cost", cost_rows, COST_ROWS),
         [_footnote(score)],
     ]
+    sections = _sections(score)
+    return Sheet.from_blocks(LAYOUT, top, sections.rows, sections.marks)
+
+
+def _sections(score: Score) -> Sections:
+    """Return the sections below the two tables: warnings, what is late, the machines' load and the best plan's runs."""
     sections = Sections()
     sections.add_warnings(score.warnings)
-    _add_what_is_late(sections, "Late in your plan", own)
-    _add_what_is_late(sections, "Late in the best plan", best)
+    _add_what_is_late(sections, "Late in your plan", score.own_plan)
+    _add_what_is_late(sections, "Late in the best plan", score.best_plan)
     _add_load_by_machine(sections, score)
-    _add_best_runs(sections, best)
-    return Sheet.from_blocks(LAYOUT, top, sections.rows, sections.marks)
+    _add_best_runs(sections, score.best_plan)
+    return sections
 
 
 def _compared_rows(own_figures: Figures, best_figures: Figures, skip_zeros: bool = False) -> list[Row]:
@@ -143,7 +150,8 @@ def _footnote(score: Score) -> str:
         bound = min(best.lower_bound, best.objective)  # It is never shown above the cost itself.
         text += f", and no plan can have a planned cost below {wording.rounded_number(bound)}"
     text += "."
-    if score.own_plan.problem.settings.change_cost:  # Elsewhere, this is charged for straying from the previous plan.
+    # A plan usually pays `change_cost` for each run that the previous plan lacked, but a score leaves that out.
+    if score.own_plan.problem.settings.change_cost:
         text += " Neither plan pays for a change of plan."
     return text
 
@@ -161,11 +169,11 @@ def _add_what_is_late(sections: Sections, title: str, plan: Plan) -> None:
     if late_items or late_orders:
         sections.start_section(title)
     if late_items:
-        sections.add_sentence(f"Items: {wording.name_list(late_items)}.", mark="text")
+        sections.add_plain_sentence(f"Items: {wording.name_list(late_items)}.")
     if late_orders:
         # This reads as "2 of 45 order lines will be late: 4711 and 4712."
         how_many_are_late = verdicts.lateness_sentence(plan).removesuffix(".")
-        sections.add_sentence(f"{how_many_are_late}: {wording.distinct_name_list(late_orders)}.", mark="text")
+        sections.add_plain_sentence(f"{how_many_are_late}: {wording.distinct_name_list(late_orders)}.")
 
 
 def _add_load_by_machine(sections: Sections, score: Score) -> None:

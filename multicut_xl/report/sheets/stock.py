@@ -68,34 +68,43 @@ LAYOUT = Layout(
 )  # fmt: skip
 
 
-def stock_sheet(plan: Plan, timestamp_note: str, always_with_ranges: bool = False) -> Sheet:
+def stock_sheet(plan: Plan, timestamp_note: str, always_show_least_and_most: bool = False) -> Sheet:
     """Lay out the Stock sheet.
 
-    Where demand is uncertain, the last columns give the least and the most stock and backlog. `always_with_ranges` is
-    for older workbooks, which have these columns even where it is certain.
+    If demand is uncertain, the last columns give the least and the most stock and backlog. Older workbooks have these
+    columns even if it is certain, and so pass `always_show_least_and_most`.
     """
-    problem = plan.problem
-    columns = _main_columns(plan)
-    notes = ["Inventory and backlog are at the end of each period."]
-    if always_with_ranges or plan.horizon.has_uncertain_demand:
-        columns |= _range_columns(plan)
-        notes.append(_about_ranges(plan))
-    else:
-        columns |= _shipped_and_spoilt_columns(plan)
-    if problem.allowed_underrun_to_date.any():
-        notes.append("Backlog counts only beyond the underrun.")
-    if (problem.unspoilt_share < 1).any():
-        notes.append("Production counts the good pieces.")
-    for heading, pieces in columns.items():  # No figure is shown below 0.
-        columns[heading] = np.maximum(0, pieces).round(2) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
+    shows_least_and_most = always_show_least_and_most or plan.horizon.has_uncertain_demand
+    columns = _shown_columns(plan, shows_least_and_most)
     rows: list[Row] = [
         ["Stock"],
         [f"{timestamp_note} {_how_the_plan_ends(plan, columns)}"],
-        [wording.join_with_spaces(*notes)],
+        [_about_columns(plan, shows_least_and_most)],
         *_table(plan, columns),
     ]
     chart = _chart_by_period(plan, columns) if plan.horizon.is_plan_job else _chart_of_largest_orders(plan, columns)
     return Sheet.from_blocks(LAYOUT, rows, chart)
+
+
+def _shown_columns(plan: Plan, shows_least_and_most: bool) -> Columns:
+    """Return all the columns of figures, rounded and never below 0."""
+    last_columns = _least_and_most_columns(plan) if shows_least_and_most else _shipped_and_spoilt_columns(plan)
+    columns = _main_columns(plan) | last_columns
+    # Adding 0.0 turns -0.0 into 0.0.
+    return {heading: np.maximum(0, pieces).round(2) + 0.0 for heading, pieces in columns.items()}
+
+
+def _about_columns(plan: Plan, shows_least_and_most: bool) -> str:
+    """Return the note above the table, which says how to read its columns."""
+    notes = ["Inventory and backlog are at the end of each period."]
+    if shows_least_and_most:
+        notes.append(_about_least_and_most(plan))
+    if plan.problem.allowed_underrun_to_date.any():
+        notes.append("Backlog counts only beyond the underrun.")
+    has_spoilage = (plan.problem.unspoilt_share < 1).any()
+    if has_spoilage:
+        notes.append("Production counts the good pieces.")
+    return wording.join_with_spaces(*notes)
 
 
 def _table(plan: Plan, columns: Columns) -> list[Row]:
@@ -128,7 +137,7 @@ def _counted_stock(plan: Plan) -> Floats:
     """Return the pieces that a stock count would find at the end of each period, as items by periods.
 
     A late line ships nothing until it is complete, so the pieces already made for it wait on the floor. The net stock
-    has taken those pieces off as due, so they are added back here.
+    has taken those pieces off because they are due, so they are added back here.
     """
     shipped_to_date = _shipped_pieces(plan).cumsum(axis=1)
     due_but_not_shipped = (_due_to_date(plan) - shipped_to_date).clip(min=0)
@@ -144,7 +153,7 @@ def _due_to_date(plan: Plan) -> Floats:
     """
     lines = plan.problem.line_arrays
     ordered_to_date = lines.sum_to_date_by_item(lines.wanted_pieces, plan.problem.forecast.shape)
-    ordered_to_date = ordered_to_date[:, -plan.period_count :]  # The `cut` job takes only the last period's totals.
+    ordered_to_date = ordered_to_date[:, -plan.period_count :]  # The `cut` job takes the last period's totals.
     return ordered_to_date + plan.shipping.shipped_less_ordered_to_date
 
 
@@ -170,7 +179,7 @@ def _shipped_and_spoilt_columns(plan: Plan) -> Columns:
     return columns
 
 
-def _range_columns(plan: Plan) -> Columns:
+def _least_and_most_columns(plan: Plan) -> Columns:
     """Return the least and the most inventory and backlog, if demand strays by `_demand_swing` either way.
 
     A backlog may come out negative here, which means that there is none.
@@ -180,16 +189,24 @@ def _range_columns(plan: Plan) -> Columns:
     lowest_net = plan.net_stock - swing
     highest_net = plan.net_stock + np.minimum(swing, demand_to_date)  # Demand cannot fall below 0.
     waiting_for_late_lines = _counted_stock(plan) - np.maximum(plan.net_stock, 0)
-    # The Backlog column leaves out the underrun and any part of a piece, so these columns do too.
-    part_pieces = plan.backlog_pieces - lateness.rounded_backlog(plan)
-    underrun = plan.problem.forecast_underrun_to_date[:, -plan.period_count :]  # The `cut` job takes only the last.
-    not_counted_as_backlog = underrun + part_pieces
+    not_counted_as_backlog = _pieces_not_counted_as_backlog(plan)
     return {
         "Least inventory": np.maximum(lowest_net, 0) + waiting_for_late_lines,
         "Most inventory": np.maximum(highest_net, 0) + waiting_for_late_lines,
         "Least backlog": -highest_net - not_counted_as_backlog,
         "Most backlog": -lowest_net - not_counted_as_backlog,
     }
+
+
+def _pieces_not_counted_as_backlog(plan: Plan) -> Floats:
+    """Return what the Backlog column leaves out, as items by periods: the forecast's underrun, and parts of a piece.
+
+    The order lines' underrun needs no such step, because the net stock counts each line with the pieces that it ships.
+    """
+    # The `cut` job has one period, which takes the last period's totals.
+    forecast_underrun = plan.problem.forecast_underrun_to_date[:, -plan.period_count :]
+    part_pieces = plan.backlog_pieces - lateness.rounded_backlog(plan)
+    return forecast_underrun + part_pieces
 
 
 def _demand_swing(plan: Plan) -> Floats:
@@ -206,7 +223,7 @@ def _demand_swing(plan: Plan) -> Floats:
     return guarded_deviation(problem.with_settings(stance="budget"))
 
 
-def _about_ranges(plan: Plan) -> str:
+def _about_least_and_most(plan: Plan) -> str:
     """Say how far demand strays in the columns of the least and the most."""
     problem = plan.problem
     if not plan.horizon.has_uncertain_demand:

@@ -1,7 +1,8 @@
 """The Summary has the answer, five large figures called tiles, the money and the paper, a chart, and then sections.
 
 A format is a version of the workbook's layout, and `former_summary` has the earlier ones. The preset fills in the costs
-that the planner left empty. A mark is a word in a hidden column that decides its row's style.
+that the planner left empty. A mark is a word in a hidden column that decides its row's style. A telltale is a cell by
+which a layout is recognised.
 """
 
 from __future__ import annotations
@@ -178,15 +179,15 @@ def _money_table(plan: Plan) -> list[Row]:
 def _paper_table(plan: Plan) -> list[Row]:
     """Return a header, and the area and share of each use of the paper. A use that this plan lacks is left out."""
     problem = plan.problem
-    area_by_use = paper.area_by_use(plan)
-    all_paper = sum(area_by_use.values())
+    area_by_purpose = paper.area_by_purpose(plan)
+    all_paper = sum(area_by_purpose.values())
     area_by_label = {
         "All paper": all_paper,
-        summary_parts.product_label(problem): area_by_use["product"],
+        summary_parts.product_label(problem): area_by_purpose["product"],
         "Of those, to be spoilt": wording.without_float_noise(_spoilt_area(plan)),
     }
     for cause, label in summary_parts.WASTE_LABELS.items():
-        area_by_label[label] = area_by_use[cause]
+        area_by_label[label] = area_by_purpose[cause]
     rows: list[Row] = [["Where the paper goes", nouns(problem).area_heading, "Share"]]
     for label, area in area_by_label.items():
         if area >= paper.LEAST_LENGTH_SHOWN:  # The least length that is worth showing serves for an area too.

@@ -130,10 +130,10 @@ def _load_chart_rows(plan: Plan) -> list[Row]:
 
 def _waste_chart_rows(plan: Plan) -> list[Row]:
     """Return the table of a chart with a bar for each cause of waste, and above each a dash for all the waste."""
-    area_by_use = paper.area_by_use(plan)
-    edge_trim = area_by_use["edge_trim"]
-    side_trim = area_by_use["side_trim"]
-    idle_lanes = area_by_use["idle_lanes"]
+    area_by_purpose = paper.area_by_purpose(plan)
+    edge_trim = area_by_purpose["edge_trim"]
+    side_trim = area_by_purpose["side_trim"]
+    idle_lanes = area_by_purpose["idle_lanes"]
     causes = ["Edge trim", "Side trim", "Idle lanes"]
     series = {  # Each has a value for each cause. NaN is not drawn.
         "Trim": np.array([edge_trim, side_trim, np.nan]),

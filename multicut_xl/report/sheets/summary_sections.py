@@ -29,10 +29,10 @@ MOST_LATE_LINES = 15
 
 
 def summary_sections(plan: Plan, for_former_summary: bool) -> Sections:
-    """Return all of the Summary's sections. Each is left out where it has nothing to say.
+    """Return all of the Summary's sections. Each is left out if it has nothing to say.
 
-    The former Summary, in older workbooks, has cells for the simulation but none for the money spent. Today's is the
-    other way round, so each gets a section on what it lacks.
+    The former Summary, in older workbooks, shows the simulation at its top, so it gets a section on the money spent.
+    Today's Summary shows the money at its top, so it gets a section on the simulation.
     """
     sections = Sections()
     _add_late_lines(sections, plan)
@@ -146,21 +146,13 @@ def _add_note_on_dear_stock(sections: Sections, plan: Plan) -> None:
 def _add_load_by_period(sections: Sections, plan: Plan) -> None:
     """Add the table of each period's runs, knife moves, web length and capacity, and the paper's cost if it varies."""
     problem = plan.problem
-    run_counts = [0] * plan.period_count
-    knife_move_counts = [0] * plan.period_count
-    for run, moved_knives in zip(plan.runs, plan.knife_moves, strict=True):
-        run_counts[run.period] += 1
-        knife_move_counts[run.period] += len(moved_knives)
-    # A roll's own price never varies. The other rolls all follow the widest roll's price, so that one is shown.
     price_spread_by_roll = np.ptp(problem.paper.price_per_length, axis=1)  # The prices are rolls by periods.
     price_varies = price_spread_by_roll.any()
-
     rows: list[Row] = []
     for period, state in enumerate(machine_time.period_states(plan)):
-        load = float(plan.length_by_period[period] + plan.blank_paper_length[period])
-        capacity = _limit_cell(float(plan.length_that_fits[period]))
+        # Every price that varies is in proportion to the widest roll's price, so that one stands for them all.
         price = float(problem.widest_roll_prices[period]) if price_varies else None
-        figures: Row = [run_counts[period], knife_move_counts[period], load, capacity, price]
+        figures: Row = [*_load_cells(plan, period), price]
         if state == machine_time.DONE:
             figures = [None] * len(figures)
         # The state is Done, Closed, Full or "". It ends the row as a remark, with no heading.
@@ -170,6 +162,15 @@ def _add_load_by_period(sections: Sections, plan: Plan) -> None:
     header = ["Period", "Runs", "Knife moves", f"Load ({length_unit})", f"Capacity ({length_unit})", price_heading]
     sections.start_section("Load by period")
     sections.add_table(header, rows)
+
+
+def _load_cells(plan: Plan, period: int) -> Row:
+    """Return a period's number of runs, its number of knife moves, its web length and its capacity."""
+    run_indexes = [index for index, run in enumerate(plan.runs) if run.period == period]
+    knife_move_count = sum(len(plan.knife_moves[index]) for index in run_indexes)
+    load = float(plan.length_by_period[period] + plan.blank_paper_length[period])
+    capacity = _limit_cell(float(plan.length_that_fits[period]))
+    return [len(run_indexes), knife_move_count, load, capacity]
 
 
 def _add_late_items(sections: Sections, plan: Plan) -> None:

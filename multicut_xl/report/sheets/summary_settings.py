@@ -42,7 +42,7 @@ def add_preset_costs(sections: Sections, plan: Plan) -> None:
 
 
 def add_settings_used(sections: Sections, plan: Plan) -> None:
-    """Add the section of the settings that the plan heeded, but for the preset's costs, which have their own section.
+    """Add the section of the settings that the plan heeded. The preset's costs are left to their own section.
 
     The rows of a `rolls` table, called lots, replace `roll_width`. If they price every roll, they replace `paper_cost`.
     """

@@ -95,8 +95,23 @@ def _pieces_shipped(plan: Plan, line_index: int) -> str:
 def figure_rows(what_if: WhatIf) -> list[list[str]]:
     """Return a row for each figure that both plans have: its label, its value in each plan, and the difference.
 
-    The figures are text, since their decimals differ within one column.
+    The figures are text, because their decimals differ within one column.
     """
+    rows = []
+    for label, measure in _measures(what_if).items():
+        before = measure(what_if.before)
+        after = measure(what_if.after)
+        if before is None or after is None:
+            continue
+        difference = round(after - before, 2) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
+        sign = "+" if difference > 0 else ""
+        difference_text = sign + wording.rounded_number(difference)
+        rows.append([label, wording.rounded_number(before), wording.rounded_number(after), difference_text])
+    return rows
+
+
+def _measures(what_if: WhatIf) -> dict[str, Callable[[Plan], float | None]]:
+    """Return, by its label, a function for each figure. It takes a plan, and returns None if the figure is unknown."""
     words = nouns(what_if.after.problem)
     measures: dict[str, Callable[[Plan], float | None]] = {
         f"{words.pieces.capitalize()} made": lambda plan: plan.problem.good_pieces_made_by(plan.runs).sum(),
@@ -108,14 +123,4 @@ def figure_rows(what_if: WhatIf) -> list[list[str]]:
     }
     if what_if.after.problem.lines:
         measures["Late lines"] = answer.late_line_count
-    rows = []
-    for label, measure in measures.items():
-        before = measure(what_if.before)
-        after = measure(what_if.after)
-        if before is None or after is None:
-            continue
-        difference = round(after - before, 2) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
-        sign = "+" if difference > 0 else ""
-        difference_text = sign + wording.rounded_number(difference)
-        rows.append([label, wording.rounded_number(before), wording.rounded_number(after), difference_text])
-    return rows
+    return measures
