@@ -30,10 +30,10 @@ MOST_LAYOUTS = 30  # Of one run.
 def running_order(model: Model, runs: Sequence[Run], deadline: float) -> tuple[Run, ...]:
     """Return the runs by period and machine, with the fixed runs first.
 
-    Past the deadline the runs are still grouped by roll, but no longer ordered.
+    `deadline` is a reading of `time.monotonic`. After it, runs are still grouped by roll, but no knife moves are saved.
     """
-    # The search costed the fewest roll changes possible. To get those, each machine must end each period on this roll.
     runs_without_lengths = [model.slot_of(run) for run in runs]
+    # The plan's cost assumes the fewest roll changes. To get those, each machine must end each period on these rolls.
     last_rolls = model.charges.best_last_rolls(runs_without_lengths)
     in_order: list[Run] = []
     for machine in range(model.machine_count):
@@ -114,11 +114,11 @@ class _Layout(NamedTuple):
 
 
 class _Sequence(NamedTuple):
-    """This partial sequence has these `layouts` so far. Bit n of `runs_done` is set once run n is among them."""
+    """This partial sequence has these layouts so far. Bit n of `runs_done` is set once run n is among them."""
 
     knives_kept: int
     runs_done: int
-    layouts: tuple[int, ...]
+    layout_numbers: tuple[int, ...]
 
 
 class _Layouts:
@@ -182,7 +182,7 @@ def _run_order(model: Model, runs: list[Run], first_knives: Knives, deadline: fl
         return runs
     layouts = _Layouts(model, runs)
     beam_width = max(1, min(BEAM_WIDTH, BEAM_WORK // len(runs)))
-    beam = [_Sequence(knives_kept=0, runs_done=0, layouts=())]
+    beam = [_Sequence(knives_kept=0, runs_done=0, layout_numbers=())]
     for _ in runs:
         if time.monotonic() > deadline:
             return runs
@@ -190,7 +190,7 @@ def _run_order(model: Model, runs: list[Run], first_knives: Knives, deadline: fl
         longer_sequences.sort(key=lambda sequence: sequence.knives_kept, reverse=True)
         beam = longer_sequences[:beam_width]
     best = beam[0]
-    return [layouts.all[layout].run for layout in best.layouts]
+    return [layouts.all[number].run for number in best.layout_numbers]
 
 
 def _with_one_more_run(beam: list[_Sequence], layouts: _Layouts, first_knives: Knives) -> list[_Sequence]:
@@ -200,13 +200,14 @@ def _with_one_more_run(beam: list[_Sequence], layouts: _Layouts, first_knives: K
     """
     best_by_state: dict[tuple[int, int], _Sequence] = {}
     for sequence in beam:
-        knives = layouts.all[sequence.layouts[-1]].knives if sequence.layouts else first_knives
+        numbers = sequence.layout_numbers
+        knives = layouts.all[numbers[-1]].knives if numbers else first_knives
         for layout, newly_kept in layouts.best_after(knives, sequence.runs_done):
             knives_kept = sequence.knives_kept + newly_kept
             runs_done = sequence.runs_done | layouts.run_bit[layout]
             state = runs_done, layout
             if state not in best_by_state or knives_kept > best_by_state[state].knives_kept:
-                best_by_state[state] = _Sequence(knives_kept, runs_done, (*sequence.layouts, layout))
+                best_by_state[state] = _Sequence(knives_kept, runs_done, (*numbers, layout))
     return list(best_by_state.values())
 
 

@@ -24,10 +24,11 @@ from multicut_xl.solve.model.methods import refuse_too_many_patterns
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.model.standing import previous_plan_if_valid
 from multicut_xl.solve.model.start import RUNS_DESPITE_DEADLINE, heuristic_runs
-from multicut_xl.solve.patterns.heuristics import first_names, refuse_beyond_max_trim
+from multicut_xl.solve.patterns.heuristics import first_few_names, refuse_beyond_max_trim
 from multicut_xl.solve.sequence import running_order
 
 Progress = Callable[[str], None]
+RunsAndNewRunCount = tuple[tuple[Run, ...], int]
 POLL_SECONDS = 0.5  # Between reports of progress.
 # Ending the child and putting the runs in order take about so many seconds, but get no more than a share of the limit.
 CLOSING_SECONDS = 0.3
@@ -87,13 +88,11 @@ def solve(
     return replace(plan, lower_bound=bound, solver_warnings=warnings, paper_shadow_prices=found.paper_shadow_prices)
 
 
-def quick_plans(
-    first_plan: Plan, demands: Floats, progress: Progress | None = None
-) -> list[tuple[tuple[Run, ...], int]]:
+def quick_plans(first_plan: Plan, demands: Floats, progress: Progress | None = None) -> list[RunsAndNewRunCount]:
     """Follow `first_plan` through each outcome of demand, and quickly make a new plan after each period.
 
-    `demands` is outcomes by items by periods. For each outcome, return the runs that were carried out, and the total
-    count of runs that a new plan had and the plan before it lacked. The list is empty if the solver fails.
+    `demands` is outcomes by items by periods. Each outcome gives the runs that were carried out, and how many runs all
+    its new plans added. The list is empty if the solver fails.
     """
     with closing(SolverProcess()) as child:
         child.send("replan", (first_plan.problem, first_plan.runs, demands))
@@ -110,13 +109,10 @@ def quick_plans(
 def _final_plan(model: Model, found: _Found, deadline: float, end: float) -> Plan:
     """Return the found runs in running order, or the previous plan if that is still valid and no dearer.
 
-    The search had until the `deadline`, and the time limit runs out at `end`. Raise InputError if the `cut` job has
-    too little paper.
+    The search had until the `deadline`, and the time limit runs out at `end`. If the found runs leave a `cut` job
+    short of paper, fall back on the previous plan, or raise InputError if there is none.
     """
-    runs = found.runs
-    is_quick_to_tidy = len(runs) < RUNS_DESPITE_DEADLINE
-    if is_quick_to_tidy or time.monotonic() < deadline:
-        runs = with_lanes_tidied(model, runs)
+    runs = _tidied_if_time_allows(model, found.runs, deadline)
     faults = list(_paper_faults(model, runs, found.trouble))
     previous = previous_plan_if_valid(model)
     if faults:
@@ -128,6 +124,14 @@ def _final_plan(model: Model, found: _Found, deadline: float, end: float) -> Pla
     if previous is not None and _rounded_cost(previous) <= _rounded_cost(plan):
         return previous
     return plan
+
+
+def _tidied_if_time_allows(model: Model, runs: list[Run], deadline: float) -> list[Run]:
+    """Take needless lanes off the runs, and top up items that are just behind. A large plan skips this when late."""
+    is_small_plan = len(runs) < RUNS_DESPITE_DEADLINE
+    if is_small_plan or time.monotonic() < deadline:
+        return with_lanes_tidied(model, runs)
+    return runs
 
 
 def _rounded_cost(plan: Plan) -> float:
@@ -190,7 +194,7 @@ def _paper_faults(model: Model, runs: list[Run], trouble: str) -> Iterator[Fault
     for grade in dict.fromkeys(item.grade for item in short):
         rolls = [number for number, roll in enumerate(problem.paper.rolls) if roll.grade == grade]
         web_at_hand = model.paper_supply_to_date[rolls, 0].sum()
-        names = first_names([item.name for item in short if item.grade == grade])
+        names = first_few_names([item.name for item in short if item.grade == grade])
         of_grade = f" of {grade}" if grade else ""
         stock = f"the {web_at_hand:,.0f} {problem.settings.web_unit}" if web_at_hand < np.inf else "the rolls"
         yield Fault(

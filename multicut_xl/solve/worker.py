@@ -28,8 +28,11 @@ class _Pipes:
     """These are the pipes to the parent. Once they listen, the process ends as soon as the parent has gone."""
 
     def __init__(self) -> None:
-        # CBC prints to standard output whatever it is told, so the messages get a copy of their own. So do commands:
-        # on Windows, loading a library blocks while another thread reads the real standard input.
+        """Keep private handles on both pipes, and point the standard input and output at the null device.
+
+        CBC prints to standard output even when told not to, which would garble the messages. And on Windows, loading a
+        library blocks while another thread reads the standard input.
+        """
         self.inward = os.fdopen(os.dup(STANDARD_INPUT), "rb")
         self.outward = os.fdopen(os.dup(STANDARD_OUTPUT), "wb")
         os.dup2(os.open(os.devnull, os.O_RDONLY), STANDARD_INPUT)
@@ -80,13 +83,15 @@ def _solve(pipes: _Pipes, problem: Problem, job: JobName, hints: list[Run], quic
     The search also tries the patterns of the runs in `hints`. If `quick`, it skips its slow steps of improvement.
     """
     model = Model.of(problem, job)
-    bound = lower_bound(model, trim_free_duals(model))
+    duals_if_no_trim = trim_free_duals(model)  # They value a piece at just its paper, so they need no solver.
+    bound = lower_bound(model, duals_if_no_trim)
     pipes.send("bound", bound)
     # This import loads Clp. It comes only now, so that the parent has a bound even if that fails.
     from multicut_xl.solve.promising.rounds import search_for
 
     pipes.listen()
-    search_for(model, bound, pipes.send, use_helper_process=True).run(hints, quick)
+    search = search_for(model, bound, pipes.send, use_helper_process=True)
+    search.run(hints, quick)  # It calls `pipes.send` with whatever it finds.
 
 
 def _replan(pipes: _Pipes, problem: Problem, runs: tuple[Run, ...], demands: Floats) -> None:

@@ -37,6 +37,8 @@ class Duals(NamedTuple):
 
     def full_cost_per_web(self, model: Model) -> Floats:
         """Return a unit of web's price plus its scarcity cost, as mounts by periods; infinite where no run fits."""
+        # Uneven load can make the scarcity cost negative. But it never outweighs the price, because the program would
+        # then run more blank paper. So the clip removes only rounding errors.
         web_cost = (model.web_price + self.scarcity_cost_per_web(model)).clip(0)
         return np.where(model.has_time_for_run, web_cost, np.inf)
 
@@ -48,7 +50,7 @@ def trim_free_duals(model: Model) -> Duals:
     per_piece = np.zeros((model.item_count, model.period_count))
     for grade in space.grades:
         mounts = list(grade.mounts)
-        usable_ticks = space.usable_ticks[mounts, None].clip(min=1)  # Never 0, as it is divided by.
+        usable_ticks = space.usable_ticks[mounts, None].clip(min=1)  # Never 0, because it is divided by.
         price_by_area = model.web_price[mounts] / usable_ticks  # Mounts by periods.
         per_piece[grade.items] = np.outer(piece_areas[grade.items], price_by_area.min(axis=0))
     return Duals(
@@ -59,22 +61,35 @@ def trim_free_duals(model: Model) -> Duals:
 
 
 def lower_bound(model: Model, duals: Duals, visit_prices: Floats | None = None) -> float:
-    """Return the Lagrangian bound at these dual values.
+    """Return a cost that no plan can beat. The caller must ensure that no run makes a profit at these prices.
 
-    An item also pays for one visit in each period in which it is made. The price is its entry of `visit_prices`, or by
-    default an equal share of a set-up. The caller must ensure that no run makes a profit from its pieces and visits.
+    An item pays the `duals` for its pieces, and pays for one visit in each period in which it is made. `visit_prices`
+    is by item. Without it, every visit costs an equal share of a set-up.
     """
-    items = np.array(model.makeable_items, dtype=np.int64)
-    visit_price = equal_visit_price(model) if visit_prices is None else visit_prices[items]
-    item_costs = model.costs_if_none_made.copy()
-    item_costs[items] = lot_sizing_costs(model, duals.per_piece, visit_price, items)
-    fixed_runs_charges = model.charges.of_runs([]).money  # The charges always count the fixed runs.
-    bound = float(item_costs.sum()) + model.fixed_runs_paper_cost + fixed_runs_charges - _worth_of_limits(model, duals)
-    bound += _first_roll_changes(model, savings=model.costs_if_none_made - item_costs)
-    # The second bound needs dual values that pay for paper alone. With `visit_prices`, they pay for set-ups too.
+    bound = _lagrangian_bound(model, duals, visit_prices)
+    # The rounded bound needs dual values that pay for paper alone. Those that come with `visit_prices` pay for part of
+    # the set-ups too.
     if model.is_cut_job and visit_prices is None:
         return max(bound, _rounded_up_bound(model, duals))
     return bound
+
+
+def _lagrangian_bound(model: Model, duals: Duals, visit_prices: Floats | None) -> float:
+    """Return what the items pay if each plans alone, plus fixed runs and first roll changes, less the limits' worth."""
+    item_costs = _least_item_costs(model, duals, visit_prices)
+    fixed_runs_charges = model.charges.of_runs([]).money  # With no new runs, only the fixed runs are charged.
+    items_and_fixed_runs = float(item_costs.sum()) + model.fixed_runs_paper_cost + fixed_runs_charges
+    roll_change_cost = _first_roll_changes(model, savings=model.costs_if_none_made - item_costs)
+    return items_and_fixed_runs - _worth_of_limits(model, duals) + roll_change_cost
+
+
+def _least_item_costs(model: Model, duals: Duals, visit_prices: Floats | None) -> Floats:
+    """Return each item's least cost if it plans alone. An item that cannot be made pays the cost of making none."""
+    makeable = np.array(model.makeable_items, dtype=np.int64)
+    price_per_visit = equal_visit_price(model) if visit_prices is None else visit_prices[makeable]
+    item_costs = model.costs_if_none_made.copy()
+    item_costs[makeable] = lot_sizing_costs(model, duals.per_piece, price_per_visit, makeable)
+    return item_costs
 
 
 def equal_visit_price(model: Model) -> float:
@@ -117,7 +132,7 @@ def _levels_worth_trying(model: Model, items: Ints) -> Floats:
 def _visit_costs(model: Model, visit_price: Floats | float, items: Ints) -> tuple[Floats, Floats]:
     """Return the cost of a visit, and the refund for an item's first visit. Each is a column, by item or for all.
 
-    Every visit is charged as a split. The first is none, so it is refunded, unless a fixed run has the item already.
+    Every visit is charged as a split. The first is not a split, so it is refunded, unless a fixed run has the item.
     """
     split_cost = model.charges.split_cost
     visit_cost = np.reshape(visit_price + split_cost, (-1, 1))
@@ -213,34 +228,38 @@ def _worth_of_limits(model: Model, duals: Duals) -> float:
     worth = _worth_of_paper(model, duals)
     if not model.horizon.is_period_open.any():  # There is no time to be worth anything.
         return worth
-    # A period's lowest dual value is paid on every machine, so it counts as shared. The rest is each machine's own.
-    shared_duals = duals.machine_time.min(axis=0)
-    own_duals = duals.machine_time - shared_duals
-    is_scarce = own_duals > 0  # A limit that is not scarce may be infinite, so it must stay out of the sum.
-    worth += float(own_duals[is_scarce] @ model.loosest_machine_web_limits[is_scarce])
+    # All machines share a period's capacity and its cost of uneven load. The period's lowest dual value is the price
+    # of those. Whatever a machine has beyond that is the price of its own hours.
+    shared_duals = duals.machine_time.min(axis=0)  # By period.
+    hours_duals = duals.machine_time - shared_duals  # Machines by periods.
+    most_web = model.loosest_machine_web_limits  # What each machine could run if new runs needed no stops.
+    is_scarce = hours_duals > 0  # A limit that is not scarce may be infinite, so it must stay out of the sum.
+    worth += float(hours_duals[is_scarce] @ most_web[is_scarce])
     return worth + _worth_of_shared_time(model, shared_duals)
 
 
 def _worth_of_paper(model: Model, duals: Duals) -> float:
     """Return the worth of the paper supply: each period's limit on a roll, times that limit's own dual value."""
     # A period's entry adds up the dual values of its own limit and of all later ones. So take off the next period's.
-    own_duals = -np.diff(duals.paper_supply, axis=1, append=0)
-    is_scarce = own_duals > 0  # A supply that is not scarce may be infinite, so it must stay out of the sum.
-    return float(own_duals[is_scarce] @ model.paper_supply_to_date[is_scarce])
+    limit_duals = -np.diff(duals.paper_supply, axis=1, append=0)
+    is_scarce = limit_duals > 0  # A supply that is not scarce may be infinite, so it must stay out of the sum.
+    return float(limit_duals[is_scarce] @ model.paper_supply_to_date[is_scarce])
 
 
 def _worth_of_shared_time(model: Model, duals_by_period: Floats) -> float:
-    """Return the highest value, over all possible loads, of `duals @ new web - the cost of uneven load`.
+    """Return the most that any plan's new web could be worth at these dual values, less its cost of uneven load.
 
-    A period's load is its web on all machines, new and fixed. The value is highest if each period with a positive dual
-    value is as busy as it can be, and each other is as quiet as the quietest. The busiest and the quietest load are
-    then each 0 or some period's highest load, so every such pair is tried.
+    A period's load is its web on all machines, new and fixed. Given the quietest and the busiest load, the best choice
+    is simple: a period with a positive dual value runs all that it may, and any other runs the least. So this tries
+    each pair of a quietest and a busiest load.
     """
     is_open = model.horizon.is_period_open
+    # These arrays are by open period.
     duals = duals_by_period[is_open]
-    fixed_web = model.fixed_runs_web.sum(axis=0)[is_open]
-    most_new_web = np.minimum(model.loosest_machine_web_limits.sum(axis=0), model.binding_capacity)[is_open]
-    highest_loads = most_new_web + fixed_web
+    fixed_web = model.fixed_runs_web.sum(axis=0)[is_open]  # Added up over the machines.
+    highest_loads = _most_new_web(model)[is_open] + fixed_web
+    # The worth is linear between these loads, so it peaks at one of them. An infinite load need not be tried: if
+    # endless web paid, the linear program would have had no optimum to give these dual values.
     candidates = np.unique([0, *highest_loads[np.isfinite(highest_loads)]])
     best = -np.inf
     for quietest in candidates[candidates <= highest_loads.min()]:  # Every period must be able to reach it.
@@ -250,3 +269,9 @@ def _worth_of_shared_time(model: Model, duals_by_period: Floats) -> float:
             cost_of_uneven_load = model.uneven_load_cost * (busiest - quietest)
             best = max(best, float(worth - cost_of_uneven_load))
     return best
+
+
+def _most_new_web(model: Model) -> Floats:
+    """Return the most web that new runs could take in each period, within the machines' hours and the capacity."""
+    within_hours = model.loosest_machine_web_limits.sum(axis=0)  # Added up over the machines.
+    return np.minimum(within_hours, model.binding_capacity)

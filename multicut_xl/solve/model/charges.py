@@ -3,6 +3,7 @@
 They are for set-ups, roll changes, splits and changes of plan. A split is each of an item's runs after its first. A
 change of plan is a run that the previous plan lacked. A mount is a roll on a machine, and a pattern is pairs of an item
 and its number of lanes. The staying runs are those that are in every set: the planner's fixed runs, and `other_slots`.
+The web that is lost to a stop is time, not waste: it is the length that could have been run meanwhile.
 """
 
 from __future__ import annotations
@@ -163,10 +164,14 @@ class Charges:
 
     @cached_property
     def _staying_tally(self) -> _Tally:
-        """Return the tally of the staying runs. It leaves out the fixed runs' rolls, since their order is given."""
+        """Return a tally that counts all the staying runs, but holds the rolls of only the `other_slots`.
+
+        A tally's rolls may be run in any order. The fixed runs' rolls may not, so `_fixed_rolls` holds those instead.
+        """
         zeros = [0] * (len(self.starting_rolls) * self.period_count)
-        fixed = self._tally_with(_Tally(runs=zeros, rolls=zeros), self.fixed_slots)
-        return self._tally_with(_Tally(runs=fixed.runs, rolls=zeros), self.other_slots)
+        empty = _Tally(runs=zeros, rolls=zeros)
+        fixed_run_counts = self._tally_with(empty, self.fixed_slots).runs
+        return self._tally_with(empty._replace(runs=fixed_run_counts), self.other_slots)
 
     @cached_property
     def _staying_items(self) -> set[int]:

@@ -45,7 +45,7 @@ def plan_job_curves(problem: Problem) -> StockCostCurves:
     if problem.lines:
         penalties = late_charge_per_piece(problem) + priority_premiums(problem)
         curves = add_curves(curves, missing_piece_curves(problem, penalties))
-    return for_new_runs(curves, problem)
+    return in_pieces_cut_by_new_runs(curves, problem)
 
 
 def cut_job_curves(problem: Problem, missing_cost: Floats) -> StockCostCurves:
@@ -80,7 +80,7 @@ def good_pieces_without_new_runs(problem: Problem) -> Floats:
     return (problem.made_in_done_periods + problem.good_pieces_made_by(problem.fixed_runs_to_come)).cumsum(axis=1)
 
 
-def for_new_runs(curves: StockCostCurves, problem: Problem) -> StockCostCurves:
+def in_pieces_cut_by_new_runs(curves: StockCostCurves, problem: Problem) -> StockCostCurves:
     """Turn the `plan` job's curves on all good pieces to date into curves on the pieces that new runs cut."""
     curves = in_cut_pieces(curves, problem, good_pieces_without_new_runs(problem))
     # Whole breakpoints tighten the relaxation, but there are twice as many. Only some stances can afford that.
@@ -103,7 +103,10 @@ def in_cut_pieces(curves: StockCostCurves, problem: Problem, made: Floats) -> St
 
 
 def with_shortfall(curves: StockCostCurves, problem: Problem, extra_cost: Floats | float = 0.0) -> StockCostCurves:
-    """Let each piece that an item lacks at the end, beyond its underruns, cost its shortfall and an `extra_cost`."""
+    """Add the `shortfall_cost` of each piece that an item still lacks at the end, beyond its allowed underrun.
+
+    `extra_cost` is by item, and is charged on each such piece too. For example, it may be the cost of an underrun.
+    """
     last_period = np.full(len(problem.items), len(problem.periods) - 1)
     cost_per_piece = problem.shortfall_cost + extra_cost
     return _with_cost_below_in_one_period(curves, last_period, _fewest_good_pieces_at_end(problem), cost_per_piece)

@@ -35,7 +35,7 @@ class ModelData:
 
     problem: Problem
     job: JobName
-    horizon: Horizon
+    horizon: Horizon  # The job's periods, with their hours, capacity and fixed runs.
     pattern_space: PatternSpace
     mounts: Mounts
     cost_curves: StockCostCurves
@@ -96,11 +96,12 @@ class ModelData:
 
     @cached_property
     def most_useful_pieces(self) -> Floats:
-        """Return the most pieces of each item that are of use. More than these save nothing in any period."""
+        """Return, by item, the number of pieces beyond which one more saves nothing in any period."""
         curves = self.cost_curves
-        is_dearer_below = curves.cost_per_piece_below > 0
-        worthwhile_breakpoints = np.where(is_dearer_below, curves.breakpoints, 0)  # Items by periods by breakpoints.
-        return worthwhile_breakpoints.max(axis=(1, 2)).clip(0)
+        # If each piece short of a breakpoint costs something, then making pieces up to that breakpoint saves money.
+        is_worth_reaching = curves.cost_per_piece_below > 0
+        pieces_worth_making = np.where(is_worth_reaching, curves.breakpoints, 0)  # Items by periods by breakpoints.
+        return pieces_worth_making.max(axis=(1, 2)).clip(0)
 
     @cached_property
     def curves_give_true_cost(self) -> bool:

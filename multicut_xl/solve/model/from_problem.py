@@ -109,7 +109,8 @@ def one_piece_run_cost(problem: Problem, mounts: Mounts, price: Floats) -> Float
     """Return the most that it can cost to cut one piece of each item in a run of its own, at these prices of web."""
     settings = problem.settings
     dearest_stop = (mounts.setup_cost + mounts.roll_change_cost).max()
-    charges = dearest_stop + settings.split_cost + settings.change_cost
+    plan_change_cost = settings.change_cost
+    charges = dearest_stop + settings.split_cost + plan_change_cost
     length = problem.cut_lengths
     if any(machine.max_trim is not None for machine in problem.machines):
         # The run may need other items to fill its width. Each is a split, and may have the longest cut of all.

@@ -3,6 +3,7 @@
 A lane group is one item's lanes in a run, with the cuts of each. A mount is a roll on a machine. A cost curve gives an
 item's cost of stock and backlog in a period, by its pieces cut to date. Each of its breakpoints adds a cost for every
 piece above it, and a cost for every piece below it. The change cost is paid by a run that the previous plan lacked.
+A slot is a run without its length: a period, a mount and a pattern.
 """
 
 from __future__ import annotations
@@ -44,7 +45,7 @@ def _model_that_guards_shipments(model: Model, runs: Sequence[Run]) -> Model:
 def _without_spare_pieces(model: Model, runs: Sequence[Run]) -> list[Run]:
     """Return the runs without the pieces and lanes that can go at no cost. The search leaves some where they are free.
 
-    The shortest runs lose theirs first, as those are the likeliest to lose a whole lane or to vanish.
+    The shortest runs lose theirs first, because those are the likeliest to lose a whole lane or to vanish.
     """
     cut_to_date = model.pieces_cut_to_date(runs)
     has_spare_pieces = _is_one_piece_less_free(model, cut_to_date)
@@ -53,17 +54,23 @@ def _without_spare_pieces(model: Model, runs: Sequence[Run]) -> list[Run]:
         if not any(has_spare_pieces[group.item, run.period] for group in run.lane_groups):
             new_runs.append(run)
             continue
-        groups = list(run.lane_groups)
-        for index, group in enumerate(run.lane_groups):
-            other_groups = groups[:index] + groups[index + 1 :]
-            options = _allowed_smaller_groups(model, run, group, other_groups)
-            groups[index] = _first_option_no_dearer(model, run.period, group, options, cut_to_date[group.item])
-            pieces_lost = _pieces(group) - _pieces(groups[index])
-            cut_to_date[group.item, run.period :] -= pieces_lost  # Later choices must not count on them.
+        groups = _take_spare_pieces_off(model, run, cut_to_date)
         smaller_run = model.build_run(run.period, model.mount_of(run), groups)
         if smaller_run is not None:  # It is None if no lane is left.
             new_runs.append(smaller_run)
     return model.one_run_per_slot(new_runs)  # Two runs may now have the same period, mount and pattern.
+
+
+def _take_spare_pieces_off(model: Model, run: Run, cut_to_date: Floats) -> list[LaneGroup]:
+    """Return the run's lane groups, each made as small as it can be at no cost, and lower `cut_to_date` to match."""
+    groups = list(run.lane_groups)
+    for index, group in enumerate(run.lane_groups):
+        other_groups = groups[:index] + groups[index + 1 :]
+        options = _allowed_smaller_groups(model, run, group, other_groups)
+        groups[index] = _first_option_no_dearer(model, run.period, group, options, cut_to_date[group.item])
+        pieces_lost = _pieces(group) - _pieces(groups[index])
+        cut_to_date[group.item, run.period :] -= pieces_lost  # Later choices must not count on them.
+    return groups
 
 
 def _is_one_piece_less_free(model: Model, cut_to_date: Floats) -> Bools:
@@ -97,12 +104,14 @@ def _smaller_groups(group: LaneGroup, most_cuts: int) -> list[LaneGroup]:
 
     For 2 lanes of 5 cuts, they include 2 lanes of 4, and 1 lane of 9 if `most_cuts` allows that.
     """
-    most_cuts_less = group.lane_count  # Rounding up to whole cuts leaves fewer spare pieces than there are lanes.
+    # Rounding up to whole cuts left at most one spare piece for each lane. If all the pieces move to a single lane,
+    # each spare piece is one cut there. So no more cuts than this are worth dropping.
+    most_dropped_cuts = group.lane_count
     options = {LaneGroup(group.item, lane_count=0, cuts_per_lane=0)}
     for lane_count in range(1, group.lane_count + 1):
         cuts_for_same_pieces = _pieces(group) // lane_count
-        for cuts_less in range(most_cuts_less + 1):
-            cuts = min(most_cuts, cuts_for_same_pieces - cuts_less)
+        for dropped_cuts in range(most_dropped_cuts + 1):
+            cuts = min(most_cuts, cuts_for_same_pieces - dropped_cuts)
             if cuts > 0:
                 options.add(LaneGroup(group.item, lane_count, cuts))
     return [option for option in options if _pieces(option) < _pieces(group)]

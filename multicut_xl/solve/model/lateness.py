@@ -3,6 +3,7 @@
 A line is complete once it has the fewest pieces that it accepts. Until then it pays its late cost for each period in
 which it is late. Penalties are lines by periods, for one good piece that a line lacks at the end of a period. A curve
 gives an item's cost by its good pieces to date, and a breakpoint is a number of pieces at which its slope changes.
+A done period is one that is over.
 """
 
 from __future__ import annotations
@@ -45,14 +46,15 @@ def late_charge_per_piece(problem: Problem) -> Floats:
 def priority_premiums(problem: Problem) -> Floats:
     """Return the penalties that make up for a line's priority.
 
-    The cost of stock already charges every missing piece at its item's lowest priority. A line of higher priority pays
-    the difference: on the backlog cost in each period, and in the last one on the shortfall cost too.
+    An item's backlog and shortfall costs are charged elsewhere, at the lowest priority among its lines. A line with a
+    higher priority pays the difference here.
     """
     lines = problem.line_arrays
-    rates = problem.base_backlog_cost[lines.item]
-    rates[:, -1] += problem.base_shortfall_cost[lines.item]
+    # This is what a missing piece costs at a priority of 1, as lines by periods. Shortfall is paid only at the end.
+    base_cost = problem.base_backlog_cost[lines.item]
+    base_cost[:, -1] += problem.base_shortfall_cost[lines.item]
     extra_priority = lines.priority - problem.lowest_priority[lines.item]
-    return np.where(can_be_late(problem), extra_priority[:, None] * rates, 0)
+    return np.where(can_be_late(problem), extra_priority[:, None] * base_cost, 0)
 
 
 def missing_piece_curves(problem: Problem, penalties: Floats) -> StockCostCurves:
@@ -62,7 +64,14 @@ def missing_piece_curves(problem: Problem, penalties: Floats) -> StockCostCurves
     """
     stock_left = _stock_after_done_shipments(problem)
     by_period = [_breakpoints_of_period(problem, line_penalties, stock_left) for line_penalties in penalties.T]
+    return _as_curves(problem, by_period)
 
+
+def _as_curves(problem: Problem, by_period: list[_Breakpoints]) -> StockCostCurves:
+    """Pack each period's breakpoints into arrays of items by periods by breakpoints.
+
+    Some items have fewer breakpoints than others. Those are padded with zeros: breakpoints that cost nothing.
+    """
     all_indices = np.concatenate([breakpoints.index_within_item for breakpoints in by_period])
     most_breakpoints = all_indices.max() + 1 if len(all_indices) else 0
     item_count, period_count = problem.forecast.shape
@@ -70,9 +79,9 @@ def missing_piece_curves(problem: Problem, penalties: Floats) -> StockCostCurves
     pieces = np.zeros(shape)
     cost_below = np.zeros(shape)
     for period, breakpoints in enumerate(by_period):
-        entries = breakpoints.item, period, breakpoints.index_within_item
-        pieces[entries] = breakpoints.pieces
-        cost_below[entries] = breakpoints.cost_per_piece_below
+        positions = breakpoints.item, period, breakpoints.index_within_item
+        pieces[positions] = breakpoints.pieces
+        cost_below[positions] = breakpoints.cost_per_piece_below
     return StockCostCurves(  # Only missing pieces cost anything here.
         breakpoints=pieces,
         cost_per_piece_above=np.zeros(shape),
@@ -96,22 +105,32 @@ def _breakpoints_of_period(problem: Problem, line_penalties: Floats, stock_left:
     Take an item with no stock, a line of 10 pieces with a penalty of 5, and a line of 20 pieces with a penalty of 2.
     The penalty falls by 3 at 10 pieces, and by 2 at 30 pieces.
     """
-    all_lines = problem.line_arrays
-    penalised = np.flatnonzero(line_penalties > 0)
-    order = np.lexsort((-line_penalties[penalised], all_lines.item[penalised]))  # By item, the highest penalty first.
-    lines = penalised[order]
-    items = all_lines.item[lines]
-    penalty = line_penalties[lines]
+    lines = problem.line_arrays
+    queue = _penalised_lines_in_turn(lines.item, line_penalties)
+    # These arrays have an entry for each line in the queue.
+    items = lines.item[queue]
     # A line is complete once its item has the pieces of its earlier lines and its own, less the stock.
-    pieces_to_complete = _running_total_within_item(items, all_lines.fewest_accepted[lines]) - stock_left[items]
+    pieces_to_complete = _running_total_within_item(items, lines.fewest_accepted[queue]) - stock_left[items]
+    fall = _fall_to_next_line(items, line_penalties[queue])
 
-    is_last_of_item = np.diff(items, append=len(problem.items)) != 0  # No item has the number that is appended.
-    next_penalty = np.where(is_last_of_item, 0, np.roll(penalty, -1))
-    fall = penalty - next_penalty
     is_breakpoint = fall > 0
-    items = items[is_breakpoint]
-    index_within_item = np.arange(len(items)) - _first_entry_of_item(items)
-    return _Breakpoints(items, index_within_item, pieces_to_complete[is_breakpoint], fall[is_breakpoint])
+    breakpoint_items = items[is_breakpoint]
+    index_within_item = np.arange(len(breakpoint_items)) - _first_entry_of_item(breakpoint_items)
+    return _Breakpoints(breakpoint_items, index_within_item, pieces_to_complete[is_breakpoint], fall[is_breakpoint])
+
+
+def _penalised_lines_in_turn(item_of_line: Ints, line_penalties: Floats) -> Ints:
+    """Return the indexes of the lines that have a penalty, sorted by item and then with the highest penalty first."""
+    penalised = np.flatnonzero(line_penalties > 0)
+    return penalised[np.lexsort((-line_penalties[penalised], item_of_line[penalised]))]  # The last key sorts first.
+
+
+def _fall_to_next_line(sorted_items: Ints, penalties: Floats) -> Floats:
+    """Return by how much each line's penalty exceeds that of its item's next line. A last line's falls to 0."""
+    no_item = -1
+    is_last_of_item = np.diff(sorted_items, append=no_item) != 0
+    next_penalties = np.where(is_last_of_item, 0, np.roll(penalties, -1))
+    return penalties - next_penalties
 
 
 def _running_total_within_item(sorted_items: Ints, amounts: Floats) -> Floats:

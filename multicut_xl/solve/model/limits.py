@@ -2,6 +2,10 @@
 
 A mount is a roll on a machine, and its number is `machine * roll_count + roll`. A slot is a period, a mount and a
 pattern. The paper supply is rolls by periods, and counts all that has arrived to date.
+
+The capacity limits a period's web on all machines together. The model's `binding_capacity` is that limit by period, but
+is infinite where the machines could never reach it. The model's `charges` count the stops, which are set-ups and roll
+changes, both in money and in minutes.
 """
 
 from __future__ import annotations
@@ -25,8 +29,9 @@ class Limits:
     def __init__(self, model: Model, slots: Collection[Slot], web_used: Floats) -> None:
         self.model = model
         self.web_used = web_used
-        slots_that_take_time = slots if model.charges.has_limited_hours else ()  # Otherwise minutes do not matter.
-        stop_minutes = model.charges.of_runs(slots_that_take_time).stop_minutes
+        # Counting stops is slow, and it is needless if no machine's hours are limited.
+        slots_to_count = slots if model.charges.has_limited_hours else ()
+        stop_minutes = model.charges.of_runs(slots_to_count).stop_minutes
         self.machine_web_limits = model.machine_web_limits(stop_minutes)  # Machines by periods.
 
     @classmethod
@@ -36,7 +41,10 @@ class Limits:
         return cls(model, slots, model.web_used(runs))
 
     def web_left_for(self, period: int, mount: int) -> float:
-        """Return the web length that is left for a run on this mount in this period."""
+        """Return the web length that is left for a run on this mount in this period.
+
+        This is called very often, so it skips the sums for any limit that is infinite.
+        """
         model = self.model
         roll_count = model.mounts.roll_count
         machine, roll = divmod(mount, roll_count)
@@ -55,7 +63,10 @@ class Limits:
         return web_left
 
     def web_left_by_limit(self, period: int) -> Floats:
-        """Return the web length that is left of each roll, then on each machine, and last of the period's capacity."""
+        """Return the web length that each limit leaves in this period.
+
+        The array has an entry for each roll's paper, an entry for each machine, and one entry for the capacity.
+        """
         model = self.model
         paper_used_to_date = model.mounts.sum_by_roll(self.web_used).cumsum(axis=1)
         paper_left = model.paper_supply_to_date - paper_used_to_date

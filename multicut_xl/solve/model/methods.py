@@ -12,15 +12,18 @@ from multicut_xl.solve.model.start import heuristic_runs
 from multicut_xl.solve.patterns.catalogue import Catalogue
 from multicut_xl.solve.patterns.heuristics import HEURISTICS
 
-MOST_SLOTS = 200_000  # The patterns times the runnable periods that `all-patterns` takes on.
+MOST_SLOTS = 200_000  # `all-patterns` takes on this many slots. A slot is one pattern in one runnable period.
 
 
 def allowed_patterns(model: Model) -> Catalogue | None:
-    """Return the patterns that the setting `method` allows, or None to leave the choice to column generation."""
+    """Return the patterns that the setting `method` allows, or None to leave the choice to column generation.
+
+    Call `refuse_too_many_patterns` first, because `all-patterns` also gives None if they are too many to list.
+    """
     method = model.problem.settings.method
     if method == "auto":
         return None
-    if method == "all-patterns":  # If they are too many to list, `refuse_too_many_patterns` stops the solve.
+    if method == "all-patterns":
         return model.pattern_space.all_maximal_patterns
     return _heuristic_patterns(model)
 
@@ -29,7 +32,7 @@ def _heuristic_patterns(model: Model) -> Catalogue:
     """Return the distinct patterns that the heuristics pick, each with its mount (its roll on its machine)."""
     patterns = []
     for heuristic in HEURISTICS:
-        if heuristic == "single_cutter":  # This is another machine, and not one of the study's five heuristics.
+        if heuristic == "single_cutter":  # It only shows, for comparison, what a slitter with one cutter could do.
             continue
         for run in heuristic_runs(model, heuristic):
             _period, mount, pattern = model.slot_of(run)

@@ -50,13 +50,15 @@ class Model(ModelWebLimits):
         mounts = Mounts.of(problem, horizon)
         paper_supply = paper_for_new_runs(problem, horizon)
         if horizon.is_plan_job:
-            roll_price = problem.paper.price_per_length
+            web_price_by_roll = problem.paper.price_per_length
             curves = plan_job_curves(problem)
         else:
-            roll_price = cut_job_roll_price(problem, mounts)
-            curves = cut_job_curves(problem, cut_job_missing_piece_cost(problem, mounts, roll_price, paper_supply))
-        # An item is wanted if it has a breakpoint above 0 pieces, in any period (axis 1) and position (axis 2).
-        wanted_items = np.flatnonzero(curves.breakpoints.max(axis=(1, 2)) > 0)
+            web_price_by_roll = cut_job_roll_price(problem, mounts)
+            missing_piece_cost = cut_job_missing_piece_cost(problem, mounts, web_price_by_roll, paper_supply)
+            curves = cut_job_curves(problem, missing_piece_cost)
+        # A breakpoint lies where some demand is just met. If all of an item's are at 0 or below, it needs no pieces.
+        highest_breakpoints = curves.breakpoints.max(axis=(1, 2))  # By item, over all periods and breakpoints.
+        wanted_items = np.flatnonzero(highest_breakpoints > 0)
         return cls(
             problem=problem,
             job=job,
@@ -64,7 +66,7 @@ class Model(ModelWebLimits):
             pattern_space=PatternSpace.of(problem, wanted_items),
             mounts=mounts,
             cost_curves=curves,
-            web_price=roll_price[mounts.roll_of],
+            web_price=web_price_by_roll[mounts.roll_of],
             paper_supply_to_date=paper_supply,
             charges=charges_of(problem, mounts, horizon),
         )
@@ -78,11 +80,13 @@ class Model(ModelWebLimits):
         """Return the cost of uneven load: of the blank paper that evens it out, and of the unevenness that is left.
 
         Blank paper is run through uncut, from the cheapest roll, where that costs less than a quiet period does.
-        `new_web` is the new runs' web on all machines together. In both arguments, the last axis is the periods.
+        `new_web` is what the new runs take on all machines together, and `period_web_limits` is the most that they may
+        take. Both are by period, or plans by periods to cost several plans at once.
         """
-        fixed_web = self.fixed_runs_web.sum(axis=0)
+        fixed_web = self.fixed_runs_web.sum(axis=0)  # Added up over the machines.
         load = new_web + fixed_web
-        blank_web = blank_lengths(self.problem, load, period_web_limits + fixed_web)
+        highest_load = period_web_limits + fixed_web
+        blank_web = blank_lengths(self.problem, load, highest_load)
         open_period_loads = (load + blank_web)[..., self.problem.is_period_open]
         unevenness = open_period_loads.max(axis=-1) - open_period_loads.min(axis=-1)
         cheapest_price = self.web_price.min(axis=0)
@@ -93,23 +97,28 @@ class Model(ModelWebLimits):
 
         It is infinite if the runs break a limit, and includes `UNCOVERED` if they leave a `cut` job short.
         """
-        web_used = self.web_used(runs)
+        web_used = self.web_used(runs)  # Mounts by periods.
         slots = [self.slot_of(run) for run in runs] if self.charges.has_any else []  # With no charges, save the work.
-        charged = self.charges.of_runs(slots)
+        charged = self.charges.of_runs(slots)  # This includes the fixed runs' charges, but not their paper.
         machine_web_limits = self.machine_web_limits(charged.stop_minutes)
         if not self.is_within_limits(web_used, machine_web_limits):
             return np.inf
 
         other_costs = charged.money
         if self.uneven_load_cost:
-            period_web_limits = np.minimum(machine_web_limits.sum(axis=0), self.capacity_left)
-            other_costs += float(self.levelling_cost(web_used.sum(axis=0), period_web_limits))
+            other_costs += self._levelling_cost_of_plan(web_used, machine_web_limits)
         cut_to_date = self.pieces_cut_to_date(runs)
         if not self.covers_orders(cut_to_date):
             other_costs += UNCOVERED
         stock_cost = self.cost_curves.cost(cut_to_date).sum()
         paper_cost = (web_used * self.web_price).sum()
         return float(stock_cost + paper_cost + other_costs + self.fixed_runs_paper_cost)
+
+    def _levelling_cost_of_plan(self, web_used: Floats, machine_web_limits: Floats) -> float:
+        """Return one plan's `levelling_cost`. The web is mounts by periods, and the limits are machines by periods."""
+        capacity_after_fixed_runs = self.capacity_left  # By period.
+        period_web_limits = np.minimum(machine_web_limits.sum(axis=0), capacity_after_fixed_runs)
+        return float(self.levelling_cost(web_used.sum(axis=0), period_web_limits))
 
     def true_cost(self, runs: Sequence[Run]) -> float:
         """Return `cost_by_curves`, but with the curves' part replaced by what the order lines' real shipments cost.
@@ -135,7 +144,10 @@ class Model(ModelWebLimits):
         return Output(self.problem, self.job, good_by_period)
 
     def covers_orders(self, cut_to_date: Floats) -> bool:
-        """Return whether these pieces are all that the `cut` job must make in its one period; always so for `plan`."""
+        """Return whether these pieces, as items by periods, are all that the `cut` job must make in its one period.
+
+        In the `plan` job `required_pieces` is all 0, so the answer is always yes.
+        """
         return bool((cut_to_date[:, 0] >= self.required_pieces).all())
 
     @cached_property

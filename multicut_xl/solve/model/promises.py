@@ -7,7 +7,10 @@ curve gives an item's cost by its pieces made to date, and a breakpoint is where
 A line wants some pieces, and accepts any number from its fewest to its most. Each piece short of what it wants is an
 underrun, which costs about its paper. Each piece beyond is an overrun, which earns about as much back. A line pays its
 late cost for each period in which it is late. Penalties are lines by periods, for one piece that a line lacks. A line's
-even penalty is its late cost spread over its fewest pieces.
+even penalty, or `late_charge_per_piece`, is its late cost spread over its fewest pieces.
+
+An item closes in the period in which its last line ships. Its tolerance is judged then, because no line could take a
+later piece. An early line is one that ships before its item closes. It must take just its promised pieces.
 """
 
 from __future__ import annotations
@@ -23,9 +26,9 @@ from multicut_xl.problem import UNDERRUN_COST_FACTOR, Problem
 from multicut_xl.solve.model.curves import (
     Tolerance,
     add_curves,
-    for_new_runs,
     good_pieces_without_new_runs,
     in_cut_pieces,
+    in_pieces_cut_by_new_runs,
     with_cost_below,
     with_shortfall,
     with_tolerance,
@@ -37,8 +40,8 @@ from multicut_xl.solve.model.objective import Model
 from multicut_xl.stances import StockCostCurves, stock_curves_for_search
 
 # A missing piece costs at most so many runs of its own. More would change no plan, and strain the linear programs.
-STEEPEST_PROMISED = 40
-STEEPEST_LATE = 2  # That is enough to pay for a run, and too little to take pieces from a promised line.
+PROMISED_CAP_IN_RUNS = 40
+LATE_CAP_IN_RUNS = 2  # That is enough to pay for a run, and too little to take pieces from a promised line.
 GENTLE_FACTOR = 20  # Times its even penalty: enough to keep a line on time, unless a steeper one takes its hours.
 
 
@@ -84,7 +87,7 @@ class Promises(NamedTuple):
 
 def steep_penalties(model: Model, promises: Promises) -> Floats:
     """Return penalties at which one missing piece costs a line its whole late cost, from its promised period on."""
-    whole_late_cost = _capped_penalties(model, pieces=1.0, most_runs=STEEPEST_PROMISED)
+    whole_late_cost = _capped_penalties(model, pieces=1.0, most_runs=PROMISED_CAP_IN_RUNS)
     return np.where(promises.must_have_shipped(model.problem), whole_late_cost, 0)
 
 
@@ -101,9 +104,9 @@ def catch_up_penalties(model: Model, output: Output) -> Floats:
     problem = model.problem
     lines = problem.line_arrays
     promises = Promises.kept_by(output)
-    # A line lacks its item's backlog, but no more than its own fewest. Count at least 1, as this is divided by.
+    # A line lacks its item's backlog, but no more than its own fewest. Count at least 1, since this is divided by.
     pieces_lacking = np.minimum(output.backlog_pieces[lines.item], lines.fewest_accepted[:, None]).clip(1)
-    spread_late_cost = _capped_penalties(model, pieces_lacking, most_runs=STEEPEST_LATE)
+    spread_late_cost = _capped_penalties(model, pieces_lacking, most_runs=LATE_CAP_IN_RUNS)
     late_penalties = np.where(promises.is_late(problem), spread_late_cost, 0)
     return steep_penalties(model, promises) + late_penalties
 
@@ -111,50 +114,62 @@ def catch_up_penalties(model: Model, output: Output) -> Floats:
 def steered_model(model: Model, promises: Promises, penalties: Floats) -> Model:
     """Return the model with curves for these promises, and with these penalties on the pieces that lines lack."""
     problem = model.problem
-    shipping = for_new_runs(_shipping_curves(problem, promises), problem)
-    curves = add_curves(shipping, _lateness_curves(problem, penalties))
+    curves = add_curves(_shipping_curves(problem, promises), _lateness_curves(problem, penalties))
     return replace(model, cost_curves=without_needless_breakpoints(curves))
 
 
 def _lateness_curves(problem: Problem, penalties: Floats) -> StockCostCurves:
     """Return curves for these penalties, on the pieces that the new runs cut, spoilt ones too."""
-    # The curves of stock charge only an item's lowest priority, so a line with a higher one pays a premium here.
+    # `_shipping_curves` charges an item's backlog at the lowest priority among its lines. The premiums add the rest.
     curves = missing_piece_curves(problem, penalties + priority_premiums(problem))
+    # So far the curves count all good pieces. Take off those that are made anyway, and allow for spoilage.
     curves = in_cut_pieces(curves, problem, made=good_pieces_without_new_runs(problem))
     rounded_up = np.ceil(curves.breakpoints - PIECE_NOISE)  # A line that lacks part of a piece is late too.
     return replace(curves, breakpoints=rounded_up)
 
 
 def _shipping_curves(problem: Problem, promises: Promises) -> StockCostCurves:
-    """Return curves for stock, shortfall and tolerances, on all good pieces, if the lines ship as promised.
-
-    An item closes in the period in which its last line ships. Its tolerance is judged then, since no line could take a
-    later piece. A line that ships before that period is an early line, and must take just its promised pieces.
-    """
+    """Return curves for stock, shortfall and tolerances if the lines ship as promised, on the pieces of new runs."""
     lines = problem.line_arrays
     closing_period = _closing_periods(problem, promises)
     extras = _extras(problem, promises, closing_period)
-    # These three are pieces to date, as items by periods.
-    most_underrun = lines.sum_to_date_by_item(lines.wanted_pieces - lines.fewest_accepted, problem.forecast.shape)
-    fewest_pieces = problem.needed_to_date - most_underrun
-    overrun = extras.most.cumsum(axis=1) - most_underrun
+    allowed_underruns = lines.wanted_pieces - lines.fewest_accepted  # By line.
+    # These are pieces to date, as items by periods.
+    wanted_beyond_fewest = lines.sum_to_date_by_item(allowed_underruns, problem.forecast.shape)
+    most_beyond_fewest = extras.most.cumsum(axis=1)
+    most_beyond_wanted = most_beyond_fewest - wanted_beyond_fewest
+    fewest_to_date = problem.needed_to_date - wanted_beyond_fewest
 
-    curves = stock_curves_for_search(problem, line_overrun_to_date=overrun)  # An overrun ships, so it is not stock.
-    curves = _with_shortfall_after_closing(curves, problem, closing_period)
-    # An early line pays for an underrun in the period in which it ships.
-    early_underrun_cost = np.where(extras.early > 0, _underrun_cost(problem)[:, None], 0)
-    curves = with_cost_below(curves, fewest_pieces + extras.early.cumsum(axis=1), early_underrun_cost)
-
-    all_wanted = fewest_pieces[:, -1] + extras.wanted.sum(axis=1)
-    all_most = fewest_pieces[:, -1] + extras.most.sum(axis=1) + problem.forecast_overrun_and_filler
-    return with_tolerance(curves, problem, Tolerance(closing_period, all_wanted, all_most))
+    # An overrun ships, so it pays no cost of stock.
+    curves = stock_curves_for_search(problem, line_overrun_to_date=most_beyond_wanted)
+    curves = _with_final_shortfall(curves, problem, closing_period)
+    curves = _with_early_underruns(curves, problem, fewest_to_date, extras)
+    curves = with_tolerance(curves, problem, _tolerance_at_closing(problem, closing_period, fewest_to_date, extras))
+    return in_pieces_cut_by_new_runs(curves, problem)
 
 
-def _with_shortfall_after_closing(curves: StockCostCurves, problem: Problem, closing_period: Ints) -> StockCostCurves:
+def _with_early_underruns(
+    curves: StockCostCurves, problem: Problem, fewest_to_date: Floats, extras: _Extras
+) -> StockCostCurves:
+    """Add an underrun's cost for each promised piece that an early line lacks, in the period in which it ships."""
+    promised_to_date = fewest_to_date + extras.early.cumsum(axis=1)
+    cost_per_piece = np.where(extras.early > 0, _underrun_cost(problem)[:, None], 0)
+    return with_cost_below(curves, promised_to_date, cost_per_piece)
+
+
+def _tolerance_at_closing(problem: Problem, closing_period: Ints, fewest_to_date: Floats, extras: _Extras) -> Tolerance:
+    """Return the pieces that each item wants in all, and the most that it accepts, to be judged when it closes."""
+    fewest = fewest_to_date[:, -1]
+    wanted = fewest + extras.wanted.sum(axis=1)
+    most = fewest + extras.most.sum(axis=1) + problem.forecast_overrun_and_filler
+    return Tolerance(closing_period, wanted, most)
+
+
+def _with_final_shortfall(curves: StockCostCurves, problem: Problem, closing_period: Ints) -> StockCostCurves:
     """Add the cost of the pieces that are still short at the end.
 
-    Making such a piece really saves an underrun too, in whatever period. The tolerance sees that only up to an item's
-    `closing_period`. So if that is not the last period, the shortfall here includes the underrun's cost.
+    Such a piece is an underrun too, but an item's underruns are charged in its `closing_period`. If that is before the
+    last period, a piece made afterwards would get no credit for ending an underrun. So that cost is added here.
     """
     closes_early = closing_period < len(problem.periods) - 1
     return with_shortfall(curves, problem, extra_cost=np.where(closes_early, _underrun_cost(problem), 0))

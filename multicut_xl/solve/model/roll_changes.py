@@ -6,11 +6,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-# Rolls are numbered grade by grade. Say that 0 and 1 are kraft, 2 is liner, and a period starts on 0 and runs all
-# three. To end on 1 means leaving kraft and coming back to it, while to end on 2 does not. So ties go to the last roll
-# whose number is farthest from the first: each step of that distance earns this share of a change.
-DISTANCE_REWARD = 1e-7
-MOST_SAVED = 1.5  # The roll that a period starts on can save only one change. The half allows for the rewards.
+TIE_REWARD = 1e-7  # This share of a change is so small that it only breaks ties.
+MOST_CHANGES_SAVED = 1.5  # The roll that a period starts on can save only one change. The half allows for the rewards.
 
 
 class RollSequence(NamedTuple):
@@ -19,6 +16,14 @@ class RollSequence(NamedTuple):
     cost: float
     changes: tuple[int, ...]
     last_rolls: tuple[int | None, ...]
+
+
+class _Opening(NamedTuple):
+    """After this `sequence`, the next period's fixed runs take `fixed_changes`, and leave the `mounted` roll on."""
+
+    sequence: RollSequence
+    fixed_changes: int
+    mounted: int | None
 
 
 @lru_cache(maxsize=4096)
@@ -44,26 +49,40 @@ def _with_next_period(
 
     The period runs its `fixed_rolls` first, and then its other `rolls`, on any of which it may end.
     """
-    openings = []  # Each sequence so far, with the changes among the fixed runs, and the roll that those leave on.
-    for last_roll, sequence in best_by_last_roll.items():
-        fixed_changes, start = _after_fixed(last_roll, fixed_rolls)
-        openings.append((sequence, fixed_changes, start))
-    least_cost = min(sequence.cost + fixed_changes for sequence, fixed_changes, _ in openings)
-
     best_by_end: dict[int | None, RollSequence] = {}
-    for sequence, fixed_changes, start in openings:
-        if sequence.cost + fixed_changes > least_cost + MOST_SAVED:  # This sequence can never catch up.
-            continue
+    for sequence, fixed_changes, start in _promising_openings(best_by_last_roll, fixed_rolls):
         ends: Sequence[int | None] = rolls if rolls else (start,)  # With no runs, the roll stays mounted.
         for end in ends:
             changes = fixed_changes + _changes_to_run_all(rolls, start, end)
-            distance = abs(_position(end) - _position(start))
-            cost = sequence.cost + changes - DISTANCE_REWARD * distance
+            cost = sequence.cost + changes - _tie_reward(start, end)
             if end not in best_by_end or cost < best_by_end[end].cost:
                 best_by_end[end] = RollSequence(cost, (*sequence.changes, changes), (*sequence.last_rolls, end))
     # The next period keeps the first of two that tie, so hand on the cheapest first.
     cheapest_first = sorted(best_by_end.values(), key=lambda sequence: sequence.cost)
     return {sequence.last_rolls[-1]: sequence for sequence in cheapest_first}
+
+
+def _promising_openings(
+    best_by_last_roll: dict[int | None, RollSequence], fixed_rolls: tuple[int, ...]
+) -> list[_Opening]:
+    """Run the fixed rolls after each sequence, and drop any that is then too far behind the best to catch up."""
+    openings = []
+    costs = []
+    for last_roll, sequence in best_by_last_roll.items():
+        fixed_changes, mounted = _after_fixed(last_roll, fixed_rolls)
+        openings.append(_Opening(sequence, fixed_changes, mounted))
+        costs.append(sequence.cost + fixed_changes)
+    highest_cost = min(costs) + MOST_CHANGES_SAVED
+    return [opening for opening, cost in zip(openings, costs, strict=True) if cost <= highest_cost]
+
+
+def _tie_reward(start: int | None, end: int | None) -> float:
+    """Return a tiny reward for ending a period on a roll whose number is far from that of its first roll.
+
+    Rolls are numbered grade by grade, so a far roll is likely to be of another grade. Say that 0 and 1 are kraft, 2 is
+    liner, and a period starts on 0. The order 0, 1, 2 is better than 0, 2, 1, which leaves kraft and comes back to it.
+    """
+    return TIE_REWARD * abs(_position(end) - _position(start))
 
 
 def _changes_to_run_all(rolls: list[int], start: int | None, end: int | None) -> int:

@@ -33,7 +33,7 @@ class ModelRuns(ModelData):
         return run.period, self.mount_of(run), pattern
 
     def build_run(self, period: int, mount: int, lane_groups: Iterable[LaneGroup]) -> Run | None:
-        """Return the shortest run that makes these cuts, on a cheaper roll where any roll will do.
+        """Return the shortest run that makes these cuts.
 
         A lane group with no cuts is dropped, unless the limit on trim needs it. The result is None if the lanes make
         nothing, or leave too much trim even so.
@@ -43,9 +43,10 @@ class ModelRuns(ModelData):
         groups = rules.without_needless_idle_lanes(roll, sorted(lane_groups))
         if not any(group.cuts_per_lane > 0 for group in groups):
             return None
-        if self.may_choose_any_roll:
+        if self.may_choose_any_roll:  # Paper is unlimited and changes are free, so only the roll's price matters.
             roll = self._cheapest_roll(period, machine, groups, default=roll)
-        if rules.max_unused_ticks is not None:  # The machine has a limit on trim.
+        has_trim_limit = rules.max_unused_ticks is not None
+        if has_trim_limit:
             if not rules.is_within_trim(roll, groups):
                 return None
             # A lane that is there only to fill the width must be cut at least once.
@@ -74,7 +75,7 @@ class ModelRuns(ModelData):
         return group._replace(cuts_per_lane=int(min(group.cuts_per_lane, cuts_that_fit)))
 
     def one_run_per_slot(self, runs: Iterable[Run]) -> list[Run]:
-        """Join the runs that share a slot by adding up their cuts. A joined run is never longer than its parts."""
+        """Join the runs that share a slot by adding up their cuts. This never adds to the total web length."""
         run_by_slot: dict[Slot, Run] = {}
         for run in runs:
             slot = self.slot_of(run)

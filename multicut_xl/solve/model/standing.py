@@ -41,12 +41,18 @@ def previous_plan_if_valid(model: Model) -> Plan | None:
         return None
     in_order = sorted([*model.fixed_runs_to_come, *runs], key=lambda run: (run.period, run.machine))
     plan = Plan(problem, model.job, tuple(in_order))
-
-    # The model allows for the fixed runs' pieces and web by itself, but the stops that it is given must include theirs.
     covers_orders = model.covers_orders(model.pieces_cut_to_date(runs))  # Only the `cut` job can fail this.
+    return plan if covers_orders and _is_within_limits(model, plan, runs) else None
+
+
+def _is_within_limits(model: Model, plan: Plan, unfixed_runs: list[Run]) -> bool:
+    """Return whether the plan keeps within the hours, the capacity and the paper.
+
+    The model's limits already allow for the fixed runs' web, but not for their stops. So the web is counted for only
+    the `unfixed_runs`, and the stops for the whole plan.
+    """
     machine_web_limits = model.machine_web_limits(_stop_minutes(model, plan))
-    is_within_limits = model.is_within_limits(model.web_used(runs), machine_web_limits)
-    return plan if covers_orders and is_within_limits else None
+    return model.is_within_limits(model.web_used(unfixed_runs), machine_web_limits)
 
 
 def _stop_minutes(model: Model, plan: Plan) -> Floats:

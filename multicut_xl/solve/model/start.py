@@ -2,7 +2,7 @@
 
 A mount is a roll on a machine, and its number is `machine * roll_count + roll`. A slot is a period, a mount and a
 pattern. Fixed runs are the planner's own. A cost curve gives an item's cost of stock and backlog by its pieces cut to
-date, and its slope changes at its breakpoints.
+date, and its slope changes at its breakpoints. An item's target is the pieces to date that a heuristic aims for.
 """
 
 from __future__ import annotations
@@ -47,8 +47,9 @@ class _Schedule:
         off the roll that its first fixed run needs.
         """
         model = self.model
-        a_mount_of_each_machine = [model.mounts.mount_of(machine, roll=0) for machine in range(model.machine_count)]
-        lost_to_roll_change = model.mounts.web_lost_to_roll_change[a_mount_of_each_machine]
+        # A roll change takes a machine the same time whatever the roll, so its mount of roll 0 speaks for all.
+        first_mounts = [model.mounts.mount_of(machine, roll=0) for machine in range(model.machine_count)]
+        lost_to_roll_change = model.mounts.web_lost_to_roll_change[first_mounts]  # By machine.
         has_fixed_runs = model.fixed_runs_web > 0  # Machines by periods.
         held_back = np.where(has_fixed_runs, lost_to_roll_change[:, None], 0)
         return (model.web_within_hours(model.fixed_runs_stop_minutes) - held_back).tolist()
@@ -65,17 +66,32 @@ class _Schedule:
         """Add as much of this run as the limits allow. Return the run that was added, or None if none fits."""
         model = self.model
         machine, roll = divmod(mount, model.mounts.roll_count)
-        web_lost_to_stop = model.mounts.web_lost_to_setup[mount]
-        if (period, mount) not in self.periods_and_mounts_used:
-            web_lost_to_stop += model.mounts.web_lost_to_roll_change[mount]
+        web_lost_to_stop = self._web_lost_to_stop(period, mount)
         web_after_stop = self.web_within_hours[machine][period] - web_lost_to_stop
         web_left = min(self.capacity_left[period], web_after_stop, self.paper_left[roll, period])
         if web_left < np.inf:
             lane_groups = [model.lane_shortened_to(group, web_left) for group in lane_groups]
         run = model.build_run(period, mount, lane_groups)
-        if run is None or run.length > web_left + LIMIT_NOISE:  # It may be padded to the machine's shortest run.
+        # Padding to the machine's shortest run may have made it too long again.
+        if run is None or run.length > web_left + LIMIT_NOISE:
             return None
+        self._record(run, mount, web_lost_to_stop)
+        return run
 
+    def _web_lost_to_stop(self, period: int, mount: int) -> float:
+        """Return the time that the machine stands still before a new run, as the web that it could have run.
+
+        The order of the runs is not known yet. To be safe, a roll's first run in each period counts a roll change.
+        """
+        mounts = self.model.mounts
+        if (period, mount) in self.periods_and_mounts_used:
+            return mounts.web_lost_to_setup[mount]
+        return mounts.web_lost_to_setup[mount] + mounts.web_lost_to_roll_change[mount]
+
+    def _record(self, run: Run, mount: int, web_lost_to_stop: float) -> None:
+        """Keep the run, count its pieces, and take what it uses off the capacity, the hours and the paper."""
+        period = run.period
+        machine, roll = divmod(mount, self.model.mounts.roll_count)
         self.runs.append(run)
         for group in run.lane_groups:
             self.pieces_cut[group.item] += group.lane_count * group.cuts_per_lane
@@ -86,7 +102,6 @@ class _Schedule:
             self.paper_left[roll, period:] -= run.length
             # Paper that this run needs is no longer free in an earlier period either.
             self.paper_left[roll] = least_from_each_period_on(self.paper_left[roll])
-        return run
 
 
 def heuristic_runs(model: Model, heuristic: str, deadline: float = np.inf, first_runs: Sequence[Run] = ()) -> list[Run]:
@@ -98,20 +113,38 @@ def heuristic_runs(model: Model, heuristic: str, deadline: float = np.inf, first
     schedule = _Schedule(model)
     for run in first_runs:
         schedule.add(run.period, model.mount_of(run), run.lane_groups)
-    # This has every machine with its widest rolls, then every machine with its next widest, and so on.
-    all_machine_rolls = machine_rolls_widest_first(model.pattern_space)
-    if model.has_unlimited_paper and not model.pattern_space.has_trim_limit:  # The widest rolls can make everything.
-        all_machine_rolls = all_machine_rolls[: model.machine_count]
+    all_machine_rolls = _machine_rolls_to_try(model)
 
-    final_targets = None  # They are set once the plan hurries.
+    # A period must also supply any periods after it in which nothing can be run, so its targets look that far ahead.
     for period, next_runnable_period in pairwise([*model.runnable_periods, model.period_count]):
         is_large = len(schedule.runs) > RUNS_DESPITE_DEADLINE
-        if final_targets is None and is_large and time.monotonic() > deadline:
-            final_targets = _targets(model, model.runnable_periods[-1], model.period_count)
-        targets = _targets(model, period, next_runnable_period) if final_targets is None else final_targets
+        if is_large and time.monotonic() > deadline:
+            _finish_in_a_hurry(schedule, period, all_machine_rolls, heuristic)
+            break
+        targets = _targets(model, period, next_runnable_period)
         for machine_rolls in all_machine_rolls:
-            _catch_up(schedule, period, machine_rolls, targets, heuristic, is_hurried=final_targets is not None)
+            _catch_up(schedule, period, machine_rolls, targets, heuristic, is_hurried=False)
     return schedule.runs
+
+
+def _finish_in_a_hurry(
+    schedule: _Schedule, first_period: int, all_machine_rolls: list[MachineRolls], heuristic: str
+) -> None:
+    """Add runs from this period on that aim straight for the last period's targets, which takes fewer runs."""
+    model = schedule.model
+    final_targets = _targets(model, model.runnable_periods[-1], model.period_count)
+    periods_left = [period for period in model.runnable_periods if period >= first_period]
+    for period in periods_left:
+        for machine_rolls in all_machine_rolls:
+            _catch_up(schedule, period, machine_rolls, final_targets, heuristic, is_hurried=True)
+
+
+def _machine_rolls_to_try(model: Model) -> list[MachineRolls]:
+    """Return every machine with its widest rolls, then every machine with its next widest, as far as is needed."""
+    widest_first = machine_rolls_widest_first(model.pattern_space)
+    if model.has_unlimited_paper and not model.pattern_space.has_trim_limit:  # The widest rolls can make everything.
+        return widest_first[: model.machine_count]
+    return widest_first
 
 
 def _catch_up(
@@ -134,10 +167,14 @@ def _catch_up(
 
 
 def _targets(model: Model, period: int, end_period: int) -> Ints:
-    """Return the pieces to date at which each item costs least, from this period until just before the `end_period`."""
-    breakpoints, slopes = breakpoints_and_slopes(model.cost_curves, slice(period, end_period))  # Both by item.
+    """Return the pieces to date at which each item costs least, from this period until just before the `end_period`.
+
+    A target is never below the `required_pieces`, which the `cut` job needs to cover its orders.
+    """
+    # Both arrays have a row for each item, which goes from its fewest pieces to its most.
+    breakpoints, slopes = breakpoints_and_slopes(model.cost_curves, slice(period, end_period))
     slope_after_breakpoint = slopes[:, 1:]  # The first slope is that before all the breakpoints.
-    if end_period == model.period_count:
+    if end_period == model.period_count:  # Overruns earn a credit in the last period, and must not be aimed for.
         slope_after_breakpoint = slope_after_breakpoint + _paper_cost_against_overruns(model)[:, None]
     cheapest = (slope_after_breakpoint >= -COST_NOISE).argmax(axis=1)  # The first after which the cost stops falling.
     cheapest_pieces = breakpoints[np.arange(model.item_count), cheapest]
@@ -146,10 +183,10 @@ def _targets(model: Model, period: int, end_period: int) -> Ints:
 
 
 def _paper_cost_against_overruns(model: Model) -> Floats:
-    """Return the paper cost of a piece of each item that has a tolerance, and 0 for any other item.
+    """Return, by item, a cost for each cut piece that just outweighs the credit for an overrun.
 
-    At the end, the curves credit an overrun with a little less than its paper, but leave out the paper itself. Adding
-    this cost stops the target at what was ordered. Like that credit, it counts only the unspoilt share of a cut piece.
+    The credit is a little less than a good piece's paper. So this is that paper, times the share of cut pieces that are
+    good. An item with no tolerance earns no credit, and gets 0.
     """
     problem = model.problem
     return np.where(problem.has_quantity_tolerance, problem.piece_paper_cost * problem.unspoilt_share, 0)
@@ -167,12 +204,17 @@ def runnable_previous_runs(model: Model) -> list[Run]:
         if slot is None or slot in fixed_slots:  # Its roll is gone, or the planner has fixed it.
             continue
         period, mount, _ = slot
-        if period >= model.period_count or not model.has_time_for_run[mount, period]:
-            continue
-        groups = [group for group in previous.lane_groups if group.item in model.pattern_space.grade_of_makeable_item]
-        if not groups or not model.pattern_space.allows(mount, groups):
-            continue
-        run = model.build_run(period, mount, groups)
+        run = _rebuilt_if_runnable(model, period, mount, previous.lane_groups)
         if run is not None:
             runs.append(run)
     return model.one_run_per_slot(runs)
+
+
+def _rebuilt_if_runnable(model: Model, period: int, mount: int, lane_groups: Sequence[LaneGroup]) -> Run | None:
+    """Return a run of those lanes whose items can still be made, or None if the machine cannot run it then."""
+    if period >= model.period_count or not model.has_time_for_run[mount, period]:
+        return None
+    groups = [group for group in lane_groups if group.item in model.pattern_space.grade_of_makeable_item]
+    if not groups or not model.pattern_space.allows(mount, groups):
+        return None
+    return model.build_run(period, mount, groups)

@@ -19,7 +19,7 @@ from multicut_xl.solve.model.objective import Model
 
 LEAST_BEHIND = 1e-6  # An item is topped up if it is more than so many pieces behind,
 MOST_BEHIND = 6  # and at most so many.
-MOST_RUNS = 1000  # A plan with more runs is not topped up, as each cost takes too long to work out.
+MOST_RUNS = 1000  # A plan with more runs is not topped up, because each cost takes too long to work out.
 MOST_TOP_UPS = 60  # Each is for one item and period,
 MOST_TRIES = 20  # and tries so many plans.
 GAP_SHARE = 0.1  # All the topping up may cost this share of the setting `gap`.
@@ -56,7 +56,7 @@ def _pieces_to_be_on_time(problem: Problem) -> Floats:
     """Return the pieces that the search's runs must have cut to date for no backlog, as items by periods."""
     fewest_good_pieces = problem.needed_to_date - problem.allowed_underrun_to_date
     good_pieces_lacking = fewest_good_pieces - good_pieces_without_new_runs(problem)  # Done and fixed runs make some.
-    return good_pieces_lacking / problem.unspoilt_share[:, None]  # More must be cut, as some will be spoilt.
+    return good_pieces_lacking / problem.unspoilt_share[:, None]  # More must be cut, because some will be spoilt.
 
 
 def _plans_with_more(
@@ -77,17 +77,17 @@ def _plans_with_more(
         lengthened_plan[number] = longer
         yield lengthened_plan
         for other_number, other in enumerate(runs):
-            if other_number == number or not _share_a_limit(model, run, other):
-                continue
-            if any(is_far_behind[group.item, other.period] for group in other.lane_groups):
+            if other_number != number and _can_give_up_length(model, other, run, is_far_behind):
                 traded_plan = lengthened_plan.copy()
                 traded_plan[other_number] = _shortened(model, other, longer.length - run.length)
                 yield traded_plan
 
 
-def _share_a_limit(model: Model, run: Run, other: Run) -> bool:
-    """Return whether two runs draw on the same period's time, or on the same roll's paper."""
-    return other.period == run.period or model.problem.roll_index_of(other) == model.problem.roll_index_of(run)
+def _can_give_up_length(model: Model, giver: Run, taker: Run, is_far_behind: Bools) -> bool:
+    """Return whether shortening the `giver` frees time or paper for the `taker`, and it has an item far behind."""
+    problem = model.problem
+    shares_a_limit = giver.period == taker.period or problem.roll_index_of(giver) == problem.roll_index_of(taker)
+    return shares_a_limit and any(is_far_behind[group.item, giver.period] for group in giver.lane_groups)
 
 
 def _with_more_pieces(model: Model, run: Run, item: int, pieces: float) -> Run:
@@ -98,7 +98,7 @@ def _with_more_pieces(model: Model, run: Run, item: int, pieces: float) -> Run:
         group._replace(cuts_per_lane=group.cuts_per_lane + more_cuts) if group.item == item else group
         for group in run.lane_groups
     ]
-    return model.with_lanes_if_runnable(run, groups)
+    return model.with_lanes_if_runnable(run, groups)  # It is always runnable, because its lanes are the same.
 
 
 def _shortened(model: Model, run: Run, shorter_by: float) -> Run:

@@ -22,7 +22,7 @@ class ModelWebLimits(ModelRuns):
 
     @cached_property
     def fixed_runs_web(self) -> Floats:
-        """Return the web length of the fixed runs."""
+        """Return the web length of the fixed runs, leaving out any in periods that are over."""
         return self.mounts.sum_by_machine(self.web_used(self.fixed_runs_to_come))
 
     @cached_property

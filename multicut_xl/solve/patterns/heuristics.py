@@ -2,7 +2,8 @@
 
 They come from the study (the research article behind the model), as does the single-cutter machine that it compares
 them with. `rules` say which patterns one machine can run. A family is a group of items that may share a pattern, with
-the rolls that hold them, narrowest first. Widths are in ticks, which are tiny whole units.
+the rolls that hold them, narrowest first. Widths are in ticks, which are tiny whole units. A cutter group is
+items of one sheet length that can share a cutter.
 """
 
 from __future__ import annotations
@@ -89,13 +90,13 @@ def refuse_beyond_max_trim(problem: Problem, pieces: Floats | Ints) -> None:
     if not names:
         return
     message = (
-        f"No pattern holds {first_names(names)} within max_trim, alone or beside other sizes. "
+        f"No pattern holds {first_few_names(names)} within max_trim, alone or beside other sizes. "
         "Raise max_trim, or add a narrower roll or a size that fills the rest of the width."
     )
     raise InputError([Fault(message, "settings")])
 
 
-def first_names(names: list[str]) -> str:
+def first_few_names(names: list[str]) -> str:
     """Return the first few of these names for a message, such as "A, B, C, D, E and others"."""
     listed = ", ".join(names[:MOST_NAMES])
     return f"{listed} and others" if len(names) > MOST_NAMES else listed
@@ -199,7 +200,8 @@ def _run_until_an_item_is_done(
 def _first_fit_patterns(problem: Problem, rules: PatternRules, pieces_left: Ints, heuristic: str) -> Iterator[OnRoll]:
     """Yield the patterns of the study's Algorithm 1: first fit, with the items sorted by the heuristic, largest first.
 
-    The caller lowers `pieces_left` after each pattern.
+    If first fit leaves too much trim, the fullest pattern with the first item is used instead. The caller must run each
+    pattern until one of its items is finished, and lower `pieces_left` before it asks for the next.
     """
     sort_key_by_heuristic = {
         "single_cutter": np.zeros(len(pieces_left)),  # The items keep their order.
@@ -223,7 +225,7 @@ def _first_fit_patterns(problem: Problem, rules: PatternRules, pieces_left: Ints
                 yield roll, pattern
             else:  # No pattern on this roll holds the first item.
                 queue = queue[1:]
-            queue = queue[pieces_left[queue] > 0]
+            queue = queue[pieces_left[queue] > 0]  # Drop the items that the caller has finished meanwhile.
 
 
 def _first_fit(rules: PatternRules, roll: int, queue: Ints, max_items: int) -> Pattern:

@@ -53,28 +53,24 @@ class _Newcomer(NamedTuple):
     item: int
     position: int
     last_sharer: int  # The position of the last item of its cutter group.
-    narrowest_sharer: int  # That item's width, which is the group's least, as items are added widest first.
+    narrowest_sharer: int  # That item's width, which is the group's least, since items are added widest first.
 
 
 def maximal_patterns(rules: ListingRules, items: Ints, roll: int, limit: int) -> Catalogue | None:
     """Return the maximal patterns of these items on the roll, or None if the work takes more than `limit` patterns.
 
-    Each item in turn, widest first, is added to every growing pattern, which gives that pattern's children. A child
-    that is full is listed, and one that a later item could join goes on growing. A child that has all the lanes that
-    the new item is allowed is listed too: it may never become full, and yet be the best.
+    Each item in turn is added to every growing pattern, which gives that pattern's children. A child that is full is
+    listed, and one that a later item could join goes on growing.
     """
-    items = items[np.argsort(-rules.lane_ticks[items], kind="stable")]
-    narrowest = rules.lane_ticks[items[-1]]
-    cutter_groups = rules.cutter_group_of_item[items].tolist()
-    last_position_of_group = {group: position for position, group in enumerate(cutter_groups)}
-    cutters_are_shared = len(last_position_of_group) < len(items)
+    newcomers = _newcomers(rules, items)
+    narrowest = rules.lane_ticks[items].min()
+    cutter_group_count = len(np.unique(rules.cutter_group_of_item[items]))
+    cutters_are_shared = cutter_group_count < len(items)
 
     growing = _empty_pattern(rules, roll)
     listed = [growing[:0]]  # An array with no rows, so that there is always one to stack.
     listed_count = 0
-    for position, item in enumerate(items.tolist()):
-        last_sharer = last_position_of_group[cutter_groups[position]]
-        newcomer = _Newcomer(item, position, last_sharer, narrowest_sharer=rules.lane_ticks[items[last_sharer]])
+    for newcomer in newcomers:
         most_children = limit - listed_count - len(growing)
         children_and_lanes = _children(rules, growing, newcomer, cutters_are_shared, most_children)
         if children_and_lanes is None:
@@ -82,15 +78,33 @@ def maximal_patterns(rules: ListingRules, items: Ints, roll: int, limit: int) ->
 
         children, new_lanes = children_and_lanes
         is_full = _is_full(children, narrowest)
-        has_all_allowed_lanes = new_lanes == rules.max_lanes_of_item[item]
+        # `_is_full` ignores each item's own limit on lanes. A child at that limit may be maximal too, so list it.
+        has_all_allowed_lanes = new_lanes == rules.max_lanes_of_item[newcomer.item]
         listed.append(children[is_full | has_all_allowed_lanes])
         listed_count += len(listed[-1])
-        growing = np.concatenate([growing, children[~is_full & _can_grow(children, position)]])
+        growing = np.concatenate([growing, children[~is_full & _can_grow(children, newcomer.position)]])
         if cutters_are_shared:  # Drop the older patterns whose last sharer has now passed.
-            growing = growing[_can_grow(growing, position)]
-    # Turned, the item columns and the lane columns are places by patterns, as a catalogue needs them.
-    columns = np.vstack(listed).T
-    rolls = np.full(listed_count, roll)
+            growing = growing[_can_grow(growing, newcomer.position)]
+    return _as_catalogue(rules, np.vstack(listed), roll)
+
+
+def _newcomers(rules: ListingRules, items: Ints) -> list[_Newcomer]:
+    """Return the items in the order in which they are added, which is widest first."""
+    items = items[np.argsort(-rules.lane_ticks[items], kind="stable")]
+    cutter_groups = rules.cutter_group_of_item[items].tolist()
+    # A later position overwrites an earlier one, so each group is left with its last.
+    last_position_of_group = {group: position for position, group in enumerate(cutter_groups)}
+    newcomers = []
+    for position, item in enumerate(items.tolist()):
+        last_sharer = last_position_of_group[cutter_groups[position]]
+        newcomers.append(_Newcomer(item, position, last_sharer, narrowest_sharer=rules.lane_ticks[items[last_sharer]]))
+    return newcomers
+
+
+def _as_catalogue(rules: ListingRules, rows: Ints, roll: int) -> Catalogue:
+    """Return these rows of patterns as a catalogue, whose arrays have a column for each pattern instead."""
+    columns = rows.T
+    rolls = np.full(len(rows), roll)
     return Catalogue(columns[rules.item_columns].copy(), columns[rules.lane_columns].copy(), rolls)
 
 

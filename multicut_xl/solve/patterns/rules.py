@@ -61,7 +61,7 @@ class PatternRules:
         """Return the machine's rules for these items, which it must be allowed to cut."""
         # There is one blade fewer than lanes. So each lane gets a blade's width added, and the roll gets one too.
         usable_ticks = _ticks(problem.paper.roll_widths - machine.edge_trim + machine.blade_width)
-        lane_ticks = _ticks(problem.item_widths + machine.blade_width).clip(min=1)  # Never 0, as it is divided by.
+        lane_ticks = _ticks(problem.item_widths + machine.blade_width).clip(min=1)  # Never 0, because it is divided by.
         families = _families(problem, machine, items, lane_ticks, usable_ticks)
         for family in families:  # An item that is up to `TICKS_TOO_WIDE` too wide counts as just as wide as the roll.
             widest_usable = usable_ticks[family.rolls[-1]]  # A family's rolls are narrowest first.
@@ -238,12 +238,15 @@ class PatternRules:
                 upper_bounds[roll] = max(upper_bounds[roll], answer.upper_bound)
         return Catalogue.join(catalogues), upper_bounds
 
-    def best_patterns_of_trials(self, trial_values: Floats) -> Catalogue:
-        """Return all patterns if they can be listed, or else the best of each trial. The values are trials by items."""
+    def best_patterns_of_trials(self, value_sets: Floats) -> Catalogue:
+        """Return all patterns if they can be listed, or else the `best_patterns` of each trial.
+
+        A trial is one row of `value_sets`, which gives a value to one lane of each item.
+        """
         if self.all_maximal_patterns is not None:
             return self.all_maximal_patterns
         catalogues = []
-        for lane_values in trial_values:
+        for lane_values in value_sets:
             patterns, _upper_bounds = self.best_patterns(lane_values)
             catalogues.append(patterns)
         return Catalogue.join(catalogues)
@@ -263,14 +266,14 @@ class PatternRules:
 
     def _knapsack_answers(self, items: Ints, rolls: tuple[int, ...], lane_values: Floats) -> list[knapsack.Answer]:
         """Return the knapsack's best patterns of these items on each of the rolls, which must be narrowest first."""
-        goods = knapsack.Goods(
+        priced = knapsack.PricedItems(
             values=lane_values[items].clip(0),
             widths=self.lane_ticks[items],
             max_lanes_of_item=self.max_lanes_of_item[items],
             cutter_groups=self.cutter_group_of_item[items],
         )
         usable_widths = self.usable_ticks[list(rolls)].tolist()
-        return knapsack.best_patterns(goods, usable_widths, self.max_lanes, self.max_cutters, self.max_unused_ticks)
+        return knapsack.best_patterns(priced, usable_widths, self.max_lanes, self.max_cutters, self.max_unused_ticks)
 
     def _without_too_much_trim(self, patterns: Catalogue) -> Catalogue:
         """Return the patterns that leave no more of their roll than `max_trim` allows."""

@@ -5,7 +5,8 @@ Numbers in brackets are equations of the study (the research article behind the 
 A slot is a run without its length: a period, a mount and a pattern. A mount is a roll on a machine. Fixed runs are the
 planner's own, and the program chooses the new ones. Charges are what a run costs whatever its length, such as its
 set-up. One of them is for splits: each of an item's runs after its first is a split. The `plan` job plans period by
-period. The `cut` job has one period, in which it must cover all the orders.
+period. The `cut` job has one period, in which it must cover all the orders. A stage is a period in which runs can be
+made, with the periods after it in which none can.
 """
 
 from __future__ import annotations
@@ -26,7 +27,7 @@ from multicut_xl.solve.model.charges import Slot
 from multicut_xl.solve.model.objective import Model
 
 CUTTING_PLANE_ROUNDS = 5
-CUTOFF_BLUR = 2e-5  # CBC passes over answers that are below its cutoff by less than about half of this share.
+CUTOFF_BLUR = 2e-5  # A share of the cutoff. CBC may wrongly reject answers within about half of this below it.
 Flags = list["mip.Var | int"]  # For each roll, a binary variable, or 0 or 1 where the answer is known.
 
 
@@ -46,9 +47,9 @@ gc.collect()
 
 
 class Productions(NamedTuple):
-    """These are all the ways to make an item, each with its cost. `to_date` is pieces, as ways by runnable periods."""
+    """These are all the ways to make an item, each with its cost. A way is the pieces to date in each period."""
 
-    to_date: Ints
+    to_date: Ints  # Ways by runnable periods.
     costs: Floats
 
 
@@ -66,6 +67,7 @@ def solve_integer_program(
     solver.cut_passes = CUTTING_PLANE_ROUNDS
     if cutoff < np.inf:
         objective_cutoff = cutoff - program.constant
+        # CBC also rejects answers that are just below its cutoff, so raise the cutoff by a hair.
         solver.cutoff = objective_cutoff + CUTOFF_BLUR * abs(objective_cutoff)
     # CBC's heuristics make searches of their own, which ignore `nodes`.
     cbc_set_parameter(solver.solver, "heuristicsOnOff", "off")
@@ -182,7 +184,7 @@ class _Program:
                 if pieces_to_cover:
                     # The runs make at least the pieces that the order needs.
                     solver += made >= pieces_to_cover
-                if segments[item, stage]:
+                if segments[item, stage]:  # A `cut` job with no tolerances has none, because its stock is free.
                     made_before = mip.xsum(segments[item, stage - 1])  # There are none before the first stage.
                     # Production to date is what this period's runs make, plus what was made before.
                     solver += mip.xsum(segments[item, stage]) == made + made_before
@@ -191,8 +193,7 @@ class _Program:
         """Add a variable for each straight segment of each cost curve, and return those by item and stage.
 
         A curve gives an item's cost by its pieces made to date, which is the sum of the curve's variables. It is
-        convex, so its segments fill in their own order. Its cost at 0 pieces goes into `constant`. A stage is a period
-        in which runs can be made, with the periods after it in which none can.
+        convex, so its segments fill in their own order. Its cost at 0 pieces goes into `constant`.
         """
         model = self.model
         variables: defaultdict[tuple[int, int], list[mip.Var]] = defaultdict(list)
@@ -323,7 +324,6 @@ class _Program:
         Blank paper is run through uncut, from the cheapest roll, to make a quiet period's load more even.
         """
         model = self.model
-        details = model.problem.machines[machine]
         slots = self._slots_on(self.run_lengths, period, machine)
         blank = self.solver.add_var(obj=model.web_price[:, period].min())
         run_lengths = [self.run_lengths[slot] for slot in slots]
@@ -333,17 +333,23 @@ class _Program:
             # A machine that is not working gets no new runs and no blank paper.
             self.solver += load <= 0
         elif minutes < np.inf:
-            speed = details.speed if details.speed else 1.0  # A machine whose hours are limited always has a speed.
-            fixed_runs = [run for run in model.fixed_runs_to_come if run.period == period and run.machine == machine]
-            setups = mip.xsum(self.is_running[slot] for slot in slots if slot in self.is_running)
-            setups += len(fixed_runs)
-            stop_minutes = details.setup_minutes * setups + details.roll_change_minutes * roll_changes
+            speed = model.horizon.speeds[machine].item()  # In web length a minute.
+            stop_minutes = self._stop_minutes(period, machine, roll_changes)
             # The fixed runs take their length off the hours. Where they alone exceed the hours, that excess is allowed.
             left_by_fixed_runs = minutes * speed - model.fixed_runs_web[machine, period]
             web_within_hours = left_by_fixed_runs + model.fixed_runs_overload[machine, period]
             # Running, set-ups and roll changes together fit in the machine's hours, all counted as web length.
             self.solver += load + speed * stop_minutes <= web_within_hours
         return load
+
+    def _stop_minutes(self, period: int, machine: int, roll_changes: mip.LinExpr) -> mip.LinExpr:
+        """Return the minutes of a machine's roll changes in a period, and of its set-ups for new and fixed runs."""
+        model = self.model
+        settings = model.problem.machines[machine]
+        fixed_runs = [run for run in model.fixed_runs_to_come if run.period == period and run.machine == machine]
+        setups = mip.xsum(self.is_running[slot] for slot in self._slots_on(self.is_running, period, machine))
+        setups += len(fixed_runs)
+        return settings.setup_minutes * setups + settings.roll_change_minutes * roll_changes
 
     def _add_split_refunds(self) -> None:
         """Refund one split to each item that is made, since every run is charged one for each of its items.

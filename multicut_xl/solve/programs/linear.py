@@ -99,10 +99,10 @@ class LinearProgram:
         self._address = CLP.Clp_newModel()
         weakref.finalize(self, CLP.Clp_deleteModel, self._address)
         CLP.Clp_setLogLevel(self._address, SILENT)
-        CLP.Clp_scaling(self._address, NO_SCALING)
+        CLP.Clp_scaling(self._address, NO_SCALING)  # Rescaling the matrix would add work to each of many short solves.
         self.row_count = int(np.size(row_lower))
         self.column_count = 0
-        self.has_new_columns = True
+        self.has_new_columns = True  # This makes the first solve use the primal method: see `solve`.
         c_lower = _c_doubles(np.clip(row_lower, -CLP_INFINITY, CLP_INFINITY))
         c_upper = _c_doubles(np.clip(row_upper, -CLP_INFINITY, CLP_INFINITY))
         # With no columns, their starts are a single 0, and they have no rows, values, lower or upper bounds, or costs.

@@ -58,15 +58,16 @@ class Relaxation:
     """
 
     def __init__(self, model: Model, items: Ints | None = None, other_items_web: Floats | float = 0.0) -> None:
-        """Build the rows, with the loosest limits that the machines could have, and every column that is no slot."""
+        """Build the rows, and all the columns that come before the slots."""
         self.model = model
         self.items = np.arange(model.item_count) if items is None else items
         self.other_items_web = np.full((model.machine_count, model.period_count), other_items_web, dtype=float)
         self.rows = Rows(model, self.items)
         row_lower, row_upper = self.rows.bounds(self.other_items_web)
         self.program = LinearProgram(row_lower, row_upper)
+        # Those bounds leave the machines unlimited. Until set-ups are known, limit each as if they took no time.
         self.set_machine_web_limits(model.loosest_machine_web_limits)
-        self._production_row_of_segment = self._add_segments()
+        self._production_row_of_segment = self._add_segments()  # Other methods rely on these being the first columns.
         if model.uneven_load_cost:
             self._add_levelling()
         self.first_slot_column = self.program.column_count  # Every column that is added from now on is a slot.
@@ -190,24 +191,15 @@ class Relaxation:
         return RelaxedSolution(cost, self.run_lengths(), self._pieces_by_period(), self.duals())
 
     def generate_columns(self, allowed_patterns: Catalogue | None = None) -> Iterator[tuple[RelaxedSolution, Duals]]:
-        """Run column generation: add the slots that would lower the cost, of any `allowed_patterns`, until none would.
+        """Run column generation: solve, and add the slots that would lower the cost, until there are none.
 
-        Yield each optimum, and with it dual values at which no pattern at all makes a profit, as a bound needs them.
+        If `allowed_patterns` is given, new slots use only those. Each round yields its optimum, and dual values from
+        which a lower bound can be worked out.
         """
-        model = self.model
         while True:
             relaxed = self.solve()
-            web_cost = relaxed.duals.full_cost_per_web(model)  # Mounts by periods.
-            bound_duals = relaxed.duals.per_piece.copy()
-            profitable_slots = []
-            for period in model.runnable_periods:
-                lane_values = relaxed.duals.per_piece[:, period] / model.cut_lengths  # For a unit of web length.
-                best_patterns, best_value_by_mount = model.pattern_space.best_patterns(lane_values)
-                candidates = allowed_patterns if allowed_patterns else best_patterns
-                for mount, pattern in candidates.profitable_patterns(lane_values, web_cost[:, period]):
-                    profitable_slots.append((period, mount, pattern))
-                bound_duals[:, period] *= _break_even_factors(model, web_cost[:, period], best_value_by_mount)
-            yield relaxed, relaxed.duals._replace(per_piece=bound_duals)
+            profitable_slots, break_even_duals = _price_patterns(self.model, relaxed.duals, allowed_patterns)
+            yield relaxed, break_even_duals
             if not self.add_slots(profitable_slots):
                 return
 
@@ -219,64 +211,71 @@ class Relaxation:
         production_row_count = len(self.items) * self.rows.stage_count
         to_date = np.bincount(self._production_row_of_segment, segment_values, minlength=production_row_count)
         to_date = to_date.reshape(len(self.items), -1)  # Items by stages.
-        # Where that makes no difference to the cost, the program may let it fall. But pieces once made stay made.
+        # The program may let production to date fall, if falling costs nothing. But pieces once made stay made.
         to_date = np.maximum.accumulate(to_date, axis=1)
         return self._for_all_items_and_periods(np.diff(to_date, prepend=0))
 
     # Its columns
 
     def _add_segments(self) -> Ints:
-        """Add a column for each segment of these items' curves, and return each one's production row.
-
-        What is made in a stage is its production to date less that of the stage before. So a segment counts as 1 in its
-        own stage's production row, and as -1 in the next stage's. Some stages also have a `no_fall` row, which keeps
-        what is made in them at 0 or more. A segment counts in those in the same way.
-        """
-        rows = self.rows
+        """Add a column for each segment of these items' curves, and return each one's production row."""
         segments = self.model.segments
-        is_of_these_items = rows.first_production_row_of_item[segments.item] != NO_ROW
-        stage = segments.stage[is_of_these_items]
-        own_row = rows.first_production_row_of_item[segments.item[is_of_these_items]] + stage
-        has_next_stage = stage < rows.stage_count - 1
-        next_row = np.where(has_next_stage, own_row + 1, NO_ROW)
-
-        # These arrays are segments by the four rows that each may be in. `no_fall_row_of` maps NO_ROW to NO_ROW.
-        row_numbers = np.column_stack([own_row, next_row, rows.no_fall_row_of[own_row], rows.no_fall_row_of[next_row]])
-        coefficients = np.broadcast_to([1.0, -1.0, 1.0, -1.0], row_numbers.shape)
+        first_rows = self.rows.first_production_row_of_item[segments.item]  # By segment; NO_ROW for any other item's.
+        chosen = np.flatnonzero(first_rows != NO_ROW)
+        production_rows = first_rows[chosen] + segments.stage[chosen]
+        row_numbers, coefficients = self._segment_entries(production_rows, segments.stage[chosen])
         exists = row_numbers != NO_ROW
         self.program.add_packed_columns(
             starts=np.append(0, exists.sum(axis=1).cumsum()),  # Where each column's entries begin.
             rows=row_numbers[exists],
             values=coefficients[exists],
-            costs=segments.slope[is_of_these_items],
-            upper=segments.size[is_of_these_items],
+            costs=segments.slope[chosen],
+            upper=segments.size[chosen],
         )
-        return own_row
+        return production_rows
+
+    def _segment_entries(self, own_row: Ints, stage: Ints) -> tuple[Ints, Floats]:
+        """Return the four rows that each segment may be in, or NO_ROW, and its coefficients. Both are segments by 4.
+
+        What is made in a stage is its production to date less that of the stage before. So a segment counts as 1 in its
+        own stage's production row, and as -1 in the next stage's. If an item could gain by making a negative amount,
+        each of its production rows has a `no_fall` row to forbid that, in which a segment counts the same.
+        """
+        has_next_stage = stage < self.rows.stage_count - 1
+        next_row = np.where(has_next_stage, own_row + 1, NO_ROW)
+        no_fall_row_of = self.rows.no_fall_row_of  # It maps NO_ROW to NO_ROW.
+        row_numbers = np.column_stack([own_row, next_row, no_fall_row_of[own_row], no_fall_row_of[next_row]])
+        return row_numbers, np.broadcast_to([1.0, -1.0, 1.0, -1.0], row_numbers.shape)
 
     def _add_levelling(self) -> None:
-        """Add the columns with which uneven load costs the highest load less the lowest.
+        """Add columns for blank paper, and two for the lowest and the highest load, whose difference has a cost.
 
-        A period's load is its web on all machines. Its `quietest` row says that load - lowest load >= 0, and its
-        `busiest` row that load - highest load <= 0. Blank paper, which is run through uncut, may add to a load.
+        A period's load is its web on all machines. Each open period has a `quietest` row, load - lowest load >= 0, and
+        a `busiest` row, load - highest load <= 0.
         """
-        model = self.model
-        periods = self.rows.levelled_periods
-        cheapest_paper = model.web_price.min(axis=0)
+        rows = self.rows
+        columns, costs = self._blank_paper_columns()
+        minus_ones = [-1.0] * len(rows.levelled_periods)
+        lowest_load = rows.rows_of_open_periods(rows.quietest).tolist(), minus_ones
+        highest_load = rows.rows_of_open_periods(rows.busiest).tolist(), minus_ones
+        columns += [lowest_load, highest_load]
+        costs += [-self.model.uneven_load_cost, self.model.uneven_load_cost]
+        self.program.add_columns(columns, costs)
+
+    def _blank_paper_columns(self) -> tuple[list[Column], list[float]]:
+        """Return a column and a cost for each machine's blank paper in each open period.
+
+        Blank paper is run through uncut to raise a quiet period's load. It takes hours and capacity like any other web.
+        """
+        cheapest_paper = self.model.web_price.min(axis=0)  # By period.
         columns: list[Column] = []
         costs = []
-        for period in periods.tolist():
-            for machine in range(model.machine_count):  # Each machine gets a column for its blank paper.
+        for period in self.rows.levelled_periods.tolist():
+            for machine in range(self.model.machine_count):
                 load_rows = self.rows.of_load(period, machine)
                 columns.append((load_rows, [1.0] * len(load_rows)))
                 costs.append(cheapest_paper[period])
-
-        # Each of these two blocks has a row for every period.
-        minus_ones = [-1.0] * len(periods)
-        lowest_load = (self.rows.quietest.start + periods).tolist(), minus_ones
-        highest_load = (self.rows.busiest.start + periods).tolist(), minus_ones
-        columns += [lowest_load, highest_load]
-        costs += [-model.uneven_load_cost, model.uneven_load_cost]
-        self.program.add_columns(columns, costs)
+        return columns, costs
 
     def _column(self, slot: Slot) -> Column:
         """Return the slot's column: what a unit of its web length cuts of each item, and takes of each limit."""
@@ -286,6 +285,21 @@ class Relaxation:
         minus_pieces_cut = [-lanes * self._cuts_per_length[item] for item, lanes in pattern]  # The row subtracts them.
         web_rows = self.rows.of_web(period, mount)
         return production_rows + web_rows, minus_pieces_cut + [1.0] * len(web_rows)
+
+
+def _price_patterns(model: Model, duals: Duals, allowed_patterns: Catalogue | None) -> tuple[list[Slot], Duals]:
+    """Return slots that make a profit at these dual values, and the dual values lowered until no pattern would."""
+    web_cost = duals.full_cost_per_web(model)  # Mounts by periods.
+    lowered_per_piece = duals.per_piece.copy()
+    profitable_slots = []
+    for period in model.runnable_periods:
+        lane_values = duals.per_piece[:, period] / model.cut_lengths  # For a unit of web length.
+        valuable_patterns, best_value_by_mount = model.pattern_space.best_patterns(lane_values)
+        catalogue = allowed_patterns if allowed_patterns else valuable_patterns
+        for mount, pattern in catalogue.profitable_patterns(lane_values, web_cost[:, period]):
+            profitable_slots.append((period, mount, pattern))
+        lowered_per_piece[:, period] *= _break_even_factors(model, web_cost[:, period], best_value_by_mount)
+    return profitable_slots, duals._replace(per_piece=lowered_per_piece)
 
 
 def _break_even_factors(model: Model, web_cost_by_mount: Floats, best_value_by_mount: Floats) -> Floats:

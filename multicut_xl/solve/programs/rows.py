@@ -7,10 +7,13 @@ The rows come in these blocks:
 
 - `production`, by item and stage: the pieces counted as made, less the pieces that the runs could cut, are at most 0.
 - `machine_limits`, by machine and period: the machine's web fits in its hours.
-- `capacities`: a period's load is within its capacity. Only the `capped_periods` have one, as only there can it bind.
+- `capacities`: a period's load is within its capacity. Only the `capped_periods` have one. No other can reach it.
 - `paper_limits`: no more of a roll is run to date than has arrived. Only where paper can run out is there a row.
 - `quietest` and `busiest`, by period, if uneven load costs: the load is between the lowest load and the highest.
-- `no_fall`: the pieces counted as made in a stage are at least 0. Only items that would gain by less have these.
+- `no_fall`: the pieces counted as made in a stage are at least 0. Only some items need these: see below.
+
+An item is tempted to fall if its cheapest production to date is lower in some stage than in the stage before. Without
+`no_fall` rows, the program would make a negative number of its pieces there, to be rid of stock.
 """
 
 from __future__ import annotations
@@ -47,14 +50,24 @@ class Rows:
         self.paper_limits = self._next_block(len(self.paper_rolls))
         self.quietest = self._next_block(levelling_row_count)
         self.busiest = self._next_block(levelling_row_count)
-        guarded_rows = self._production_rows_of(items[model.segments.is_tempted_to_fall[items]])
-        self.no_fall = self._next_block(len(guarded_rows))
-
-        # This gives each production row's `no_fall` row, if it has one. It has one entry to spare at its end, so that
-        # looking up NO_ROW, which is -1, gives NO_ROW too.
-        self.no_fall_row_of = np.full(self.production.stop + 1, NO_ROW)
-        self.no_fall_row_of[guarded_rows] = np.arange(self.no_fall.start, self.no_fall.stop)
+        is_tempted_to_fall = model.segments.is_tempted_to_fall[items]
+        rows_needing_no_fall = self._production_rows_of(items[is_tempted_to_fall])
+        self.no_fall = self._next_block(len(rows_needing_no_fall))
+        self.no_fall_row_of = self._no_fall_lookup(rows_needing_no_fall)
         self._known_web_rows: dict[MountPeriod, list[int]] = {}  # The answers of `of_web` so far.
+
+    def _no_fall_lookup(self, rows_needing_no_fall: Ints) -> Ints:
+        """Return an array that gives each production row's `no_fall` row, or NO_ROW if it has none.
+
+        The array has one entry to spare at its end, so that looking up NO_ROW, which is -1, gives NO_ROW too.
+        """
+        lookup = np.full(self.production.stop + 1, NO_ROW)
+        lookup[rows_needing_no_fall] = np.arange(self.no_fall.start, self.no_fall.stop)
+        return lookup
+
+    def rows_of_open_periods(self, block: slice) -> Ints:
+        """Return the open periods' rows in the `quietest` or the `busiest` block. A closed period is not levelled."""
+        return block.start + self.levelled_periods
 
     def _production_rows_of(self, items: Ints) -> Ints:
         """Return all the production rows of these items: each item has one for every stage."""
@@ -77,8 +90,8 @@ class Rows:
         # The planner's fixed runs and the other items give each period a constant load, which goes into the bounds:
         # new load - lowest load >= -given load, and new load - highest load <= -given load.
         given_load = (model.fixed_runs_web + other_items_web).sum(axis=0)[self.levelled_periods]
-        lower[self.quietest.start + self.levelled_periods] = -given_load
-        upper[self.busiest.start + self.levelled_periods] = -given_load
+        lower[self.rows_of_open_periods(self.quietest)] = -given_load
+        upper[self.rows_of_open_periods(self.busiest)] = -given_load
         return lower, upper
 
     def of_load(self, period: int, machine: int) -> list[int]:

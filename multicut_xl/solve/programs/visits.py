@@ -7,8 +7,8 @@ item can use (Vanderbeck, Operations Research 48, 2000). So a short run's set-up
 The prices are the dual values of a small linear program. In it, runs supply each item's pieces and visits, and each
 item chooses a batching: how many visits to be made in. Fewer visits mean larger batches, which cost more in stock.
 
-A catalogue's `items` and `lanes` are places by patterns: a pattern has some places, each for one item or empty. A mount
-is a roll on a machine.
+A catalogue is a list of patterns. Its `items` and `lanes` are places by patterns: a pattern has some places, each for
+one item or empty. A mount is a roll on a machine.
 """
 
 from __future__ import annotations
@@ -56,13 +56,12 @@ class _Runs(NamedTuple):
 def setup_bound(model: Model, duals: Duals, pieces_made: Floats) -> float:
     """Return a lower bound that counts set-ups. The caller must pass `duals` at which no pattern makes a profit.
 
-    `pieces_made` is a guess, by item; any guess gives a true bound. In a grade that would be too much work, each visit
-    simply pays an equal share of a set-up.
+    `pieces_made` guesses how many pieces of each item the best plan makes. A poor guess gives a weaker bound, but still
+    a true one. In a grade that would be too much work, each visit simply pays an equal share of a set-up.
     """
     piece_prices = duals.per_piece.copy()
     visit_prices = np.full(model.item_count, equal_visit_price(model))
-    # No item has any use for more pieces than the highest breakpoint of its cost curves, in any period.
-    most_pieces = model.cost_curves.breakpoints.max(axis=(1, 2)).clip(min=CUT_NOISE)  # Never 0, as it is divided by.
+    most_pieces = _most_pieces_of_use(model)
     for grade in model.pattern_space.grades:
         patterns = _patterns_if_few(model, grade)
         if patterns is None:
@@ -74,6 +73,15 @@ def setup_bound(model: Model, duals: Duals, pieces_made: Floats) -> float:
             piece_prices[items] += extra_per_piece[items, None]  # In every period.
             visit_prices[items] = item_prices.visit[items]
     return lower_bound(model, duals._replace(per_piece=piece_prices), visit_prices)
+
+
+def _most_pieces_of_use(model: Model) -> Floats:
+    """Return the most pieces that each item can use. It is never quite 0, so that it can be divided by.
+
+    An item's cost changes slope at its breakpoints, which are numbers of pieces. Beyond the highest, it never falls.
+    """
+    breakpoints = model.cost_curves.breakpoints  # Items by periods by breakpoints.
+    return breakpoints.max(axis=(1, 2)).clip(min=CUT_NOISE)
 
 
 def _patterns_if_few(model: Model, grade: Grade) -> Catalogue | None:
@@ -94,7 +102,7 @@ def _item_prices(
     Each item is to get `share_made` of its `most_pieces`. Each round adds runs that would make a profit at the latest
     prices, until no run does.
     """
-    setup_cost = float(model.mounts.setup_cost[patterns.mounts].max())
+    setup_cost = float(model.mounts.setup_cost[patterns.mounts].max())  # The scale for the prices and the margin.
     if not setup_cost:  # There is nothing to share out.
         return None
     runs = _runs(model, duals, patterns, most_pieces)
@@ -108,16 +116,23 @@ def _item_prices(
         gaining_patterns = patterns.most_profitable_of_each_item(profits.max(axis=0))
         if not gaining_patterns:
             return prices
-
         columns = []
         costs = []
         for pattern in gaining_patterns:
             best_length = profits[:, pattern].argmax()
             columns.append(_run_column(patterns, pattern, runs.shares[best_length], items))
-            # The run pays a little less than it costs, so that the prices leave it a margin.
-            costs.append(max(0, runs.costs[best_length, pattern] - MARGIN * setup_cost))
+            costs.append(_cost_less_margin(runs.costs[best_length, pattern], setup_cost))
         program.add_columns(columns, costs)
     return None  # Some run still makes a profit, so the prices would give an untrue bound.
+
+
+def _cost_less_margin(run_cost: float, setup_cost: float) -> float:
+    """Return the cost to give a run in the program, which is a little less than its true cost.
+
+    The next prices then leave the run a clear loss, so that similar runs lose too, and fewer rounds are needed. The
+    cost is never negative, because the program would then make the run without end.
+    """
+    return max(0, run_cost - MARGIN * setup_cost)
 
 
 def _prices_of(program: LinearProgram, items: Ints, all_item_count: int) -> _ItemPrices:

@@ -10,17 +10,17 @@ import numpy as np
 from multicut_xl.arrays import Bools, Floats, Ints
 
 
-class Goods(NamedTuple):
+class PricedItems(NamedTuple):
     """These are the items that a knapsack chooses from. Each array is by item."""
 
-    values: Floats  # Of one lane.
+    values: Floats  # Of one lane. None is negative.
     widths: Ints  # Of one lane.
     max_lanes_of_item: Ints
     cutter_groups: Ints  # Items with the same number can share a cutter.
 
-    def where(self, is_kept: Bools) -> Goods:
+    def where(self, is_kept: Bools) -> PricedItems:
         """Return the items for which `is_kept` is true."""
-        return Goods(
+        return PricedItems(
             self.values[is_kept], self.widths[is_kept], self.max_lanes_of_item[is_kept], self.cutter_groups[is_kept]
         )
 
@@ -36,12 +36,14 @@ class Blocks(NamedTuple):
     value: Floats
 
 
-def possible_blocks(goods: Goods, usable_width: int, max_lanes: int, max_cutters: int, has_trim_limit: bool) -> Blocks:
+def possible_blocks(
+    items: PricedItems, usable_width: int, max_lanes: int, max_cutters: int, has_trim_limit: bool
+) -> Blocks:
     """Return the blocks that one cutter can take: those of one item, and then those of several."""
     if max_cutters >= max_lanes:  # Every lane can have its own cutter, so blocks of one lane are enough.
-        return _one_item_blocks(goods, np.minimum(goods.max_lanes_of_item, 1))
-    one_item = _one_item_blocks(goods, goods.max_lanes_of_item)
-    lanes_by_item = _lanes_of_mixed_blocks(goods, usable_width, max_lanes, has_trim_limit)
+        return _one_item_blocks(items, np.minimum(items.max_lanes_of_item, 1))
+    one_item = _one_item_blocks(items, items.max_lanes_of_item)
+    lanes_by_item = _lanes_of_mixed_blocks(items, usable_width, max_lanes, has_trim_limit)
     if not len(lanes_by_item):
         return one_item
     mixed = Blocks(
@@ -49,14 +51,14 @@ def possible_blocks(goods: Goods, usable_width: int, max_lanes: int, max_cutters
         main_item=lanes_by_item.argmax(axis=1),
         main_item_lanes=lanes_by_item.max(axis=1),
         lane_count=lanes_by_item.sum(axis=1),
-        width=lanes_by_item @ goods.widths,
-        value=lanes_by_item @ goods.values,
+        width=lanes_by_item @ items.widths,
+        value=lanes_by_item @ items.values,
     )
     joined_fields = [np.concatenate(fields) for fields in zip(one_item, mixed, strict=True)]
     return Blocks(*joined_fields)
 
 
-def _one_item_blocks(goods: Goods, most_lanes: Ints) -> Blocks:
+def _one_item_blocks(items: PricedItems, most_lanes: Ints) -> Blocks:
     """Return for each item a block of one lane, a block of two lanes, and so on up to its `most_lanes`."""
     # If `most_lanes` is 2, 3, then the blocks' items are 0, 0, 1, 1, 1, and their lanes are 1, 2, 1, 2, 3.
     item = np.arange(len(most_lanes)).repeat(most_lanes)
@@ -65,30 +67,33 @@ def _one_item_blocks(goods: Goods, most_lanes: Ints) -> Blocks:
     lanes = block - first_block_of_item[item] + 1
     lanes_by_item = np.zeros((len(item), len(most_lanes)), dtype=np.int8)
     lanes_by_item[block, item] = lanes
-    width = goods.widths[item] * lanes
-    value = goods.values[item] * lanes
+    width = items.widths[item] * lanes
+    value = items.values[item] * lanes
     return Blocks(lanes_by_item, main_item=item, main_item_lanes=lanes, lane_count=lanes, width=width, value=value)
 
 
-def _lanes_of_mixed_blocks(goods: Goods, usable_width: int, max_lanes: int, has_trim_limit: bool) -> np.ndarray:
+def _lanes_of_mixed_blocks(items: PricedItems, usable_width: int, max_lanes: int, has_trim_limit: bool) -> np.ndarray:
     """Return the lanes, as blocks by items, of the blocks that have several items under one cutter."""
-    item_count = len(goods.values)
+    item_count = len(items.values)
     mixed = [np.zeros((0, item_count), dtype=np.int8)]  # An empty start, so that there is always something to stack.
-    groups_of_several_items = np.flatnonzero(np.bincount(goods.cutter_groups) > 1)
+    groups_of_several_items = np.flatnonzero(np.bincount(items.cutter_groups) > 1)
     for group in groups_of_several_items:
-        single_lanes = np.eye(item_count, dtype=np.int8)[goods.cutter_groups == group]  # A block for each item.
-        for blocks in _grown_blocks(goods, single_lanes, usable_width, max_lanes, has_trim_limit):
+        single_lanes = np.eye(item_count, dtype=np.int8)[items.cutter_groups == group]  # A block for each item.
+        for blocks in _grown_blocks(items, single_lanes, usable_width, max_lanes, has_trim_limit):
             has_several_items = np.count_nonzero(blocks, axis=1) > 1
             mixed.append(blocks[has_several_items])
     return np.vstack(mixed).astype(np.int8)
 
 
 def _grown_blocks(
-    goods: Goods, single_lanes: np.ndarray, usable_width: int, max_lanes: int, has_trim_limit: bool
+    items: PricedItems, single_lanes: np.ndarray, usable_width: int, max_lanes: int, has_trim_limit: bool
 ) -> Iterator[np.ndarray]:
-    """Yield the useful blocks of two of these `single_lanes`, then of three, and so on. All are blocks by items."""
-    lane_widths = single_lanes @ goods.widths
-    lane_values = single_lanes @ goods.values
+    """Yield the useful blocks of two of these `single_lanes`, then of three, and so on. All are blocks by items.
+
+    An item's own limit on lanes is ignored here. Any excess is cut down once the patterns are complete.
+    """
+    lane_widths = single_lanes @ items.widths
+    lane_values = single_lanes @ items.values
     blocks = single_lanes
     widths = lane_widths
     values = lane_values

@@ -26,7 +26,10 @@ TableShape = tuple[int, int, int]
 def bounded_knapsack(
     values: Floats, widths: Ints, max_lanes_of_item: Ints, usable_width: int, max_lanes: int, max_cutters: int
 ) -> Ints:
-    """Return up to one valuable pattern for each item, as patterns by items. The best of all is among them."""
+    """Return up to one valuable pattern for each item, as patterns by items.
+
+    The best of all is among them, unless it fits so tightly that rounding its widths up to whole cells loses it.
+    """
     fits = widths <= usable_width
     if not fits.any():
         return np.zeros((0, len(values)), dtype=np.int64)
@@ -56,44 +59,49 @@ def _solve(
     lane_limit: int | None,
 ) -> Ints:
     """Return, for each item, the best pattern that has it and no later item. A limit that is None is not counted."""
+    # An axis has an entry for each amount from 0 up to its limit. If it is not counted, it has only the entry for 0.
     cutter_entries = 1 if cutter_limit is None else 1 + cutter_limit
     lane_entries = 1 if lane_limit is None else 1 + lane_limit
+    # The more work each cell takes, the coarser the cells must be for the table to be filled in good time.
     updates_per_cell = SLOWNESS * int(max_lanes_of_item.sum()) * cutter_entries * lane_entries
     ticks_per_cell = choose_ticks_per_cell(widths, usable_width, updates_per_cell)
-    table_cells = usable_width // ticks_per_cell
-    shape = cutter_entries, lane_entries, table_cells + 1
+    shape = cutter_entries, lane_entries, 1 + usable_width // ticks_per_cell
 
-    # These arrays are items by lane counts, from 0 up: what so many lanes of the item take of each limit.
-    lane_counts = np.tile(np.arange(max_lanes_of_item.max() + 1), (len(values), 1))
-    nothing = np.zeros_like(lane_counts)
-    cutters_taken = nothing if cutter_limit is None else np.minimum(lane_counts, 1)
-    lanes_taken = nothing if lane_limit is None else lane_counts
-    cells_taken = ceil_divide(lane_counts * widths[:, None], ticks_per_cell)
-    cells_taken = np.minimum(cells_taken, table_cells)  # Rounding up can push lanes that fit past the table's end.
-    sizes = np.dstack([cutters_taken, lanes_taken, cells_taken])
+    room_taken = _room_taken(widths, max_lanes_of_item.max(), ticks_per_cell, shape)
+    lanes_chosen, lanes_if_last = _fill_table(values, max_lanes_of_item, room_taken, shape)
+    return _trace_back(lanes_chosen, lanes_if_last, room_taken)
 
-    lanes_chosen, lanes_if_last = _fill_table(values, max_lanes_of_item, sizes, shape)
-    return _trace_back(lanes_chosen, lanes_if_last, sizes)
+
+def _room_taken(widths: Ints, most_lanes: int, ticks_per_cell: int, shape: TableShape) -> Ints:
+    """Return the room that 0 lanes of each item take, 1 lane, and so on: items by counts by (cutters, lanes, cells)."""
+    # These arrays are items by lane counts.
+    lanes = np.tile(np.arange(most_lanes + 1), (len(widths), 1))
+    cutters = np.minimum(lanes, 1)
+    cells = ceil_divide(lanes * widths[:, None], ticks_per_cell)
+    # Nothing may go past the table's last entry. This makes a limit that is not counted take 0, and it pulls back
+    # lanes that fit the roll but were rounded up beyond it.
+    last_entry = np.array(shape) - 1
+    return np.minimum(np.dstack([cutters, lanes, cells]), last_entry)
 
 
 def _fill_table(
-    values: Floats, max_lanes_of_item: Ints, sizes: Ints, shape: TableShape
+    values: Floats, max_lanes_of_item: Ints, room_taken: Ints, shape: TableShape
 ) -> tuple[np.ndarray, list[int]]:
     """Add the items to the table one by one, and return the lane counts that were best.
 
-    `sizes[item, count]` is the cutters, lanes and cells that so many lanes of the item take. There are two results:
+    `room_taken[item, count]` is the cutters, lanes and cells that so many lanes of the item take. The results are:
     - `lanes_chosen[item]` has the table's shape, and holds the item's best lane count in each entry.
     - `lanes_if_last[item]` is its best lane count, 1 or more, in a pattern on the whole roll with no later item.
     """
     cutter_entries, lane_entries, cell_entries = shape
     table = np.zeros(shape)
-    lanes_chosen = np.zeros((len(values), *shape), dtype=np.int8)
+    lanes_chosen = np.zeros((len(values), *shape), dtype=np.int8)  # No machine may have over 127 lanes.
     lanes_if_last = []
     for item, value in enumerate(values.tolist()):
         without_item = table.copy()
         values_on_whole_roll = []  # With one lane of the item, with two, and so on.
         for count in range(1, max_lanes_of_item[item] + 1):
-            cutters, lanes, cells = sizes[item, count].tolist()
+            cutters, lanes, cells = room_taken[item, count].tolist()
             # In each entry where these lanes fit, they are worth their own value plus the entry that they leave.
             rest = without_item[: cutter_entries - cutters, : lane_entries - lanes, : cell_entries - cells]
             with_item = rest + count * value
@@ -106,7 +114,7 @@ def _fill_table(
     return lanes_chosen, lanes_if_last
 
 
-def _trace_back(lanes_chosen: np.ndarray, lanes_if_last: list[int], sizes: Ints) -> Ints:
+def _trace_back(lanes_chosen: np.ndarray, lanes_if_last: list[int], room_taken: Ints) -> Ints:
     """Return, for each item, the best pattern that ends with it, as patterns by items.
 
     Pattern n starts with `lanes_if_last[n]` lanes of item n. Each earlier item, last first, then gets the lanes that
@@ -115,11 +123,12 @@ def _trace_back(lanes_chosen: np.ndarray, lanes_if_last: list[int], sizes: Ints)
     item_count, *table_shape = lanes_chosen.shape
     patterns = np.diag(lanes_if_last)
     whole_roll = np.array(table_shape) - 1
-    room_left = whole_roll - sizes[np.arange(item_count), lanes_if_last]  # Patterns by (cutters, lanes, cells).
+    # This is patterns by (cutters, lanes, cells).
+    room_left = whole_roll - room_taken[np.arange(item_count), lanes_if_last]
     for item in reversed(range(item_count - 1)):
         later = slice(item + 1, None)  # The patterns that end with a later item.
         cutters_left, lanes_left, cells_left = room_left[later].T
         counts = lanes_chosen[item, cutters_left, lanes_left, cells_left]
         patterns[later, item] = counts
-        room_left[later] -= sizes[item, counts]
+        room_left[later] -= room_taken[item, counts]
     return patterns

@@ -1,7 +1,7 @@
 """This module counts the maximal patterns on a roll: those to which no lane can be added.
 
 A roll's usable width is the part that lanes may take. Widths are in ticks, which are tiny whole units, and the count
-measures them in cells of some ticks each.
+measures them in cells of some ticks each. Each item in a pattern takes one cutter, however many lanes it has.
 """
 
 from __future__ import annotations
@@ -21,9 +21,7 @@ def count_maximal(widths: Ints, usable_width: int, max_lanes: int, max_cutters: 
 
     Items are added widest first, and each pattern is counted when its narrowest item is added.
     """
-    lanes_that_fit = np.minimum(usable_width // widths, max_lanes)
-    updates_per_cell = int(lanes_that_fit.sum()) * max_cutters * max_lanes
-    ticks_per_cell = choose_ticks_per_cell(widths, usable_width, updates_per_cell)
+    ticks_per_cell = _affordable_ticks_per_cell(widths, usable_width, max_lanes, max_cutters)
     roll_cells = usable_width // ticks_per_cell
     cells_of_items = sorted(np.maximum(1, widths // ticks_per_cell).tolist(), reverse=True)
     # Entry [u, l, c] counts the patterns so far that use u cutters, l lanes and c cells, and have a cutter free.
@@ -31,23 +29,41 @@ def count_maximal(widths: Ints, usable_width: int, max_lanes: int, max_cutters: 
     open_patterns[0, 0, 0] = 1  # The empty pattern.
     total = 0.0
     for item_cells in cells_of_items:
-        with_item = np.zeros_like(open_patterns)  # Here u is the cutters in use apart from the item's own.
-        for lanes in range(1, min(max_lanes, roll_cells // item_cells) + 1):
-            cells = lanes * item_cells
-            with_item[:, lanes:, cells:] += open_patterns[:, :-lanes, :-cells]  # Each pattern gains these lanes.
+        with_item = _with_item_added(open_patterns, item_cells)
         total += _count_full(with_item, item_cells, narrowest_cells=cells_of_items[-1])
-        open_patterns[1:] += with_item[SOME_LEFT]  # Those with a cutter still free go on, now with the item's counted.
+        # Now count the item's own cutter, which moves each pattern up one entry. Those with none left go no further.
+        open_patterns[1:] += with_item[:-1]
     return float(total)
+
+
+def _affordable_ticks_per_cell(widths: Ints, usable_width: int, max_lanes: int, max_cutters: int) -> int:
+    """Return the size of a cell. The more work each cell takes, the coarser the cells must be."""
+    lanes_that_fit = np.minimum(usable_width // widths, max_lanes)
+    updates_per_cell = int(lanes_that_fit.sum()) * max_cutters * max_lanes
+    return choose_ticks_per_cell(widths, usable_width, updates_per_cell)
+
+
+def _with_item_added(counts: Floats, item_cells: int) -> Floats:
+    """Count the patterns that come of adding one or more lanes of an item to these. Its cutter is not counted yet."""
+    _, lane_entries, cell_entries = counts.shape
+    most_lanes = min(lane_entries - 1, (cell_entries - 1) // item_cells)
+    with_item = np.zeros_like(counts)
+    for lanes in range(1, most_lanes + 1):
+        cells = lanes * item_cells
+        with_item[:, lanes:, cells:] += counts[:, :-lanes, :-cells]  # Each pattern gains these lanes and cells.
+    return with_item
 
 
 def _count_full(counts: Floats, item_cells: int, narrowest_cells: int) -> float:
     """Return how many of these patterns can take no more lanes, of the item just added or of a narrower one.
 
-    `counts` is by cutters, lanes and cells used. Each case leaves out those before it, so no pattern counts twice.
+    `counts` is by the other items' cutters, and by all the lanes and cells used. The three cases do not overlap.
     """
-    too_full_for_item = slice(-item_cells, None)
+    too_full_for_item = slice(-item_cells, None)  # Fewer than `item_cells` are free.
     too_full_for_any_item = slice(-narrowest_cells, None)
     no_lane_left = counts[:, NONE_LEFT].sum()
+    # If the item took the last cutter, no other item can join. So only a further lane of this one must not fit.
     no_cutter_left = counts[NONE_LEFT, SOME_LEFT, too_full_for_item].sum()
+    # With a cutter free, any item could join. So even the narrowest must not fit.
     no_width_left = counts[SOME_LEFT, SOME_LEFT, too_full_for_any_item].sum()
     return no_lane_left + no_cutter_left + no_width_left

@@ -11,7 +11,7 @@ from multicut_xl.arrays import Bools, Ints
 
 MOST_UPDATES = 3 * 10**8  # The work that one table may take, in updates of its entries.
 FEWEST_CELLS = 1000  # A roll may always have this many cells, whatever the work,
-MOST_CELLS = 30_000  # and never has more than this many.
+MOST_CELLS = 30_000  # and needs no more than this many. Rounding a cell down to whole ticks may add some.
 
 
 def choose_ticks_per_cell(widths: Ints, usable_width: int, updates_per_cell: int) -> int:

@@ -7,38 +7,38 @@ from __future__ import annotations
 
 import numpy as np
 
-from multicut_xl.solve.patterns.knapsack.blocks import Goods
+from multicut_xl.solve.patterns.knapsack.blocks import PricedItems
 from multicut_xl.solve.patterns.knapsack.bounded import bounded_knapsack
 from multicut_xl.solve.patterns.knapsack.grid import with_all_item_columns
 from multicut_xl.solve.patterns.knapsack.unbounded import Answer, UnboundedKnapsack
 
 
 def best_patterns(
-    goods: Goods, usable_widths: list[int], max_lanes: int, max_cutters: int, max_unused: int | None
+    items: PricedItems, usable_widths: list[int], max_lanes: int, max_cutters: int, max_unused: int | None
 ) -> list[Answer]:
     """Return, for each of the ascending `usable_widths`, some valuable patterns and an upper bound on their value.
 
-    There is about one pattern for each item, and the best of all is among them. `max_unused` is the limit on trim, if
-    there is one. The search aims to keep it, but the caller must still check it.
+    There is about one pattern for each item. The best of all is among them, unless rounding its widths loses it.
+    `max_unused` is the limit on trim, if there is one. The search aims to keep it, but the caller must still check it.
     """
     if max_unused is not None and len(usable_widths) > 1:  # With a limit on trim, a knapsack serves only one width.
-        return [best_patterns(goods, [width], max_lanes, max_cutters, max_unused)[0] for width in usable_widths]
+        return [best_patterns(items, [width], max_lanes, max_cutters, max_unused)[0] for width in usable_widths]
     widest = usable_widths[-1]
-    fits = goods.widths <= widest
+    fits = items.widths <= widest
     if not fits.any():
         no_patterns = np.zeros((0, len(fits)), dtype=np.int64)
         return [Answer(no_patterns, upper_bound=0.0)] * len(usable_widths)
-    goods = goods.where(fits)
-    unbounded = UnboundedKnapsack(goods, widest, max_lanes, max_cutters, max_unused)
+    items = items.where(fits)
+    unbounded = UnboundedKnapsack(items, widest, max_lanes, max_cutters, max_unused)
     answers = []
     for usable_width in usable_widths:
         patterns, upper_bound = unbounded.answer(usable_width)
-        lanes_that_fit = np.minimum(max_lanes, usable_width // goods.widths)
-        if (goods.max_lanes_of_item < lanes_that_fit).any():
+        lanes_that_fit = np.minimum(max_lanes, usable_width // items.widths)
+        if (items.max_lanes_of_item < lanes_that_fit).any():
             # The unbounded knapsack may give an item too many lanes. Cut those down, and ask the slower bounded one.
-            cut_down = np.minimum(patterns, goods.max_lanes_of_item)
+            cut_down = np.minimum(patterns, items.max_lanes_of_item)
             bounded = bounded_knapsack(
-                goods.values, goods.widths, goods.max_lanes_of_item, usable_width, max_lanes, max_cutters
+                items.values, items.widths, items.max_lanes_of_item, usable_width, max_lanes, max_cutters
             )
             patterns = np.vstack([cut_down, bounded])
         answers.append(Answer(with_all_item_columns(patterns, fits), upper_bound))

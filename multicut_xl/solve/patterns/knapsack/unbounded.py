@@ -3,6 +3,9 @@
 It is quick, since any cutter may take any block. But an item may then come twice, and get more lanes than it may have.
 A pattern here is a row with each item's number of lanes. A roll's usable width is the part that lanes may take. Widths
 are in ticks, which are tiny whole units, and the tables measure them in cells of some ticks each.
+
+A block may mix items of one sheet length. Its `main_item` is the item that has most of its lanes. Two blocks of a
+pattern may have the same sheet length. That does no harm, because the pattern then needs one cutter less.
 """
 
 from __future__ import annotations
@@ -12,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from multicut_xl.arrays import Floats, Ints
-from multicut_xl.solve.patterns.knapsack.blocks import Goods, possible_blocks
+from multicut_xl.solve.patterns.knapsack.blocks import PricedItems, possible_blocks
 from multicut_xl.solve.patterns.knapsack.grid import ceil_divide, choose_ticks_per_cell, lanes_that_fit
 
 VALUE_NOISE = 1e-12  # A smaller gain is a rounding error.
@@ -42,21 +45,23 @@ class UnboundedKnapsack:
     `max_unused` is the limit on trim, if any. With one, the tables serve only the `widest` itself.
     """
 
-    def __init__(self, goods: Goods, widest: int, max_lanes: int, max_cutters: int, max_unused: int | None) -> None:
+    def __init__(
+        self, items: PricedItems, widest: int, max_lanes: int, max_cutters: int, max_unused: int | None
+    ) -> None:
         """List the blocks, measure them in lanes and cells, and fill the tables."""
-        self.max_lanes_of_item = lanes_that_fit(goods.widths, goods.max_lanes_of_item, widest, max_lanes)
-        goods = goods._replace(max_lanes_of_item=self.max_lanes_of_item)
-        self.blocks = possible_blocks(goods, widest, max_lanes, max_cutters, has_trim_limit=max_unused is not None)
+        self.max_lanes_of_item = lanes_that_fit(items.widths, items.max_lanes_of_item, widest, max_lanes)
+        items = items._replace(max_lanes_of_item=self.max_lanes_of_item)
+        self.blocks = possible_blocks(items, widest, max_lanes, max_cutters, has_trim_limit=max_unused is not None)
 
-        # If the cutters or the width run out before the lanes do, lanes need no counting. Every block then takes 0 of
-        # 0 lanes, and a table has only one row.
-        lanes_can_run_out = max_cutters < max_lanes and max_lanes < widest // goods.widths.min()
+        # If lanes need no counting, every block takes 0 of 0 lanes, and a table has only one row.
+        lanes_can_run_out = _can_lanes_run_out(items, widest, max_lanes, max_cutters)
         block_lanes = self.blocks.lane_count if lanes_can_run_out else np.zeros_like(self.blocks.lane_count)
         self.table_lanes = max_lanes if lanes_can_run_out else 0
 
+        # The more work each cell takes, the coarser the cells must be for the tables to be filled in good time.
         tables_to_fill = max(1, max_cutters - 1)
         updates_per_cell = len(block_lanes) * tables_to_fill * (self.table_lanes + 1)
-        self.ticks_per_cell = choose_ticks_per_cell(goods.widths, widest, updates_per_cell)
+        self.ticks_per_cell = choose_ticks_per_cell(items.widths, widest, updates_per_cell)
         self.rounded_up = _Sizes(block_lanes, ceil_divide(self.blocks.width, self.ticks_per_cell))
         self.rounded_down = _Sizes(block_lanes, self.blocks.width // self.ticks_per_cell)
         self.tables, self.bound_tables = self._both_sets_of_tables(widest, max_cutters, max_unused)
@@ -71,21 +76,23 @@ class UnboundedKnapsack:
         if max_unused is not None:  # The ticks beyond the last cell are always unused, so they come off the limit.
             max_unused_cells = (max_unused - ticks_beyond_last_cell) // self.ticks_per_cell
 
-        # Rounding up can push a block that fits the roll one cell past the table's end, so pull it back.
+        # Rounding up can push a block that fits the roll one cell past the table's end, so pull it back. That is safe,
+        # because the block then leaves no cell for another.
         sizes = self.rounded_up._replace(cells=self.rounded_up.cells.clip(max=table_cells))
         tables = _tables(self.blocks.value, sizes, shape, max_cutters, max_unused_cells)
         is_any_width_rounded = (self.rounded_up.cells > self.rounded_down.cells).any()
         if not is_any_width_rounded:
             return tables, tables
-        if max_unused_cells is not None:  # Rounded down, each cutter's block may seem to leave one more cell unused.
-            max_unused_cells += max_cutters
-        return tables, _tables(self.blocks.value, self.rounded_down, shape, max_cutters, max_unused_cells)
+        # Rounded down, each cutter's block may seem to leave one more cell unused, so the bound must allow for that.
+        looser_unused_cells = None if max_unused_cells is None else max_unused_cells + max_cutters
+        return tables, _tables(self.blocks.value, self.rounded_down, shape, max_cutters, looser_unused_cells)
 
     def answer(self, usable_width: int) -> Answer:
-        """Return each item's best pattern for this usable width, and an upper bound on any pattern's value.
+        """Return some patterns for this usable width, and an upper bound on any pattern's value.
 
         A pattern is a first block, and the best that the other cutters can do in the lanes and cells that this block
-        leaves. The last table has the value of that rest.
+        leaves. The last table has the value of that rest. For variety, each item gets one pattern: the best that starts
+        with a block in which it is the main item.
         """
         blocks = self.blocks
         cells = usable_width // self.ticks_per_cell
@@ -96,10 +103,14 @@ class UnboundedKnapsack:
         pattern_values = blocks.value[first_blocks] + self.tables[-1][lanes_left, cells_surely_left]
         best = _best_of_each_item(blocks.main_item[first_blocks], pattern_values)
         patterns = self._completed_patterns(first_blocks[best], lanes_left[best], cells_surely_left[best])
+        return Answer(patterns, self._upper_bound(first_blocks, cells))
 
+    def _upper_bound(self, first_blocks: Ints, cells: int) -> float:
+        """Return a value that no pattern within so many `cells` can beat, if it starts with one of these blocks."""
+        lanes_left = self.table_lanes - self.rounded_down.lanes[first_blocks]
         cells_perhaps_left = cells - self.rounded_down.cells[first_blocks]
-        upper_bounds = blocks.value[first_blocks] + self.bound_tables[-1][lanes_left, cells_perhaps_left]
-        return Answer(patterns, float(upper_bounds.max(initial=0)))
+        upper_bounds = self.blocks.value[first_blocks] + self.bound_tables[-1][lanes_left, cells_perhaps_left]
+        return float(upper_bounds.max(initial=0))
 
     def _completed_patterns(self, first_blocks: Ints, lanes_left: Ints, cells_left: Ints) -> Ints:
         """Complete a pattern from each first block, in the lanes and cells that it leaves. Return patterns by items.
@@ -110,22 +121,33 @@ class UnboundedKnapsack:
         sizes = self.rounded_up
         main_item_limit = self.max_lanes_of_item[blocks.main_item]
         patterns = blocks.lanes_by_item[first_blocks].astype(np.int64)
+        lanes_left = lanes_left.copy()
+        cells_left = cells_left.copy()
         # The last table valued the rest after the first block. After each further block, the table before it does.
         for rest_table in reversed(self.tables[:-1]):
             # These arrays are patterns by the blocks that could come next.
             cells_after = cells_left[:, None] - sizes.cells
             lanes_after = lanes_left[:, None] - sizes.lanes
-            main_item_lanes_after = patterns[:, blocks.main_item] + blocks.main_item_lanes
-            fits = (cells_after >= 0) & (lanes_after >= 0) & (main_item_lanes_after <= main_item_limit)
+            # The tables ignore each item's limit on lanes. Checking just the main item is quick, and mostly enough.
+            keeps_item_limit = patterns[:, blocks.main_item] + blocks.main_item_lanes <= main_item_limit
+            fits = (cells_after >= 0) & (lanes_after >= 0) & keeps_item_limit
             rest_value = rest_table[lanes_after * fits, cells_after * fits]  # A block that does not fit reads [0, 0].
             total_value = np.where(fits, blocks.value + rest_value, -np.inf)
 
-            next_block = total_value.argmax(axis=1)
-            has_next_block = total_value.max(axis=1) > -np.inf  # A pattern that has none stays as it is.
-            patterns += blocks.lanes_by_item[next_block] * has_next_block[:, None]
-            cells_left = cells_left - sizes.cells[next_block] * has_next_block
-            lanes_left = lanes_left - sizes.lanes[next_block] * has_next_block
+            can_grow = total_value.max(axis=1) > -np.inf  # By pattern. If no block fits, it stays as it is.
+            next_blocks = total_value.argmax(axis=1)[can_grow]
+            patterns[can_grow] += blocks.lanes_by_item[next_blocks]
+            cells_left[can_grow] -= sizes.cells[next_blocks]
+            lanes_left[can_grow] -= sizes.lanes[next_blocks]
         return patterns
+
+
+def _can_lanes_run_out(items: PricedItems, widest: int, max_lanes: int, max_cutters: int) -> bool:
+    """Return whether a pattern could have more than `max_lanes`, if only its cutters and its width were counted."""
+    if max_cutters >= max_lanes:  # Every block is then a single lane, so counting the cutters counts the lanes too.
+        return False
+    most_lanes_by_width = widest // items.widths.min()
+    return most_lanes_by_width > max_lanes
 
 
 def _best_of_each_item(items: Ints, values: Floats) -> Ints:
@@ -141,22 +163,16 @@ def _tables(
 ) -> list[Floats]:
     """Return the table for no block, that for up to one block, and so on, given each block's value and size.
 
-    They stop one block short of `max_cutters`, as a pattern's first block is chosen apart, or sooner if more blocks
-    gain nothing. An entry is minus infinity if no blocks can fill it to within `max_unused_cells`.
+    The list stops one block short of `max_cutters`, because a pattern's first block is chosen apart. An entry is minus
+    infinity if no blocks can fill it to within `max_unused_cells`.
     """
-    no_block = np.zeros(shape)
-    one_block = np.zeros(shape)
-    np.maximum.at(one_block, (sizes.lanes, sizes.cells), values)  # The best block of exactly each size.
-    one_block = np.maximum.accumulate(one_block, axis=0)  # A block with fewer lanes will do as well.
-    if max_unused_cells is None:
-        one_block = np.maximum.accumulate(one_block, axis=1)  # So will a narrower one, as any trim is allowed.
-        tables = [no_block, one_block] if max_cutters > 1 else [no_block]
-    else:
-        # With no block, all of an entry's cells are unused. A limit below 0 rules out even the entry for 0 cells.
-        no_block[:, max(0, max_unused_cells + 1) :] = -np.inf
-        tables = [no_block]  # `one_block` ignores the limit, so here it serves only to weed out blocks.
+    best_block = _best_block_table(values, sizes, shape, has_trim_limit=max_unused_cells is not None)
+    tables = [_no_block_table(shape, max_unused_cells)]
+    if max_unused_cells is None and max_cutters > 1:  # As a short cut, the table for one block is at hand already.
+        tables.append(best_block)
 
-    is_undominated = values >= one_block[sizes.lanes, sizes.cells]  # No other block need be tried.
+    # A block need not be tried if another is worth more in the same room.
+    is_undominated = values >= best_block[sizes.lanes, sizes.cells]
     undominated_sizes = _Sizes(sizes.lanes[is_undominated], sizes.cells[is_undominated])
     while len(tables) < max_cutters:
         previous = tables[-1]
@@ -167,11 +183,28 @@ def _tables(
     return tables
 
 
-def _with_one_more_block(previous: Floats, values: Floats, sizes: _Sizes) -> Floats:
-    """Return the next table: each entry is the previous one, or some block's value plus the entry that it leaves.
+def _no_block_table(shape: tuple[int, int], max_unused_cells: int | None) -> Floats:
+    """Return the table for no block: 0, or minus infinity where leaving all of an entry's cells is too much trim."""
+    table = np.zeros(shape)
+    if max_unused_cells is not None:
+        # The limit is negative if the roll's ticks beyond its last cell are already too much trim.
+        fewest_cells_ruled_out = max(0, max_unused_cells + 1)
+        table[:, fewest_cells_ruled_out:] = -np.inf
+    return table
 
-    Two blocks may be of one length. Merged, they would need a cutter less, so the pattern can still be run.
-    """
+
+def _best_block_table(values: Floats, sizes: _Sizes, shape: tuple[int, int], has_trim_limit: bool) -> Floats:
+    """Return, as lanes by cells, the value of the best block that could stand in for a block of that size."""
+    table = np.zeros(shape)
+    np.maximum.at(table, (sizes.lanes, sizes.cells), values)  # The best block of exactly each size.
+    table = np.maximum.accumulate(table, axis=0)  # A block with fewer lanes will do as well.
+    if has_trim_limit:  # A narrower block will not do, because it leaves more trim.
+        return table
+    return np.maximum.accumulate(table, axis=1)
+
+
+def _with_one_more_block(previous: Floats, values: Floats, sizes: _Sizes) -> Floats:
+    """Return the next table: each entry is the previous one, or some block's value plus the entry that it leaves."""
     lane_entries, cell_entries = previous.shape
     table = previous.copy()
     for value, lanes, cells in zip(values.tolist(), sizes.lanes.tolist(), sizes.cells.tolist(), strict=True):
