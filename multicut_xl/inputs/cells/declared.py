@@ -7,7 +7,7 @@ import re
 from typing import Any
 
 from multicut_xl.inputs.cells.numbers import DASHES, Notation
-from multicut_xl.inputs.cells.times import clock_minutes
+from multicut_xl.inputs.cells.times import clock_minutes, wraps_past_midnight
 from multicut_xl.inputs.cells.values import BadCell, cell_text, number_text, quoted
 from multicut_xl.settings import SettingSpec
 from multicut_xl.tables import ColumnSpec
@@ -81,6 +81,9 @@ def _duration(cell: Any, spec: SettingSpec | ColumnSpec, notation: Notation) -> 
 
     Each form goes through `notation.number`, which refuses a value that is negative or far too large.
     """
+    if wraps_past_midnight(cell):
+        text = "This cell holds more than 24 hours, but shows a time of day."
+        raise BadCell(f"{text} Format it as a number, and type the {spec.kind}.")
     minutes_per_unit = _MINUTES_PER_UNIT[spec.kind]
     minutes = clock_minutes(cell)
     if minutes is not None:

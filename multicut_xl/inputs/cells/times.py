@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from multicut_xl.inputs.cells.dates import WEEKDAYS
@@ -11,6 +11,10 @@ from multicut_xl.inputs.cells.values import BadCell, cell_text, lower_without_ac
 
 DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _MINUTES_A_DAY = 1440
+# A bare time may reach us with a date, which depends on the library and on the workbook's date system.
+_LAST_YEAR_OF_BARE_TIMES = 1904
+_DATES_OF_DAY_ZERO = (date(1899, 12, 30), date(1904, 1, 1))  # The times from 00:00 to 23:59 have one of these.
+_FORMS_OF_24_HOURS = (datetime(1899, 12, 31), datetime(1900, 1, 1), datetime(1904, 1, 2))
 # This matches 6, 06:00, 0600, 14h30, 6.30 pm or 14 uhr.
 _TYPED_TIME = re.compile(
     r"(?P<hour>\d\d?)(?:[:.h]? ?(?P<minute>[0-5]\d)(?::[0-5]\d)?)? ?(?:(?P<am_or_pm>[ap])\.?m\.?|h|uhr)?"
@@ -20,13 +24,9 @@ _SPAN_SIGN = re.compile(r" ?(?:[-\u2013]| to | bis ) ?")  # What joins the days 
 
 
 def clock_minutes(cell: Any) -> float | None:
-    """Return the minutes in a cell that is formatted as a time, or holds text such as 7:30. Otherwise return None.
-
-    A time that is dated at the very start of Excel's calendar is taken for a time of day, from 00:00 to 24:00.
-    """
-    if isinstance(cell, datetime) and cell.year <= 1904:  # Excel puts a bare time on the day from which it counts.
-        minutes = clock_minutes(cell.time())
-        return _minutes_at_midnight(cell) if minutes == 0 else minutes
+    """Return the minutes in a cell that is formatted as a time, or holds text such as 7:30. Otherwise return None."""
+    if _is_a_dated_time(cell):
+        return float(_MINUTES_A_DAY) if cell in _FORMS_OF_24_HOURS else clock_minutes(cell.time())
     if isinstance(cell, time):
         cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond)
     if isinstance(cell, timedelta):
@@ -38,14 +38,14 @@ def clock_minutes(cell: Any) -> float | None:
     return 60 * hours + minutes + seconds / 60
 
 
-def _minutes_at_midnight(cell: datetime) -> float:
-    """Return a whole day's minutes if the cell is 24:00, and 0 if it is 00:00. Only the date tells the two apart.
+def _is_a_dated_time(cell: Any) -> bool:
+    """Return whether the cell is a bare time, which Excel has dated at the very start of its calendar."""
+    return isinstance(cell, datetime) and cell.year <= _LAST_YEAR_OF_BARE_TIMES
 
-    00:00 is Excel's day 0, which reaches us as 30 Dec 1899 or 1 Jan 1904. 24:00 is its day 1, which reaches us as
-    31 Dec 1899, 1 Jan 1900 or 2 Jan 1904. The dates depend on the library and on the workbook's date system.
-    """
-    is_day_one = cell.day in (31, 2) or (cell.year == 1900 and cell.day == 1)
-    return float(_MINUTES_A_DAY) if is_day_one else 0.0
+
+def wraps_past_midnight(cell: Any) -> bool:
+    """Return whether the cell holds over 24 hours but is formatted as a time of day, so that 30:00 shows as 6:00."""
+    return _is_a_dated_time(cell) and cell.date() not in _DATES_OF_DAY_ZERO and cell not in _FORMS_OF_24_HOURS
 
 
 def time_of_day(cell: Any) -> str:
