@@ -62,9 +62,9 @@ def _mentions_mm_or_cm(cell: Any) -> bool:
 
 
 def _is_only_words(cell: Any) -> bool:
-    """Return whether the cell has no digit, as `standard` has none. A lone "-" is no word."""
+    """Return whether the cell has no digit, as `standard` has none. A lone dash is no word."""
     text = cell_text(cell)
-    return text != "-" and not re.search(r"\d", text)
+    return text not in DASHES and not re.search(r"\d", text)
 
 
 def _numbers_in(table: Table, column: Column) -> list[float]:
