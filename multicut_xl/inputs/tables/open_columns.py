@@ -99,8 +99,7 @@ def _has_large_quantities(table: Table) -> bool:
     column = table.column(PIECES_ROLE)
     if not column:
         return False
-    quantities = [smallest_possible_value(cell) for cell in table.filled_cells(column)]
-    return max(quantities, default=0) > _FEW_PIECES
+    return any(smallest_possible_value(cell) > _FEW_PIECES for cell in table.filled_cells(column))
 
 
 def _holds_quantities(table: Table, column: Column) -> bool:
