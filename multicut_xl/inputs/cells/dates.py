@@ -12,8 +12,8 @@ from multicut_xl.inputs.cells.values import From1904, cell_text, lower_without_a
 DAY_FIRST = "day first"
 MONTH_FIRST = "month first"
 NOT_A_WEEKDAY = -1
-LONGEST_DAY_NAME = 40  # Characters. No more of a text is looked at.
-_LONGEST_DATE = 60  # Characters, likewise.
+MOST_LETTERS_READ = 40  # No more of a text is searched for a day's name.
+_LONGEST_DATE = 60  # Characters. No more of a text is searched for a date.
 _EXCELS_DAY_ZERO = date(1899, 12, 30)
 _DAYS_FROM_1900_TO_1904 = 1462  # Excel counts its days from either.
 _LIKELY_YEARS = range(1980, 2100)
@@ -81,7 +81,7 @@ class _DateParts(NamedTuple):
 
 def weekday_of(text: str) -> int:
     """Return the weekday that a text such as "Tue." names, with Monday as 0, or else `NOT_A_WEEKDAY`."""
-    word = lower_without_accents(text[:LONGEST_DAY_NAME]).rstrip(".")
+    word = lower_without_accents(text[:MOST_LETTERS_READ]).rstrip(".")
     return WEEKDAYS.get(word, NOT_A_WEEKDAY)
 
 

@@ -12,8 +12,9 @@ from multicut_xl.inputs.cells.values import BadCell, cell_text, number_text, quo
 from multicut_xl.settings import SettingSpec
 from multicut_xl.tables import ColumnSpec
 
-# In these settings and columns an empty cell is no limit. Each is given with what a 0 means there.
+# These settings and columns are limits. Each is given with what a 0 means there.
 _MEANING_OF_ZERO = {"capacity": "closed", "hours": "closed", "available": "none"}
+_LIMIT_NAMES = tuple(_MEANING_OF_ZERO)
 _NO_LIMIT_WORDS = ("inf", "infinity", "none", "unlimited", "no limit")
 _MINUTES_PER_UNIT = {"minutes": 1, "hours": 60}
 _LONGEST_WAIT = 1e6  # Seconds. Windows cannot time a much longer one.
@@ -28,9 +29,10 @@ def declared_number(
 ) -> float | None:
     """Return the cell as a value of the setting or column `name`, or None if the cell is empty.
 
-    `spec` declares the kind of number and its limits. `unit` is the unit that the column's header names.
+    `spec` declares the kind and the range of the number. `unit` is the unit that the column's header names. A limit,
+    such as the capacity, may say "unlimited", which gives infinity.
     """
-    if name in _MEANING_OF_ZERO and _says_no_limit(name, cell):
+    if name in _LIMIT_NAMES and _says_no_limit(name, cell):
         return math.inf
     if spec.kind in _MINUTES_PER_UNIT:
         value = _duration(cell, spec, notation)

@@ -21,8 +21,9 @@ INPUT_NAMES = tuple(FIRST_FORMAT_BY_INPUT)
 # How far past a named table to look for cells that were meant to be in it.
 MARGIN_ROWS_BELOW = 3
 MARGIN_COLUMNS_BESIDE = 1
-# A grid with this `top` has its header in row 0, which no message names, and its columns have no letters.
-TOP_WITHOUT_ADDRESSES = 0
+# In a grid without addresses, such as a pandas frame, the columns have no letters and the header row has no number.
+_UNNUMBERED_HEADER_ROW = 0
+TOP_WITHOUT_ADDRESSES = _UNNUMBERED_HEADER_ROW
 
 MergedBlock = tuple[int, int, int, int]  # The top, left, bottom and right of a block of merged cells.
 
@@ -37,7 +38,7 @@ class Grid:
 
     Cells that are on no sheet have a `source` instead, such as a file's name. Those from a pandas frame or a formula's
     arguments have no addresses either: their `top` is `TOP_WITHOUT_ADDRESSES`. `separator` is a text file's. `file`
-    names any other file than the items'.
+    is set only if the table came in a separate file, and is that file's name.
     """
 
     rows: Iterable[Any]
@@ -56,6 +57,11 @@ class Grid:
     def is_named_range(self) -> bool:
         """Return whether the grid is a workbook's named range. A whole sheet or file has no set height."""
         return self.height is not None
+
+    @property
+    def origin_name(self) -> str:
+        """Return the name of the file or frame that the cells came from. It is "" for the main workbook."""
+        return self.file or self.source
 
     def is_inside_range(self, row: int, column: int) -> bool:
         """Return whether the cell is in the range itself, and not in the margin below or beside the range."""
@@ -81,9 +87,9 @@ class Grid:
 
     def _place_in_words(self, row: int, column: int, header: str) -> str:
         """Return where a cell is that is on no sheet, as in `orders.csv row 14, column C (Width)`."""
-        has_letters = self.top > TOP_WITHOUT_ADDRESSES
+        has_letters = self.top != TOP_WITHOUT_ADDRESSES
         places = []
-        if row != TOP_WITHOUT_ADDRESSES:
+        if row != _UNNUMBERED_HEADER_ROW:
             places.append(f"row {row}")
         if has_letters and header:
             places.append(f"column {column_letters(column)} ({header})")

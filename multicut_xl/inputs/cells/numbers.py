@@ -69,7 +69,7 @@ _NUMBER_PARTS = re.compile(
 )
 _INCH_FRACTION = re.compile(r"(?:(\d+)(?: +| ?- ?))?(\d+)[/\u2044](2|3|4|8|16|32|64)")  # 3/4, 24 3/4 or 24-3/4.
 # This matches a full-width character, as East Asian keyboards type them, or a fraction that is one sign, such as ⅜.
-_SPECIAL_SIGN = re.compile("[\uff01-\uff5e]|[ -]?(?P<fraction>[\xbc-\xbe\u2153\u2154\u215b-\u215e])")
+_SPECIAL_CHARACTER = re.compile("[\uff01-\uff5e]|[ -]?(?P<fraction>[\xbc-\xbe\u2153\u2154\u215b-\u215e])")
 
 
 def _digits_pattern(decimal_mark: str, thousands_mark: str) -> re.Pattern[str]:
@@ -126,13 +126,17 @@ def parse_number(text: str) -> ParsedNumber:
     if _PLAIN_DECIMAL.fullmatch(text):  # The commonest case is settled quickly.
         mark = "," if "," in text else "."
         return ParsedNumber({mark: float(text.replace(",", "."))})
-    text = _SPECIAL_SIGN.sub(_spelt_plainly, text).strip()
+    text = _SPECIAL_CHARACTER.sub(_spelt_plainly, text).strip()
     if len(text) >= LONGEST_NUMBER:
         return ParsedNumber({})
-    text = re.sub(r"(?<=m)\^?2$", "²", text)  # The 2 of g/m2 must not pass for one of the digits.
+    # The 2 of a grammage's g/m2 must not pass for one of the digits, so it becomes ². `unit_named` reads ² as 2 again.
+    text = re.sub(r"(?<=m)\^?2$", "²", text)
     match = _NUMBER_PARTS.fullmatch(text)
-    if not match:
-        return ParsedNumber({})
+    return _number_from_parts(match) if match else ParsedNumber({})
+
+
+def _number_from_parts(match: re.Match[str]) -> ParsedNumber:
+    """Return the number in a match of `_NUMBER_PARTS`. Digits with an unknown unit, as in `12 boxes`, are no number."""
     unit = unit_named(match["unit"])
     if match["unit"] and not unit:
         return ParsedNumber({})
@@ -146,7 +150,7 @@ def parse_number(text: str) -> ParsedNumber:
 
 
 def _spelt_plainly(match: re.Match[str]) -> str:
-    """Return a `_SPECIAL_SIGN` in ordinary characters. A fraction gets a space before it, so 15⅜ becomes 15 3/8."""
+    """Return a `_SPECIAL_CHARACTER` in ordinary ones. A fraction gets a space before it, so 15⅜ becomes 15 3/8."""
     if match["fraction"]:
         return " " + unicodedata.normalize("NFKC", match["fraction"])
     return unicodedata.normalize("NFKC", match.group())
@@ -313,7 +317,7 @@ def _only_value(number: ParsedNumber, cell: Any) -> float:
 
 def _advice_on_decimal_mark(text: str) -> str:
     """Return how to write an ambiguous number clearly: `1.250 kg` gives "Write 1250 kg, or 1.2500 kg."."""
-    text = _SPECIAL_SIGN.sub(_spelt_plainly, text)
+    text = _SPECIAL_CHARACTER.sub(_spelt_plainly, text)
     mark_and_digits = re.compile(r"(?P<mark>[.,])(?P<digits>\d{3})")
     as_thousands = mark_and_digits.sub(r"\g<digits>", text)
     as_decimals = mark_and_digits.sub(r"\g<mark>\g<digits>0", text)  # No thousands mark has four digits after it.

@@ -122,9 +122,9 @@ def code_page(sample: bytes) -> Guess:
     if own_page_name not in candidates:
         best = min(candidates, key=lambda name: _rarity(words, name))
 
-    doubtful_words = words
-    if best == _WESTERN and least_garbling == 0:
-        doubtful_words = _doubtful_western_words(words, candidates)
+    # Any guess may be wrong, so the planner gets a word to check. Only flawless Western European is nearly sure.
+    is_flawless_western = best == _WESTERN and least_garbling == 0
+    doubtful_words = _doubtful_western_words(words, candidates) if is_flawless_western else words
     word_to_check = doubtful_words[0].decode(best, "replace") if doubtful_words else ""
     return Guess(best, _PAGES[best].language, word_to_check)
 
@@ -208,13 +208,13 @@ def _count_flaws(word: str) -> int:
     letters = _ASCII_SIGN_IN_WORD.sub("", word).strip(_OUTER_SIGNS)
     flaws = sum(1 for letter in letters if _is_symbol(letter))
 
-    not_latin = _GREEK_TO_THAI_LETTER.findall(letters)
-    mixes_alphabets = not_latin and len(not_latin) < len(letters)
+    non_latin_letters = _GREEK_TO_THAI_LETTER.findall(letters)
+    mixes_alphabets = non_latin_letters and len(non_latin_letters) < len(letters)
     if mixes_alphabets:
         flaws += 1
 
     has_ascii = any(letter.isascii() for letter in letters)
-    is_all_accents = len(letters) > 2 and not not_latin and not has_ascii
+    is_all_accents = len(letters) > 2 and not non_latin_letters and not has_ascii
     if is_all_accents:  # Cyrillic that is read in a Latin page looks like this.
         flaws += 1
 

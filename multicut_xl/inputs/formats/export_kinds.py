@@ -6,6 +6,9 @@ fault to `table.findings`, and returns None.
 
 A column's `role` says what it holds. "open" is the quantity still to ship. In rolls, "from" is the day of arrival,
 "reels" a count and "reel" a reel's serial number. The planner calls any amount of paper "available".
+
+A column's `planners_choice` is the role that the planner gave to its header. A choice applies to that header in every
+file, so it may have been meant for another export. A column `has_main_name` if its header is the role's own name.
 """
 
 from __future__ import annotations
@@ -109,7 +112,8 @@ def _is_plainly_paper(table: Table, as_rolls: Table) -> bool:
     lists_sheets = _lists_sheets(table, as_rolls)
     chosen_roles = [column.planners_choice.role for column in as_rolls.columns if column.planners_choice]
     if any(role in _ROLES_ONLY_OF_ROLLS for role in chosen_roles):
-        # The planner's choice decides, unless these are orders for sheets. Then it was meant for another file.
+        # The planner gave a header a role of rolls. If these are orders for sheets, that choice was meant for another
+        # export with the same header.
         are_orders_for_sheets = lists_sheets and are_order_lines(table)
         return not are_orders_for_sheets
     if lists_sheets:
@@ -175,23 +179,26 @@ def _kind_of_bare_quantities(table: Table, quantity: Column, as_rolls: Table | N
 
 def _forecast_or_rolls(table: Table, quantity: Column) -> str | None:
     """Return whether an export with widths and quantities is a `FORECAST` or `ROLLS`, or None after a question."""
-    has_item = has_any_role(table, "item")
-    has_sheet_length = has_any_role(table, "length")
-    has_any_length = has_sheet_length or has_any_role(table, "reel_length")
-    if _is_a_forecast(quantity) or (has_item and has_any_length):
+    has_items_with_lengths = has_any_role(table, "item") and has_any_role(table, "length", "reel_length")
+    if _is_a_forecast(quantity) or has_items_with_lengths:
         return FORECAST
-    is_weight_or_length = _is_weight_or_length(quantity, table)
-    # Paper has no item and no sheet's length, though it may have a reel's length.
-    if is_weight_or_length and not has_item and not has_sheet_length:
+    lists_products = has_any_role(table, "item", "length")  # Paper has no item's name and no sheet's length.
+    if _is_weight_or_length(quantity, table) and not lists_products:
         return ROLLS
-
-    counts_whole_reels = counts_reels(quantity.label) and has_any_length  # They may be ordered, or be in the warehouse.
-    # The choice "quantity" suits either kind, and beside bare widths no header tells them apart.
-    has_only_a_choice = quantity.planners_choice and not has_item and not has_any_length
-    if is_weight_or_length or counts_whole_reels or has_only_a_choice:
+    if _may_be_an_amount_of_paper(table, quantity):
         _ask_which_kind(table, quantity, FORECAST, ROLLS)
         return None
     return FORECAST
+
+
+def _may_be_an_amount_of_paper(table: Table, quantity: Column) -> bool:
+    """Return whether a column of quantities could say how much paper there is, and not how much is wanted."""
+    if _is_weight_or_length(quantity, table):
+        return True
+    if has_any_role(table, "length", "reel_length"):  # Reels of a given length may be ordered, or be in the warehouse.
+        return counts_reels(quantity.label)
+    # A known header such as `Qty` means demand. But a planner who calls a header "quantity" may mean paper too.
+    return quantity.planners_choice is not None and not has_any_role(table, "item")
 
 
 def _kind_without_quantity(table: Table, as_rolls: Table | None, as_stock: Table | None) -> str | None:

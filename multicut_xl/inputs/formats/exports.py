@@ -1,8 +1,10 @@
 """This module reads the top of each export, to tell which of the planner's tables the export should replace.
 
-Until its kind is known, a file's cells go by the name of the main table, "items". A role says what a column holds, such
-as "width", and `choices` are the roles that the planner gave. `Findings` carry those choices into a reading, and
-collect its faults. A question is a fault that comes with roles as its `answers`.
+An export's kind is the name of that table. Until the kind is known, a file's cells go by the name "items". A list is
+an export of order lines or of a forecast, and the table "items" is a list with sizes.
+
+A role says what a column holds, such as "width", and `choices` are the roles that the planner gave. `Findings` carry
+those choices into a reading, and collect its faults. A question is a fault that comes with roles as its `answers`.
 """
 
 from __future__ import annotations
@@ -102,24 +104,30 @@ def _same_table_fault(first: Export, second: Export) -> Fault:
 
 
 def _identify(path: Path, choices: ColumnChoices) -> Export:
-    """Read the top of a file as a list of orders, as rolls and as stock, and return the `Export` that it is."""
+    """Read the top of a file, and return the `Export` that it is."""
     source = read_source_file(path, Findings(column_choices=dict(choices)))
     if "items" not in source.grids:  # The workbook's name items is missing or faulty, and the findings say so.
         raise source.findings.as_error()
     top = _top_of(source.grids["items"], path.name)
+    as_list_with_sizes = _try_as("items", top, choices)
+    if not as_list_with_sizes.table:
+        as_list = _try_as_list_without_sizes(top, choices, as_list_with_sizes)
+        return _identify_one_table(path, top, choices, as_list)
+    if "demand" in source.grids or "orders" in source.grids:
+        # The workbook has its items and their demand in two tables, so it is a whole input. Its top shows only the
+        # items, from which no kind can be told. It counts as a forecast with sizes.
+        readings = as_list_with_sizes.findings.column_readings()
+        return Export(path, FORECAST, has_sizes=True, column_readings=readings)
+    return _identify_one_table(path, top, choices, as_list_with_sizes)
 
-    as_items = _try_as("items", top, choices)
-    has_own_table_of_demand = "demand" in source.grids or "orders" in source.grids
-    if as_items.table and has_own_table_of_demand:
-        # This is a whole input, with its sizes and its demand in two tables. It is taken in as a forecast with sizes.
-        return Export(path, FORECAST, has_sizes=True, column_readings=as_items.findings.column_readings())
-    as_list = as_items if as_items.table else _try_as_list_without_sizes(top, choices, as_items)
+
+def _identify_one_table(path: Path, top: Grid, choices: ColumnChoices, as_list: _Attempt) -> Export:
+    """Return the `Export` of a file with one table. It was tried as a list, and is now tried as rolls and as stock."""
     as_rolls = _try_as("rolls", top, choices)
     as_stock = _try_as("stock", top, choices)
-
-    if as_list.table:
+    if as_list.table:  # A stock count names its items, so it reads as a list too.
         kind = _kind_or_error(as_list.table, as_rolls.table, as_stock.table)
-    elif as_rolls.table and could_be_paper(as_rolls.table):
+    elif as_rolls.table and could_be_paper(as_rolls.table):  # Rolls need no names, so they may not read as a list.
         kind = ROLLS
     else:
         raise _no_header_error(top, as_list.findings)

@@ -166,6 +166,7 @@ def _open_archive(content: bytes, file_name: str) -> zipfile.ZipFile:
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
     except zipfile.BadZipFile as error:
+        # `_damage_as_input_error` catches this, and quotes it as the cause: "The file is damaged: the list of ...".
         raise ValueError("the list of parts at its end is missing, as in a file that was cut short") from error
     declared_size = sum(part.file_size for part in archive.infolist())  # zipfile unpacks no more than is declared.
     _check_size(declared_size, file_name)
@@ -196,11 +197,11 @@ def _damage_as_input_error(file_name: str) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:
-        if "encrypted" in str(error):
+        if "encrypted" in str(error):  # zipfile and xlrd both use this word of a file that has a password.
             raise _password_error(file_name) from None
         on_one_line = " ".join(str(error).split())
         cause = on_one_line[:_LONGEST_CAUSE].rstrip(".")
-        if not cause:
+        if not cause:  # zipfile raises an EOFError with no text when its data runs out.
             cause = "it ends early"
         advice = "Open it in Excel and save it again, or get a new copy."
         raise InputError(f"{file_name} is damaged or is not a workbook: {cause}. {advice}") from error

@@ -17,7 +17,7 @@ import re
 
 from openpyxl.formula.tokenizer import Token, Tokenizer
 
-from multicut_xl.inputs.formats.functions import OnlyExcelKnows
+from multicut_xl.inputs.formats.functions import UnsupportedFormula
 
 _QUOTED_OR_BRACKETED = r""""[^"]*"|'[^']*'|\[(?:\[[^\]]*\]|[^\]])*\]"""
 _SPANNING_COLONS = (
@@ -33,14 +33,17 @@ _NEW_FUNCTION_PREFIX = "_XLFN."  # A file has this before each function that is 
 
 
 def parse_formula(formula: str) -> ast.expr:
-    """Return the formula as Python's syntax tree. Raise `LookupError` if it holds an error value, such as #REF!."""
+    """Return the formula as Python's syntax tree.
+
+    Raise `LookupError` if it holds an error value, such as #REF!, and `UnsupportedFormula` if it cannot be parsed.
+    """
     formula = _with_spans_as_powers(formula.strip().removeprefix("="))
     try:
         return ast.parse(_formula_in_python(formula), mode="eval").body
-    except (OnlyExcelKnows, LookupError):
+    except (UnsupportedFormula, LookupError):
         raise
     except Exception:  # The tokenizer has an error of its own, and the parser has three.
-        raise OnlyExcelKnows("this formula") from None
+        raise UnsupportedFormula("this formula") from None
 
 
 def _with_spans_as_powers(formula: str) -> str:
@@ -91,5 +94,5 @@ def _token_in_python(token: Token) -> str:
             function = token.value.removesuffix("(").upper().removeprefix(_NEW_FUNCTION_PREFIX)
             return f"{function!r}("
         case Token.ARRAY, _:
-            raise OnlyExcelKnows("a list in braces")
+            raise UnsupportedFormula("a list in braces")
     return str(_PYTHON_OPERATORS.get(token.value, token.value))

@@ -21,17 +21,17 @@ _MOST_REPEATS = 255  # REPT only serves to make such a text, so a longer one wou
 _MOST_STARS = 2  # A pattern with more wildcards could take very long to match.
 
 
-class OnlyExcelKnows(Exception):
+class UnsupportedFormula(Exception):
     """A formula uses something that only Excel can work out. The message names that thing."""
 
 
 def as_value(argument: Any) -> Any:
     """Return the argument itself, or the content of the one cell that it refers to, which is None if it is empty."""
     if isinstance(argument, Block) and not argument.is_one_cell:
-        raise OnlyExcelKnows("an array formula")
+        raise UnsupportedFormula("an array formula")
     value = next(_filled_values(argument), None)
     if value == UNSAVED_FORMULA_RESULT:
-        raise OnlyExcelKnows("a cell with no stored value")
+        raise UnsupportedFormula("a cell with no stored value")
     return value
 
 
@@ -115,7 +115,7 @@ def _match(wanted: Any, reference: Any, match_type: Any = 1.0) -> float:
     is_any_text_from_the_end = match_type < 0 and wanted == "*"
     if is_beyond_any_text or is_any_text_from_the_end:
         return max(position for position, cell in cells.items() if isinstance(cell, str))
-    raise OnlyExcelKnows("MATCH in a sorted list")
+    raise UnsupportedFormula("MATCH in a sorted list")
 
 
 def _cells_by_position(block: Block) -> dict[int, Any]:
@@ -144,7 +144,7 @@ def _count_if(reference: Any, criterion: Any) -> float:
     if criterion == ">=0":
         return sum(1 for figure in _comparable_numbers(cells) if figure >= 0)
     if isinstance(criterion, str) and criterion.startswith(("<", "=", ">")):
-        raise OnlyExcelKnows(f'COUNTIF with "{criterion}"')
+        raise UnsupportedFormula(f'COUNTIF with "{criterion}"')
     return sum(1 for cell in cells if _matches(cell, criterion))
 
 
@@ -163,7 +163,7 @@ def _matches(cell: Any, wanted: Any) -> bool:
     if not both_are_text:
         return bool(cell == wanted)
     if wanted.count("*") > _MOST_STARS:
-        raise OnlyExcelKnows(f'the pattern "{wanted}"')
+        raise UnsupportedFormula(f'the pattern "{wanted}"')
     pattern = re.escape(wanted).replace(r"\*", ".*").replace(r"\?", ".")
     return re.fullmatch(pattern, cell, re.IGNORECASE | re.DOTALL) is not None
 
@@ -179,10 +179,10 @@ def _count_numbers(*arguments: Any) -> int:
 
 
 def _plain_numbers(*arguments: Any) -> list[float]:
-    """Return the plain numbers among the arguments, for MAX and MIN.
+    """Return the plain numbers among the arguments of MAX or MIN.
 
-    In a name's formula these two compare counts of rows or columns. So truth values and percentages, which are
-    subclasses of `int` and `float`, are left out by testing the exact type. Dates are left out too.
+    A name's formula uses MAX and MIN to compare counts of rows or columns. A truth value, a date or a percentage is no
+    such count. The type is tested exactly because `bool` is a kind of `int`, and our class `Percent` a kind of `float`.
     """
     return [cell for cell in _filled_values(*arguments) if type(cell) in (int, float)]
 
@@ -191,7 +191,7 @@ def _row(reference: Any) -> int:
     """Work out ROW: the number of a range's only row."""
     block = _as_block(reference)
     if block.height > 1:
-        raise OnlyExcelKnows("an array formula")
+        raise UnsupportedFormula("an array formula")
     return block.top
 
 
@@ -199,7 +199,7 @@ def _column(reference: Any) -> int:
     """Work out COLUMN: the number of a range's only column."""
     block = _as_block(reference)
     if block.width > 1:
-        raise OnlyExcelKnows("an array formula")
+        raise UnsupportedFormula("an array formula")
     return block.left
 
 

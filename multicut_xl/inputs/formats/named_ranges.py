@@ -16,6 +16,7 @@ from multicut_xl.inputs.assembly.given_tables import read_choices_into_findings
 from multicut_xl.inputs.cells.grids import FIRST_FORMAT_BY_INPUT, TABLE_NAMES, Grid, is_input_name
 from multicut_xl.inputs.cells.numbers import Notation
 from multicut_xl.inputs.cells.values import BadCell, Findings, nearest_spelling, number_text
+from multicut_xl.inputs.tables.choices import ColumnChoices
 from multicut_xl.inputs.tables.table import filled_rows
 from multicut_xl.settings import FORMAT_VERSION, SETTING_SPECS
 
@@ -29,36 +30,37 @@ _LONGEST_SHORT_NAME = 4
 
 def source_from_named_ranges(
     ranges: Ranges,
-    find_unnamed: Callable[[], Mapping[str, Grid]] | None = None,
-    needs_excel: Mapping[str, str] | None = None,
+    find_unnamed_tables: Callable[[ColumnChoices], Mapping[str, Grid]] | None = None,
+    unsupported_by_name: Mapping[str, str] | None = None,
     findings: Findings | None = None,
 ) -> Source:
-    """Return the input that a workbook's names hold.
+    """Return a workbook's input: the ranges that its names refer to, and any tables that have no name.
 
-    `find_unnamed` is given only for a plain list of orders, which has no named table. It returns the list's cells.
-    `needs_excel` says, for each name that only Excel can work out, what its formula uses.
+    `find_unnamed_tables` is given if the orders are a plain list on some sheet, and finds that list by its headers.
+    `unsupported_by_name` says what a name's formula uses that only Excel can work out, such as "an array formula".
     """
     if findings is None:
         findings = Findings()
-    if needs_excel is None:
-        needs_excel = {}
     ranges_by_input = _group_by_input(ranges)
     stated_version = _format_version(ranges_by_input.pop("format_version", {}), findings)
-
-    grids, faulty_inputs = _choose_ranges(ranges_by_input, stated_version, needs_excel, findings)
-    if "columns" in grids:  # This table holds roles that the planner gave to headers, which help to find a plain list.
+    grids, faulty_inputs = _choose_ranges(ranges_by_input, stated_version, unsupported_by_name or {}, findings)
+    if "columns" in grids:  # This table holds the roles that the planner gave to headers.
         read_choices_into_findings(grids["columns"], findings)
-    version_of_tables = stated_version
-    if find_unnamed:
-        grids.update(find_unnamed())
-        version_of_tables = FORMAT_VERSION  # A plain list came from no template, so it may have any of today's columns.
+    if find_unnamed_tables:
+        grids.update(find_unnamed_tables(findings.column_choices))
+    misspelt_inputs = _report_absent_inputs(ranges, faulty_inputs.union(grids), stated_version, findings)
+    # A plain list came from no template, so it may have any column of the newest format.
+    version = FORMAT_VERSION if find_unnamed_tables else stated_version
+    return Source(grids, findings, frozenset(faulty_inputs | misspelt_inputs), version)
 
-    present_inputs = faulty_inputs.union(grids)  # A faulty name has been reported, and must not be called absent too.
-    faulty_inputs |= _report_misspelt_names(ranges, present_inputs, stated_version, findings)
-    if "items" not in grids and "items" not in faulty_inputs:
+
+def _report_absent_inputs(ranges: Ranges, present_inputs: set[str], version: int, findings: Findings) -> set[str]:
+    """Report misspelt names, and a workbook with no name for its items. Return the inputs that are surely misspelt."""
+    misspelt_inputs = _report_misspelt_names(ranges, present_inputs, version, findings)
+    if "items" not in present_inputs and "items" not in misspelt_inputs:
         advice = f"Select the table of items with its header row, and name it items {_MENU}."
         findings.add_fault(Fault(f"The workbook has no range named items. {advice}"))
-    return Source(grids, findings, frozenset(faulty_inputs), version_of_tables)
+    return misspelt_inputs
 
 
 def bare_name(spelling: str) -> str:
@@ -67,10 +69,10 @@ def bare_name(spelling: str) -> str:
     return name.lower()
 
 
-def why_unreadable(name: str, needs_excel: str | None) -> str:
-    """Say why a name has no cells. `needs_excel` is what only Excel can work out in its formula, if anything."""
-    if needs_excel:
-        text = f"The name {name} uses {needs_excel}, which cannot be worked out from a saved file."
+def why_unreadable(name: str, unsupported: str | None) -> str:
+    """Say why a name has no cells. `unsupported` is what only Excel can work out in its formula, if anything."""
+    if unsupported:
+        text = f"The name {name} uses {unsupported}, which cannot be worked out from a saved file."
         return f"{text} Point it at whole columns or at an Excel table {_MENU}, which grow too."
     text = f"The name {name} is broken: its cells were deleted, or it is not one block in this workbook."
     return f"{text} Point it at the right cells {_MENU}."
@@ -87,7 +89,7 @@ def _group_by_input(ranges: Ranges) -> dict[str, dict[str, Grid | None]]:
 
 
 def _choose_ranges(
-    ranges_by_input: Mapping[str, Ranges], version: int, needs_excel: Mapping[str, str], findings: Findings
+    ranges_by_input: Mapping[str, Ranges], version: int, unsupported_by_name: Mapping[str, str], findings: Findings
 ) -> tuple[dict[str, Grid], set[str]]:
     """Return each input's range by its name, and the set of the names that have a fault.
 
@@ -99,7 +101,7 @@ def _choose_ranges(
         if FIRST_FORMAT_BY_INPUT[name] > version:
             findings.notes.append(_too_new_note(name, candidates))
             continue
-        grid = _choose_range(name, candidates, needs_excel, findings)
+        grid = _choose_range(name, candidates, unsupported_by_name, findings)
         if grid:
             grids[name] = grid
         else:
@@ -121,7 +123,9 @@ def _message_at_first_cell(grid: Grid, text: str) -> Fault:
     return grid.message_at(grid.top, grid.left, text)
 
 
-def _choose_range(name: str, candidates: Ranges, needs_excel: Mapping[str, str], findings: Findings) -> Grid | None:
+def _choose_range(
+    name: str, candidates: Ranges, unsupported_by_name: Mapping[str, str], findings: Findings
+) -> Grid | None:
     """Return the range that an input's name stands for, or None after a fault.
 
     Copying a sheet gives its names twins that are scoped to the copy. The workbook's own name comes first.
@@ -135,7 +139,7 @@ def _choose_range(name: str, candidates: Ranges, needs_excel: Mapping[str, str],
     spelling = workbook_spellings[0] if workbook_spellings else next(iter(candidates))
     chosen = candidates[spelling]
     if chosen is None:
-        text = why_unreadable(name, needs_excel.get(spelling))
+        text = why_unreadable(name, unsupported_by_name.get(spelling))
         findings.add_fault(Fault(text))
         return None
     for twin in scoped_grids:
@@ -163,7 +167,7 @@ def _format_version(candidates: Ranges, findings: Findings) -> int:
     """
     if not candidates:
         return _FIRST_FORMAT
-    grid = _choose_range("format_version", candidates, needs_excel={}, findings=findings)
+    grid = _choose_range("format_version", candidates, unsupported_by_name={}, findings=findings)
     if not grid:  # The name is broken or ambiguous, which has been reported.
         return _FIRST_FORMAT
     try:

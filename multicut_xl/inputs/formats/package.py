@@ -53,7 +53,7 @@ class Package:
                 chunk = file.read(_CHUNK_BYTES)
             parser.close()
 
-    def short_lived_elements(self, part: str, *tags: str) -> Iterator[Element]:
+    def streamed_elements(self, part: str, *tags: str) -> Iterator[Element]:
         """Yield what `elements` does, but empty each element after its use, so that a long part needs little memory."""
         for element in self.elements(part, *tags):
             yield element
@@ -92,7 +92,7 @@ def errors_as_damage(part: str) -> Iterator[None]:
         raise Damage(f"its part {part} cannot be read ({error} is missing)") from error
     except Exception as error:
         cause = str(error)
-        if not cause:
+        if not cause:  # zipfile raises an EOFError with no text when its data runs out.
             cause = "it ends early"
         raise Damage(f"its part {part} cannot be read ({cause})") from error
 

@@ -12,7 +12,7 @@ from openpyxl.utils import range_boundaries
 from multicut_xl.faults import InputError
 from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.inputs.formats.formula_syntax import parse_formula
-from multicut_xl.inputs.formats.functions import FUNCTIONS, OnlyExcelKnows, as_number, as_value
+from multicut_xl.inputs.formats.functions import FUNCTIONS, UnsupportedFormula, as_number, as_value
 from multicut_xl.inputs.formats.workbooks import LAST_COLUMN, LAST_ROW, Block, ExcelTable, SavedSheet, Workbook
 
 _SHEET_PREFIX = re.compile(r"(?P<sheet>'(?:[^']|'')+'|[^'!():\[\]]+)!")  # This matches `Orders!` or `'Joe''s week'!`.
@@ -30,7 +30,7 @@ _LONGEST_CHAIN = 8  # Names may lead to names. After more steps than this, they 
 
 
 def value_of_name(workbook: Workbook, name: str) -> Any:
-    """Return the name's `Block`, number or text, or None if it is broken. This may raise `OnlyExcelKnows`."""
+    """Return the name's `Block`, number or text, or None if it is broken. This may raise `UnsupportedFormula`."""
     try:
         return _Evaluator(workbook).evaluate_name(name, scope="")
     except InputError:  # This is a `ValueError` too, but it tells of a damaged file, and must be shown.
@@ -93,7 +93,7 @@ class _Evaluator:
             case ast.UnaryOp(sign, operand):
                 operation = _OPERATORS[type(sign)]
                 return operation(self._evaluate_number(operand, scope))
-        raise OnlyExcelKnows("several ranges")  # What is left is mostly a union such as `A1:B2,D1:E2`.
+        raise UnsupportedFormula("several ranges")  # What is left is mostly a union such as `A1:B2,D1:E2`.
 
     def _evaluate_number(self, node: ast.expr, scope: str) -> float:
         return as_number(self._evaluate_node(node, scope))
@@ -112,7 +112,7 @@ class _Evaluator:
             case "INDIRECT", [reference]:
                 return self._evaluate_reference(self._evaluate_text(reference, scope), scope)
         if function not in FUNCTIONS:
-            raise OnlyExcelKnows(function)
+            raise UnsupportedFormula(function)
         values = [self._evaluate_node(argument, scope) for argument in arguments]
         return FUNCTIONS[function](*values)
 

@@ -37,7 +37,7 @@ class _Drawbacks(NamedTuple):
     missing_role_count: int
     is_hidden: bool
     has_settings: bool
-    shows_no_sign_of_table: bool
+    is_unpromising: bool
     is_a_winders_list: bool
 
 
@@ -45,9 +45,9 @@ class _Drawbacks(NamedTuple):
 class Candidate:
     """A candidate is a sheet that may hold the table. It has no `columns` if it has no header.
 
-    `missing_role_count` says how many of the table's roles are missing from the row that is most like a header. When
-    the items are sought, the sheet is judged by whether it `has_quantities`. For any other table, it is judged by
-    whether it `has_tables_name`.
+    `missing_role_count` says how many of the table's roles are missing from the row that is most like a header.
+    `has_quantities` is set only when the items are sought. `is_named_as_table` is set only for other tables, such as
+    the rolls on a sheet called Rolls.
     """
 
     sheet: SavedSheet
@@ -55,26 +55,35 @@ class Candidate:
     missing_role_count: int
     has_settings: bool
     has_quantities: bool = False
-    has_tables_name: bool = False
+    is_named_as_table: bool = False
 
     @property
     def drawbacks(self) -> _Drawbacks:
         """Return what speaks against the sheet."""
-        has_header = bool(self.columns)
-        shows_sign_of_table = self.has_quantities or self.has_tables_name
-        has_the_table = has_header and shows_sign_of_table
-        # The only header that passes though it lacks a role is a winder's, which has no length.
-        is_a_winders_list = has_header and self.missing_role_count > 0
         return _Drawbacks(
-            has_only_settings=self.has_settings and not has_the_table,
-            has_no_header=not has_header,
-            # A winder's list with quantities is not marked down here. It loses only a tie, in the last field.
-            missing_role_count=0 if has_the_table else self.missing_role_count,
+            has_only_settings=self.has_settings and not self.surely_holds_table,
+            has_no_header=not self.columns,
+            missing_role_count=0 if self.surely_holds_table else self.missing_role_count,
             is_hidden=not self.sheet.visible,
             has_settings=self.has_settings,
-            shows_no_sign_of_table=not shows_sign_of_table,
-            is_a_winders_list=is_a_winders_list,
+            is_unpromising=not self.is_promising,
+            is_a_winders_list=self.is_a_winders_list,
         )
+
+    @property
+    def is_promising(self) -> bool:
+        """Return whether anything besides its header speaks for the sheet: its quantities, or its name."""
+        return self.has_quantities or self.is_named_as_table
+
+    @property
+    def surely_holds_table(self) -> bool:
+        """Return whether the sheet has a header and is promising too. It then does not matter if a role is missing."""
+        return bool(self.columns) and self.is_promising
+
+    @property
+    def is_a_winders_list(self) -> bool:
+        """Return whether the sheet lists reels. No other header is accepted with a role missing: the length."""
+        return bool(self.columns) and self.missing_role_count > 0
 
 
 def best_sheet(workbook: Workbook, table_name: str, file_name: str, choices: ColumnChoices) -> Candidate:
@@ -98,15 +107,16 @@ def best_sheet(workbook: Workbook, table_name: str, file_name: str, choices: Col
 
 
 def _is_as_good(candidate: Candidate, best: Candidate) -> bool:
-    """Return whether a sheet could hold the table just as well as the best one, so that the planner must choose.
-
-    A winder's list ranks below a list with lengths, but counts as equal here if it holds orders and not paper.
-    """
+    """Return whether a sheet could hold the table just as well as the best one, so that the planner must choose."""
     if candidate.drawbacks == best.drawbacks:
         return True
-    drawbacks_with_lengths = candidate.drawbacks._replace(is_a_winders_list=False)
-    if drawbacks_with_lengths != best.drawbacks:
-        return False
+    # A winder's list ranks lower only because it may be a stock of paper. If it holds orders, it is as good.
+    loses_only_as_winders_list = candidate.drawbacks == best.drawbacks._replace(is_a_winders_list=True)
+    return loses_only_as_winders_list and _holds_orders(candidate)
+
+
+def _holds_orders(candidate: Candidate) -> bool:
+    """Return whether the sheet has a column such as `Customer`, and is not called Rolls, Stock or the like."""
     if mentions(candidate.sheet.name, _PAPER_SHEET_NAMES):
         return False
     return any(column.role in ("item", "order", "customer", "due") for column in candidate.columns)
@@ -127,11 +137,11 @@ def _candidate(sheet: SavedSheet, table_name: str, choices: ColumnChoices) -> Ca
 
     if table_name == "items":
         return _candidate_for_items(sheet, rows, columns, missing_role_count)
-    has_tables_name = sheet.name.lower().replace(" ", "_") == table_name
+    is_named_as_table = sheet.name.lower().replace(" ", "_") == table_name
     # A sheet with the table's name is not a sheet of settings. Nor are machines, though their headers name settings.
-    may_have_settings = not has_tables_name and table_name != "machines"
+    may_have_settings = not is_named_as_table and table_name != "machines"
     has_settings = may_have_settings and _has_settings(sheet, rows)
-    return Candidate(sheet, columns, missing_role_count, has_settings, has_tables_name=has_tables_name)
+    return Candidate(sheet, columns, missing_role_count, has_settings, is_named_as_table=is_named_as_table)
 
 
 def _candidate_for_items(

@@ -23,7 +23,7 @@ from multicut_xl.inputs.cells.grids import (
     is_input_name,
 )
 from multicut_xl.inputs.cells.values import Findings
-from multicut_xl.inputs.formats.functions import OnlyExcelKnows
+from multicut_xl.inputs.formats.functions import UnsupportedFormula
 from multicut_xl.inputs.formats.named_ranges import bare_name, source_from_named_ranges, why_unreadable
 from multicut_xl.inputs.formats.references import value_of_name
 from multicut_xl.inputs.formats.sheet_choice import best_sheet
@@ -36,20 +36,20 @@ _SOURCE_OF_A_CONSTANT = "A name's own value,"  # This opens a message, in place 
 def workbook_source(workbook: Workbook, file_name: str, findings: Findings) -> Source:
     """Return the input that the workbook's names hold. If it names no items or demand, a sheet holds the orders."""
     ranges: dict[str, Grid | None] = {}
-    needs_excel = {}
+    unsupported_by_name = {}
     for name in workbook.names:  # A name that is no input is listed without cells, as it may be a misspelt one.
         try:
             ranges[name] = _named_grid(workbook, name) if is_input_name(name) else None
-        except OnlyExcelKnows as feature:
+        except UnsupportedFormula as feature:
             ranges[name] = None
-            needs_excel[name] = str(feature)
+            unsupported_by_name[name] = str(feature)
 
-    names_its_orders = any(bare_name(name) in ("items", "demand") for name in ranges)
-    if names_its_orders:
-        return source_from_named_ranges(ranges, needs_excel=needs_excel, findings=findings)
+    names_items_or_demand = any(bare_name(name) in ("items", "demand") for name in ranges)
+    if names_items_or_demand:
+        return source_from_named_ranges(ranges, unsupported_by_name=unsupported_by_name, findings=findings)
     _refuse_results(workbook, file_name)
-    find_unnamed = partial(_unnamed_tables, workbook, file_name, findings.column_choices)
-    return source_from_named_ranges(ranges, find_unnamed, needs_excel, findings)
+    find_unnamed_tables = partial(_unnamed_tables, workbook, file_name)
+    return source_from_named_ranges(ranges, find_unnamed_tables, unsupported_by_name, findings)
 
 
 def table_grid(workbook: Workbook, table_name: str, file_name: str, choices: ColumnChoices) -> Grid:
@@ -60,7 +60,7 @@ def table_grid(workbook: Workbook, table_name: str, file_name: str, choices: Col
     _refuse_results(workbook, file_name)
     best = best_sheet(workbook, table_name, file_name, choices)
     # A workbook with items must name this table, as a range or a sheet. Otherwise its items could pass for, say, rolls.
-    if "items" in spellings and not best.has_tables_name:
+    if "items" in spellings and not best.is_named_as_table:
         raise InputError(f"{file_name} has items, but no range or sheet named {table_name}. Give the table that name.")
     return _sheet_grid(best.sheet)
 
@@ -75,15 +75,15 @@ def _named_grid_or_error(workbook: Workbook, name: str, file_name: str) -> Grid:
     """Return the name's cells, or raise an `InputError` that says why it has none."""
     try:
         grid = _named_grid(workbook, name)
-    except OnlyExcelKnows as feature:
-        raise InputError(f"{file_name}: {why_unreadable(name, needs_excel=str(feature))}") from None
+    except UnsupportedFormula as feature:
+        raise InputError(f"{file_name}: {why_unreadable(name, unsupported=str(feature))}") from None
     if grid is None:
-        raise InputError(f"{file_name}: {why_unreadable(name, needs_excel=None)}")
+        raise InputError(f"{file_name}: {why_unreadable(name, unsupported=None)}")
     return grid
 
 
 def _named_grid(workbook: Workbook, name: str) -> Grid | None:
-    """Return the name's cells, or None if it is broken. This may raise `OnlyExcelKnows`."""
+    """Return the name's cells, or None if it is broken. This may raise `UnsupportedFormula`."""
     value = value_of_name(workbook, name)
     if value is None:
         return None

@@ -1,4 +1,4 @@
-"""This module describes a saved workbook of any format: its sheets, its names and its cells' values."""
+"""This module describes a saved workbook of any file type: its sheets, its names and its cells' values."""
 
 from __future__ import annotations
 
@@ -66,7 +66,7 @@ class SavedSheet(NamedTuple):
     """This is a sheet of a saved workbook.
 
     `hidden_rows` has the numbers of the rows that the planner cannot see. `formula_cells` has the row and column of
-    each formula, or is None if the format does not tell. These two and `merged_blocks` are complete only once the
+    each formula, or is None if the file does not tell. These two and `merged_blocks` are complete only once the
     `rows` have been read.
     """
 

@@ -1,4 +1,7 @@
-"""This module finds the sheets, the names and the Excel tables of an .xlsx or .xlsm file."""
+"""This module finds the sheets, the names and the Excel tables of an .xlsx or .xlsm file.
+
+Such a file is a zip archive, or package. Each XML file in it is a part, and a link leads from one part to another.
+"""
 
 from __future__ import annotations
 
@@ -10,6 +13,7 @@ from multicut_xl.inputs.formats.package import ROOT, LinkedPart, Package, errors
 from multicut_xl.inputs.formats.workbooks import Damage, ExcelTable, Workbook
 from multicut_xl.inputs.formats.xlsx_cells import XML_TRUE, CellReader
 
+_TAGS_WITH_FLAGS = ("workbookPr", "calcPr")  # These hold the workbook's options, such as date1904.
 # A part that no link leads to is looked for where Excel puts it.
 _USUAL_PATHS = {"officeDocument": "xl/workbook.xml", "sharedStrings": "xl/sharedStrings.xml", "styles": "xl/styles.xml"}
 
@@ -19,7 +23,7 @@ def open_xlsx(archive: ZipFile) -> Workbook:
     package = Package(archive)
     workbook_part = _path_of("officeDocument", package.links(ROOT))
     links = package.links(workbook_part)
-    elements = list(package.elements(workbook_part, "workbookPr", "calcPr", "sheet", "definedName"))
+    elements = list(package.elements(workbook_part, "sheet", "definedName", *_TAGS_WITH_FLAGS))
     tabs = [element for element in elements if tag_of(element) == "sheet"]
     names = [element for element in elements if tag_of(element) == "definedName"]
     reader = CellReader(
@@ -27,7 +31,7 @@ def open_xlsx(archive: ZipFile) -> Workbook:
         strings_part=_path_of("sharedStrings", links),
         styles_part=_path_of("styles", links),
         from_1904=_has_flag(elements, "date1904"),
-        is_uncalculated=_has_flag(elements, "fullCalcOnLoad"),
+        is_uncalculated=_has_flag(elements, "fullCalcOnLoad"),  # The file asks Excel to work out its formulas anew.
     )
 
     sheets = []
@@ -71,8 +75,8 @@ def _formulas(names: Sequence[Element], tabs: Sequence[Element]) -> dict[str, st
     formulas = {}
     for name in names:
         formula = name.text if name.text else ""
-        sheet_position = name.get("localSheetId")
-        if not sheet_position:
+        sheet_position = name.get("localSheetId", "")
+        if sheet_position == "":  # The name belongs to the whole workbook.
             formulas[name.attrib["name"]] = formula
         elif sheet_position in sheet_names:
             spelling = f"{sheet_names[sheet_position]}!{name.attrib['name']}"

@@ -78,7 +78,7 @@ class CellReader:
         self.from_1904 = from_1904
         self.is_uncalculated = is_uncalculated
         # A workbook lists its texts once, and a cell holds a text's index. The list is read only as far as is needed.
-        text_elements = package.short_lived_elements(strings_part, _SHARED_TEXT)
+        text_elements = package.streamed_elements(strings_part, _SHARED_TEXT)
         self.shared_texts = CachedStream(_text_of(element) for element in text_elements)
         self.format_by_style = _format_by_style(package, styles_part)
 
@@ -92,7 +92,7 @@ class CellReader:
         """Yield the number and the values of each row that has any, and fill in the `details` on the way."""
         row_number = 0
         with errors_as_damage(part):
-            for element in self.package.short_lived_elements(part, "row", "mergeCell"):
+            for element in self.package.streamed_elements(part, "row", "mergeCell"):
                 if tag_of(element) == "mergeCell":
                     with suppress(ValueError):  # A merged block with a garbled address is passed over.
                         details.merged_blocks.append(_merged_block(element))
@@ -187,7 +187,7 @@ def _number_of_row(row: Element, previous: int) -> int:
 
 
 def _merged_block(merge: Element) -> MergedBlock:
-    """Return the edges of a `<mergeCell>`. Whole columns reach to the last row, and whole rows count as column A."""
+    """Return the edges of a `<mergeCell>`. An address of whole columns or rows, such as `B:C`, lacks two of them."""
     address = merge.get("ref", "").upper()
     left, top, right, bottom = range_boundaries(address)
     if not top:
@@ -196,7 +196,7 @@ def _merged_block(merge: Element) -> MergedBlock:
         left = 1
     if not bottom:
         bottom = LAST_ROW
-    if not right:
+    if not right:  # A cell that is merged over whole rows is a heading, and its text is in column A alone.
         right = left
     return top, left, bottom, right
 

@@ -199,17 +199,20 @@ def with_chosen_role(column: Column, table_name: str, choices: ColumnChoices) ->
 
 
 def _unit_in_header(column: Column, chosen_role: str) -> str:
-    """Return the unit of a header such as `Upana (cm)` or `kg`, or "" if the chosen role cannot have that unit.
+    """Return the unit of a header such as `Side (cm)` or `kg`, or "" if the chosen role cannot have that unit.
 
     A quantity keeps even a wrong unit, so that `Qty (reams)` is refused later and never passes for pieces.
     """
     holds_quantities = chosen_role in ("quantity", "forecast", "period")  # A period's column holds its demand.
     if column.unit and holds_quantities:
         return column.unit
-    unit = column.unit
-    if not unit and len(column.label) > 1:  # A lone M or T may be a day.
-        unit = unit_named(column.label)
+    unit = column.unit or _whole_header_as_unit(column.label)
     return unit if unit in _units_of(chosen_role) else ""
+
+
+def _whole_header_as_unit(header: str) -> str:
+    """Return the unit that a whole header spells, as `kg` does. A lone M or T gives "", because it may be a weekday."""
+    return unit_named(header) if len(header) > 1 else ""
 
 
 def _internal_role(table_name: str, chosen_role: str, unit: str) -> str | None:
@@ -240,10 +243,13 @@ def _internal_role_of_quantity(table_name: str, chosen_role: str, unit: str) -> 
         return None
     is_a_length_or_weight = unit in LENGTH_UNITS or unit in WEIGHT_UNITS
     if table_name == "rolls" and chosen_role == "quantity" and not is_a_length_or_weight:
-        return None  # It may well count reels, and be no amount of paper.
-    if unit in WEIGHT_UNITS and table_name != "shipments":  # Shipments have no column of weights.
+        return None  # Such a column may count reels, so the planner is asked about it later.
+    # Shipments have no role for weights. Their column keeps its unit, which is checked when the cells are read.
+    if unit in WEIGHT_UNITS and table_name != "shipments":
         return WEIGHT_ROLE
-    return PIECES_ROLE if table_name in ITEM_AND_ORDER_TABLES else quantity_word
+    if table_name in ITEM_AND_ORDER_TABLES:
+        return PIECES_ROLE
+    return quantity_word  # In the other tables, the internal role is spelt like the planner's word.
 
 
 def raise_if_choices_unused(columns: Mapping[Any, Any] | None, readings: Iterable[ColumnReading]) -> None:

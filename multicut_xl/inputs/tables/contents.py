@@ -2,7 +2,8 @@
 
 A role says what a column holds. A column with `NO_ROLE` is unknown, and may be a period, whereas one that is "unused"
 is never read. Of two columns with one role, the one of lower `claim_rank` wins it later. A known header wins over
-`LAST_KNOWN_RANK`, which wins over `GUESSED_RANK`, which wins over `WEAK_GUESS_RANK`.
+`LAST_KNOWN_RANK`, which wins over `GUESSED_RANK`, which wins over `WEAK_GUESS_RANK`. Known headers have small ranks
+from 0 up, the clearest first. A column's `planners_choice` is the role that the planner typed for it, if any.
 """
 
 from __future__ import annotations
@@ -26,7 +27,7 @@ from multicut_xl.inputs.tables.headers import (
     mentions,
     period_kind_of,
 )
-from multicut_xl.inputs.tables.misleading_columns import holds_other_numbers, only_looks_like_its_role
+from multicut_xl.inputs.tables.misleading_columns import cells_contradict_role, holds_non_demand_numbers
 from multicut_xl.inputs.tables.table import Table, is_date, is_number
 from multicut_xl.inputs.tables.unit_columns import can_convert_weights, units_in_unit_column
 from multicut_xl.inputs.tables.vocabulary import DUE_DATE_WORDS, NOT_DEMAND_WORDS, PAST_DATE_WORDS, WANTED_WORDS
@@ -40,19 +41,18 @@ def with_roles_by_cells(table: Table) -> Table:
     For example, an unknown column full of dates becomes the due date, and a `Priority` of A, B and C becomes unused.
     """
     table = _without_line_numbers_as_items(table)
-    table = _without_false_periods(table)
+    table = table.with_marked_unused(_columns_mistaken_for_periods(table))
+    if _has_chosen_quantity(table):  # The planner says that the demand is in one column, and so not in periods.
+        table = table.with_marked_unused(table.period_columns())
+    table = _with_chosen_periods_as_due(table)
     has_periods = table.name not in ORDER_LINE_TABLES and bool(table.period_columns())
     unchosen = [column for column in table.columns if not column.planners_choice]
     return table.with_replaced_columns({column: _corrected_column(table, column, has_periods) for column in unchosen})
 
 
-def _without_false_periods(table: Table) -> Table:
-    """Give another role to each column that seems to hold one period's demand, but does not."""
-    table = table.with_marked_unused(_columns_mistaken_for_periods(table))
-    if _has_chosen_quantity(table):  # The planner says that the demand is in one column, and so not in periods.
-        table = table.with_marked_unused(table.period_columns())
-    # The planner's choice "period" is the only one that leaves a column with `NO_ROLE`.
-    chosen_periods = [column for column in table.columns_of(NO_ROLE) if column.planners_choice]
+def _with_chosen_periods_as_due(table: Table) -> Table:
+    """Give the role "due" to each column that the planner called a period, if its cells say when the rows are due."""
+    chosen_periods = [column for column in table.period_columns() if column.planners_choice]
     due_columns = [column for column in chosen_periods if _says_when_rows_are_due(table, column)]
     return table.with_replaced_columns({column: replace(column, role="due") for column in due_columns})
 
@@ -111,29 +111,42 @@ def _says_when_rows_are_due(table: Table, column: Column) -> bool:
 def _corrected_column(table: Table, column: Column, has_periods: bool) -> Column:
     """Return the column with the role that its cells bear out. `has_periods` says that each period has a column.
 
-    Cells that are plainly units or dates overrule the header. Otherwise the header's role is put to its own test.
+    Cells that are plainly units or dates overrule the header. Otherwise the header's role is checked.
     """
-    role = column.role
     if _holds_units(table, column):
         return replace(column, role="unit", claim_rank=GUESSED_RANK)
-    if role in (NO_ROLE, PIECES_ROLE) and not has_periods and table.most_cells_pass(column, is_date):
+    if column.role in (NO_ROLE, PIECES_ROLE) and not has_periods and table.most_cells_pass(column, is_date):
         return _corrected_dates(column)
+    return _with_role_checked(table, column, has_periods)
 
-    if role == "unit" and table.most_cells_pass(column, is_number):  # `Units` then means how many, and not of what.
-        new_role = NO_ROLE if has_periods else PIECES_ROLE  # Beside periods, the column may be one more period.
-        return replace(column, role=new_role, claim_rank=GUESSED_RANK)
-    if role == PIECES_ROLE:
+
+def _with_role_checked(table: Table, column: Column, has_periods: bool) -> Column:
+    """Return the column after the check that belongs to its role."""
+    if column.role == "unit":
+        return _corrected_unit_column(table, column, has_periods)
+    if column.role == PIECES_ROLE:
         return _corrected_pieces(table, column, has_periods)
-    if role == WEIGHT_ROLE:
+    if column.role == WEIGHT_ROLE:
         return _corrected_weights(table, column, has_periods)
-    if role == "due" and table.name not in ORDER_LINE_TABLES:  # Order lines need theirs, so a bad one is reported.
+    if column.role == "due" and table.name not in ORDER_LINE_TABLES:  # Among order lines, a bad date is a fault later.
         return _corrected_due(table, column, has_periods)
-    is_unknown = role == NO_ROLE and not column.period_kind
-    if is_unknown and holds_other_numbers(table, column):  # It must not be taken for a period's demand later.
-        return replace(column, role="unused")
-    if only_looks_like_its_role(table, column):
-        return replace(column, role="unused")
-    return column
+    return replace(column, role="unused") if _would_mislead(table, column) else column
+
+
+def _corrected_unit_column(table: Table, column: Column, has_periods: bool) -> Column:
+    """Return a column such as `Units` as a quantity if it holds numbers. It then says how many, and not of what."""
+    if not table.most_cells_pass(column, is_number):
+        return column
+    role = NO_ROLE if has_periods else PIECES_ROLE  # Beside periods, the column may be one more period.
+    return replace(column, role=role, claim_rank=GUESSED_RANK)
+
+
+def _would_mislead(table: Table, column: Column) -> bool:
+    """Return whether the column would be misread later, unless it is marked as unused."""
+    is_unknown = column.role == NO_ROLE and not column.period_kind
+    if is_unknown:
+        return holds_non_demand_numbers(table, column)  # For example, `Profit` would pass for a period's demand.
+    return cells_contradict_role(table, column)  # For example, `Tolerance` holds "2 mm".
 
 
 def _holds_units(table: Table, column: Column) -> bool:
@@ -162,10 +175,7 @@ def _corrected_dates(column: Column) -> Column:
 def _corrected_pieces(table: Table, column: Column, has_periods: bool) -> Column:
     """Return a column whose header suggests a quantity, with the role that its unit and its cells bear out."""
     if column.has_guessed_role:  # The header only mentions a quantity, and may be something else.
-        # A word such as box or kg shows that `Box qty` is no demand. It does not where it is the unit, as in
-        # `Net qty kg`, or only a remark in brackets, as in `Net qty (per box)`.
-        before_brackets = re.split(r"[(\[]", column.label)[0]
-        if not column.unit and mentions(before_brackets, NOT_DEMAND_WORDS):
+        if _counts_something_else(column):
             return replace(column, role="unused")
         # Beside periods, `Demand North` may be one more period. A column of words is no quantity at all.
         if has_periods or table.holds_only_text(column):
@@ -173,23 +183,34 @@ def _corrected_pieces(table: Table, column: Column, has_periods: bool) -> Column
     return _quantity_by_its_unit(table, column, has_periods)
 
 
-def _quantity_by_its_unit(table: Table, column: Column, has_periods: bool) -> Column:
-    """Return a column of quantities with the role that suits its unit.
+def _counts_something_else(column: Column) -> bool:
+    """Return whether a word in the header shows that the quantity is no demand, as "box" does in `Box qty`."""
+    if column.unit:  # In `Net qty kg`, the suspect word is only the unit.
+        return False
+    before_brackets = re.split(r"[(\[]", column.label)[0]  # In `Net qty (per box)`, the brackets are only a remark.
+    return mentions(before_brackets, NOT_DEMAND_WORDS)
 
-    It is a weight if its header, or a whole column of units, names one, and a grammage can turn that into pieces.
-    """
+
+def _quantity_by_its_unit(table: Table, column: Column, has_periods: bool) -> Column:
+    """Return a column of quantities with the role that suits its unit: pieces, a weight, or a unit of no use."""
     units = {column.unit} if column.unit else units_in_unit_column(table)
     only_unit = units.pop() if len(units) == 1 else ""
     if only_unit in WEIGHT_UNITS and can_convert_weights(table):
         # This rank lets a header such as `Tonnes` win over `Qty (kg)`.
         weight = replace(column, role=WEIGHT_ROLE, unit=only_unit, claim_rank=LAST_KNOWN_RANK)
         return _corrected_weights(table, weight, has_periods)
-    # `Qty (reams)` cannot be planned, so any other quantity wins over it. A column of units that says reams needs no
-    # such care here, as it is checked row by row later.
     if column.unit in WEIGHT_AREA_AND_BULK_UNITS:
-        role = "unused" if has_periods else PIECES_ROLE
-        return replace(column, role=role, claim_rank=WEAK_GUESS_RANK)
+        return _as_last_resort(column, has_periods)
     return column
+
+
+def _as_last_resort(column: Column, has_periods: bool) -> Column:
+    """Let a quantity that cannot be planned, such as `Qty (reams)`, lose to periods and to any other quantity.
+
+    If the table has no other, the column stays its quantity, so that the planner is told of the wrong unit.
+    """
+    role = "unused" if has_periods else PIECES_ROLE
+    return replace(column, role=role, claim_rank=WEAK_GUESS_RANK)
 
 
 def _corrected_weights(table: Table, column: Column, has_periods: bool) -> Column:
@@ -204,16 +225,16 @@ def _corrected_weights(table: Table, column: Column, has_periods: bool) -> Colum
 
 
 def _may_have_unknown_periods(table: Table) -> bool:
-    """Return whether the quantities are more likely under headers of the planner's own than in the column of tonnes.
+    """Return whether unknown columns hold the quantities, as periods that the planner has named `Early` and `Late` do.
 
-    They are if two unknown columns hold numbers, as in `Item, North, South, Tonnes`. One such column is enough if its
-    header says so, as `Required` does, or if there is no grammage to turn the tonnes into pieces.
+    Two such columns of numbers are enough. So is one, if it has a header such as `Required`, or if there is no grammage
+    to turn the table's weights into pieces.
     """
     if table.name in ORDER_LINE_TABLES or table.columns_of(PIECES_ROLE, "due"):
         return False  # A list with one quantity or one due date on each row has no periods across.
     possible_periods = []
     for column in table.columns_of(NO_ROLE):
-        if not table.holds_only_text(column) and not holds_other_numbers(table, column):
+        if not table.holds_only_text(column) and not holds_non_demand_numbers(table, column):
             possible_periods.append(column)
     fewest_needed = 2 if can_convert_weights(table) else 1
     if len(possible_periods) >= fewest_needed:
@@ -255,7 +276,8 @@ def _corrected_due(table: Table, column: Column, has_periods: bool) -> Column:
     if not is_headed_as_a_period or table.most_cells_pass(column, _may_be_a_date):
         return column
     role = "due" if table.most_cells_pass(column, _names_a_period) else "unused"
-    # As a guess, it loses to a column of real dates. Adding the header's own rank keeps `Day` ahead of `Week`.
+    # It now ranks as a guess, and so loses to a column of real dates. The header's own small rank is added to break a
+    # tie between two such guesses: `Day` has a lower rank than `Week`, and still wins.
     return replace(column, role=role, claim_rank=GUESSED_RANK + column.claim_rank)
 
 

@@ -60,7 +60,7 @@ def _index_of_full_header(table_name: str, rows: Sequence[Row], choices: ColumnC
             continue
         # A row that has the roles only through initials, such as W and L, may be data.
         rests_on_initials = bool(missing_roles(table_name, _cells_without_initials(row), choices))
-        if rests_on_initials and _only_looks_like_a_header(rows, index, choices):
+        if rests_on_initials and not _is_borne_out_as_header(rows, index, choices):
             continue
         next_row_names_sides = index + 1 < len(rows) and _names_both_sides(rows[index + 1], choices)
         is_upper_row_of_header = next_row_names_sides and not _names_both_sides(row, choices)
@@ -71,7 +71,7 @@ def _index_of_full_header(table_name: str, rows: Sequence[Row], choices: ColumnC
 def _index_of_winders_header(rows: Sequence[Row], choices: ColumnChoices) -> int | None:
     """Return the index of the first row that heads a winder's list, as `Width, Reels` does, or None if no row does."""
     for index, row in enumerate(rows):
-        if _is_a_winders_header(row, choices) and not _only_looks_like_a_header(rows, index, choices):
+        if _is_a_winders_header(row, choices) and _is_borne_out_as_header(rows, index, choices):
             return index
     return None
 
@@ -153,25 +153,21 @@ def _cells_without_initials(row: Row) -> list[Any]:
     return [cell for cell in row.cells.values() if len(cell_text(cell)) > 1]
 
 
-def _only_looks_like_a_header(rows: Sequence[Row], index: int, choices: ColumnChoices) -> bool:
-    """Return whether `rows[index]` is no header after all: it has numbers in it, and none under its supposed width.
+def _is_borne_out_as_header(rows: Sequence[Row], index: int, choices: ColumnChoices) -> bool:
+    """Return whether a row that reads like a header, `rows[index]`, really is one.
 
-    It may be a setting such as `Width, 2800`, or an order whose grade W looks like the initial of Width.
+    A row with numbers in it is in doubt. It may be a setting such as `Width, 2800`, or an order whose grade W looks
+    like the initial of Width. It is a header only if some number stands under its width.
     """
     row = rows[index]
     has_numbers = any(is_number(cell) for cell in row.cells.values())
-    if not has_numbers:
-        return False
-    if len(rows) == 1:  # The only row there is cannot be put to the test, and passes.
-        return False
-    # Whatever the table, the row is read as a header of items, since there W stands for the width.
+    is_the_only_row = len(rows) == 1  # Then no other row could be the header, and the table is simply empty.
+    if not has_numbers or is_the_only_row:
+        return True
+    # Whatever the table, the row is read as a header of items, because there W stands for the width.
     columns = header_columns("items", row, choices).values()
     width_columns = [column for column in columns if column.role == "width"]
-    for row_below in rows[index + 1 :]:
-        for width_column in width_columns:
-            if is_number(row_below.get(width_column)):
-                return False
-    return True
+    return any(is_number(row_below.get(column)) for row_below in rows[index + 1 :] for column in width_columns)
 
 
 def _names_both_sides(row: Row, choices: ColumnChoices) -> bool:
@@ -322,6 +318,6 @@ def ask_about_unknown_columns(table: Table, trouble: str) -> None:
     commonest_roles = roles_of(table.name)[:_MOST_ROLES_NAMED]
     listed_roles = ", ".join(role for role in commonest_roles if role != "ignore")
     text = f"{trouble} What is in {headers}? The usual roles are {listed_roles} and ignore."
-    open_answers = [Answer(column, NO_ROLE) for column in unknown]  # Nothing hints at their roles.
+    blank_answers = [Answer(column, NO_ROLE) for column in unknown]  # Nothing hints at their roles.
     place = headerless_column(unknown[0].number)  # The text quotes the headers already.
-    table.ask_planner(place, text, *open_answers)
+    table.ask_planner(place, text, *blank_answers)

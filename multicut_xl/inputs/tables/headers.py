@@ -213,8 +213,8 @@ def _claim_of(header: str, parts: _HeaderParts, table_name: str) -> _Claim:
 
 
 def _guessed_claim(parts: _HeaderParts, table_name: str) -> _Claim:
-    """Guess the role of a header whose name is unknown."""
-    if is_total_label(parts.title):
+    """Return the role of a header that is not in the vocabulary. Unless it is a total, that role is a guess."""
+    if is_total_label(parts.title):  # A word such as `Total` leaves no doubt, so it ranks like a known name.
         return _Claim("total", MAIN_NAME_RANK)
     if parts.unit == "g/m2":
         return _Claim("grammage", GUESSED_RANK)
@@ -257,19 +257,24 @@ def _split_header(header: str) -> _HeaderParts:
 
 def _split_off_last_word(header: str) -> _HeaderParts:
     """Split a header that ends in a unit, such as `Width in mm`, into its title and that unit."""
-    whole_header = _HeaderParts(header, text_to_search=header)
     match = _UNIT_AT_END.fullmatch(header)
     unit = unit_named(match["unit"]) if match else ""
     if not match or not unit:
-        return whole_header
-    # "Sheets" and "1000" both spell units, but in `Good sheets` and `Week 1000` they are part of the name.
-    may_be_part_of_name = unit == "pieces" or _is_surely_a_period(header)
-    if not may_be_part_of_name:
-        return _HeaderParts(match["title"], unit)
-    if mentions(match["title"], "qty|demand|stock|backlog|open|shipped"):
-        # `Stock pcs` is just `Stock`. Its unit is left open, as another word may name one, as in `Qty kg pcs`.
-        return _HeaderParts(match["title"], text_to_search=header)
-    return whole_header
+        return _HeaderParts(header, text_to_search=header)
+    # "Sheets" and "1000" both spell units, but in `Good sheets` and `Week 1000` they belong to the title.
+    if unit == "pieces" or _is_surely_a_period(header):
+        return _parts_with_doubtful_unit(header, before_last_word=match["title"])
+    return _HeaderParts(match["title"], unit)
+
+
+def _parts_with_doubtful_unit(header: str, before_last_word: str) -> _HeaderParts:
+    """Return the parts of a header whose last word may be a unit or belong to the title. No unit is settled yet.
+
+    The title of `Stock pcs` is `Stock`, which names a quantity by itself. That of `Good sheets` needs both words.
+    """
+    is_complete_without_it = mentions(before_last_word, "qty|demand|stock|backlog|open|shipped")
+    title = before_last_word if is_complete_without_it else header
+    return _HeaderParts(title, text_to_search=header)
 
 
 @lru_cache(maxsize=4096)

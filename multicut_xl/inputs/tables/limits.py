@@ -19,6 +19,9 @@ from multicut_xl.tables import TABLE_SPECS
 # These leave room for totals and notes. The exact counts are checked later, once such rows are told apart.
 _FAR_TOO_MANY_ITEMS = 3 * MAX_ITEMS
 _FAR_TOO_MANY_DAYS = MAX_PERIODS + 10
+# The tables of the first workbook format, such as the items and the demand, have never had a limit on their rows, and
+# old files must stay readable. Only their different items and days are limited.
+_TABLES_LIMITED_BY_ITEMS = [name for name, spec in TABLE_SPECS.items() if spec.since_format == 1]
 
 
 def refusing_wide_rows(table_name: str, grid: Grid, rows: Iterator[Row], findings: Findings) -> Iterator[Row]:
@@ -38,13 +41,12 @@ def refusing_wide_rows(table_name: str, grid: Grid, rows: Iterator[Row], finding
 
 def add_rows(table: Table, rows: Iterator[Row]) -> None:
     """Add the rows to the table, but raise `InputError` without reading on once they pass the table's limit."""
-    spec = TABLE_SPECS[table.name]
     if table.name == "history":  # It may go back any number of days, so it has no limit.
         table.rows.extend(rows)
-    elif spec.since_format == 1:  # The first workbook format limits only the items and the periods, not the rows.
+    elif table.name in _TABLES_LIMITED_BY_ITEMS:
         _add_rows_counting_items(table, rows)
     else:
-        _add_rows_up_to(table, rows, spec.max_rows)
+        _add_rows_up_to(table, rows, TABLE_SPECS[table.name].max_rows)
 
 
 def _add_rows_up_to(table: Table, rows: Iterator[Row], most_rows: int) -> None:

@@ -7,7 +7,7 @@ choices, and collects the faults and the notes.
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -54,30 +54,37 @@ def read_table(
     """Return the table `name`, such as "items", that the grid holds, with each column's role settled.
 
     Return None if the grid has no header. That is a fault, unless the grid is empty and the table is not needed.
-    `other_grids` are the workbook's other inputs, which may lie right beside this one.
+    `other_grids` are the workbook's other inputs, which may lie right beside this one. A workbook of an older
+    `format_version` knows fewer roles.
     """
-    margin_rows: list[Row] = []  # As the rows are read, the cells just outside a named range are put in here.
-    unread_rows = (row for row in rows_inside(grid, margin_rows) if not _is_ruled_line(row))
-    top_rows = list(islice(refusing_wide_rows(name, grid, unread_rows, findings), ROWS_SEARCHED_FOR_HEADER))
+    margin_rows: list[Row] = []  # Reading the rows fills this with the cells just outside a named range.
+    rows = (row for row in rows_inside(grid, margin_rows) if not _is_ruled_line(row))
+    top_rows = _take_top_rows(name, grid, rows, findings)
     choices = _choices_that_apply(name, grid, findings)
     header_index = find_header(name, top_rows, choices)
     if header_index is None:
         if top_rows or is_needed:
             report_missing_header(name, grid, top_rows, findings, choices)
         return None
-
     header = _whole_header(name, top_rows, header_index, choices)
     table = Table(name, grid, top_rows[header_index], header.columns, rows=[], findings=findings)
     _check_for_errors_in_header(table)
-    rows_below = chain(top_rows[header_index + 1 :], unread_rows)
+    rows_below = chain(top_rows[header_index + 1 :], rows)  # `rows` goes on from where the top rows ended.
     without_repeated_headers = (row for row in rows_below if row.cells not in header.cells_by_row)
     add_rows(table, without_repeated_headers)
-
     table = settle_roles(table, format_version)
     _mend_and_check_cells(table, title_rows=top_rows[:header_index])
     check_margin(table, margin_rows, other_grids)
     table = without_closed_rows(table)  # These are rows that a status marks as cancelled, or the like.
     return join_grade_columns(table)
+
+
+def _take_top_rows(table_name: str, grid: Grid, rows: Iterator[Row], findings: Findings) -> list[Row]:
+    """Take from `rows` the first ones, among which the header must be. The rest stay unread.
+
+    A very wide row is refused here, because trying each of its cells as a header would take too long.
+    """
+    return list(islice(refusing_wide_rows(table_name, grid, rows, findings), ROWS_SEARCHED_FOR_HEADER))
 
 
 def _choices_that_apply(table_name: str, grid: Grid, findings: Findings) -> ColumnChoices:

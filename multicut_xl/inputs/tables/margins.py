@@ -84,7 +84,9 @@ def _check_header_beside(table: Table, row: Row) -> None:
     column_number = min(row.cells)
     column = read_header(column_number, row.cells[column_number], table.name)
     complaint = f"{quoted(column.label)} is just beside the range {table.name}"
-    names_an_input = column.has_main_name and column.role not in _ROLES_ONLY_NOTED  # `stock` does, `on hand` does not.
+    # Only Multicut's own name for a column, such as `stock`, is surely meant as input. A synonym such as `on hand` may
+    # head a column that the planner keeps for themselves.
+    names_an_input = column.has_main_name and column.role not in _ROLES_ONLY_NOTED
     names_a_period = bool(period_kind_of(column.label))
     if names_an_input or names_a_period:
         table.add_fault(row, column, f"The column {complaint}. {_advice_to_extend(table)}")

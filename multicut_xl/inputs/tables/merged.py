@@ -71,7 +71,8 @@ def _holds_amounts(table: Table, column: Column) -> bool:
     if is_declared:
         kind = table_spec.columns_by_name[column.role].kind
         return kind in ("pieces", "tonnes") or column.role == WEB_LENGTH_ROLE
-    if column.role in (PIECES_ROLE, "total"):
+    if column.role in (PIECES_ROLE, "total"):  # Headers such as `Qty` and `Total` mean amounts in any table.
         return True
-    # The items and their demand declare no column of demand. It may be in weights, or in periods, which have no role.
+    # The tables "items" and "demand" may also hold quantities as weights, or in a column with no role for each period.
+    # Other tables declare their weights, and their periods hold rates such as costs.
     return table.name in ("items", "demand") and column.role in (WEIGHT_ROLE, NO_ROLE)

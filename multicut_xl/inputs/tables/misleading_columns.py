@@ -16,28 +16,31 @@ from multicut_xl.inputs.tables.vocabulary import NOT_DEMAND_WORDS
 from multicut_xl.settings import SETTING_SPECS
 
 
-def only_looks_like_its_role(table: Table, column: Column) -> bool:
-    """Return whether the cells show that a header such as `Priority` or `Filler` has some other meaning in this file.
-
-    Among order lines, a priority, an overrun and an underrun keep their roles whatever they hold, so that a bad value
-    is reported.
-    """
-    has_order_lines = table.name in ORDER_LINE_TABLES
-    if column.role == "priority" and not has_order_lines:
-        # A priority multiplies costs, so it must be a number above 0. This is tested in a workbook too, as its
-        # table of items has no such column unless the planner added one.
-        return not all(number > 0 for number in _numbers_in(table, column))
-    if table.is_named_range:  # In a workbook's other columns, an odd value is a slip to be reported.
+def cells_contradict_role(table: Table, column: Column) -> bool:
+    """Return whether the cells show that a header such as `Priority` or `Filler` has another meaning in this file."""
+    if column.role == "priority":
+        return _is_another_priority(table, column)
+    if table.is_named_range:  # A Multicut workbook's headers mean what they say. An odd value there is reported later.
         return False
-    if column.role in ("overrun", "underrun") and not has_order_lines:
-        return not _holds_likely_shares(table, column)
+    if column.role in ("overrun", "underrun"):  # Among order lines these keep their roles, and a bad value is a fault.
+        return table.name not in ORDER_LINE_TABLES and not _holds_likely_shares(table, column)
     if column.role == "tolerance":
         return _is_another_tolerance(table, column)
-    if column.role == "filler":
-        # The role is the pieces that may be made from trim, but `Filler (%)` is the chalk in the paper.
-        is_a_percentage = column.unit == "%" or "%" in _units_in_cells(table, column)
-        return is_a_percentage or table.holds_only_text(column)
-    return False
+    return column.role == "filler" and _is_another_filler(table, column)
+
+
+def _is_another_priority(table: Table, column: Column) -> bool:
+    """Return whether a `Priority` holds something else than factors above 0, such as the classes A, B and C.
+
+    Only order lines have a priority of Multicut's own. There it keeps its role, so that a bad value is reported.
+    """
+    return table.name not in ORDER_LINE_TABLES and not all(number > 0 for number in _numbers_in(table, column))
+
+
+def _is_another_filler(table: Table, column: Column) -> bool:
+    """Return whether a `Filler` is the chalk in the paper, and not the pieces that may be made from trim."""
+    is_a_percentage = column.unit == "%" or "%" in _units_in_cells(table, column)
+    return is_a_percentage or table.holds_only_text(column)
 
 
 def _holds_likely_shares(table: Table, column: Column) -> bool:
@@ -75,7 +78,7 @@ def _numbers_in(table: Table, column: Column) -> list[float]:
     return [smallest_possible_value(cell) for cell in table.filled_cells(column) if cell_text(cell) not in DASHES]
 
 
-def holds_other_numbers(table: Table, column: Column) -> bool:
+def holds_non_demand_numbers(table: Table, column: Column) -> bool:
     """Return whether an unknown column holds numbers that are no demand: money, weights, packing counts or flags.
 
     The header may show that, as `Profit` and `Urgent?` do, or the cells may, as `12 kg` and TRUE do.

@@ -1,8 +1,8 @@
 """Settles the columns that say how much of an order line has shipped, or is still open.
 
 Their roles are "shipped" and "open", and each is called a part of the line's quantity. A column with `NO_ROLE` is
-unknown, and one that is "unused" is not read. A table that `is_named_range` is in a Multicut workbook, and any other
-is an export from another system.
+unknown, and one that is "unused" is not read: the planner's answer "ignore" makes it so. A table that `is_named_range`
+is in a Multicut workbook, and any other is an export from another system.
 """
 
 from __future__ import annotations
@@ -32,7 +32,7 @@ from multicut_xl.inputs.tables.table import Answer, Row, Table, is_date
 from multicut_xl.inputs.tables.vocabulary import NOT_DEMAND_WORDS, SHIPPED_HEADER, STILL_OPEN_HEADER
 
 _FEW_PIECES = 50  # Of a few reels, just one may well have shipped.
-MOST_SHIPPED_SHARE = 2  # A part of more than twice the quantity is in another unit, or is for all the year.
+LARGEST_PART_SHARE = 2  # A part of more than twice the quantity is in another unit, or is for all the year.
 
 
 def settle_shipped_and_open(table: Table) -> Table:
@@ -169,14 +169,20 @@ def _with_open_as_quantity(table: Table) -> Table:
         return table
     replacements = {column: replace(column, role="unused") for column in table.columns_of("shipped")}
     for column in open_columns:
-        # Only the planner's choice makes it a weight here. An unchosen `Open (kg)` becomes one later, as `Qty (kg)`
-        # does, once it is known that a grammage can turn it into pieces.
-        is_chosen_as_weight = column.planners_choice and column.unit in WEIGHT_UNITS
-        role = WEIGHT_ROLE if is_chosen_as_weight else PIECES_ROLE
-        # The lowest rank wins a role. This one beats a vague `Amount`, and a chosen column keeps its still lower one.
-        rank = min(column.claim_rank, MAIN_NAME_RANK)
-        replacements[column] = replace(column, role=role, claim_rank=rank)
+        replacements[column] = _as_quantity(column)
     return table.with_replaced_columns(replacements)
+
+
+def _as_quantity(open_column: Column) -> Column:
+    """Return an `Open` column as if it were headed `Qty`, and with at least as good a claim to be the quantity.
+
+    Like `Qty (kg)`, the header `Open (kg)` gets `PIECES_ROLE` for now and keeps its unit. `with_roles_by_cells` makes
+    it a weight later. That step skips the columns that the planner chose, so those become weights here.
+    """
+    is_chosen_as_weight = open_column.planners_choice and open_column.unit in WEIGHT_UNITS
+    role = WEIGHT_ROLE if is_chosen_as_weight else PIECES_ROLE
+    rank = min(open_column.claim_rank, MAIN_NAME_RANK)  # The lowest rank wins, and `Qty` has `MAIN_NAME_RANK`.
+    return replace(open_column, role=role, claim_rank=rank)
 
 
 def _without_oversized_parts(table: Table, quantity: Column) -> Table:
@@ -191,19 +197,15 @@ def _without_oversized_parts(table: Table, quantity: Column) -> Table:
 
 
 def _is_too_large_for_a_part(table: Table, part: Column, quantity: Column) -> bool:
-    """Return whether, on some line, the part is more than `MOST_SHIPPED_SHARE` times the quantity."""
-    return max(_comparable_shares(table, part, quantity)) > MOST_SHIPPED_SHARE
+    """Return whether, on some line, the part is more than `LARGEST_PART_SHARE` times the quantity."""
+    return any(share > LARGEST_PART_SHARE for share in _comparable_shares(table, part, quantity))
 
 
 def _comparable_shares(table: Table, part: Column, quantity: Column) -> list[float]:
-    """Return what has shipped, or is open, on each line as a share of the line's quantity. `part` is that column.
-
-    If the units differ, or no line has both numbers, return the one share 0, so that the part never seems too large.
-    """
+    """Return the `part` on each line as a share of the line's quantity, or [] if the two have different units."""
     if part.unit and part.unit != quantity.unit:
-        return [0.0]
-    shares = shares_of(table.rows, part, quantity)
-    return shares if shares else [0.0]
+        return []
+    return shares_of(table.rows, part, quantity)
 
 
 def shares_of(rows: Iterable[Row], part: Column, quantity: Column) -> list[float]:
@@ -222,24 +224,29 @@ def shares_of(rows: Iterable[Row], part: Column, quantity: Column) -> list[float
 
 
 def _ask_about_possible_part(table: Table, quantity: Column) -> None:
-    """Ask about the first column, such as `Balance`, whose header suits a part and whose numbers do not rule it out.
-
-    There is no need to ask if the answer would change nothing, because all is open or nothing has shipped.
-    """
+    """Ask about the first column, such as `Balance`, whose header and numbers suit a part of the quantity."""
     for column in table.columns_of(NO_ROLE, PIECES_ROLE):
         if column == quantity or column.planners_choice:
             continue
         role = _hinted_part_role(column.label)
-        if not role or not _holds_quantities(table, column):
-            continue
-        shares = _comparable_shares(table, column, quantity)
-        share_before_shipping = 1.0 if role == "open" else 0.0
-        changes_nothing = all(share == share_before_shipping for share in shares)
-        if max(shares) <= 1 and not changes_nothing:
+        if role and _holds_quantities(table, column) and _is_worth_asking_about(table, column, quantity, role):
             meaning = "is still to ship" if role == "open" else "has shipped"
             text = f"Is {quoted(column.label)} the part of {quoted(quantity.label)} that {meaning}?"
             table.ask_planner(column, text, Answer(column, role), Answer(column, "ignore"))
             return
+
+
+def _is_worth_asking_about(table: Table, part: Column, quantity: Column, role: str) -> bool:
+    """Return whether the numbers in `part` suit the role "open" or "shipped", and would change the plan if they had it.
+
+    They suit it if none is above its line's quantity. They change nothing if all is open, or nothing has shipped.
+    """
+    shares = _comparable_shares(table, part, quantity)
+    if not shares:  # With nothing to compare, a header such as `Balance` is asked about, and one such as `Sent` is not.
+        return role == "open"
+    share_before_shipping = 1.0 if role == "open" else 0.0
+    changes_nothing = all(share == share_before_shipping for share in shares)
+    return max(shares) <= 1 and not changes_nothing
 
 
 def _hinted_part_role(header: str) -> str:

@@ -131,6 +131,7 @@ def _with_one_of_two_lengths(table: Table, sheet_length: Column, reel_length: Co
 
     `Reel length` is then taken to describe the paper that the sheets are cut from, unless the planner chose it.
     """
+    # The template's own column has the main name `reel_length`, and not a synonym such as `Metres per reel`.
     is_the_workbooks_own = table.is_named_range and reel_length.has_main_name
     if is_the_workbooks_own or table.is_empty(reel_length):
         return table  # A workbook may have both columns, for sheets on some rows and reels on others.

@@ -26,7 +26,7 @@ from multicut_xl.inputs.tables.headers import (
 from multicut_xl.inputs.tables.table import Answer, Table
 from multicut_xl.inputs.tables.vocabulary import DUE_DATE_WORDS, LABEL_ROLES, QUANTITY_WORDS
 
-SHARED_ROLES = (NO_ROLE, "unused", "total")  # Any number of columns may have these.
+ROLES_WITHOUT_RIVALS = (NO_ROLE, "unused", "total")  # Any number of columns may have these.
 _CLEAR_WORDS_BY_ROLE = {"due": DUE_DATE_WORDS, PIECES_ROLE: QUANTITY_WORDS}
 _PLAIN_QUANTITY_ROLE_BY_TABLE = {"rolls": WEB_LENGTH_ROLE, "stock": "stock"}  # Elsewhere it is `PIECES_ROLE`.
 # These only describe a row, so the first of two columns will do, even if both have the very same header.
@@ -48,7 +48,7 @@ def with_one_column_per_role(table: Table) -> Table:
 
     Only the grade may keep several columns.
     """
-    claimed_roles = dict.fromkeys(column.role for column in table.columns if column.role not in SHARED_ROLES)
+    claimed_roles = dict.fromkeys(column.role for column in table.columns if column.role not in ROLES_WITHOUT_RIVALS)
     for role in claimed_roles:
         candidates = sorted(table.columns_of(role), key=lambda column: column.claim_rank)
         best = candidates[0]
@@ -60,16 +60,13 @@ def with_one_column_per_role(table: Table) -> Table:
 
 
 def _with_chosen_weight_alone(table: Table) -> Table:
-    """If the planner said that the quantities are a column of weights, mark any other column of quantities as unused.
-
-    The planner says so by giving `Menge` the role "quantity (kg)". The role "tonnes" says only that the column holds
-    weights, so pieces may stand beside it. Either way the column has `WEIGHT_ROLE` by now.
-    """
+    """If the planner chose a column of weights as the table's quantity, mark any other quantity as unused."""
     weight = table.column(WEIGHT_ROLE)
     if not weight or not weight.planners_choice:
         return table
-    was_chosen_as_quantity = weight.planners_choice.role != "tonnes"
-    if not was_chosen_as_quantity:
+    # The planner typed either "tonnes", or a word for the quantity with a unit, as in "quantity (kg)" or "stock (t)".
+    typed_word = weight.planners_choice.role
+    if typed_word == "tonnes":  # This says only that the column holds weights, so pieces may stand beside it.
         return table
     other_quantities = table.columns_of(_PLAIN_QUANTITY_ROLE_BY_TABLE.get(table.name, PIECES_ROLE))
     return table.with_marked_unused(other_quantities)

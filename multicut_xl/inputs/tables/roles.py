@@ -1,7 +1,8 @@
 """Settles which column has each role, once the cells under the headers can be seen.
 
 A role says what a column holds, such as "width", or "open" for the quantity still to ship. An "unused" column is not
-read. A guess that could change a quantity or mix two papers is a question. Any other guess gets a note.
+read. Where a guess could change a quantity or mix two papers, the job stops and the planner is asked. Any other guess
+gets a note. A list is a table of items, of demand or of order lines.
 """
 
 from __future__ import annotations
@@ -26,7 +27,7 @@ from multicut_xl.inputs.tables.headers import (
 )
 from multicut_xl.inputs.tables.open_columns import settle_shipped_and_open
 from multicut_xl.inputs.tables.reel_columns import settle_reel_count_and_length
-from multicut_xl.inputs.tables.rivals import SHARED_ROLES, role_in_words, with_one_column_per_role
+from multicut_xl.inputs.tables.rivals import ROLES_WITHOUT_RIVALS, role_in_words, with_one_column_per_role
 from multicut_xl.inputs.tables.roll_columns import with_roll_prices_and_amounts
 from multicut_xl.inputs.tables.stray_choices import without_stray_choices
 from multicut_xl.inputs.tables.table import Table, is_number
@@ -47,10 +48,7 @@ def settle_roles(table: Table, format_version: int) -> Table:
 
     A workbook of an older `format_version` does not know every role.
     """
-    # The planner is shown the columns in the order in which they were first reported. So all are reported now, before a
-    # question can report one out of turn, and again once their roles are settled.
-    for column in table.columns:
-        table.report_role(column)
+    _reserve_places_in_report(table)
     table = _without_newer_columns(table, format_version)
     may_have_period_columns = table.name == "items" or TABLE_SPECS[table.name].period_column
     if may_have_period_columns:
@@ -62,27 +60,46 @@ def settle_roles(table: Table, format_version: int) -> Table:
     return table
 
 
+def _reserve_places_in_report(table: Table) -> None:
+    """Report every column with its role so far, so that the planner will see the columns from left to right.
+
+    A later report on a column replaces its entry, but keeps the entry's place.
+    """
+    for column in table.columns:
+        table.report_role(column)
+
+
 def _with_list_roles(table: Table) -> Table:
     """Return a list of items, demand or order lines with its roles and units settled.
 
-    Each rule builds on those before it. Several columns may claim a role until `with_one_column_per_role`.
+    First the columns' claims to roles are corrected, and then the best claim wins each role. The steps after that can
+    rely on one column for each role.
     """
     table = without_stray_choices(table)  # The planner may have chosen a role for another file with the same header.
     table = settle_shipped_and_open(table)
     table = with_roles_by_cells(table)  # The cells may overrule their header.
     table = with_one_column_per_role(table)
-    size = table.column("size")
     if table.name == "items":
-        table = settle_reel_count_and_length(table)
-        table = _with_size_split(table)
-        table = with_grade_found(table)
-        table = _with_name_column(table)
-        table = with_unit_of_sizes(table)
-    elif table.name in ORDER_LINE_TABLES and size and table.most_cells_pass(size, _has_two_sides):
-        # An order line needs no size, so a `Size` such as A4 is left alone. Among items it must be read or refused.
+        table = _with_items_described(table)
+    elif table.name in ORDER_LINE_TABLES and _has_two_sided_sizes(table):
         table = _with_size_split(table)
     table = with_units_of_shipped_and_open(table)
     return split_into_pieces_and_weights(table, PIECES_ROLE)  # A column of units may say that some rows are in kg.
+
+
+def _with_items_described(table: Table) -> Table:
+    """Find the columns that describe the items: whether they are reels, and their sizes, grades, names and unit."""
+    table = settle_reel_count_and_length(table)
+    table = _with_size_split(table)
+    table = with_grade_found(table)
+    table = _with_name_column(table)
+    return with_unit_of_sizes(table)
+
+
+def _has_two_sided_sizes(table: Table) -> bool:
+    """Return whether the table has a column of sizes that are mostly like `700 x 1000`, and not like `A4`."""
+    size = table.column("size")
+    return size is not None and table.most_cells_pass(size, _has_two_sides)
 
 
 def _with_other_tables_roles(table: Table) -> Table:
@@ -102,7 +119,7 @@ def _with_other_tables_roles(table: Table) -> Table:
 def _note_guesses(table: Table, column: Column) -> None:
     """Note a column whose role was guessed, and a quantity such as `Qty (bdl)`, whose brackets hold no known unit."""
     header = quoted(column.label)
-    has_a_use = column.role not in SHARED_ROLES  # It is not unknown, unused or a total.
+    has_a_use = column.role not in ROLES_WITHOUT_RIVALS  # It is not unknown, unused or a total.
     if has_a_use and column.has_guessed_role:
         table.add_note(table.header, column, f"The column {header} was taken for the {role_in_words(column.role)}.")
     has_brackets = "(" in column.label or "[" in column.label
@@ -181,7 +198,7 @@ def _with_size_split(table: Table) -> Table:
         if column == size:
             columns.append(replace(size, role=first_role, side_of_size=0))
             columns.append(replace(size, role=second_role, side_of_size=1))
-        elif column.role in ("width", "length"):
+        elif column.role in ("width", "length"):  # The size gives both sides, so it takes this column's place.
             columns.append(replace(column, role="unused"))
         else:
             columns.append(column)

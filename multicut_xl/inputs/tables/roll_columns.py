@@ -3,6 +3,9 @@
 A role says what a column holds. An amount of paper has `WEB_LENGTH_ROLE` or `WEIGHT_ROLE`. The planner calls both
 "available", and marks a weight by its unit: "available (kg)". A column with `NO_ROLE` is unknown. One that is "unused"
 is not read, and the planner says "ignore" for that. Of two columns with one role, the one of lower `claim_rank` wins.
+A role's main name is the header that spells the role itself, such as `price`. It outranks every other header.
+
+Any price by weight has the role "price_per_tonne", and its column's `unit` says which weight it is for.
 """
 
 from __future__ import annotations
@@ -102,9 +105,9 @@ def _as_price(table: Table, column: Column) -> Column:
     else:
         unit = _unit_of_plain_price(table, column)
     rank = column.claim_rank
-    if column.role == NO_ROLE:  # `Cost per kg` is no guess, and loses only to the main name. A bare `Cost` is a guess.
+    if column.role == NO_ROLE:  # `Cost per kg` is surely a price, and loses only to `price`. A bare `Cost` is a guess.
         rank = SECOND_NAME_RANK if per_unit else GUESSED_RANK
-    role = "price_per_tonne" if unit in WEIGHT_UNITS else "price"
+    role = "price_per_tonne" if unit in WEIGHT_UNITS else "price"  # A price for a kg is converted when it is read.
     return replace(column, role=role, unit=unit, claim_rank=rank)
 
 
@@ -148,14 +151,14 @@ def _ask_if_of_one_reel(table: Table) -> None:
 
 
 def _ask_for_unit_of_chosen_quantity(table: Table) -> None:
-    """After a choice such as `Foo=quantity`, ask what the column is counted in, if the rolls have no other amount.
+    """If the planner called a column "quantity", ask whether it is a length, a weight or a number of reels.
 
-    Left unused, the column would leave the paper without a limit.
+    This matters only if the rolls have no other amount, because the paper would then have no limit.
     """
     if table.columns_of(WEB_LENGTH_ROLE, WEIGHT_ROLE, "reels"):
         return
     for column in table.columns_of(NO_ROLE):
-        # Rolls have no plain "quantity", so the column did not keep that choice. It is looked up by the header.
+        # Rolls have no role "quantity", so the column's own `planners_choice` is empty. Its header finds the choice.
         choice = choice_for(column.label, table.findings.column_choices)
         if choice and choice.role == "quantity":
             answers = [Answer(column, role) for role in ("available", "available (kg)", "available (t)", "reels")]

@@ -103,17 +103,21 @@ def data_rows(
             _note_total(table, row, values, sums)
             sums.start_next_subtotal()
             continue
-        orders_nothing = not any(values)
-        is_bare = orders_nothing and not has_sizes and not is_an_item
-        if is_bare and _is_blank(row):
-            continue  # A blank row needs no note.
-        may_be_a_footer = orders_nothing and has_sizes  # Its words may stand under the sizes, and so pass for some.
-        if (is_bare and _is_remark(table, row)) or (may_be_a_footer and _is_footer(row, size_columns)):
+        if not any(values) and not _is_data_without_figures(table, row, has_sizes, is_an_item):
             _note_remark(table, row)
             continue
         sums.add_row(values)
         kept_rows.append(QuantityRow(row, values if quantity_columns else []))
     return kept_rows
+
+
+def _is_data_without_figures(table: Table, row: Row, has_sizes: bool, is_an_item: bool) -> bool:
+    """Return whether a row with nothing to add up is still data, such as an item that nobody has ordered."""
+    if has_sizes:  # A footer's words may fall in the columns of sizes, and so look like sizes.
+        return not _is_footer(row, table.columns_of("width", "length"))
+    if is_an_item:
+        return True
+    return not _is_blank(row) and not _is_remark(table, row)
 
 
 def _name_in(table: Table, row: Row) -> str:
@@ -171,24 +175,24 @@ def _adds_up(table: Table, row: Row, values: Sequence[float], sums: _RunningSums
 
 
 def _is_total_row(table: Table, row: Row, values: Sequence[float], has_sizes: bool, sums: _RunningSums) -> bool:
-    """Return whether the row, whose figures are `values`, is a total of the rows above.
-
-    A row with sizes must both add up and say just `Total` or the like. Without sizes, either is enough, and so is a
-    text such as `Total North` on a row with no quantities.
-    """
-    adds_up = _adds_up(table, row, values, sums)
-    if has_sizes and not adds_up:
+    """Return whether the row, whose figures are `values`, is a total of the rows above."""
+    if has_sizes:  # The row looks like an order, so it must show both signs of a total.
+        return _adds_up(table, row, values, sums) and _says_just_total(row) and not _has_an_items_name(table, row)
+    if _has_an_items_name(table, row):
         return False
+    is_a_total_heading = bool(_total_texts_by_column(row)) and not _has_quantities(values)  # `Total North` alone is.
+    return is_a_total_heading or _says_just_total(row) or _adds_up(table, row, values, sums)
+
+
+def _has_an_items_name(table: Table, row: Row) -> bool:
+    """Return whether the row has a name in the column of items, other than one such as `Total` or `Sum North`."""
     name = _name_in(table, row)
-    total_texts = _total_texts_by_column(row).values()
-    if name and name not in total_texts:
-        return False  # The row has an item's name, so it is that item, whatever its other cells say.
-    says_just_total = any(is_total_label(text, exactly=True) for text in total_texts)
-    if has_sizes:
-        return says_just_total
-    if says_just_total or adds_up:
-        return True
-    return bool(total_texts) and not _has_quantities(values)
+    return bool(name) and name not in _total_texts_by_column(row).values()
+
+
+def _says_just_total(row: Row) -> bool:
+    """Return whether some cell of the row is just `Total` or the like, with no other word."""
+    return any(is_total_label(text, exactly=True) for text in _total_texts_by_column(row).values())
 
 
 def _total_texts_by_column(row: Row) -> dict[int, str]:
@@ -252,7 +256,9 @@ def _is_number_or_error(cell: Any) -> bool:
 
 
 def _note_remark(table: Table, row: Row) -> None:
-    """Note that the row was left out as a heading, a footnote or a footer."""
+    """Note that the row was left out as a heading, a footnote or a footer. A blank row needs no note."""
+    if _is_blank(row):
+        return
     column = row.first_filled_column()
     table.add_note(row, column, f"The row {quoted(row.get(column))} has no sizes and no quantities, and was left out.")
 

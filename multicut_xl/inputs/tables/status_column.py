@@ -41,8 +41,10 @@ def without_closed_rows(table: Table) -> Table:
     if not status:
         return table
     closing_texts = texts_that_close_a_row(table, status)
-    if not status.planners_choice and (table.is_named_range or not closing_texts):
-        return table.with_marked_unused([status])  # The status leaves nothing out, so it is noted as not used.
+    is_an_export = not table.is_named_range  # A named range is in the planner's own workbook.
+    is_status_used = status.planners_choice or (is_an_export and closing_texts)
+    if not is_status_used:
+        return table.with_marked_unused([status])
     open_rows = []
     closed_rows = []
     for row in table.rows:
@@ -55,4 +57,5 @@ def without_closed_rows(table: Table) -> Table:
         count = len(closed_rows)
         text = f"Rows that {quoted(status.label)} marks as {state} were left out: {count:,}, starting with this."
         table.add_note(closed_rows[0], status, f"{text} To count them, give the column the role ignore.")
+    # The column has done its work. It is removed, so that it is not noted as unused later.
     return replace(table, rows=open_rows).without_columns([status])

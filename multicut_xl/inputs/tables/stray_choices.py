@@ -44,7 +44,8 @@ def _is_stray(table: Table, column: Column, choice: ColumnChoice) -> bool:
     if rest_of_table.columns_of(PIECES_ROLE, WEIGHT_ROLE, "open"):
         return False  # The quantities are elsewhere, so this column may well be stock.
     if rest_of_table.period_columns():
-        # Beside periods, a header such as `Menge` is their total. Only a choice made for this file overrules that.
+        # Beside periods, a header for a quantity, such as `Menge`, is their total and not stock. So a choice that was
+        # kept from an earlier file is stray. A choice that the planner made just now is trusted.
         by_header = read_header(column.number, column.label, table.name)
         return by_header.role == PIECES_ROLE and choice.is_from_earlier_file
     return are_order_lines(rest_of_table)  # Otherwise this may be the stock count that the choice was meant for.

@@ -55,22 +55,24 @@ class Row(NamedTuple):
     def get(self, column: Column | None) -> Any:
         """Return the row's cell in the column, or None if the cell is empty or there is no such column.
 
-        One column of the sheet may stand behind two `Column`s, and each then gets only what is its own. Of the size
-        700 x 1000, the width gets 700. A quantity whose row says kg goes to the weights, and is None among the pieces.
+        Two `Column`s may share one column of the sheet: a width and a length share sizes such as 700 x 1000, and pieces
+        and weights share quantities whose unit differs from row to row. Each `Column` then gets only its own part.
         """
         if column is None:
             return None
         cell = self.cells.get(column.number)
         if cell is not None and column.side_of_size is not None:
             return _side_of(cell_text(cell), column.side_of_size)
-        has_a_unit_on_each_row = column.unit_column_number is not None
-        # What has shipped, or is still open, stays in one `Column` whatever its unit.
-        if has_a_unit_on_each_row and column.role not in SHIPPED_AND_OPEN_ROLES:
-            cell_is_a_weight = self.unit(column) in WEIGHT_UNITS
-            column_takes_weights = column.role == WEIGHT_ROLE
-            if cell_is_a_weight != column_takes_weights:
-                return None
+        if column.unit_column_number is not None and not self._has_unit_for(column):
+            return None
         return cell
+
+    def _has_unit_for(self, column: Column) -> bool:
+        """Return whether the row's unit suits the column: kg suits a column of weights, and pcs one of pieces."""
+        if column.role in SHIPPED_AND_OPEN_ROLES:  # These have no second `Column` for weights, so they take any unit.
+            return True
+        is_row_by_weight = self.unit(column) in WEIGHT_UNITS
+        return is_row_by_weight if column.role == WEIGHT_ROLE else not is_row_by_weight
 
     def unit(self, column: Column) -> str:
         """Return the unit of the row's cell: the one in the column of units, or else that of the header."""
@@ -268,8 +270,7 @@ class Table:
         different_texts = tuple(dict.fromkeys(texts))
         examples = different_texts[:_EXAMPLES_SHOWN]
         is_guessed = not column.planners_choice and not _header_spells_role(column, role)
-        file = self.grid.file or self.grid.source
-        return ColumnReading(self.name, column.label, role, is_guessed, examples, file=file)
+        return ColumnReading(self.name, column.label, role, is_guessed, examples, file=self.grid.origin_name)
 
     def note_unused(self, column: Column, hint: str = "") -> None:
         """Note that the column was not used, unless it is empty.

@@ -17,7 +17,7 @@ from multicut_xl.inputs.tables.headers import (
     is_total_label,
     mentions,
 )
-from multicut_xl.inputs.tables.open_columns import MOST_SHIPPED_SHARE, shares_of
+from multicut_xl.inputs.tables.open_columns import LARGEST_PART_SHARE, shares_of
 from multicut_xl.inputs.tables.table import Answer, Row, Table
 from multicut_xl.inputs.tables.vocabulary import REEL_UNITS
 from multicut_xl.settings import MILLIMETRES_PER_UNIT
@@ -130,7 +130,7 @@ def _unit_beside_weight(table: Table, shipped_or_open: Column, weight: Column) -
     rows_without_unit = [row for row in table.rows if not _has_own_unit(row, shipped_or_open)]
     shares = shares_of(rows_without_unit, shipped_or_open, weight)
     largest_share = max(shares, default=0)
-    if largest_share > MOST_SHIPPED_SHARE:
+    if largest_share > LARGEST_PART_SHARE:
         return "pieces"
     if largest_share > 0 and weight_unit in ("kg", "lb"):
         text = f"Is {quoted(shipped_or_open.label)} in {weight_unit}, as {quoted(weight.label)} is, or in pieces?"
@@ -146,16 +146,15 @@ def _has_own_unit(row: Row, column: Column) -> bool:
 
 
 def is_row_unit_usable(table: Table, row: Row, unit_column: Column) -> bool:
-    """Return whether the row's quantity is read in the unit that the column of units gives for that row."""
+    """Return whether the row's cell in the column of units is empty, or names pieces, a fitting weight or reels."""
     cell = row.get(unit_column)
     stated_unit = unit_named(cell_text(cell))
     if cell is None or stated_unit == "pieces":
         return True
-    weight = table.column(WEIGHT_ROLE)
-    if weight and stated_unit in WEIGHT_UNITS:
-        unit_as_read = row.unit(weight)  # This may come from a header such as `Qty (t)`, while the row says kg.
-        if unit_as_read == stated_unit:
-            return True
+    if stated_unit in WEIGHT_UNITS:
+        # A weight fits only if the quantity is read in that unit. A row's kg does not fit under the header `Qty (t)`.
+        weight = table.column(WEIGHT_ROLE)
+        return weight is not None and row.unit(weight) == stated_unit
     # An item with no length is a reel, so for it the unit "reels" means pieces.
     has_a_length = row.get(table.column("length")) is not None
     return mentions(cell_text(cell), REEL_UNITS) and not has_a_length

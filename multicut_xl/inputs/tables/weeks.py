@@ -14,7 +14,7 @@ from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
-from multicut_xl.inputs.cells.dates import LONGEST_DAY_NAME, WEEKDAY_NAMES, WEEKDAYS
+from multicut_xl.inputs.cells.dates import MOST_LETTERS_READ, WEEKDAY_NAMES, WEEKDAYS
 from multicut_xl.inputs.cells.values import lower_without_accents, quoted
 from multicut_xl.inputs.tables.headers import LAST_KNOWN_RANK, MAIN_NAME_RANK, NO_ROLE, Column
 from multicut_xl.inputs.tables.table import Table
@@ -154,7 +154,7 @@ def _is_believable(labels: Sequence[str], week: Week) -> bool:
 @lru_cache(maxsize=1024)
 def _plain_word(label: str) -> str:
     """Return the label in lower case, without accents or a full stop at its end: `Mié.` gives mie."""
-    start = label[:LONGEST_DAY_NAME]  # No day's name is nearly so long. A huge cell would only cost time.
+    start = label[:MOST_LETTERS_READ]  # A huge cell would only cost time.
     return lower_without_accents(start).rstrip(".")
 
 
@@ -168,24 +168,24 @@ def _is_short_for(label: str, day_name: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def _is_a_slip_for(label: str, day_name: str, weekday: int) -> bool:
-    """Return whether the label is the day's name or its start, misspelt: `Thrusday`, `Wde` or `Thr`.
-
-    Three letters must be the right ones in another order, as in `Wde`. From Monday to Friday, it is also enough that
-    the first letter and one other are right, as in `Thr`.
-    """
+    """Return whether the label is the day's name or its start, misspelt: `Thrusday`, `Wde` or `Thr`."""
     word = _plain_word(label)
     if len(word) < 3 or not word.isalpha() or word in WEEKDAYS:
         return False  # It is too short to tell, or no word, or some day's name rightly spelt.
+    if len(word) == 3:
+        return _is_a_three_letter_slip(word, day_name[:3], weekday)
     start_of_name = day_name[: len(word)]
-    if len(word) > 3:
-        best_likeness = max(_likeness(word, day_name), _likeness(word, start_of_name))
-        return best_likeness >= _THREE_LETTERS_IN_FOUR
-    has_the_same_letters = sorted(word) == sorted(start_of_name)
-    if has_the_same_letters:
+    best_likeness = max(_likeness(word, day_name), _likeness(word, start_of_name))
+    return best_likeness >= _THREE_LETTERS_IN_FOUR
+
+
+def _is_a_three_letter_slip(word: str, short_name: str, weekday: int) -> bool:
+    """Return whether a word is a day's short name with its letters mixed up, as "wde" is, or one wrong, as in "thr"."""
+    if sorted(word) == sorted(short_name):
         return True
-    if weekday >= _SATURDAY:  # What follows Friday is often no day, and three letters are near to many words.
+    if weekday >= _SATURDAY:  # The column after Friday is often no day, so a wrong letter is not forgiven there.
         return False
-    return word[0] == day_name[0] and _likeness(word, start_of_name) >= _TWO_LETTERS_IN_THREE
+    return word[0] == short_name[0] and _likeness(word, short_name) >= _TWO_LETTERS_IN_THREE
 
 
 def _likeness(word: str, other_word: str) -> float:
@@ -199,27 +199,30 @@ def _may_be_a_day(table: Table, index: int) -> bool:
     if column.planners_choice:  # The planner has chosen its role.
         return False
     if column.role == NO_ROLE:
-        return not table.holds_only_text(column)
-    if len(column.label) > 2:  # Of the known headers, only those of one or two letters can also be days.
+        return not table.holds_only_text(column)  # A day's column holds quantities.
+    # The header claims a role. It can also be a day only if it has one or two letters, as `L` for the length has.
+    if len(column.label) > 2:
         return False
-    best_for_role = min(table.columns_of(column.role), key=lambda rival: (rival.claim_rank, rival.number))
-    if column != best_for_role:  # Beside `Length`, an `L` may be lundi.
-        return True
-    if column.role == "unit":  # `Me` is a name for the unit, and also short for mercredi.
-        return True
-    return _may_start_short_days(table, index)
+    may_be_mercredi = column.role == "unit"  # `Me` is a German name for the unit, and also short for mercredi.
+    return may_be_mercredi or _loses_its_role(table, column) or _may_start_short_days(table, index)
+
+
+def _loses_its_role(table: Table, column: Column) -> bool:
+    """Return whether another column has a better claim to the role, as `Length` has beside `L`."""
+    winner = min(table.columns_of(column.role), key=lambda rival: rival.claim_rank)  # The leftmost wins a tie.
+    return column != winner
 
 
 def _may_start_short_days(table: Table, index: int) -> bool:
     """Return whether a header of one or two letters may be the first of some days, as L is in `Size, L, M, M, J`."""
     label = table.columns[index].label
-    next_two = table.columns[index + 1 : index + 3]  # The very next may have another length, as in `L, Ma, M`.
-    if not any(len(column.label) == len(label) for column in next_two):
+    # In `W, L, M, M, J`, the initial W is the width. An initial anywhere after that one is more likely the length.
+    is_a_second_initial = len(label) == 1 and any(len(column.label) == 1 for column in table.columns[:index])
+    if is_a_second_initial:
         return False
-    if len(label) > 1:
-        return True
-    # After another initial it starts no week: in `W, L, M, M, J`, the L follows the width, and is the length.
-    return not any(len(column.label) == 1 for column in table.columns[:index])
+    # The days of one week have labels of about the same length. One of the next two must match, as in `L, Ma, M`.
+    next_two = table.columns[index + 1 : index + 3]
+    return any(len(column.label) == len(label) for column in next_two)
 
 
 def _is_a_code(table: Table, column: Column) -> bool:
@@ -227,15 +230,21 @@ def _is_a_code(table: Table, column: Column) -> bool:
     is_settled = column.weekday is not None or column.role != NO_ROLE or column.planners_choice
     if is_settled or not _may_be_day_or_code(column.label):
         return False
-    others = [other for other in table.columns_of(NO_ROLE) if other != column]
-    if not others:
+    possible_periods = [other for other in table.columns_of(NO_ROLE) if other != column]
+    if not possible_periods:
         return False  # No other column could be a period, so this one is.
-    alike = [other for other in others if _is_written_like(other.label, column.label)]
-    if not alike:
-        return True  # In `SO, Mon`, the days are written in another way.
-    # `SO, MI, FR` are days. But in `SO, MI, Week 1, Week 2`, more periods are written in another way.
-    other_periods = [other for other in others if other.period_kind and other not in alike]
-    return len(other_periods) > len(alike)
+    return _is_the_odd_one_out(column.label, possible_periods)
+
+
+def _is_the_odd_one_out(short_day: str, possible_periods: Sequence[Column]) -> bool:
+    """Return whether the other columns that may be periods are mostly written in another way than this short day.
+
+    `SO` fits in beside `MI, FR`. It is the odd one out beside `Mon`, and beside `MI, Week 1, Week 2`.
+    """
+    alike = [column for column in possible_periods if _is_written_like(column.label, short_day)]
+    # An unlike header counts only if it plainly names a period, which gives it a `period_kind`.
+    unlike = [column for column in possible_periods if column.period_kind and column not in alike]
+    return not alike or len(unlike) > len(alike)
 
 
 def _may_be_day_or_code(label: str) -> bool:
