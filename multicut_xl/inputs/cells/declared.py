@@ -61,7 +61,7 @@ def _refuse_unsuitable(name: str, spec: SettingSpec | ColumnSpec, value: float) 
 def _says_no_limit(name: str, cell: Any) -> bool:
     """Return whether the cell of the limit `name` has a word such as "unlimited", or "none" for no limit.
 
-    A dash is refused, as it could also mean 0.
+    A dash is refused, because it could also mean 0.
     """
     text = cell_text(cell).lower()
     if text in DASHES:

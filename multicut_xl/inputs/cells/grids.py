@@ -81,7 +81,7 @@ class Grid:
         cell = f"{column_letters(column)}{row}"
         is_one_word = re.fullmatch(r"\w+", self.sheet)
         sheet = self.sheet if is_one_word else f"'{self.sheet}'"
-        if self.file:  # The message gets no link to its cell, as that would lead to the wrong workbook.
+        if self.file:  # The message gets no link to its cell, because that would lead to the wrong workbook.
             return Fault(text, f"{self.file} {sheet}!{cell}")
         return Fault(text, f"{sheet}!{cell}", self.sheet, cell)
 

@@ -65,8 +65,8 @@ def time_of_day(cell: Any) -> str:
 def _typed_minutes(cell: Any) -> int | None:
     """Return the minutes since midnight of a time such as 6 am or 14h30, or None for any other cell.
 
-    The number 6.25 gives None, as it could mean 06:25 or 06:15. So does the text "0.25", which could be a quarter of
-    the day.
+    The number 6.25 gives None, because it could mean 06:25 or 06:15. So does the text "0.25", which could be a quarter
+    of the day.
     """
     text = cell_text(cell).lower()
     typed = _TYPED_TIME.fullmatch(text)

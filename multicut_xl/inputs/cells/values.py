@@ -46,7 +46,7 @@ class From1904(float):
 class Findings:
     """Goes along with one reading of the input. It brings the planner's choices of role, and collects what is found.
 
-    Faults stop the job. Notes go with its result, and are `Fault`s too, as both are a message and a place.
+    Faults stop the job. Notes go with its result, and are `Fault`s too, because both are a message and a place.
     `column_choices` is by the header in lower case. `reading_by_column` says how each column was read, by its table's
     name and its number.
     """

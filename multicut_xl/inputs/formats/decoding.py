@@ -1,4 +1,4 @@
-"""This module finds a text file's encoding. Only names can depend on it, as figures are the same in all."""
+"""This module finds a text file's encoding. Only names can depend on it, because figures are the same in all."""
 
 from __future__ import annotations
 
@@ -41,8 +41,13 @@ def decode(content: bytes, file_name: str, findings: Findings) -> str:
         return _STRAY_BYTE.sub(_as_western_letter, text)
 
     # A letter takes one byte or more, so its index in `text` is never past its place in `content`.
-    start = max(0, text.index(stray_bytes[0]) - _LONGEST_WORD)
-    guess = code_page(content[start : start + SAMPLE_SIZE])
+    sample_start = max(0, text.index(stray_bytes[0]) - _LONGEST_WORD)
+    return _decode_by_guess(content, sample_start, file_name, findings)
+
+
+def _decode_by_guess(content: bytes, sample_start: int, file_name: str, findings: Findings) -> str:
+    """Return the text in the code page that a sample of its bytes suggests. Add a note if the guess is in doubt."""
+    guess = code_page(content[sample_start : sample_start + SAMPLE_SIZE])
     if guess.word_to_check:
         note = (
             f"The file does not say how its letters are coded, and was read as {guess.language}. "

@@ -150,7 +150,7 @@ def _try_as_list_without_sizes(top: Grid, choices: ColumnChoices, failed_as_item
 def _top_of(grid: Grid, file_name: str) -> Grid:
     """Return the grid's first rows, kept in a list so that they can be read several times.
 
-    Its merged cells are left out, as finding them would take reading the whole sheet.
+    Its merged cells are left out, because finding them would take reading the whole sheet.
     """
     top_rows = list(islice(grid.rows, _TOP_ROWS))
     return replace(grid, rows=top_rows, merged_blocks=(), file=file_name)

@@ -24,7 +24,7 @@ _SPANNING_COLONS = (
     r"(?<=\)):",  # It follows a call.
     r":(?=[\w.]+\()",  # A call follows it.
     r":(?='|[\w.]+!)",  # A sheet's name follows it.
-    r":(?=[A-Za-z]{4}|\w*_)",  # A name follows it, as no column has four letters or an underscore.
+    r":(?=[A-Za-z]{4}|\w*_)",  # A name follows it, because no column has four letters or an underscore.
 )
 _KEPT_TEXT_OR_SPANNING_COLON = re.compile(f"(?P<kept>{_QUOTED_OR_BRACKETED})|" + "|".join(_SPANNING_COLONS))
 _AROUND_A_MISSING_ARGUMENT = ("(,", ",,", ",)")

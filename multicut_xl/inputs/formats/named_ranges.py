@@ -110,7 +110,7 @@ def _choose_ranges(
 
 
 def _too_new_note(name: str, candidates: Ranges) -> Fault:
-    """Return the note that a name was not read, as the workbook's format is older than that input."""
+    """Return the note that a name was not read, because the workbook's format is older than that input."""
     text = (
         f"The name {name} was not read, as a workbook of an older format may use it for something else. If it is meant"
         f" for Multicut, set the name format_version to {FIRST_FORMAT_BY_INPUT[name]} {_MENU}."
@@ -161,15 +161,20 @@ def _only_scoped_range(name: str, scoped_grids: list[Grid], findings: Findings) 
 
 
 def _format_version(candidates: Ranges, findings: Findings) -> int:
-    """Return the workbook's format, from the ranges named format_version. A workbook that states none has the first.
-
-    Raise `InputError` at once for a format newer than this release's, as its other cells could mean anything.
-    """
+    """Return the workbook's format, from the ranges named format_version. One that states none has the first."""
     if not candidates:
         return _FIRST_FORMAT
     grid = _choose_range("format_version", candidates, unsupported_by_name={}, findings=findings)
     if not grid:  # The name is broken or ambiguous, which has been reported.
         return _FIRST_FORMAT
+    return _version_in_cell(grid, findings)
+
+
+def _version_in_cell(grid: Grid, findings: Findings) -> int:
+    """Return the format that the grid's first cell states.
+
+    Raise `InputError` at once for a format newer than this release's, because the other cells could mean anything.
+    """
     try:
         version = Notation(".").number(_first_cell(grid), "plain")  # It has a decimal point, and no unit.
     except BadCell:

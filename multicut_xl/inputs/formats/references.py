@@ -1,4 +1,4 @@
-"""This module works out what a saved workbook's name refers to, as Excel stores a name's formula but not its value."""
+"""This module works out what a saved workbook's name refers to. Excel stores a name's formula, but not its value."""
 
 from __future__ import annotations
 
@@ -47,7 +47,7 @@ class _Evaluator:
     """
 
     def __init__(self, workbook: Workbook) -> None:
-        """Index the workbook's formulas, tables and sheets by their names in lower case, as Excel ignores case."""
+        """Index the workbook's formulas, tables and sheets by their names in lower case, because Excel ignores case."""
         self.formulas = {name.lower(): formula for name, formula in workbook.formula_by_name.items()}
         self.tables = {name.lower(): table for name, table in workbook.tables.items()}
         self.sheets = {sheet.name.lower(): sheet for sheet in workbook.sheets}

@@ -37,7 +37,7 @@ def workbook_source(workbook: Workbook, file_name: str, findings: Findings) -> S
     """Return the input that the workbook's names hold. If it names no items or demand, a sheet holds the orders."""
     ranges: dict[str, Grid | None] = {}
     unsupported_by_name = {}
-    for name in workbook.names:  # A name that is no input is listed without cells, as it may be a misspelt one.
+    for name in workbook.names:  # A name that is no input is listed without cells, because it may be a misspelt one.
         try:
             ranges[name] = _named_grid(workbook, name) if is_input_name(name) else None
         except UnsupportedFormula as feature:

@@ -26,14 +26,7 @@ def open_xlsx(archive: ZipFile) -> Workbook:
     elements = list(package.elements(workbook_part, "sheet", "definedName", *_TAGS_WITH_FLAGS))
     tabs = [element for element in elements if tag_of(element) == "sheet"]
     names = [element for element in elements if tag_of(element) == "definedName"]
-    reader = CellReader(
-        package,
-        strings_part=_path_of("sharedStrings", links),
-        styles_part=_path_of("styles", links),
-        from_1904=_has_flag(elements, "date1904"),
-        is_uncalculated=_has_flag(elements, "fullCalcOnLoad"),  # The file asks Excel to work out its formulas anew.
-    )
-
+    reader = _cell_reader(package, links, elements)
     sheets = []
     tables: dict[str, ExcelTable] = {}
     with errors_as_damage(workbook_part):
@@ -48,6 +41,17 @@ def open_xlsx(archive: ZipFile) -> Workbook:
     if not sheets:
         raise Damage(f"its part {workbook_part} leads to no sheet")
     return Workbook(sheets, formulas, tables)
+
+
+def _cell_reader(package: Package, links: dict[str, LinkedPart], elements: Sequence[Element]) -> CellReader:
+    """Return a reader of the workbook's cells. `links` and `elements` are those of the workbook's main part."""
+    return CellReader(
+        package,
+        strings_part=_path_of("sharedStrings", links),
+        styles_part=_path_of("styles", links),
+        from_1904=_has_flag(elements, "date1904"),
+        is_uncalculated=_has_flag(elements, "fullCalcOnLoad"),  # The file asks Excel to work out its formulas anew.
+    )
 
 
 def _path_of(kind: str, links: dict[str, LinkedPart]) -> str:

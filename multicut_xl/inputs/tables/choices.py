@@ -156,7 +156,7 @@ def _units_of(role: str) -> tuple[str, ...]:
 def choice_for(header: Any, choices: ColumnChoices) -> ColumnChoice | None:
     """Return what the planner chose for the header, if anything.
 
-    A choice for `Qty ?` also fits `Qty %`, as a ? stands for any sign that cannot be typed safely in a shell.
+    A choice for `Qty ?` also fits `Qty %`, because a ? stands for any sign that cannot be typed safely in a shell.
     """
     if not choices:
         return None

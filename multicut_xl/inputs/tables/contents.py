@@ -225,10 +225,10 @@ def _corrected_weights(table: Table, column: Column, has_periods: bool) -> Colum
 
 
 def _may_have_unknown_periods(table: Table) -> bool:
-    """Return whether unknown columns hold the quantities, as periods that the planner has named `Early` and `Late` do.
+    """Return whether unknown columns hold the quantities, like `Early` and `Late` in `Item, Early, Late, Tonnes`.
 
-    Two such columns of numbers are enough. So is one, if it has a header such as `Required`, or if there is no grammage
-    to turn the table's weights into pieces.
+    Such columns are read as periods. Two of them with numbers are enough. So is one, if it has a header such as
+    `Required`, or if there is no grammage to turn the table's weights into pieces.
     """
     if table.name in ORDER_LINE_TABLES or table.columns_of(PIECES_ROLE, "due"):
         return False  # A list with one quantity or one due date on each row has no periods across.
@@ -245,7 +245,7 @@ def _may_have_unknown_periods(table: Table) -> bool:
 def _has_pieces_beside_every_weight(table: Table, weights: Column) -> bool:
     """Return whether each row with a weight in `weights` also has a number of pieces, as in `Qty 500, Tonnes 0.4`.
 
-    Among order lines, a 0 or a dash counts as an empty cell. In other lists it counts as a number of pieces, as it
+    Among order lines, a 0 or a dash counts as an empty cell. In other lists it counts as a number of pieces, because it
     may say that nothing is still open.
     """
     piece_columns = []

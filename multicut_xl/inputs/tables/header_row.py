@@ -79,7 +79,7 @@ def _index_of_winders_header(rows: Sequence[Row], choices: ColumnChoices) -> int
 def missing_roles(table_name: str, cells: Iterable[Any], choices: ColumnChoices) -> list[str]:
     """Return the roles that the table needs, and that these cells would lack as its header.
 
-    For the items, `Item, Width` lacks the length. `Item, Size` lacks nothing, as a size gives both sides.
+    For the items, `Item, Width` lacks the length. `Item, Size` lacks nothing, because a size gives both sides.
     """
     headers = (cell for cell in cells if _may_be_a_header(cell, choices))
     columns = [read_column(ANY_COLUMN, header, table_name, choices) for header in islice(headers, MAX_COLUMNS)]

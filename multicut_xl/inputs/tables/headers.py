@@ -302,7 +302,7 @@ def has_vague_header(column: Column) -> bool:
 def unit_mentioned(text: str, units: Iterable[str]) -> str:
     """Return which of the `units` the text names first, such as "kg" for `Orders in kilos`, or "" if it names none.
 
-    The words "in", "to", "t" and "k" do not count, as they are too often something else.
+    The words "in", "to", "t" and "k" do not count, because they are too often something else.
     """
     words = re.findall(r"[^\W_]+", lower_without_accents(text[:LONGEST_HEADER]))
     for word in words:

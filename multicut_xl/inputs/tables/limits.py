@@ -82,7 +82,7 @@ def _add_rows_counting_items(table: Table, rows: Iterator[Row]) -> None:
 
 
 def _likeliest_column(table: Table, role: str) -> Column | None:
-    """Return the column with the best claim to the role, if any claims it. Several may, as roles are settled later."""
+    """Return the column with the best claim to the role, if any. Several may claim it until the roles are settled."""
     candidates = _likeliest_first(table.columns_of(role))
     return candidates[0] if candidates else None
 

@@ -194,7 +194,7 @@ def _note_units_in_titles(table: Table, title_rows: Sequence[Row]) -> None:
 
 
 def _note_hidden_rows(table: Table) -> None:
-    """Note how many of the table's rows are hidden or filtered out, as they count like any other."""
+    """Note how many of the table's rows are hidden or filtered out, because they count like any other."""
     hidden = [row for row in table.rows if row.number in table.grid.hidden_rows]
     if hidden:
         text = f"Rows that are hidden or filtered out were read too: {len(hidden):,}, starting with this."

@@ -82,7 +82,7 @@ def _without_parts_that_are_no_numbers(table: Table) -> Table:
 def _holds_flags(table: Table, column: Column) -> bool:
     """Return whether an export's column has only yes and no, or only 1 and 0 beside quantities such as 500.
 
-    Nothing but zeros is no flag, as it may just be that nothing has shipped.
+    Nothing but zeros is no flag, because it may just be that nothing has shipped.
     """
     if table.is_named_range:
         return False

@@ -33,10 +33,14 @@ def settle_reel_count_and_length(table: Table) -> Table:
     The planner is asked if either is in doubt.
     """
     table = _with_one_kind_of_length(table)
-    if table.column("size"):  # A size such as 700 x 1000 is a sheet's, so there are no reels to count.
+    has_sheet_sizes = table.column("size") is not None  # A size such as 700 x 1000 is a sheet's.
+    if has_sheet_sizes or table.period_columns():  # Columns of periods hold the quantities already.
         return table
-    if table.period_columns():  # These hold the quantities already.
-        return table
+    return _with_reel_count_settled(table)
+
+
+def _with_reel_count_settled(table: Table) -> Table:
+    """Make a column such as `Reels` the quantity. A column of lengths or another quantity may cast doubt on that."""
     reel_count = _reel_count_column(table)
     if not reel_count:
         return _with_reels_as_last_resort(table)

@@ -122,7 +122,7 @@ def _unit_of_plain_price(table: Table, column: Column) -> str:
 
 
 def ask_about_doubtful_roll_units(table: Table) -> None:
-    """Ask about each amount or price of the rolls whose unit is in doubt, as a wrong guess would be far out."""
+    """Ask about each amount or price of the rolls whose unit is in doubt, because a wrong guess would be far out."""
     _ask_if_of_one_reel(table)
     _ask_for_unit_of_chosen_quantity(table)
     _ask_for_unit_of_weight(table)
@@ -191,16 +191,23 @@ def _check_unit_of_price(table: Table) -> None:
 
 
 def apply_unit_column_to_amounts(table: Table) -> Table:
-    """Let a column of units say whether the amounts are lengths or weights: `Qty` beside a `Unit` of kg is a weight.
-
-    Record a fault for a unit that is neither, and for a column with several different units.
-    """
+    """Let a column of units say whether the amounts are lengths or weights: `Qty` beside a `Unit` of kg is a weight."""
     unit_column = table.column("unit")
     amount = table.column(WEB_LENGTH_ROLE) or table.column(WEIGHT_ROLE)
     if not unit_column or not amount:
         return table
     if amount.unit or amount.has_main_name:  # Its header settles the unit.
         return table
+    unit = _common_unit(table, amount, unit_column)
+    role = WEIGHT_ROLE if unit in WEIGHT_UNITS else WEB_LENGTH_ROLE
+    settled_amount = replace(amount, role=role, unit=unit)
+    table.report_role(settled_amount)  # The planner is shown how each column was read, and this one has changed.
+    other_columns = [column for column in table.columns if column != amount]
+    return replace(table, columns=(settled_amount, *other_columns))  # It is put first, to win over others of its role.
+
+
+def _common_unit(table: Table, amount: Column, unit_column: Column) -> str:
+    """Return the one unit that the column of units gives the amounts. Record a fault if a unit is wrong or differs."""
     for row in table.rows:
         unit_cell = row.get(unit_column)
         has_an_amount = row.get(amount) is not None
@@ -211,9 +218,4 @@ def apply_unit_column_to_amounts(table: Table) -> Table:
     if len(units) > 1:
         text = f"The quantities are in {' and '.join(units)}. Give all in one unit, or in a column for each."
         table.add_fault(table.header, unit_column, text)
-    unit = units[0] if units else ""  # After either fault above, any unit will do for reading on.
-    role = WEIGHT_ROLE if unit in WEIGHT_UNITS else WEB_LENGTH_ROLE
-    settled_amount = replace(amount, role=role, unit=unit)
-    table.report_role(settled_amount)  # The planner is shown how each column was read, and this one has changed.
-    other_columns = [column for column in table.columns if column != amount]
-    return replace(table, columns=(settled_amount, *other_columns))  # It is put first, to win over others of its role.
+    return units[0] if units else ""  # After either fault above, any unit will do for reading on.

@@ -225,7 +225,7 @@ def _is_remark(table: Table, row: Row) -> bool:
     """Return whether a row with no sizes and no quantities is a heading or a footnote, such as `Kraft orders`.
 
     One cell such as `A;700;900;50` is no remark, but an order with the wrong separator. Several cells with a number
-    among them are none either, as they may be an item that lacks its sizes.
+    among them are none either, because they may be an item that lacks its sizes.
     """
     if len(row.cells) == 1:
         text = cell_text(row.get(row.first_filled_column()))

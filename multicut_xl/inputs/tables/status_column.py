@@ -45,6 +45,12 @@ def without_closed_rows(table: Table) -> Table:
     is_status_used = status.planners_choice or (is_an_export and closing_texts)
     if not is_status_used:
         return table.with_marked_unused([status])
+    # Once the column has done its work it is removed, so that it is not noted as unused later.
+    return _without_rows_marked(table, status, closing_texts).without_columns([status])
+
+
+def _without_rows_marked(table: Table, status: Column, closing_texts: set[str]) -> Table:
+    """Return the table without the rows whose status is one of the `closing_texts`, and note how many they were."""
     open_rows = []
     closed_rows = []
     for row in table.rows:
@@ -57,5 +63,4 @@ def without_closed_rows(table: Table) -> Table:
         count = len(closed_rows)
         text = f"Rows that {quoted(status.label)} marks as {state} were left out: {count:,}, starting with this."
         table.add_note(closed_rows[0], status, f"{text} To count them, give the column the role ignore.")
-    # The column has done its work. It is removed, so that it is not noted as unused later.
-    return replace(table, rows=open_rows).without_columns([status])
+    return replace(table, rows=open_rows)

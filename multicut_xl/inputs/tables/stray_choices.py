@@ -54,7 +54,7 @@ def _is_stray(table: Table, column: Column, choice: ColumnChoice) -> bool:
 def _without_choice(table: Table, column: Column, choice: ColumnChoice) -> Column:
     """Return the column with the role that its header alone suggests.
 
-    An unknown header becomes the quantity in pieces, as the stray choice shows that amounts stand under it. If the
+    An unknown header becomes the quantity in pieces, because the stray choice shows that amounts stand under it. If the
     choice says that they are weights, it stays unknown, so that kilograms never pass for pieces.
     """
     by_header = read_header(column.number, column.label, table.name)

@@ -48,7 +48,7 @@ def can_convert_weights(table: Table) -> bool:
 def with_unit_of_sizes(table: Table) -> Table:
     """If the column of units says `mm`, `cm` or `in` on every row, give that unit to the width and the length.
 
-    A column that says m is left alone, as a quantity could be in metres.
+    A column that says m is left alone, because a quantity could be in metres.
     """
     units = units_in_unit_column(table)
     if len(units) != 1:
