@@ -61,17 +61,22 @@ def merge_items(problem: Problem, exported: Problem, roles: Collection[str]) -> 
             items.append(exported_item)
             continue
         item_indexes.append(index)
-        old = items[index]
-        updates = _filled_fields(exported_item, given_fields)
-        new = replace(old, **updates)
-        if not _is_same_sheet(old, new):
-            changes.append(ItemChange(old.name, _describe(problem, old), _describe(problem, new), old.stock))
-            new = replace(new, stock=updates.get("stock", 0.0))  # Only a stock that the export gives still counts.
-        items[index] = new
+        items[index], change = _updated_item(problem, items[index], _filled_fields(exported_item, given_fields))
+        if change:
+            changes.append(change)
 
     changed_names = {change.item_name for change in changes}
     merged = _without_runs_of(with_items(problem, items), changed_names)
     return MergedItems(merged, item_indexes, changes)
+
+
+def _updated_item(problem: Problem, old: Item, updates: dict[str, Any]) -> tuple[Item, ItemChange | None]:
+    """Return the item with the `updates` to its fields, and the change to its size or paper, if there is one."""
+    new = replace(old, **updates)
+    if _is_same_sheet(old, new):
+        return new, None
+    change = ItemChange(old.name, _describe(problem, old), _describe(problem, new), old.stock)
+    return replace(new, stock=updates.get("stock", 0.0)), change  # Only a stock that the export gives still counts.
 
 
 def _exported_items_with_known_spelling(exported: Problem, known_items: Sequence[Item]) -> list[Item]:

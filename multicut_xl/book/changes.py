@@ -1,4 +1,8 @@
-"""Work out how an export's order lines differ from the order book's, and what is therefore taken to have shipped."""
+"""Work out how an export's order lines differ from the order book's, and what is therefore taken to have shipped.
+
+The *old* lines are those that were open before the import. The *new* lines are the export's: first its open lines, and
+then its completed ones. `new_index_of` maps an old line's index to the index of the same line among the new ones.
+"""
 
 from __future__ import annotations
 
@@ -66,10 +70,17 @@ def line_changes(
     the `cancelled_lines`, which are pairs of an order and an item's name.
     """
     old_lines = all_open_lines(before)
-    new_open_lines = all_open_lines(after)
-    new_lines = new_open_lines + after.completed_lines
-    new_index_of = _match_lines(old_lines, new_lines)  # This maps an old line's index to its index in `new_lines`.
+    new_index_of = _match_lines(old_lines, all_open_lines(after) + after.completed_lines)
+    changed, gone = _changed_and_gone_lines(old_lines, after, new_index_of)
+    shipped = _taken_as_shipped(before, after, new_index_of, counted_item_indexes, cancelled_lines)
+    return LineChanges(tuple(_added_lines(after, new_index_of)), tuple(changed), tuple(gone), tuple(shipped))
 
+
+def _changed_and_gone_lines(
+    old_lines: Sequence[OrderLine], after: Problem, new_index_of: Mapping[int, int]
+) -> tuple[list[LineChange], list[LineChange]]:
+    """Return the old lines that have changed, and those that are no longer open `after` the import."""
+    new_open_lines = all_open_lines(after)
     changed = []
     gone = []
     for old_index, old in enumerate(old_lines):
@@ -78,20 +89,21 @@ def line_changes(
             details = f"{old.open_pieces:,.0f}"
             gone.append(_line_change(after, old, details, pieces_before=old.open_pieces, pieces_after=0.0))
             continue
-        new = new_lines[new_index_of[old_index]]
+        new = new_open_lines[new_index_of[old_index]]
         details = ", ".join(_differences(old, new))
         if details:
             change = _line_change(after, new, details, pieces_before=old.open_pieces, pieces_after=new.open_pieces)
             changed.append(change)
+    return changed, gone
 
-    added = []
+
+def _added_lines(after: Problem, new_index_of: Mapping[int, int]) -> Iterator[LineChange]:
+    """Yield each line that is open `after` the import, and matches no old line."""
     matched_indexes = set(new_index_of.values())
-    for new_index, new in enumerate(new_open_lines):
+    for new_index, line in enumerate(all_open_lines(after)):
         if new_index not in matched_indexes:
-            details = f"{new.open_pieces:,.0f} for {_due_text(new)}"
-            added.append(_line_change(after, new, details, pieces_before=0.0, pieces_after=new.open_pieces))
-    shipped = _taken_as_shipped(before, after, new_index_of, counted_item_indexes, cancelled_lines)
-    return LineChanges(tuple(added), tuple(changed), tuple(gone), tuple(shipped))
+            details = f"{line.open_pieces:,.0f} for {_due_text(line)}"
+            yield _line_change(after, line, details, pieces_before=0.0, pieces_after=line.open_pieces)
 
 
 def _taken_as_shipped(
@@ -103,28 +115,36 @@ def _taken_as_shipped(
 ) -> Iterator[LineChange]:
     """Yield a change of stock for each old line that has gone or shrunk, and so must have had pieces from the stock.
 
-    `new_index_of` maps an old line's index to its index among the new lines. Nothing leaves the stock of an item that
-    has just been counted, or with a line whose order and item's name are in `cancelled_lines`.
+    A cancelled line took nothing. A stock that has just been counted is right already.
     """
+    shipped_by_line = _pieces_shipped_by_line(before, after, new_index_of)
+    stock_by_item = after.opening_stock.tolist()  # The import may have written some of the old stock off.
+    cancelled_keys = {(_order_key(order), item.casefold()) for order, item in cancelled_lines}
+    for index, old in enumerate(all_open_lines(before)):
+        key = _order_key(old.order), after.items[old.item].name.casefold()
+        is_cancelled = index not in new_index_of and key in cancelled_keys
+        if is_cancelled or old.item in counted_item_indexes:
+            continue
+        stock = stock_by_item[old.item]
+        pieces = min(shipped_by_line[index], stock)
+        if pieces > PIECE_EPSILON:
+            yield _line_change(after, old, f"{pieces:,.0f}", pieces_before=stock, pieces_after=stock - pieces)
+            stock_by_item[old.item] -= pieces
+
+
+def _pieces_shipped_by_line(before: Problem, after: Problem, new_index_of: Mapping[int, int]) -> list[float]:
+    """Return, for each old line, the pieces that seem to have shipped between `before` and `after`."""
     old_lines = all_open_lines(before)
     new_lines = all_open_lines(after) + after.completed_lines
     gains = _GainsByOrder(old_lines, all_open_lines(after), new_index_of)
     waiting_stock = _stock_waiting_by_line(before)
-    stock_by_item = after.opening_stock.tolist()
-    cancelled_keys = {(_order_key(order), item.casefold()) for order, item in cancelled_lines}
+    shipped_by_line = []
     for index, old in enumerate(old_lines):
         new = new_lines[new_index_of[index]] if index in new_index_of else None
         still_open = new.open_pieces if new else 0.0
         moved_to_other_lines = gains.take_moved_pieces(old, lost_pieces=old.open_pieces - still_open)
-        key = _order_key(old.order), after.items[old.item].name.casefold()
-        is_cancelled = new is None and key in cancelled_keys
-        if is_cancelled or old.item in counted_item_indexes:
-            continue
-        stock = stock_by_item[old.item]
-        pieces = min(_pieces_shipped(old, new, moved_to_other_lines, waiting_stock[index]), stock)
-        if pieces > PIECE_EPSILON:
-            yield _line_change(after, old, f"{pieces:,.0f}", pieces_before=stock, pieces_after=stock - pieces)
-            stock_by_item[old.item] -= pieces
+        shipped_by_line.append(_pieces_shipped(old, new, moved_to_other_lines, waiting_stock[index]))
+    return shipped_by_line
 
 
 def _line_change(
@@ -145,8 +165,8 @@ class _GainsByOrder:
     def __init__(
         self, old_lines: Sequence[OrderLine], new_lines: Sequence[OrderLine], new_index_of: Mapping[int, int]
     ) -> None:
-        """Count the gains. `new_index_of` maps an old line's index to that of the same line among the new ones."""
-        # A line's gain is its open pieces now less those before. A new line had none, and one that shrank gains 0.
+        """Count the gains from the old lines to the new ones."""
+        # A line's gain is its open pieces now less those before. An added line had none. One that shrank gains 0.
         open_before = {new_index: old_lines[old_index].open_pieces for old_index, new_index in new_index_of.items()}
         self._by_item: dict[int, Counter[str]] = defaultdict(Counter)
         for index, line in enumerate(new_lines):
@@ -275,7 +295,8 @@ def _stock_waiting_by_line(problem: Problem) -> list[float]:
 def _production_for_every_line(problem: Problem) -> Floats:
     """Return enough good pieces for every line to ship, as items by periods.
 
-    These are the pieces of the plan, if there is one, with any shortage added to the first period.
+    Any plan's pieces keep their periods, because that timing decides which line gets the stock first. Pieces that are
+    still lacking are added to the first period, so that no line has to wait for them.
     """
     needed_in_all = problem.needed_to_date[:, -1]  # Pieces by item, to the end of the last period.
     if has_plan(problem):

@@ -90,7 +90,7 @@ class ClaimQueue:
     def forecast_fewest_before_period(self) -> Floats:
         """Return, by period, the fewest pieces that the forecast takes in all the earlier periods.
 
-        One extra entry at the end has the total, which comes before a line that never ships.
+        There is one more entry than there are periods. That last entry is the forecast's total.
         """
         return np.append(0.0, self.forecast_fewest_to_date)
 
@@ -111,15 +111,10 @@ def claim_queues_by_item(problem: Problem, period_count: int) -> dict[int, Claim
     lines_wanted = line_arrays.sum_to_date_by_item(line_arrays.wanted_pieces, shape)[:, last_periods]
     forecast_wanted = problem.forecast_to_date[:, last_periods]
     forecast_fewest = forecast_wanted - problem.forecast_underrun_to_date[:, last_periods]
-    # The safety stock covers demand above the forecast, as far as the planner asks. The `cut` job has none.
-    has_every_period = period_count == len(problem.periods)
-    safety_stock = guarded_deviation(problem) if has_every_period else np.zeros(lines_fewest.shape)
+    safety_stock = _safety_stock(problem, period_count)
 
-    lines_by_item = defaultdict(list)
-    for index, line in enumerate(problem.lines):
-        lines_by_item[line.item].append(index)
     queues = {}
-    for item, line_indexes in lines_by_item.items():
+    for item, line_indexes in _line_indexes_by_item(problem).items():
         claims = _claims_by_date(problem, item, line_indexes, forecast_fewest[item])
         queues[item] = ClaimQueue(
             by_date=tuple(claims),
@@ -134,6 +129,22 @@ def claim_queues_by_item(problem: Problem, period_count: int) -> dict[int, Claim
             lowest_priority=float(problem.lowest_priority[item]),
         )
     return queues
+
+
+def _line_indexes_by_item(problem: Problem) -> dict[int, list[int]]:
+    """Return the indexes of each item's order lines. An item that has none is left out."""
+    line_indexes = defaultdict(list)
+    for index, line in enumerate(problem.lines):
+        line_indexes[line.item].append(index)
+    return line_indexes
+
+
+def _safety_stock(problem: Problem, period_count: int) -> Floats:
+    """Return the pieces to keep in hand in case demand exceeds the forecast, as items by `period_count` periods."""
+    are_periods_merged = period_count != len(problem.periods)
+    if are_periods_merged:  # The `cut` job merges them into one batch, and keeps no safety stock.
+        return np.zeros((len(problem.items), period_count))
+    return guarded_deviation(problem)  # This is the most extra demand that the planner has chosen to guard against.
 
 
 def _claims_by_date(problem: Problem, item: int, line_indexes: list[int], forecast_fewest: Floats) -> Iterator[Claim]:

@@ -11,6 +11,9 @@ from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
+import numpy as np
+
+from multicut_xl.arrays import Floats
 from multicut_xl.book.days import Day, work_out_first_day
 from multicut_xl.book.done_periods import with_done_pieces_rounded_up, with_done_shipments
 from multicut_xl.book.lines import all_open_lines, describe_line
@@ -57,9 +60,10 @@ class CloseResult(NamedTuple):
 
 def close_day(problem: Problem, day: Day, today: date) -> CloseResult:
     """Return tomorrow's order book. `problem` is this morning's, and `day` is its first day as that really went."""
-    # The Log sets the day beside the plan. So work the day out once more, with none of the planner's corrections.
+    # The Log sets the real day beside the planned one. So work the day out again from the plan alone: from its runs,
+    # and from the pieces that it promised each order line.
     try:
-        as_planned = work_out_first_day(problem, ran=None, promised_pieces=day.promised_pieces)
+        as_planned = work_out_first_day(problem, promised_pieces=day.promised_pieces)
     except InputError:  # There is no plan for the day, or it no longer fits.
         as_planned = None
     return _close(day, as_planned, today)
@@ -74,7 +78,7 @@ def close_done_periods(problem: Problem, today: date) -> CloseResult:
         return CloseResult(problem, log_rows=[])
     while problem.done_period_count < len(problem.periods) and _is_idle(problem, problem.done_period_count):
         problem = problem.with_settings(done_periods=problem.done_period_count + 1)
-    problem = with_done_pieces_rounded_up(problem)
+    problem = with_done_pieces_rounded_up(problem)  # The allowance for spoilage leaves fractions of a piece.
     problem = with_done_shipments(problem)  # This sets `shipment_in_done_period` on each line that shipped.
     shipped_by_line = {}
     for index, line in enumerate(problem.lines):
@@ -158,17 +162,24 @@ def _items_with_closing_stock(day: Day) -> Iterator[Item]:
     lines = all_open_lines(problem)
     for index, pieces in day.shipped_by_line.items():
         net_stock[lines[index].item] -= pieces
-    lacking = -net_stock
-    # Once an item has no more forecast, a backlog within its underrun is forgiven. If it were carried on, those last
-    # few sheets would get a run of their own.
-    has_forecast_ended = ~problem.forecast[:, problem.done_period_count :].any(axis=1)
-    is_within_underrun = lacking <= problem.forecast_underrun_to_date[:, last_done_period] + PIECE_EPSILON
-    lacking[has_forecast_ended & is_within_underrun] = 0.0
+    lacking = _without_forgiven_backlog(problem, lacking=-net_stock)
     # Rounding drops floating-point errors, and adding 0.0 turns -0.0 into 0.0.
     stocks = net_stock.clip(0).round(6) + 0.0
     backlogs = lacking.clip(0).round(6) + 0.0
     for item, stock, backlog in zip(problem.items, stocks.tolist(), backlogs.tolist(), strict=True):
         yield replace(item, stock=stock, backlog=backlog)
+
+
+def _without_forgiven_backlog(problem: Problem, lacking: Floats) -> Floats:
+    """Return the pieces that each item is `lacking` after the done periods, with 0 where they are forgiven.
+
+    They are forgiven if the item has no more forecast, and they are within the shortfall that customers accept (the
+    underrun). Otherwise those last few sheets would get a run of their own.
+    """
+    last_done_period = problem.done_period_count - 1
+    has_forecast_ended = ~problem.forecast[:, problem.done_period_count :].any(axis=1)
+    is_within_underrun = lacking <= problem.forecast_underrun_to_date[:, last_done_period] + PIECE_EPSILON
+    return np.where(has_forecast_ended & is_within_underrun, 0.0, lacking)
 
 
 def _new_history(day: Day, today: date) -> Iterator[Observation]:
@@ -214,7 +225,9 @@ def _order_book_summary(day: Day, morning: Problem) -> str:
 def _things_to_check(day: Day, morning: Problem) -> Iterator[str]:
     """Yield a sentence for each thing that the planner should check or enter the next `morning`."""
     problem = day.problem
-    if _starts_on_a_doubtful_weekend(morning) and not _starts_on_a_doubtful_weekend(problem):
+    was_warned_yesterday = _starts_on_a_doubtful_weekend(problem)  # Warn for Saturday, but not again for Sunday.
+    if _starts_on_a_doubtful_weekend(morning) and not was_warned_yesterday:
+        # The planner reads this straight after "The book now starts on Sat, with ...".
         yield "That is a weekend. If the mill is shut then, set working_days, as Mon-Fri."
     overdue = [describe_line(morning, line) for line in morning.lines if line.period == BEFORE_FIRST_PERIOD]
     if overdue:

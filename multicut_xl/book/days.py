@@ -18,7 +18,7 @@ from multicut_xl.book.done_periods import (
     ship_done_periods,
     target_pieces_from_runs,
     with_done_pieces_rounded_up,
-    with_lines_cut_to_actual_orders,
+    with_lines_reduced_to_actual_orders,
 )
 from multicut_xl.book.lines import all_open_lines
 from multicut_xl.book.planned import planned_runs
@@ -167,7 +167,7 @@ def _with_done_runs(problem: Problem, day_period_count: int, runs: Iterable[Run]
     problem = replace(problem, fixed_runs=fixed_runs, actuals=tuple(newest_actuals.values()))
     problem = problem.with_settings(done_periods=day_period_count)
     problem = with_done_pieces_rounded_up(problem)  # The allowance for spoilage leaves fractions of a piece.
-    return with_lines_cut_to_actual_orders(problem)  # An actual may say that less was ordered than the lines hold.
+    return with_lines_reduced_to_actual_orders(problem)  # An actual may say that less was ordered than the lines hold.
 
 
 def _reported_pieces(problem: Problem, shipments: Sequence[ReportedShipment]) -> dict[int, float]:
@@ -202,11 +202,9 @@ def _ship_by_the_plan(
 ) -> dict[int, float]:
     """Return the pieces that shipped, by line, on a day that has a plan. Both problems have that day as done.
 
-    An item has *changed* if its day did not go as planned, or if the plan was made from other figures for it. Of such
-    an item, the lines that are due and complete ship. Any other item ships as the plan said.
-
-    `made_later` has the good pieces of the plan's later runs, as items by periods. `reported` has the pieces, by line,
-    that the planner says have shipped.
+    Each item ships as the plan said, unless it has *changed*: its day went differently, or its plan is outdated. A
+    changed item ships whichever lines are due and complete. `made_later` has the good pieces of the plan's later runs,
+    as items by periods, and `reported` has the pieces that the planner says have shipped, by line.
     """
     lines = as_planned.lines
     planned_shipments = ship_lines(as_planned, as_planned.made_in_done_periods + made_later).shipments
@@ -257,18 +255,17 @@ def _target_by_the_plan(
     line = problem.lines[index]
     is_completed = shipment.ship_period is not None
     pieces_now = shipment.pieces if is_completed else line.open_pieces
-    if promised_pieces is None:  # Most plans complete their lines, so an incomplete one is the only hint of a change.
+    if promised_pieces is None:  # With no promises to compare, only a line that is left incomplete hints at a change.
         return _Target(pieces_now, is_plan_outdated=not is_completed)
 
     order_and_item = line.order, problem.items[line.item].name
-    if order_and_item not in promised_pieces:  # The line is newer than the plan.
-        return _Target(pieces_now, is_plan_outdated=True)
-    promised = promised_pieces[order_and_item]
-    if promised is None:  # The plan knew the line, but has no figure for it that could show a change.
-        return _Target(pieces_now, is_plan_outdated=False)
-    if is_completed and abs(promised - pieces_now) <= _ROUNDING_PIECES:
-        return _Target(pieces_now, is_plan_outdated=False)
-    return _Target(_promised_or_open_pieces(problem, index, promised), is_plan_outdated=True)
+    promised = promised_pieces.get(order_and_item)
+    if promised is None:  # There is no figure to compare. The plan is outdated only if it never knew the line.
+        return _Target(pieces_now, is_plan_outdated=order_and_item not in promised_pieces)
+
+    is_promise_kept = is_completed and abs(promised - pieces_now) <= _ROUNDING_PIECES
+    pieces = pieces_now if is_promise_kept else _promised_or_open_pieces(problem, index, promised)
+    return _Target(pieces, is_plan_outdated=not is_promise_kept)
 
 
 def _promised_or_open_pieces(problem: Problem, index: int, promised: float) -> float:

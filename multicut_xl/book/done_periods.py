@@ -22,12 +22,12 @@ from multicut_xl.problem.lines import PIECE_EPSILON, DoneShipment
 def with_done_shipments(problem: Problem) -> Problem:
     """Set `shipment_in_done_period` on each line that shipped in a done period, unless that has been done already.
 
-    Lines are first cut down, where the planner reports that less was really ordered.
+    Lines are first reduced, where the planner reports that less was really ordered.
     """
     is_marked_already = any(line.shipment_in_done_period for line in problem.lines)
     if not problem.done_period_count or not problem.lines or is_marked_already:
         return problem
-    problem = with_lines_cut_to_actual_orders(problem)
+    problem = with_lines_reduced_to_actual_orders(problem)
     made_later = problem.good_pieces_made_by(problem.fixed_runs_to_come)
     return ship_done_periods(problem, target_pieces_from_runs(problem, made_later))
 
@@ -48,7 +48,7 @@ def with_done_pieces_rounded_up(problem: Problem) -> Problem:
     return replace(problem, actuals=tuple(actuals.values()))
 
 
-def with_lines_cut_to_actual_orders(problem: Problem) -> Problem:
+def with_lines_reduced_to_actual_orders(problem: Problem) -> Problem:
     """Shrink the lines of a done period to fit the pieces that the planner says were really ordered of their item.
 
     The lines share those pieces by due date: if 120 were ordered, two lines of 100 become 100 and 20.
@@ -95,16 +95,12 @@ def ship_done_periods(problem: Problem, target_pieces: Sequence[float]) -> Probl
 def _pieces_shipped_in(problem: Problem, period: int, target_pieces: Sequence[float]) -> dict[int, float]:
     """Return the pieces of each line that ships in a done period, by the line's index.
 
-    Each line gets the fewest pieces that it accepts. What the forecast and those pieces leave is the surplus. From
-    that, each line in order of due date is topped up to its target, as far as its overrun allows.
+    Each line gets the fewest pieces that it accepts. Then, in order of due date, any surplus tops each line up to its
+    target, as far as its overrun allows.
     """
     line_arrays = problem.line_arrays
     line_indexes = _lines_shipped_by(problem, period)
-    made_so_far = problem.made_in_done_periods[:, : period + 1].sum(axis=1)
-    surplus = problem.opening_stock + made_so_far - problem.forecast_to_date[:, period]  # Pieces, by item.
-    for index in line_indexes:  # For a line that left in an earlier period, `fewest_accepted` is all that it took.
-        surplus[line_arrays.item[index]] -= line_arrays.fewest_accepted[index]
-
+    surplus = _surplus_by_item(problem, period, line_indexes)
     shipped = {}
     for index in _by_due_date(problem, line_indexes):
         line = problem.lines[index]
@@ -116,6 +112,17 @@ def _pieces_shipped_in(problem: Problem, period: int, target_pieces: Sequence[fl
         surplus[line.item] -= extra
         shipped[index] = float(line_arrays.fewest_accepted[index] + extra)
     return shipped
+
+
+def _surplus_by_item(problem: Problem, period: int, line_indexes: Iterable[int]) -> Floats:
+    """Return the pieces that are left after a done period, once the forecast and these lines have what they need."""
+    made_so_far = problem.made_in_done_periods[:, : period + 1].sum(axis=1)
+    surplus = problem.opening_stock + made_so_far - problem.forecast_to_date[:, period]
+    line_arrays = problem.line_arrays
+    # Once a line is marked as shipped, `line_arrays` sets its `fewest_accepted` to the pieces that really left.
+    for index in line_indexes:
+        surplus[line_arrays.item[index]] -= line_arrays.fewest_accepted[index]
+    return surplus
 
 
 def _lines_shipped_by(problem: Problem, period: int) -> list[int]:

@@ -1,7 +1,7 @@
 """Put an exported forecast in the place of the order book's own, on periods that hold them both.
 
-A calendar has `label_dates` if its labels are dates. It has `dates` then, and also if they are weekdays with a start
-date.
+A calendar has `weekdays` if its periods are single days, and not weeks or months. It has `label_dates` if its labels
+are dates. It has `dates` if either the labels or a start date give them.
 """
 
 from __future__ import annotations
@@ -73,21 +73,26 @@ def _period_names(calendar: Calendar) -> list[str]:
 def _count_past_periods(old: Calendar, exported: Calendar) -> int:
     """Count the exported periods that come before the first `old` one, going by date, by weekday or else by label."""
     if old.dates and exported.label_dates:
-        periods_are_days = bool(exported.weekdays)
-        if periods_are_days:
-            return len([day for day in exported.label_dates if day < old.dates[0]])
-        # A week that has begun is not past. If the export starts later, no period is.
-        return max(0, _period_of_date(exported, old.dates[0]))
+        return _count_periods_over_by(exported, old.dates[0])
     if old.weekdays and old.weekdays[0] in exported.weekdays:
         return exported.weekdays.index(old.weekdays[0])
     matches = exported.periods_meant_by(old.labels[0])
     return matches[0] if matches else 0
 
 
-def _new_calendar(problem: Problem, exported: Calendar, past_count: int) -> Calendar:
-    """Return the calendar that the problem needs for an exported forecast, whose first `past_count` periods are past.
+def _count_periods_over_by(calendar: Calendar, day: date) -> int:
+    """Count the periods that are over when `day` begins. The calendar's labels must be dates."""
+    periods_are_days = bool(calendar.weekdays)
+    if periods_are_days:
+        return len([start for start in calendar.label_dates if start < day])
+    # The periods are weeks or months. If the day lies in the one with index 2, then two are over.
+    return max(0, _period_of_date(calendar, day))
 
-    It has the export's other periods. Where both have dates, old days stay too if there is work to do.
+
+def _new_calendar(problem: Problem, exported: Calendar, past_count: int) -> Calendar:
+    """Return a calendar with the exported periods, except for the first `past_count`, which are over.
+
+    If both calendars have dates, it also keeps the old days that it needs for due lines and fixed runs.
     """
     old = calendar_of(problem)
     if old.dates and exported.label_dates:
@@ -95,8 +100,9 @@ def _new_calendar(problem: Problem, exported: Calendar, past_count: int) -> Cale
         return Calendar(tuple(map(str, dates)), start=dates[0])
     labels = exported.labels[past_count:]
     weekdays = exported.weekdays[past_count:]
-    starts_on_same_weekday = weekdays[:1] == old.weekdays[:1]  # Either may have no weekdays.
-    if old.dates and starts_on_same_weekday:  # The order book's start date still suits the first period.
+    # The old start date is kept if both calendars begin on the same weekday, or if neither goes by weekdays.
+    does_start_date_fit = weekdays[:1] == old.weekdays[:1]
+    if old.dates and does_start_date_fit:
         return Calendar(labels, start=old.dates[0])
     return Calendar(labels)
 
@@ -113,13 +119,14 @@ def _with_days_of_work(problem: Problem, exported_dates: Sequence[date]) -> list
     if not days_of_work:
         return list(exported_dates)
     earlier_days = []
-    if min(days_of_work) < exported_dates[0]:
+    if min(days_of_work) < exported_dates[0]:  # Any of the days before that work may be needed to make its pieces.
         earlier_days = [day for day in old_dates if day < exported_dates[0]]
     last_day_of_work = max(days_of_work)
     later_days = [day for day in old_dates if exported_dates[-1] < day <= last_day_of_work]
     dates = {*earlier_days, *exported_dates, *later_days}
+    # Add any day of work that the export skips. Weeks need no such care, because some exported week holds every date.
     periods_are_days = bool(old.weekdays)
-    if periods_are_days:  # A week's work goes to the exported week that holds it, as a further period would add hours.
+    if periods_are_days:
         dates.update(days_of_work)
     return sorted(dates)
 

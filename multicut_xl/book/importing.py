@@ -1,4 +1,7 @@
-"""Take the morning's exports into the order book. Each replaces its table, and is right as it stands."""
+"""Take the morning's exports into the order book. Each replaces its table, and is right as it stands.
+
+A *done* period is over, but is still in the order book. To *close* it is to put its work into the stock, and drop it.
+"""
 
 from __future__ import annotations
 
@@ -12,6 +15,7 @@ from typing import Any
 from multicut_xl.book.catalogue import ItemChange
 from multicut_xl.book.changes import LineChange, LineChanges, line_changes
 from multicut_xl.book.closing import close_done_periods
+from multicut_xl.book.headers import old_and_new_roles
 from multicut_xl.book.import_outcome import ImportOutcome
 from multicut_xl.book.lists import ExportImporter, cancelled_lines
 from multicut_xl.book.log import LogRow
@@ -25,7 +29,6 @@ from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import (
     Export,
     identify_exports,
-    new_findings,
     rebuild_and_check,
     with_lines_moved_out_of_forecast,
 )
@@ -35,7 +38,7 @@ from multicut_xl.inputs.cells.values import BadCell, tidy_cell
 from multicut_xl.problem import Problem
 
 # A check of the order book in memory places a fault as in "items row 3". Nobody typed those rows.
-_UNTYPED_ROW = re.compile(r"(items|orders|demand) row ")
+_ROW_ONLY_IN_MEMORY = re.compile(r"(items|orders|demand) row ")
 
 
 @dataclass(frozen=True)
@@ -69,11 +72,11 @@ def import_exports(
     """
     identified = identify_exports(paths, roles_by_header, problem.chosen_role_by_header)
     exports = {export.table_name: export for export in identified}
+    # The exports already reflect the work of the done periods. Close those first, or that work would count twice.
     closed = close_done_periods(problem, date.today())
-    checked_roles = new_findings(roles_by_header).chosen_roles_by_header()  # This raises if a role is unknown.
     old_problem = replace(
         with_lines_moved_out_of_forecast(closed.problem),  # So the lines and the forecast can each be replaced alone.
-        chosen_role_by_header={**problem.chosen_role_by_header, **checked_roles},
+        chosen_role_by_header=old_and_new_roles(problem, roles_by_header),
         warnings=(),
     )
     result = _import_into(old_problem, exports, overrides or {})
@@ -85,30 +88,42 @@ def import_exports(
 def _import_into(old_problem: Problem, exports: Mapping[str, Export], overrides: Mapping[str, Any]) -> ImportResult:
     """Import the `exports`, which are by table name, into an order book that has no done periods."""
     settings = dict(overrides)
-    from_start_date = _starting_on(old_problem, settings.pop("start_date", None))
-    importer = ExportImporter(from_start_date)
+    without_past_days = _starting_on(old_problem, settings.pop("start_date", None))
+    importer = ExportImporter(without_past_days)
     for table_name in ("demand", "orders"):  # The forecast goes first, since it may change the periods.
         if table_name in exports:
             importer.import_export(exports[table_name])
     new_problem = _read_with_stock_and_rolls(importer.problem, settings, exports)
 
-    changes = LineChanges()
-    if "orders" in exports:
-        # Lines that have gone or shrunk take their pieces out of the stock, unless that has just been counted.
-        every_item_index = set(range(len(new_problem.items)))
-        counted_item_indexes = every_item_index if "stock" in exports else importer.counted_item_indexes
-        cancelled = cancelled_lines(exports["orders"], from_start_date)
-        changes = line_changes(from_start_date, new_problem, counted_item_indexes, cancelled)
+    changes = _line_changes_by_exports(without_past_days, new_problem, exports, importer.counted_item_indexes)
     new_problem = _with_stock_after_shipments(new_problem, changes.taken_as_shipped)
+    return _result_of(ImportOutcome(old_problem, new_problem, exports, changes), importer)
 
-    outcome = ImportOutcome(old_problem, new_problem, exports, changes)  # It tells of a new start date too.
-    distinct_notes = dict.fromkeys([*importer.notes, *new_problem.warnings])
+
+def _line_changes_by_exports(
+    before: Problem, after: Problem, exports: Mapping[str, Export], counted_item_indexes: set[int]
+) -> LineChanges:
+    """Return how the order lines have changed, if any were exported.
+
+    A line that has gone or shrunk is taken to have shipped from the stock, unless it was cancelled or its item's stock
+    has just been counted. `counted_item_indexes` are the items whose stock came with the lines or the forecast.
+    """
+    if "orders" not in exports:
+        return LineChanges()
+    if "stock" in exports:  # An export of stock counts every item.
+        counted_item_indexes = set(range(len(after.items)))
+    return line_changes(before, after, counted_item_indexes, cancelled_lines(exports["orders"], before))
+
+
+def _result_of(outcome: ImportOutcome, importer: ExportImporter) -> ImportResult:
+    """Return the new order book, with all that the `outcome` and the `importer` have to tell the planner."""
+    distinct_notes = dict.fromkeys([*importer.notes, *outcome.new_problem.warnings])
     return ImportResult(
-        problem=new_problem,
-        replaced_table_names=tuple(exports),
-        line_changes=changes,
+        problem=outcome.new_problem,
+        replaced_table_names=tuple(outcome.exports),
+        line_changes=outcome.line_changes,
         item_changes=tuple(importer.item_changes),
-        column_readings=tuple(reading for export in exports.values() for reading in export.column_readings),
+        column_readings=tuple(reading for export in outcome.exports.values() for reading in export.column_readings),
         sentences=(*outcome.sentences(), *importer.sentences),
         notes=tuple(distinct_notes),
         log_rows=tuple(outcome.log_rows(importer.item_changes)),
@@ -130,14 +145,19 @@ def _starting_on(problem: Problem, start_date: Any) -> Problem:
         start = read_single_date(typed_start)
     except BadCell as bad:
         raise InputError([Fault(str(bad), "Setting start_date")]) from None
+    return rebuild_and_check(_without_periods_before(problem, start))
 
+
+def _without_periods_before(problem: Problem, start: date) -> Problem:
+    """Drop the periods that are over by `start`, add as many at the end, and update the setting `start_date`."""
     past_period_count = count_periods_before(problem, start)
-    if past_period_count:
-        problem = with_nothing_mounted(problem)  # Nobody knows what ran on those days, or which rolls were left on.
-        problem = with_calendar_advanced(problem, past_period_count)
-        if dates:  # The first period that is left has a date, which is now the start date.
-            return rebuild_and_check(problem)
-    return rebuild_and_check(problem.with_settings(start_date=str(start)))
+    if not past_period_count:
+        return problem.with_settings(start_date=str(start))
+    unmounted = with_nothing_mounted(problem)  # Nobody knows what ran on those days, or which rolls were left on.
+    advanced = with_calendar_advanced(unmounted, past_period_count)
+    if calendar_of(problem).dates:  # Advancing a calendar with dates sets `start_date` to its new first period.
+        return advanced
+    return advanced.with_settings(start_date=str(start))
 
 
 def _read_with_stock_and_rolls(problem: Problem, settings: Mapping[str, Any], exports: Mapping[str, Export]) -> Problem:
@@ -184,7 +204,7 @@ def _pointing_at_exports(error: InputError, exports: Mapping[str, Export]) -> In
     file_names = ", ".join(export.path.name for table, export in exports.items() if table != "stock")
     faults = []
     for fault in error.faults:
-        if _UNTYPED_ROW.match(fault.where):
+        if _ROW_ONLY_IN_MEMORY.match(fault.where):
             fault = replace(fault, where=file_names)
         faults.append(fault)
     return InputError(faults, error.columns)

@@ -73,34 +73,41 @@ def _present_and_following_dates(problem: Problem) -> list[date]:
 
     The list has `MAX_PERIODS` + 1 dates, so that a caller can tell when a day is too far ahead for a plan.
     """
-    # With a forecast, only working days follow. With dated order lines alone, every day may. So a forecast that is just
-    # the sum of the lines must not count as one.
+    # `period_dates` skips days off if there is a forecast. A forecast that only sums the order lines is not a real
+    # one, so it is removed first.
     endless_dates = period_dates(with_lines_moved_out_of_forecast(problem))
     return list(islice(endless_dates, MAX_PERIODS + 1))
 
 
 def _lengthen_to_date(problem: Problem, day: date, needs_own_period: bool) -> Problem:
-    """Add periods to an order book with dates until it reaches `day`. Raise `BadCell` if that takes too many.
-
-    If an order book of Monday to Friday must reach a later Saturday, it gets that Saturday if the day
-    `needs_own_period`, and otherwise goes on to the Monday after.
-    """
+    """Add periods to an order book with dates until it reaches `day`. Raise `BadCell` if that takes too many."""
     calendar = calendar_of(problem)
     if day < calendar.dates[0]:  # The day is past.
         return problem
     all_dates = _present_and_following_dates(problem)
     following_dates = all_dates[len(calendar.dates) :]
-    added = [start for start in following_dates if start <= day]
-    if calendar.weekdays:  # The periods are days, and the order book may skip this one.
-        reached = [*calendar.dates, *added]
-        if needs_own_period and day not in reached:
-            added.append(day)
-        elif day > reached[-1]:  # The order book must then go on to the first period after it.
-            added = following_dates[: len(added) + 1]
+    added = _dates_to_add(calendar, following_dates, day, needs_own_period)
     if len(calendar.dates) + len(added) > MAX_PERIODS:
         last = all_dates[MAX_PERIODS - 1]
         raise BadCell(f"{day} is too far ahead: a plan has {MAX_PERIODS} periods at most, to {last}. Check the date.")
     return _with_added_dates(problem, added)
+
+
+def _dates_to_add(calendar: Calendar, following_dates: list[date], day: date, needs_own_period: bool) -> list[date]:
+    """Return the dates that a calendar needs in order to reach `day`. Its next periods are on the `following_dates`.
+
+    Suppose that a calendar of Monday to Friday must reach a later Saturday. It gets that Saturday if the day
+    `needs_own_period`, and otherwise goes on to the Monday after.
+    """
+    up_to_day = [start for start in following_dates if start <= day]
+    if not calendar.weekdays:  # Weeks and months skip no day.
+        return up_to_day
+    reached = [*calendar.dates, *up_to_day]
+    if needs_own_period and day not in reached:
+        return [*up_to_day, day]
+    if day > reached[-1]:  # The day is skipped, so go on to the first period after it.
+        return following_dates[: len(up_to_day) + 1]
+    return up_to_day
 
 
 def _lengthen_to_weekday(problem: Problem, weekday: int, needs_own_period: bool) -> Problem:

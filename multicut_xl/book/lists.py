@@ -1,6 +1,9 @@
 """Take exported order lines and forecasts into the order book.
 
 An export `has_sizes` if it gives its items' widths. It can then be read by itself, and may give their stock too.
+
+A line from the table `orders` is demand on top of the forecast, and has `adds_to_forecast` set. Any other line is a row
+of a list that was summed to make the forecast.
 """
 
 from __future__ import annotations
@@ -56,7 +59,7 @@ class ExportImporter:
 
     def _say_what_is_left_out(self, export: Export, exported: Problem) -> None:
         """Add a sentence if a workbook that is imported for its forecast also has a table of rolls or of orders."""
-        has_table_of_orders = any(line.adds_to_forecast for line in exported.lines)
+        has_table_of_orders = any(line.adds_to_forecast for line in exported.lines)  # Only that table has such lines.
         if exported.rolls_table or has_table_of_orders:
             self.sentences.append(
                 f"The order lines and the rolls in {export.path.name} are left out. Export them apart."
@@ -71,17 +74,25 @@ class ExportImporter:
             return self._read_with_known_items(export), False
         try:
             exported = self._read_by_itself(export)
-        except InputError as first_error:  # It may only lack a figure that is known already, such as a grammage.
-            try:
-                return self._read_with_known_items(export), False
-            except InputError:
-                raise first_error from None
-        unit = self.problem.settings.unit
-        if exported.settings.unit != unit:
-            raise InputError(f"{export.path.name} is in {exported.settings.unit}, but the book is in {unit}.")
+        except InputError as error:  # It may only lack a figure that is known already, such as a grammage.
+            return self._read_with_known_items_or_raise(export, error), False
+        self._check_unit(export, exported)
         if exported.is_winder != self.problem.is_winder:  # Sheets with no lengths are mistaken for a winder's reels.
             return self._read_with_known_items(export), False
         return exported, True
+
+    def _read_with_known_items_or_raise(self, export: Export, first_error: InputError) -> Problem:
+        """Try again to read an export, now with the known items. If that fails too, raise the `first_error`."""
+        try:
+            return self._read_with_known_items(export)
+        except InputError:
+            raise first_error from None
+
+    def _check_unit(self, export: Export, exported: Problem) -> None:
+        """Raise `InputError` if the export gives its sizes in another unit than the order book."""
+        unit = self.problem.settings.unit
+        if exported.settings.unit != unit:
+            raise InputError(f"{export.path.name} is in {exported.settings.unit}, but the book is in {unit}.")
 
     def _read_by_itself(self, export: Export) -> Problem:
         """Read an export with no other table. Order lines get periods that start on the order book's first day."""
@@ -107,7 +118,9 @@ class ExportImporter:
             actuals=(),
             item_period_tables={},
         )
-        if export.table_name == "demand":  # It brings its own periods, so no paper on order may name an old one.
+        if export.table_name == "demand":
+            # A forecast brings new periods, in which the arrivals of paper on order might not fit. So in this
+            # throwaway copy, all the paper counts as in stock.
             lots_in_stock = tuple(replace(lot, period=0, late_arrival_date="") for lot in problem.rolls_table)
             problem = replace(problem, rolls_table=lots_in_stock)
         return rebuild_and_check(problem, tables={export.table_name: export.path})
@@ -115,7 +128,8 @@ class ExportImporter:
     def _take_lines(self, exported: Problem, item_indexes: Sequence[int]) -> None:
         """Put the exported order lines in the place of the old ones. `item_indexes` maps exported items to known ones.
 
-        The export has other periods, so every line is parked after the last period until the problem is rebuilt.
+        They become the table `orders`, on top of the forecast. The export's periods are not the order book's, so the
+        lines wait in `lines_due_later` until `rebuild_and_check` places each by its due date.
         """
         after_last_period = len(self.problem.periods)
         first_label = self.problem.periods[0]

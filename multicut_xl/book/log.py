@@ -1,6 +1,7 @@
 """Make the Log's rows for closed days. The Log is for the planner to read, and no plan depends on it.
 
-A `Day` may span several periods, such as a Friday and its weekend. Each row names its own period.
+A `Day` is always its problem's first period, with any days off that follow, such as a Friday and its weekend. So a
+period has the same index in the day and in the problem. Each row names its own period.
 """
 
 from __future__ import annotations
@@ -39,20 +40,21 @@ def period_dates_or_labels(problem: Problem) -> tuple[str, ...]:
 
 
 def log_of_day(day: Day, as_planned: Day | None) -> list[LogRow]:
-    """Return a day's rows, period by period: its runs, its good pieces, its orders of the forecast, and its shipments.
+    """Return a row that says the day is closed, and then the rows for all that happened in it, period by period.
 
     `as_planned` is the same day as the plan had it, if there is a plan.
     """
-    names = period_dates_or_labels(day.problem)
+    period_names = period_dates_or_labels(day.problem)
+    day_name = period_names[0]  # The day being closed is the first period.
     rows = [
-        *_run_rows(day, as_planned, names),
-        *_made_rows(day, as_planned, names),
-        *_ordered_rows(day, names),
-        *_shipment_rows(day, as_planned, names),
-        *_completed_line_rows(day.problem, names[0]),
+        *_run_rows(day, as_planned, period_names),
+        *_made_rows(day, as_planned, period_names),
+        *_ordered_rows(day, period_names),
+        *_shipment_rows(day, as_planned, period_names),
+        *_completed_line_rows(day.problem, day_name),
     ]
-    rows.sort(key=lambda row: names.index(row.day))
-    return [LogRow(names[0], "Day closed"), *rows]
+    rows.sort(key=lambda row: period_names.index(row.day))
+    return [LogRow(day_name, "Day closed"), *rows]
 
 
 def _run_rows(day: Day, as_planned: Day | None, period_names: Sequence[str]) -> Iterator[LogRow]:
@@ -94,7 +96,10 @@ def _made_rows(day: Day, as_planned: Day | None, period_names: Sequence[str]) ->
 
 
 def _ordered_rows(day: Day, period_names: Sequence[str]) -> Iterator[LogRow]:
-    """Yield a row that sets what was ordered beside the forecast, for each item and period that has either."""
+    """Yield a row that sets the forecast beside the demand that really came, for each item and period that has either.
+
+    Order lines count in neither figure, because they get rows of their own.
+    """
     ordered = day.demand_without_lines  # Items by the day's periods.
     forecast = day.problem.forecast[:, day.periods]
     for item, period in np.argwhere(ordered + forecast > 0).tolist():

@@ -15,7 +15,8 @@ from multicut_xl.problem import Problem
 from multicut_xl.rolls import Roll, RollLot
 from multicut_xl.runs import Run
 
-# One row of the table of rolls may give these for all the rows of its roll.
+# One row of the table of rolls may give these for all the rows of its roll. The second is the paper's weight per
+# length, which goes with a price that was given per tonne.
 _SHARED_FACTS = ("price", "tonnes_per_web_for_price", "grammage", "reel_length")
 
 

@@ -28,20 +28,26 @@ def calendar_after(problem: Problem, past_period_count: int) -> Calendar:
     Dates, weekdays and numbered labels count on. Any other labels come round again.
     """
     old = calendar_of(problem)
-    period_count = len(old.labels)
-    end = past_period_count + period_count
+    end = past_period_count + len(old.labels)
     dates = list(islice(period_dates(problem), past_period_count, end))
     start = dates[0] if dates else None
     if old.label_dates:
         return Calendar(tuple(map(str, dates)), start)
-    for endless_labels in (_weekday_labels(problem), _numbered_labels(old.labels)):
-        labels = tuple(islice(endless_labels, past_period_count, end))
-        # There are no labels if the periods are not of this kind. Weekdays may also give one label twice.
-        has_a_label_for_each = len(set(labels)) == period_count
-        if has_a_label_for_each:
-            return Calendar(labels, start)
-    labels = tuple(islice(cycle(old.labels), past_period_count, end))
-    return Calendar(labels, start)
+    return Calendar(_labels_between(problem, past_period_count, end), start)
+
+
+def _labels_between(problem: Problem, first_period: int, end_period: int) -> tuple[str, ...]:
+    """Return the labels from `first_period` up to `end_period`, which may lie beyond the problem's own periods."""
+    weekday_labels = tuple(islice(_weekday_labels(problem), first_period, end_period))
+    has_a_repeat = len(set(weekday_labels)) < len(weekday_labels)  # Two periods must not both be called Mon.
+    if weekday_labels and not has_a_repeat:
+        return weekday_labels
+    old_labels = calendar_of(problem).labels
+    numbered_labels = tuple(islice(_numbered_labels(old_labels), first_period, end_period))
+    has_a_repeat = len(set(numbered_labels)) < len(numbered_labels)  # W3, W1, W2 would count on to a second W3.
+    if numbered_labels and not has_a_repeat:
+        return numbered_labels
+    return tuple(islice(cycle(old_labels), first_period, end_period))  # The old labels come round again.
 
 
 def count_periods_before(problem: Problem, day: date) -> int:
@@ -103,7 +109,8 @@ def _put_after(days: list[date], latest: str, step: timedelta) -> list[date]:
 def period_dates(problem: Problem) -> Iterator[date]:
     """Yield each period's date, and go on without end. Yield nothing if the periods have no dates.
 
-    Days go on by the weekdays that are planned, months by the day of the month, and others by their shortest period.
+    Days go on with the weekdays that are planned. Months go on with the same day of the month. Any other periods, such
+    as weeks, go on in steps as long as the shortest of them.
     """
     calendar = calendar_of(problem)
     if not calendar.dates:
@@ -130,7 +137,7 @@ def days_between(weekday: int, later_weekday: int) -> int:
 def weekday_names(calendar: Calendar) -> dict[int, str]:
     """Return a label for each of the seven weekdays, spelt as in the calendar where it has that day.
 
-    Initials such as M, T, W are not kept, as T alone could be either of two days. Such a calendar gets Mon, Tue, Wed.
+    Initials such as M, T, W are replaced by Mon, Tue, Wed, because T alone could be either of two days.
     """
     names = dict(enumerate(DAY_NAMES))
     are_labels_day_names = all(weekday_of(label) != NOT_A_WEEKDAY for label in calendar.labels)  # False for initials.
@@ -140,24 +147,36 @@ def weekday_names(calendar: Calendar) -> dict[int, str]:
 
 
 def _weekdays_planned(problem: Problem) -> frozenset[int]:
-    """Return the weekdays that get a period in future: by the setting `working_days`, or else by a guess."""
-    calendar = calendar_of(problem)
-    present_weekdays = frozenset(calendar.weekdays)
-    skipped = _weekdays_skipped(calendar.weekdays)
-    has_only_dated_lines = calendar.label_dates and not problem.forecast.any()
-    if has_only_dated_lines and not skipped:
-        # A line may be due on any date, so every day gets a period. `working_days` still gives days off no hours.
+    """Return the weekdays that get a period in future: all of them, those of `working_days`, or a guess."""
+    if _needs_every_day(problem):
         return _EVERY_WEEKDAY
+    weekdays = calendar_of(problem).weekdays
     working_days = problem.settings.working_days
     if working_days:
-        return present_weekdays | {weekday for weekday in _EVERY_WEEKDAY if DAY_NAMES[weekday] in working_days}
+        return frozenset(weekdays) | {weekday for weekday in _EVERY_WEEKDAY if DAY_NAMES[weekday] in working_days}
+    return _guess_working_weekdays(weekdays)
+
+
+def _needs_every_day(problem: Problem) -> bool:
+    """Tell whether even days off need a period. They do if all the demand is order lines, which may be due on any date.
+
+    But a calendar that already skips days goes on skipping them.
+    """
+    calendar = calendar_of(problem)
+    has_forecast = problem.forecast.any()
+    return bool(calendar.label_dates) and not has_forecast and not _weekdays_skipped(calendar.weekdays)
+
+
+def _guess_working_weekdays(weekdays: Sequence[int]) -> frozenset[int]:
+    """Guess the mill's working week from the `weekdays` of the periods that it has now."""
+    skipped = _weekdays_skipped(weekdays)
     skips_a_working_day = bool(skipped - WEEKEND)
-    has_days_in_a_row = any(days_between(weekday, following) == 1 for weekday, following in pairwise(calendar.weekdays))
+    has_days_in_a_row = any(days_between(weekday, following) == 1 for weekday, following in pairwise(weekdays))
     if skips_a_working_day and not has_days_in_a_row:  # Such as Monday, Wednesday and Friday.
-        return present_weekdays
+        return frozenset(weekdays)
     # Otherwise take a usual working week, so that Monday to Wednesday goes on to Thursday and Friday.
     monday_to_friday = _EVERY_WEEKDAY - WEEKEND
-    return present_weekdays | (monday_to_friday - skipped)
+    return frozenset(weekdays) | (monday_to_friday - skipped)
 
 
 def _weekdays_skipped(weekdays: Sequence[int]) -> set[int]:

@@ -21,7 +21,8 @@ def planned_runs(problem: Problem, must_fit_until: int = 0) -> tuple[Run, ...] |
     """Return the runs still to come in running order, or None if there is neither a plan nor a fixed run.
 
     A run of the plan that no longer fits the order book is left out. But if such a run comes before the period
-    `must_fit_until`, raise `InputError`.
+    `must_fit_until`, raise `InputError`. Pass `must_fit_until` only if no period is over, because past runs are left
+    out too.
     """
     fixed = problem.fixed_runs_to_come
     if not has_plan(problem):
@@ -65,12 +66,9 @@ def _still_fits(problem: Problem, run: Run) -> bool:
     return width_needed <= run.roll_width + _ROUNDING_EPSILON and length_needed <= run.length + _ROUNDING_EPSILON
 
 
-def _refuse_lost_runs(problem: Problem, fitting: Sequence[Run], period_count: int) -> None:
-    """Raise `InputError` if the plan has a run in the first `period_count` periods that is not among the `fitting`.
-
-    None of those periods may be done, since `fitting` has only runs that are still to come.
-    """
-    checked_labels = problem.periods[:period_count]
+def _refuse_lost_runs(problem: Problem, fitting: Sequence[Run], must_fit_until: int) -> None:
+    """Raise `InputError` if the plan has a run before the period `must_fit_until` that is not among the `fitting`."""
+    checked_labels = problem.periods[:must_fit_until]
     named_fitting = {problem.as_named_run(run) for run in fitting}
     for named_run in problem.previous_named_runs or ():
         if named_run.period in checked_labels and named_run not in named_fitting:
@@ -85,8 +83,8 @@ def _refuse_lost_runs(problem: Problem, fitting: Sequence[Run], period_count: in
 def _without_copies_of_fixed(runs: Sequence[Run], fixed: Sequence[Run]) -> list[Run]:
     """Return the plan's `runs` without its own copy of each fixed run.
 
-    The planner may have changed a fixed run since. So look for an equal run first, then for one that differs only
-    in its length, and then for one with the same period and items.
+    The planner may have changed a fixed run since, or moved it to another machine. So look for an equal run first, then
+    for one that differs only in its length, and then for any with the same period and items.
     """
     likenesses: tuple[Callable[[Run], object], ...] = (lambda run: run, lambda run: run.identity, _period_and_items)
     remaining = list(runs)

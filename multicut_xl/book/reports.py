@@ -1,4 +1,8 @@
-"""Close a day from the tables in which a script reports it."""
+"""Close a day from the tables in which a script reports it.
+
+To *close* a period is to put its work into the stock, and drop it from the order book. A *done* period is one that the
+planner has marked as over, but has not yet closed.
+"""
 
 from __future__ import annotations
 
@@ -9,10 +13,10 @@ from typing import Any
 
 from multicut_xl.book.closing import CloseResult, close_day, close_done_periods, warnings_on_reported_figures
 from multicut_xl.book.days import PromisedPieces, work_out_first_day
+from multicut_xl.book.headers import old_and_new_roles
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import (
     ReadTable,
-    new_findings,
     raise_if_choices_unused,
     read_actuals,
     read_runs_of_the_day,
@@ -36,14 +40,14 @@ def close_as_reported(
     promised_pieces: PromisedPieces | None = None,
     day_sheet_tables: Mapping[str, ReadTable[Any]] = {},
 ) -> CloseResult:
-    """Close any done periods, and then the next day, as the `tables` report it. Each is a path or a frame.
+    """Close any done periods. Then close the first day that is left, going by what the `tables` report.
 
-    `roles_by_header` says what their headers mean, and tomorrow's order book remembers that. `promised_pieces` are what
-    the plan gave each line. `day_sheet_tables` come from the workbook's Day sheet, and the `tables` win over them.
+    Each table is a path or a frame. `roles_by_header` says what their headers mean, and tomorrow's order book remembers
+    that. `promised_pieces` are what the plan gave each line. `day_sheet_tables` come from the workbook's Day sheet, and
+    are used where `tables` has none of that name.
     """
     earlier_close = close_done_periods(problem, today)
-    checked_roles = new_findings(roles_by_header).chosen_roles_by_header()  # This raises if a role is unknown.
-    morning = replace(earlier_close.problem, chosen_role_by_header={**problem.chosen_role_by_header, **checked_roles})
+    morning = replace(earlier_close.problem, chosen_role_by_header=old_and_new_roles(problem, roles_by_header))
 
     reports = {**day_sheet_tables, **_read_day_tables(morning, tables)}
     column_readings = list(problem.column_readings)

@@ -47,7 +47,7 @@ def used_up_lots(problem: Problem, exported: Sequence[RollLot]) -> list[RollLot]
 def _needed_rolls(problem: Problem, exported: Sequence[RollLot]) -> set[Roll]:
     """Return the rolls of the fixed runs, and those of the items' grades that are wider than any that is `exported`.
 
-    An item does not need a narrower roll, as it can be cut from a wider one.
+    An item does not need a narrower roll, because it can be cut from a wider one.
     """
     widest_exported: dict[str, float] = {}  # By grade.
     for lot in exported:

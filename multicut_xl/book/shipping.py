@@ -11,13 +11,13 @@ period.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from multicut_xl.arrays import Floats
+from multicut_xl.arrays import Bools, Floats
 from multicut_xl.book.claims import Claim, ClaimQueue, claim_queues_by_item
 from multicut_xl.problem import Problem
 from multicut_xl.problem.lines import PIECE_EPSILON
@@ -105,19 +105,19 @@ def _ship_item(queue: ClaimQueue, supply: Floats) -> _ItemShipping:
     `supply` is the item's opening stock and good pieces to date, by period.
     """
     timing = _cheapest_timing(queue, supply)
-    lines_in_order = sorted(timing.ship_periods, key=lambda claim: timing.ship_periods[claim])
-    pieces = _pieces_by_line(queue, lines_in_order, timing.ship_periods, supply)
+    lines_as_shipped = sorted(timing.ship_periods, key=lambda claim: timing.ship_periods[claim])
+    pieces = _pieces_by_line(queue, lines_as_shipped, timing.ship_periods, supply)
 
     # Start as if each line took its fewest pieces when it is due. Then add what it takes beyond those, from the period
     # in which it ships. For a line that never ships, that period is past the end, and nothing is added.
     shipped_less_ordered_to_date = queue.lines_fewest_to_date - queue.lines_wanted_to_date
     pieces_under_orders = pieces_over_orders = 0.0
-    for claim in lines_in_order:
+    for claim in lines_as_shipped:
         shipped_less_ordered_to_date[timing.ship_periods[claim] :] += pieces[claim] - claim.fewest_accepted
         pieces_under_orders += max(0.0, claim.wanted_pieces - pieces[claim])
         pieces_over_orders += max(0.0, pieces[claim] - claim.wanted_pieces)
     return _ItemShipping(
-        shipments=_shipments_by_line(queue, lines_in_order, timing, pieces, supply),
+        shipments=_shipments_by_line(queue, lines_as_shipped, timing, pieces, supply),
         shipped_less_ordered_to_date=shipped_less_ordered_to_date,
         pieces_under_orders=pieces_under_orders,
         pieces_over_orders=pieces_over_orders,
@@ -128,13 +128,13 @@ def _ship_item(queue: ClaimQueue, supply: Floats) -> _ItemShipping:
 
 
 def _shipments_by_line(
-    queue: ClaimQueue, lines_in_order: Sequence[Claim], timing: _Timing, pieces: dict[Claim, float], supply: Floats
+    queue: ClaimQueue, lines_as_shipped: Sequence[Claim], timing: _Timing, pieces: dict[Claim, float], supply: Floats
 ) -> dict[int, Shipment]:
     """Return the shipment of each of an item's lines, by the line's index, given when it ships and its `pieces`."""
     never = len(supply)  # A line that never ships has the number of periods for its period.
     shipments = {}
     taken_by_earlier_lines = 0.0
-    for claim in lines_in_order:
+    for claim in lines_as_shipped:
         period = timing.ship_periods[claim]
         taken_by_forecast = queue.forecast_fewest_before_period[period]  # This array has an extra entry for `never`.
         taken_before = taken_by_earlier_lines + taken_by_forecast
@@ -178,30 +178,37 @@ def _cheapest_timing(queue: ClaimQueue, supply: Floats) -> _Timing:
 def _serve_in_order(queue: ClaimQueue, claims: Sequence[Claim], supply: Floats) -> _Timing:
     """Return when each line ships, and what lateness costs, if the `claims` are served in this order.
 
-    Each line takes its fewest pieces, once it is due and the claims before it leave enough. A piece taken in one period
-    is gone from all later ones. So a period can spare only as many pieces as are unclaimed in it and in every later
-    period.
+    A piece that is taken in one period is gone from all later ones. So a period has only as many pieces available as
+    are unclaimed in it and in every later period.
     """
     unclaimed = supply.copy()  # Pieces to date, by period.
     ship_periods = {}
     for claim in claims:
-        available = _lowest_from_then_on(unclaimed)  # It never falls, so it can be searched as a sorted array.
-        if claim.is_forecast:  # It takes its pieces one by one, as they come.
-            unclaimed[claim.due_period :] -= available[claim.due_period :].clip(0, claim.fewest_accepted)
-            continue
-        if claim.done_ship_period is not None:  # It left in a done period.
-            period = claim.done_ship_period
-        elif claim.fewest_accepted:
-            # If no period has enough, this is the number of periods, which stands for never.
-            first_with_enough = int(available.searchsorted(claim.fewest_accepted - PIECE_EPSILON))
-            period = max(claim.due_period, first_with_enough)
-        else:  # It needs no pieces.
-            period = claim.due_period
-        ship_periods[claim] = period
-        unclaimed[period:] -= claim.fewest_accepted
-    if all(period <= claim.due_period for claim, period in ship_periods.items()):
+        available = _lowest_from_then_on(unclaimed)
+        if claim.is_forecast:  # A forecast need not be complete. By each period, it has taken what it can get.
+            taken_to_date = available[claim.due_period :].clip(0, claim.fewest_accepted)
+            unclaimed[claim.due_period :] -= taken_to_date
+        else:  # A line takes its fewest pieces all at once.
+            period = _ship_period(claim, available)
+            ship_periods[claim] = period
+            unclaimed[period:] -= claim.fewest_accepted
+    are_all_on_time = all(period <= claim.due_period for claim, period in ship_periods.items())
+    if are_all_on_time:
         return _Timing(ship_periods, pieces_short={})
     return _price_lateness(queue, claims, ship_periods, supply)
+
+
+def _ship_period(line: Claim, available: Floats) -> int:
+    """Return the first period in which a line is due and has enough pieces, or the number of periods for never.
+
+    `available` is by period and never falls, so it can be searched as a sorted array.
+    """
+    if line.done_ship_period is not None:  # It has left already, in a period that is over.
+        return line.done_ship_period
+    if not line.fewest_accepted:
+        return line.due_period
+    first_with_enough = int(available.searchsorted(line.fewest_accepted - PIECE_EPSILON))
+    return max(line.due_period, first_with_enough)
 
 
 def _price_lateness(
@@ -209,44 +216,53 @@ def _price_lateness(
 ) -> _Timing:
     """Return what lateness costs if each of an item's order lines ships in its period of `ship_periods`.
 
-    The `claims` are its lines and its forecast, in the order in which they were served. So the pieces that the item
-    lacks in a period are missing from the last of them first. A late line pays its late cost for each period that it
-    waits. The plan already pays for each missing piece at the item's lowest priority, so a line adds only what its
-    priority costs above that.
+    A late line pays its late cost for each period that it waits. The plan already pays for each missing piece at the
+    item's lowest priority, so a claim adds only what its priority costs above that. A forecast has priority 1 and no
+    late cost.
     """
-    periods = np.arange(len(supply))
-    needed = queue.lines_fewest_to_date + queue.forecast_fewest_to_date  # By period.
-    lacking = (needed - supply).clip(0)
     pieces_short = {}
     late_cost = priority_backlog_cost = priority_shortfall_cost = 0.0
-    for claim in reversed(claims):
-        # A forecast has no shipment, and may lack pieces to the end.
-        waits_until = ship_periods.get(claim, len(supply))
-        is_on_time = waits_until <= claim.due_period
-        if is_on_time:
-            continue
-        is_waiting = (periods >= claim.due_period) & (periods < waits_until)
-        missing = np.minimum(lacking, claim.fewest_accepted) * is_waiting  # It cannot miss more pieces than it needs.
-        lacking -= missing
-        pieces_short[claim] = float(missing[-1])
-        periods_late = int((is_waiting & queue.is_period_to_come).sum())  # Periods that are done cost nothing.
+    for claim, is_waiting, missing_by_period in _late_claims(queue, claims, ship_periods, supply):
+        pieces_short[claim] = float(missing_by_period[-1])
+        periods_late = int((is_waiting & queue.is_period_to_come).sum())  # Periods that are over cost nothing.
         late_cost += claim.late_cost_per_period * periods_late
         extra_priority = claim.priority - queue.lowest_priority
-        priority_backlog_cost += extra_priority * float(queue.base_backlog_cost @ missing)
+        backlog_cost = float(queue.base_backlog_cost @ missing_by_period)  # This sums over the periods.
+        priority_backlog_cost += extra_priority * backlog_cost
         priority_shortfall_cost += extra_priority * queue.base_shortfall_cost * pieces_short[claim]
     return _Timing(ship_periods, pieces_short, late_cost, priority_backlog_cost, priority_shortfall_cost)
 
 
+def _late_claims(
+    queue: ClaimQueue, claims: Sequence[Claim], ship_periods: dict[Claim, int], supply: Floats
+) -> Iterator[tuple[Claim, Bools, Floats]]:
+    """Yield each claim that may be late, with two arrays by period: whether it is waiting, and the pieces it lacks.
+
+    The `claims` are in the order in which they were served. So the last of them is the first to go short.
+    """
+    periods = np.arange(len(supply))
+    needed = queue.lines_fewest_to_date + queue.forecast_fewest_to_date  # By period.
+    item_lacks = (needed - supply).clip(0)
+    for claim in reversed(claims):
+        waits_until = ship_periods.get(claim, len(supply))  # A forecast has no shipment, and may wait to the end.
+        if waits_until > claim.due_period:
+            is_waiting = (periods >= claim.due_period) & (periods < waits_until)
+            claim_lacks = np.minimum(item_lacks, claim.fewest_accepted) * is_waiting
+            item_lacks -= claim_lacks  # The rest is missing from claims that were served earlier.
+            yield claim, is_waiting, claim_lacks
+
+
 def _pieces_by_line(
-    queue: ClaimQueue, lines_in_order: Sequence[Claim], ship_periods: dict[Claim, int], supply: Floats
+    queue: ClaimQueue, lines_as_shipped: Sequence[Claim], ship_periods: dict[Claim, int], supply: Floats
 ) -> dict[Claim, float]:
     """Return the pieces that each line gets, given the period in which it ships.
 
-    Each gets the fewest that it accepts. The surplus is the pieces that nobody else needs. It brings the lines up to
-    what they ordered, and then, as far as the safety stock allows, up to their overruns.
+    Each first gets the fewest that it accepts. Any surplus then brings the lines up to what they ordered. Last, any
+    surplus above the safety stock brings them up to their overruns.
     """
-    pieces = {claim: claim.fewest_accepted for claim in lines_in_order}
-    surplus = supply - queue.lines_fewest_to_date - queue.forecast_wanted_to_date  # Pieces to date, by period.
+    pieces = {claim: claim.fewest_accepted for claim in lines_as_shipped}
+    # These are pieces to date, by period. The forecast gets all that it wants before any line is topped up.
+    surplus = supply - queue.lines_fewest_to_date - queue.forecast_wanted_to_date
 
     def top_up(claim: Claim, limit: float, kept_back: Floats | float) -> None:
         """Raise a line's pieces towards `limit` from the surplus, leaving `kept_back` pieces in it from then on."""
@@ -259,9 +275,9 @@ def _pieces_by_line(
             pieces[claim] += extra
             surplus[period:] -= extra
 
-    for claim in lines_in_order:
+    for claim in lines_as_shipped:
         top_up(claim, claim.wanted_pieces, kept_back=0.0)
-    for claim in lines_in_order:
+    for claim in lines_as_shipped:
         top_up(claim, claim.most_accepted, kept_back=queue.safety_stock)
     return pieces
 

@@ -133,19 +133,16 @@ def _settings_not_by_period(problem: Problem) -> tuple[Any, ...]:
 def _read_lines(
     problem: Problem, lines_reader: NumberReader, catalogue: ItemCatalogue
 ) -> tuple[Problem, ItemCatalogue, list[OrderLine]]:
-    """Read the trial lines.
-
-    Return the problem on periods that reach them, the catalogue with any new sizes, and the lines.
-    """
-    catalogue, rows = read_order_rows(lines_reader, catalogue)
-    order_tables = [rows] if rows else []
-    catalogue = with_reel_lengths_settled(catalogue, order_tables)  # Only a winder's items have reel lengths.
+    """Return the problem lengthened to the trial lines' due dates, the catalogue with any new sizes, and the lines."""
+    catalogue, order_table = read_order_rows(lines_reader, catalogue)
+    # If the mill makes reels and not sheets, a new size gets its length from the way in which it is ordered.
+    catalogue = with_reel_lengths_settled(catalogue, [order_table] if order_table else [])
     catalogue = _with_known_grades(catalogue, problem)
-    draft_lines = read_dated_orders(rows, catalogue, calendar_of(problem), problem.settings.underrun)
-    if not draft_lines:  # A column is missing, and the table has a fault that says so.
+    draft_lines = read_dated_orders(order_table, catalogue, calendar_of(problem), problem.settings.underrun)
+    if draft_lines is None:  # A column is missing, and the table has a fault that says so.
         return problem, catalogue, []
-    _refuse_empty_lines(draft_lines)
-    _refuse_sizes_without_paper(catalogue, problem)
+    _add_faults_for_empty_lines(draft_lines)
+    _add_faults_for_sizes_without_paper(catalogue, problem)
     problem, draft_lines = _lengthen_to_due_dates(problem, draft_lines)
     return problem, catalogue, open_lines_in_periods(draft_lines, calendar_of(problem))
 
@@ -179,7 +176,7 @@ def _with_known_grades(catalogue: ItemCatalogue, problem: Problem) -> ItemCatalo
     return replace(catalogue, items=tuple(items), typed_grades=typed_grades)
 
 
-def _refuse_empty_lines(draft_lines: DraftLines) -> None:
+def _add_faults_for_empty_lines(draft_lines: DraftLines) -> None:
     """Add a fault to the table for each trial line that asks for no pieces."""
     table = draft_lines.table
     if table.findings.faults:  # An earlier fault may be why a line has no pieces.
@@ -194,21 +191,28 @@ def _refuse_empty_lines(draft_lines: DraftLines) -> None:
             )
 
 
-def _refuse_sizes_without_paper(catalogue: ItemCatalogue, problem: Problem) -> None:
+def _add_faults_for_sizes_without_paper(catalogue: ItemCatalogue, problem: Problem) -> None:
     """Add a fault for each new size that lacks the grade or the grammage that would say which paper it is cut from."""
     roll_grades = sorted({roll.grade for roll in problem.paper.rolls})
-    # Paper that was given only a grammage has a name such as "120 g/m²", but its typed grade is "".
-    typed_roll_grades = [problem.typed_grade_of.get(grade, grade) for grade in roll_grades]
-    has_paper_of_no_grade = "" in typed_roll_grades
-    grades_with_several_grammages = set(catalogue.typed_grades.values())  # Only these were given other names.
     hint = f"The book has {', '.join(roll_grades)}."
+    has_paper_of_no_grade = any(not _grade_as_typed(grade, problem.typed_grade_of) for grade in roll_grades)
     for index, input_row in catalogue.input_rows.items():
         item = catalogue.items[index]
-        typed_grade = catalogue.typed_grades.get(item.grade, item.grade)
-        if item.grade not in roll_grades and item.grade in grades_with_several_grammages:
+        if _lacks_grammage(item, catalogue, roll_grades):
             input_row.add_fault("grammage", f"{item.name} is a new size, and needs a grammage. {hint}")
-        elif not typed_grade and not has_paper_of_no_grade:
+        elif not _grade_as_typed(item.grade, catalogue.typed_grades) and not has_paper_of_no_grade:
             input_row.add_fault("grade", f"{item.name} is a new size, and needs a grade. {hint}")
+
+
+def _grade_as_typed(grade: str, typed_grades: Mapping[str, str]) -> str:
+    """Return a grade as the planner typed it: "kraft 120 g/m²" gives "kraft", and "120 g/m²" gives an empty text."""
+    return typed_grades.get(grade, grade)
+
+
+def _lacks_grammage(item: Item, catalogue: ItemCatalogue, roll_grades: Sequence[str]) -> bool:
+    """Tell whether an item is just "kraft", for example, while the rolls are "kraft 80 g/m²" and "kraft 120 g/m²"."""
+    comes_in_several_grammages = item.grade in catalogue.typed_grades.values()
+    return comes_in_several_grammages and item.grade not in roll_grades
 
 
 def _split_by_possibility(
@@ -243,9 +247,8 @@ def _why_impossible(problem: Problem, item: Item) -> str:
     obstacle = mill.obstacle_to_cutting(item, mill.roll_widths_of(item.grade))
     if obstacle:
         return obstacle.reason
-    if item.stock:  # The stock can supply it, even with no paper.
-        return ""
-    if not problem.rolls_table:  # Without a table of rolls, there is no limit to the paper.
+    is_paper_unlimited = not problem.rolls_table
+    if item.stock or is_paper_unlimited:  # The stock can supply an item even if there is no paper.
         return ""
     widths_with_paper = {lot.width for lot in problem.rolls_table if lot.grade == item.grade and lot.available > 0}
     if mill.obstacle_to_cutting(item, widths_with_paper):

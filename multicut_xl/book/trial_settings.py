@@ -67,7 +67,7 @@ def _fault_about_day(problem: Problem, setting: TrialSetting, text: str) -> Faul
 def _with_added_day_closed(original: Problem, longer: Problem, period: int, limit: str) -> Problem:
     """Return the `longer` problem with its added `period` closed, by a 0 for `limit`: "hours" or "capacity".
 
-    If the `original` problem skips such days, as it may Saturdays, close that weekday in all other weeks too.
+    If the `original` problem skips such days, for example Saturdays, close that weekday in all other weeks too.
     """
     closing_rules = [_closing_rule(_when_for_rule(longer, period), limit)]
     if _is_skipped(original, longer, period):
@@ -86,18 +86,20 @@ def with_settings_tried(original: Problem, trial_settings: Sequence[TrialSetting
     for setting in sorted(trial_settings, key=_broadest_first):
         changed = _with_setting(changed, setting)
     try:
-        checked = _checked(changed)
+        checked = _rebuilt_keeping_demand(changed)
     except InputError as error:
         raise InputError(_pointing_at_setting(fault, trial_settings) for fault in error.faults) from None
     return replace(checked, warnings=(*original.warnings, *_notes_on_machines(original, trial_settings)))
 
 
-def _checked(problem: Problem) -> Problem:
+def _rebuilt_keeping_demand(problem: Problem) -> Problem:
     """Rebuild the problem, or raise `InputError` if it cannot be planned. Keep its demand and its paper as they are."""
-    # Lines that make up the forecast would set the periods anew. Lines that are due later are no part of this plan.
+    # If the demand came as a list of order lines, a rebuild would take new periods from their dates. To prevent that,
+    # pass them as the separate table `orders`. Lines that are due after the last period play no part in this plan.
     to_rebuild = replace(with_lines_moved_out_of_forecast(problem), lines_due_later=())
     rebuilt = require_plannable(rebuild_and_check(to_rebuild))
-    # Rebuilding may reorder the lines and the rolls, and guesses `firm_periods` anew from the demand. Undo all that.
+    # A rebuild may reorder the lines and the rolls. It also guesses anew how many periods have certain demand
+    # (`firm_periods`). So put the originals back.
     return replace(
         rebuilt,
         settings=replace(rebuilt.settings, firm_periods=problem.settings.firm_periods),
@@ -265,7 +267,7 @@ def _pointing_at_setting(fault: Fault, trial_settings: Sequence[TrialSetting]) -
 
 
 def _notes_on_machines(problem: Problem, trial_settings: Sequence[TrialSetting]) -> Iterator[str]:
-    """Yield a note for each setting that does not reach some machines, as they have a figure of their own."""
+    """Yield a note for each setting that does not reach some machines, because they have a figure of their own."""
     for setting in trial_settings:
         if setting.machine or setting.day:
             continue

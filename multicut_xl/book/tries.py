@@ -26,7 +26,7 @@ from multicut_xl.inputs.assembly.machines import find_machine
 from multicut_xl.inputs.cells.dates import possible_dates
 from multicut_xl.inputs.cells.numbers import Notation
 from multicut_xl.inputs.cells.values import BadCell, Findings, cell_text, did_you_mean, quoted, tidy_cell
-from multicut_xl.inputs.tables.table import Table
+from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.problem import Problem
 from multicut_xl.settings import SETTING_SPECS
 from multicut_xl.tables import SETTINGS_BY_MACHINE, SETTINGS_BY_PERIOD
@@ -72,7 +72,7 @@ def settings_in_mapping(problem: Problem, settings: Mapping[str, Any], findings:
         if not name:
             findings.add_fault(Fault(f"There is no setting {quoted(key)}.{did_you_mean(str(key), SETTING_SPECS)}"))
             continue
-        where_given = Fault(text="", where=f"Setting {key}")  # Any fault in this setting is a copy with a text.
+        where_given = Fault(text="", where=f"Setting {key}")  # This holds only the place. A real fault adds a text.
         values_by_inner_key = value if isinstance(value, Mapping) else {"": value}
         for inner_key, inner_value in values_by_inner_key.items():
             scope = f"{other_words} {cell_text(tidy_cell(inner_key))}"
@@ -111,19 +111,11 @@ def settings_in_table(problem: Problem, table: Table, notation: Notation) -> Ite
     """Yield the settings to try in the table `trial_settings`. A row with no value, or with a fault, is not tried."""
     name_column = table["setting"]
     value_column = table["value"]
-    period_column = table.column("period")  # These two columns are optional, and None if the table lacks them.
-    machine_column = table.column("machine")
     for row in table.rows:
         if row.get(value_column) is None:
             continue
-        fault_count_before = len(table.findings.faults)  # `parse_cell` adds a fault for each bad cell.
-        name = table.parse_cell(row, name_column, _setting_named, if_bad="")
-        day = None
-        if name and period_column:
-            day = table.parse_cell(row, period_column, partial(_read_day, problem, name), if_bad=None)
-        machine = ""
-        if machine_column and row.get(machine_column) is not None:
-            machine = table.parse_cell(row, machine_column, partial(_machine_named, problem), if_bad="")
+        fault_count_before = len(table.findings.faults)
+        name, day, machine = _name_day_and_machine(problem, table, row)
         if len(table.findings.faults) > fault_count_before:
             continue
         try:
@@ -134,6 +126,20 @@ def settings_in_table(problem: Problem, table: Table, notation: Notation) -> Ite
             continue
         if setting:
             yield setting
+
+
+def _name_day_and_machine(problem: Problem, table: Table, row: Row) -> tuple[str, DateOrLabel | None, str]:
+    """Read which setting a row tries, and for which day and machine. Each bad cell adds a fault to the table."""
+    name = table.parse_cell(row, table["setting"], _setting_named, if_bad="")
+    period_column = table.column("period")  # These two columns are optional, and None if the table lacks them.
+    machine_column = table.column("machine")
+    day = None
+    if name and period_column:
+        day = table.parse_cell(row, period_column, partial(_read_day, problem, name), if_bad=None)
+    machine = ""
+    if machine_column and row.get(machine_column) is not None:
+        machine = table.parse_cell(row, machine_column, partial(_machine_named, problem), if_bad="")
+    return name, day, machine
 
 
 def _setting_named(cell: Any) -> str:
@@ -221,7 +227,7 @@ def _read_trial_setting(
     if len(findings.faults) > fault_count_before:
         return None
     typed = ";".join(cell_text(entry.cell) for entry in given.entries)
-    return TrialSetting(name, value, day, machine, given.place, typed)
+    return TrialSetting(name, value, day, machine, where_given=given.place, typed_value=typed)
 
 
 def _check_may_be_tried(problem: Problem, name: str, machine: str) -> None:

@@ -51,8 +51,8 @@ class Job:
         return workbook_bytes(self.sheets(result))
 
 
-def ready_to_plan(problem: Problem) -> Problem:
-    """Mark the lines that shipped in the done periods. Raise `InputError` if no run is possible in those to come."""
+def _prepared_for_planning(problem: Problem) -> Problem:
+    """Mark the lines that shipped in periods that are over. Raise `InputError` if no run is possible in the others."""
     return with_done_shipments(require_plannable(problem))
 
 
@@ -63,23 +63,23 @@ def read_whatif_trial(problem: Problem, tables: Mapping[str, Any], settings: Map
     settings to try, by name.
     """
     return read_trial(
-        _ready_for_the_plan_job(problem),
+        _prepared_without_cut_plan(problem),
         lines_table=tables.get("trial"),
         settings=settings,
         settings_table=tables.get("trial_settings"),
     )
 
 
-def _ready_for_the_plan_job(problem: Problem) -> Problem:
-    """Return the problem ready to plan. Drop its previous plan if the `cut` job made that, with no periods."""
-    problem = ready_to_plan(problem)
+def _prepared_without_cut_plan(problem: Problem) -> Problem:
+    """Prepare the problem for planning. Drop its previous plan if the `cut` job made that, with no periods."""
+    problem = _prepared_for_planning(problem)
     previous_is_a_cut = any(run.period is None for run in problem.previous_named_runs or ())
     return _without_other_jobs_plan(problem) if previous_is_a_cut else problem
 
 
 def _plan(problem: Problem, progress: Progress | None) -> Plan:
     """Plan the week. The plan gets a note if the planner has given no cost and chosen no preset."""
-    problem = _ready_for_the_plan_job(problem)
+    problem = _prepared_without_cut_plan(problem)
     if _uses_default_costs(problem):
         problem = replace(problem, warnings=(*problem.warnings, PRESET_NOTE))
     return solve(problem, job="plan", progress=progress)
@@ -131,13 +131,13 @@ JOBS = {
         summaries.estimate_summary,
     ),
     "compare": Job(
-        lambda problem, progress: compare(ready_to_plan(problem), progress),
+        lambda problem, progress: compare(_prepared_for_planning(problem), progress),
         report.compare_sheets,
         records.compare_record,
         summaries.compare_summary,
     ),
     "score": Job(
-        lambda problem, progress: score(ready_to_plan(problem), progress),
+        lambda problem, progress: score(_prepared_for_planning(problem), progress),
         report.score_sheets,
         records.score_record,
         summaries.score_summary,

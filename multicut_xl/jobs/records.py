@@ -2,6 +2,9 @@
 
 The `plan` job goes period by period, and the `cut` job cuts all the orders as one batch. A *stance* is a way to guard
 against uncertain demand, and *gamma* is how cautious the stance named "budget" is.
+
+The `whatif` job plans with a *trial*: new order lines or other settings that the planner asks about. A trial line's
+*earliest day* is the first for which it can be promised.
 """
 
 from __future__ import annotations
@@ -66,15 +69,15 @@ def item_records(problem: Problem) -> list[Record]:
 
 
 def listed_tables(problem: Problem) -> dict[str, list[Record]]:
-    """Return the rows of each table in use that is a plain list, such as `rolls` or `orders`, by the table's name.
+    """Return the rows of each table in use, such as `rolls` or `orders`, by name. Tables by period are left out.
 
-    Where the forecast is the sum of order lines, those lines are listed under `lines`.
+    If the forecast is the sum of order lines, those lines are listed under `lines`.
     """
     records = {}
-    for name, (header, *rows) in table_rows(problem, sum_lines=True).items():
+    tables = table_rows(problem, sum_lines=True)  # `sum_lines` keeps those lines out of `orders`. They are added below.
+    for name, (header, *rows) in tables.items():
         spec = TABLE_SPECS[name]
-        is_a_list = not spec.period_column and name not in _SHOWN_APART
-        if rows and is_a_list:
+        if rows and not spec.period_column and name not in _SHOWN_APART:
             records[name] = _row_records(spec, header, rows)
     lines = _records_of_summed_lines(problem)
     if lines:
@@ -161,7 +164,7 @@ def _figures_of_the_plan_job(plan: Plan) -> Record:
 
 
 def order_records(plan: Plan) -> list[Record]:
-    """Return a record for each order line: what was ordered, when it is ready, and what is delivered."""
+    """Return a record for each order line: the pieces still to ship, when they are ready, and what is delivered."""
     problem = plan.problem
     records = []
     for delivery in deliveries(plan):
@@ -170,7 +173,7 @@ def order_records(plan: Plan) -> list[Record]:
             "order": line.order,
             "customer": line.customer,
             "item": problem.items[line.item].name,
-            "due": line.due if line.due else problem.periods[line.period],  # An overdue line always has a `due`.
+            "due": line.due if line.due else problem.periods[line.period],  # With no date, give the period's label.
             "quantity": line.open_pieces,
             "ready": None if delivery.ready_period is None else problem.periods[delivery.ready_period],
             "short": round(delivery.pieces_short, 6),
@@ -238,8 +241,13 @@ def compare_record(comparison: Comparison) -> Record:
         {"gamma": gamma, **_simulated_plan_record(simulated_plan)}
         for gamma, simulated_plan in comparison.gamma_sweep.items()
     ]
-    out_of_sample = [{"deviation": deviation, **means} for deviation, means in comparison.out_of_sample.items()]
+    # If demand strayed from the forecast by another share than the planner expects, each stance would cost this.
+    out_of_sample = [
+        {"deviation": deviation, **mean_cost_by_stance}
+        for deviation, mean_cost_by_stance in comparison.out_of_sample.items()
+    ]
     replanned = _replanning_record(comparison.replanned) if comparison.replanned else None
+    # The calibration says how far past orders really strayed from their forecasts.
     calibration = asdict(comparison.calibration) if comparison.calibration else None
     return _record(
         "compare",
@@ -282,7 +290,7 @@ def whatif_record(what_if: WhatIf) -> Record:
     before = plan_record(what_if.before)
     after = plan_record(what_if.after)
     lines_before = before["orders"]
-    lines_after = after["orders"]
+    lines_after = after["orders"]  # The trial's lines come last, so any other line has the same index in both lists.
     later = [_moved_line_record(lines_before[index], lines_after[index]) for index in what_if.later_line_indexes]
     earlier = [_moved_line_record(lines_before[index], lines_after[index]) for index in what_if.earlier_line_indexes]
     return _record(
@@ -307,7 +315,7 @@ def _earliest_day_records(what_if: WhatIf, line_records: list[Record]) -> list[R
         records.append(
             {"order": line["order"], "item": line["item"], "due": line["due"], "earliest": earliest_day.period_label}
         )
-    # A line that the mill cannot make is in no plan, and goes back in at its own place.
+    # A trial line that the mill cannot make is in no plan. Put it back at its position among the trial's lines.
     for impossible in what_if.trial.impossible_lines:
         record = {"order": impossible.order, "item": impossible.item, "due": impossible.due, "earliest": None}
         records.insert(impossible.position, record)

@@ -31,10 +31,7 @@ def checked_destination(name: str | os.PathLike[str], sources: Iterable[Path], s
     path = Path(os.path.realpath(typed_path(name)))
     try:
         if path.exists():
-            if not path.is_file():
-                raise InputError(f"{name} is a folder or a device. Give the name of a file.")
-            if any(source.exists() and path.samefile(source) for source in sources):
-                raise InputError(f"{name} is the input, which is never changed. Give the results another name.")
+            _check_may_be_replaced(path, name, sources)
         if suffix and Path(name).suffix.lower() != suffix:
             raise InputError(f"{name} must end in {suffix}.")
         if not path.parent.is_dir():
@@ -43,6 +40,14 @@ def checked_destination(name: str | os.PathLike[str], sources: Iterable[Path], s
     except OSError as error:
         raise InputError(f"{name} cannot be written ({error.strerror}). Choose another name or folder.") from None
     return path
+
+
+def _check_may_be_replaced(path: Path, name: str | os.PathLike[str], sources: Iterable[Path]) -> None:
+    """Raise `InputError` if an existing `path` is no file, or is one of the `sources`. `name` is how it was typed."""
+    if not path.is_file():
+        raise InputError(f"{name} is a folder or a device. Give the name of a file.")
+    if any(source.exists() and path.samefile(source) for source in sources):
+        raise InputError(f"{name} is the input, which is never changed. Give the results another name.")
 
 
 def _try_writing_beside(path: Path) -> None:

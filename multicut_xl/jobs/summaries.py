@@ -206,8 +206,9 @@ def _tables_by_period(problem: Problem) -> dict[str, list[Record]]:
 
 
 def _table_of_records(records: Sequence[Record], table_name: str, settings: Settings) -> list[str]:
-    """Return the lines of a table without its empty columns, and with the unit of each size and web length."""
-    spec = TABLE_SPECS["orders" if table_name == "lines" else table_name]  # Summed lines have the columns of orders.
+    """Return a table as lines of text, without its empty columns, and with the unit of each size and web length."""
+    # If the main input was a list of order lines, it is shown as the table `lines`, with the columns of `orders`.
+    spec = TABLE_SPECS["orders" if table_name == "lines" else table_name]
     kinds = {column.name: column.kind for column in spec.columns}
     units = {"size": settings.unit, "web": settings.web_unit}  # Columns of other kinds show no unit.
     names = []

@@ -2,6 +2,7 @@
 
 The *deviation* is how far orders may stray from the forecast. A *stance* is a plan's rule for guarding against that.
 *Gamma*, from 0 to 1, is how cautious the stance named "budget" is. In a *firm* period, demand is taken to be certain.
+A *week* here is a stretch of history with as many periods as the plan, whether or not that makes seven days.
 """
 
 from __future__ import annotations
@@ -135,7 +136,7 @@ def _errors_of(series: _Series, distribution: str) -> _Errors:
     residuals = actual - ratio * forecast
     variance = (residuals**2).sum() / (forecast**2).sum()
     count = len(forecast)
-    variance = variance * count / (count - 1)  # This is Bessel's correction, as the ratio comes from the same sample.
+    variance = variance * count / (count - 1)  # The ratio comes from the same sample (Bessel's correction).
     deviation = variance**0.5
     if distribution == "uniform":  # It reaches the square root of 3 standard deviations to each side.
         deviation *= 3**0.5

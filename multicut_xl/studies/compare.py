@@ -90,14 +90,7 @@ class Comparison:
     def recommendation(self) -> Recommendation:
         """Advise the cheapest stance or gamma, unless it saves too little to be worth a change."""
         current = self.stances[self.problem.settings.stance].simulation
-        stance = self.best_stance
-        gamma = None
-        best = self.stances[stance].simulation
-        best_of_sweep = self.gamma_sweep[self.best_gamma].simulation
-        if best_of_sweep.mean_cost < best.mean_cost:
-            stance = "budget"
-            gamma = self.best_gamma
-            best = best_of_sweep
+        stance, gamma, best = self._cheapest_choice()
         keep = best.mean_cost >= current.mean_cost * (1 - SAVING_SHARE_WORTH_A_CHANGE)
         if keep:
             stance = self.problem.settings.stance
@@ -115,6 +108,14 @@ class Comparison:
             current_fill_rate=current.fill_rate,
             in_stock=current.end_stock_worth - best.end_stock_worth,
         )
+
+    def _cheapest_choice(self) -> tuple[str, float | None, Simulation]:
+        """Return the stance, the gamma and the simulation of the cheapest plan. Only the sweep's plans have a gamma."""
+        best_of_stances = self.stances[self.best_stance].simulation
+        best_of_sweep = self.gamma_sweep[self.best_gamma].simulation
+        if best_of_sweep.mean_cost < best_of_stances.mean_cost:
+            return "budget", self.best_gamma, best_of_sweep
+        return self.best_stance, None, best_of_stances
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -142,9 +143,8 @@ class Comparison:
         # Average over the items both the planner's deviation and the one that the history shows.
         by_item = [(item.current, item.deviation) for item in calibration.items]
         planners_deviation, historic_deviation = np.mean(by_item, axis=0)
-        if max(planners_deviation, historic_deviation) > _FAR_APART_FACTOR * min(
-            planners_deviation, historic_deviation
-        ):
+        smaller, larger = sorted([planners_deviation, historic_deviation])
+        if larger > _FAR_APART_FACTOR * smaller:
             yield (
                 f"The advice takes your deviation, {planners_deviation:.0%} on average, as right, but your history "
                 f"shows {historic_deviation:.0%}. Enter the deviations from history, and compare again."
@@ -152,6 +152,7 @@ class Comparison:
 
     def histogram(self, bins: int) -> tuple[Floats, dict[str, Floats]]:
         """Return the middles of equal bands of cost, and for each stance the share of its scenarios in each band."""
+        # Round to cents, so that costs which differ only by floating-point error fall into one band.
         totals = {
             stance: simulated_plan.simulation.cost_by_scenario.round(2)
             for stance, simulated_plan in self.stances.items()

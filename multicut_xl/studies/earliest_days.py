@@ -33,17 +33,16 @@ class EarliestDay(NamedTuple):
 
 
 class EarliestDayFinder:
-    """This finds the trial lines' earliest days in turn. Each keeps the days given before it, so all can be promised.
+    """This finds the trial lines' earliest days in turn. Each search keeps the days that have been promised so far.
 
-    Nothing may be later than in the plan `before`, which has no trial. Each search begins at the runs of the plan
-    `start`.
+    Nothing may be later than in the plan `before`, which has no trial. Each search begins at the `start_plan`.
     """
 
-    def __init__(self, trial: Trial, before: Plan, start: Plan) -> None:
+    def __init__(self, trial: Trial, before: Plan, start_plan: Plan) -> None:
         self.trial = trial
         self.problem = trial.problem_with_trial  # `_add_days` may lengthen this, and the two plans with it.
         self.before = before
-        self.start = start
+        self.start_plan = start_plan
         self.promised_periods: dict[int, int] = {}  # By line, the period that later searches must still meet.
 
     def soonest_plan(self, line_index: int, progress: Progress | None = None) -> Plan:
@@ -52,8 +51,8 @@ class EarliestDayFinder:
         due_at_once = self._problem_with_line_due(line_index, first_period_to_come)
         steep_problem = with_steep_lateness(
             due_at_once,
-            start=self.start,
-            no_later_than=self.before,
+            start_plan=self.start_plan,
+            reference_plan=self.before,
             hurried_lines=[line_index],
             promised_lines=self.promised_periods,
         )
@@ -103,13 +102,13 @@ class EarliestDayFinder:
         self.problem = longer
         without_trial_lines = with_lines_emptied(longer, self.trial.line_indexes)
         self.before = Plan(without_trial_lines, job="plan", runs=self.before.runs)
-        self.start = Plan(without_trial_lines, job="plan", runs=self.start.runs)
+        self.start_plan = Plan(without_trial_lines, job="plan", runs=self.start_plan.runs)
         return True
 
     def _finish_existing_lines(self) -> None:
         """Plan again, to complete in the added days the existing lines that the plan `before` never completes.
 
-        The result replaces both `before` and `start`, so that no trial line is promised ahead of those lines.
+        The result replaces both `before` and `start_plan`, so that no trial line is promised ahead of those lines.
         """
         problem = self.before.problem
         shipments = self.before.shipping.shipments
@@ -117,11 +116,11 @@ class EarliestDayFinder:
         if not unfinished:
             return
         steep_problem = with_steep_lateness(
-            problem, start=self.start, no_later_than=self.before, hurried_lines=unfinished
+            problem, start_plan=self.start_plan, reference_plan=self.before, hurried_lines=unfinished
         )
         finished = solve(steep_problem, job="plan")
         self.before = replace(finished, problem=problem)  # Keep its runs, but at the true prices.
-        self.start = self.before
+        self.start_plan = self.before
 
     def _problem_with_line_due(self, line_index: int, period: int) -> Problem:
         """Return the problem with this line due in `period`, and each promised line due in its promised period.

@@ -1,13 +1,14 @@
 """Simulate what it is worth to make the plan again after each period, once its demand is known.
 
-A *scenario* is one random outcome of the demand. `demand_deviation` is how far the demand may stray, in pieces, as
-items by periods. It is 0 in a done period.
+A *scenario* is one random draw of the demand. Its *surprise* is that demand less what was expected. `demand_deviation`
+is how far the demand may stray, in pieces, as items by periods. It is 0 in a period that is over.
 """
 
 from __future__ import annotations
 
 import time
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -43,6 +44,13 @@ class Replanned:
         return len(self.simulation.cost_by_scenario)
 
 
+class _ReplannedRuns(NamedTuple):
+    """These are the `runs` that were run in one scenario. Planning again added `added_count` of them."""
+
+    runs: tuple[Run, ...]
+    added_count: int
+
+
 def simulate_replanning(first_plan: Plan, if_unchanged: Simulation, progress: Progress) -> Replanned | None:
     """Simulate planning again after each period. Return None if there is too little time, or if the solver fails.
 
@@ -58,32 +66,28 @@ def simulate_replanning(first_plan: Plan, if_unchanged: Simulation, progress: Pr
         return None
     scenario_indexes = _typical_scenarios(problem, if_unchanged.cost_by_scenario, scenario_count)
     scenario_demands = scenario_demands_of(problem, scenario_indexes)  # Scenarios by items by periods.
-    outcomes = _replan_in_time(first_plan, scenario_demands, seconds, progress)
-    if not outcomes:
+    runs_by_scenario = _replan_in_time(first_plan, scenario_demands, seconds, progress)
+    if not runs_by_scenario:
         return None
-    simulation = _simulation_of(outcomes, first_plan, scenario_demands)
+    simulation = _simulation_of(runs_by_scenario, first_plan, scenario_demands)
     return Replanned(simulation, unchanged_mean_cost=float(if_unchanged.cost_by_scenario[scenario_indexes].mean()))
 
 
-def _simulation_of(
-    outcomes: list[tuple[tuple[Run, ...], int]], first_plan: Plan, scenario_demands: Floats
-) -> Simulation:
-    """Cost each scenario's outcome against its own demand, which is scenarios by items by periods.
-
-    An outcome is the runs that were run, and how many of them planning again added.
-    """
+def _simulation_of(runs_by_scenario: list[_ReplannedRuns], first_plan: Plan, scenario_demands: Floats) -> Simulation:
+    """Cost each scenario's runs against its own demand. `scenario_demands` is scenarios by items by periods."""
     problem = first_plan.problem
     change_cost = problem.settings.change_cost
     plans = []
     costs_of_each_plan = []
-    for (runs, new_run_count), demand in zip(outcomes, scenario_demands, strict=True):
-        plan = _plan_as_last_made(problem, runs, demand)
+    for replanned, demand in zip(runs_by_scenario, scenario_demands, strict=True):
+        plan = _plan_as_last_made(problem, replanned.runs, demand)
         costs = dict(plan.costs)
         if change_cost:  # The plan does not know of the changes made along the way. Each added run was one.
-            costs["changes"] = first_plan.costs["changes"] + change_cost * new_run_count
+            costs["changes"] = first_plan.costs["changes"] + change_cost * replanned.added_count
         plans.append(plan)
         costs_of_each_plan.append(costs)
-    # `play_scenarios` takes the demand for one block of items after another. With so few scenarios, one block will do.
+    # `play_scenarios` runs the nth plan through the nth scenario's demand, and replaces its holding and backlog costs.
+    # It takes the items in blocks to save memory. With so few scenarios, one block will do.
     periods_by_items_by_scenarios = scenario_demands.T
     all_items = DemandBlock(items=slice(None), demand_by_period=periods_by_items_by_scenarios)
     return play_scenarios(problem, plans, costs_of_each_plan, blocks=[all_items])
@@ -102,7 +106,7 @@ def _count_affordable_scenarios(problem: Problem, seconds: float) -> int:
 
 def _replan_in_time(
     first_plan: Plan, scenario_demands: Floats, seconds: float, progress: Progress
-) -> list[tuple[tuple[Run, ...], int]]:
+) -> list[_ReplannedRuns]:
     """Return, for each scenario, the runs that were run and how many of them planning again added.
 
     The list is empty if that takes more than so many seconds, or if the solver fails.
@@ -116,9 +120,10 @@ def _replan_in_time(
             raise TimeoutError
 
     try:
-        return quick_plans(first_plan, scenario_demands, report_or_time_out)
+        results = quick_plans(first_plan, scenario_demands, report_or_time_out)
     except TimeoutError:
         return []
+    return [_ReplannedRuns(runs, added_count) for runs, added_count in results]
 
 
 def _typical_scenarios(problem: Problem, unchanged_costs: Floats, count: int) -> Ints:
@@ -143,26 +148,32 @@ def _typical_scenarios(problem: Problem, unchanged_costs: Floats, count: int) ->
 
 
 def _standardised_traits(problem: Problem, scenario_indexes: Ints, unchanged_costs: Floats) -> Floats:
-    """Return the figures by which scenarios are alike, as scenarios by traits, each with mean 0 and deviation 1.
+    """Return the figures that describe these scenarios, as scenarios by traits.
 
-    The first trait is the unchanged plan's cost, from `unchanged_costs`. The others are costs of the surprise, which is
-    the demand less what was expected. Planning again cannot avoid them: the paper for the surprise, and the stock or
-    the backlog that it leaves in its own period.
+    The first trait is the unchanged plan's cost, and the others are the costs of the surprise. Each is scaled to a mean
+    of 0 and a standard deviation of 1.
+    """
+    columns = [unchanged_costs[scenario_indexes], *_costs_of_surprise(problem, scenario_indexes)]
+    traits = np.stack(columns, axis=1)
+    spread = traits.std(axis=0).clip(1e-9)  # A trait that never varies must not divide by 0.
+    return (traits - traits.mean(axis=0)) / spread
+
+
+def _costs_of_surprise(problem: Problem, scenario_indexes: Ints) -> list[Floats]:
+    """Return four costs that planning again cannot avoid, each by scenario.
+
+    Three are the surprise's paper, and the stock and the backlog that it leaves in its own period. The fourth is that
+    backlog again, weighted by its size, so that a scenario with a large surprise stands out.
     """
     surprise = scenario_demands_of(problem, scenario_indexes) - problem.demand  # Scenarios by items by periods.
     more_ordered = surprise.clip(0)
     less_ordered = (-surprise).clip(0)
-    paper = problem.piece_paper_cost[:, None] * surprise  # This cost is by item, and the next two are by period too.
+    paper = problem.piece_paper_cost[:, None] * surprise
     holding = problem.holding_cost * less_ordered
     backlog = problem.backlog_cost * more_ordered
-    # With the square among the traits, a selection must also have its share of the large surprises. Dividing by the
-    # deviation makes it a cost again. That is taken as at least 1 piece, since a certain demand has 0.
-    large_backlog = problem.backlog_cost * more_ordered**2 / problem.demand_deviation.clip(1)
-    columns = [unchanged_costs[scenario_indexes]]
-    columns += [cost.sum(axis=(1, 2)) for cost in (paper, holding, backlog, large_backlog)]
-    traits = np.stack(columns, axis=1)
-    spread = traits.std(axis=0).clip(1e-9)  # A trait that never varies must not divide by 0.
-    return (traits - traits.mean(axis=0)) / spread
+    usual_surprise = problem.demand_deviation.clip(1)  # It is at least 1 piece, so that it can be divided by.
+    weighted_backlog = problem.backlog_cost * more_ordered**2 / usual_surprise
+    return [cost.sum(axis=(1, 2)) for cost in (paper, holding, backlog, weighted_backlog)]
 
 
 def _plan_as_last_made(problem: Problem, runs: tuple[Run, ...], demand: Floats) -> Plan:

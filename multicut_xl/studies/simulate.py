@@ -1,7 +1,9 @@
-"""Simulate what a plan really costs when demand strays from the forecast.
+"""Simulate what a plan really costs when demand strays from what was expected.
 
-A *scenario* is one random outcome of the demand. A `world` is the problem whose demand, deviations and costs of stock
-are taken to be true. A plan may have been made for other deviations.
+The expected demand is the forecast plus any *firm* order lines, which do not stray. A *scenario* is one random outcome
+of the demand. A `world` is the problem whose demand, deviations and costs of stock are taken to be true. A plan may
+have been made for other deviations. The *underrun* is the shortage that customers accept, and the *overrun* is the
+surplus.
 """
 
 from __future__ import annotations
@@ -121,37 +123,56 @@ class _StockOutcome(NamedTuple):
     pieces_owed_at_end: float
 
 
+@dataclass
+class _StockTotals:
+    """These totals grow as the stock is followed. The two costs are by scenario. The pieces are of all scenarios."""
+
+    holding_cost: Any
+    backlog_cost: Any
+    pieces_ordered: float = 0.0
+    pieces_late: float = 0.0
+
+
 def _follow_stock(world: Problem, plans: Sequence[Plan], blocks: Iterable[DemandBlock]) -> _StockOutcome:
     """Follow each item's stock through the periods of each scenario, and add up what its stock and backlog cost.
 
-    In each period, the net stock gains what is supplied and loses the demand. Above 0 it is held, and below the
-    forecast's underrun it is owed. There is one plan for each scenario, or a single plan that broadcasts over them all.
+    There is one plan for each scenario, or a single plan that broadcasts over them all.
     """
     supplied = np.stack([_pieces_supplied(plan) for plan in plans], axis=-1)  # Items by periods by plans.
-    sold_as_overrun = np.stack([_sold_as_overrun(plan) for plan in plans], axis=-1)  # Items by plans.
-    # The two costs are by scenario. That of backlog starts with what late lines cost extra for their priority.
-    holding_cost: Any = 0.0
-    backlog_cost: Any = np.array([plan.shipping.priority_backlog_cost for plan in plans])
-    pieces_ordered = pieces_late = 0.0  # These two give the fill rate.
+    accepted_surplus = np.stack([_accepted_surplus(plan) for plan in plans], axis=-1)  # Items by plans.
+    # A late order line of high priority costs extra. That is not simulated, so the backlog cost starts with it.
+    priority_costs = np.array([plan.shipping.priority_backlog_cost for plan in plans])
+    totals = _StockTotals(holding_cost=0.0, backlog_cost=priority_costs)
     end_stock_worth = pieces_owed_at_end = 0.0
+    for block in blocks:
+        final_net_stock, finally_owed = _add_block_to_totals(totals, world, block, supplied)
+        unsold = np.maximum(0, final_net_stock - accepted_surplus[block.items])
+        end_stock_worth += float((world.piece_paper_cost[block.items] @ unsold).mean())
+        pieces_owed_at_end += float(finally_owed.sum(axis=0).mean())
+    fill_rate = float(1 - totals.pieces_late / totals.pieces_ordered) if totals.pieces_ordered else 1.0
+    return _StockOutcome(totals.holding_cost, totals.backlog_cost, fill_rate, end_stock_worth, pieces_owed_at_end)
 
-    for items, demand_by_period in blocks:
-        net_stock = world.opening_net_stock[items, None]  # The block's items by scenarios. A backlog is negative.
-        for period, demand in enumerate(demand_by_period):
-            net_stock = net_stock + supplied[items, period] - demand
-            held = np.maximum(0, net_stock)
-            owed = np.maximum(0, -net_stock - world.forecast_underrun_to_date[items, period, None])
-            holding_cost = holding_cost + world.holding_cost[items, period] @ held
-            backlog_cost = backlog_cost + world.backlog_cost[items, period] @ owed
-            if period >= world.done_period_count:
-                pieces_ordered += demand.sum()
-                pieces_late += np.minimum(owed, demand).sum()  # Older orders ship first.
-        # `net_stock` and `owed` are now those of the last period.
-        unsold = np.maximum(0, net_stock - sold_as_overrun[items])
-        end_stock_worth += float((world.piece_paper_cost[items] @ unsold).mean())
-        pieces_owed_at_end += float(owed.sum(axis=0).mean())
-    fill_rate = float(1 - pieces_late / pieces_ordered) if pieces_ordered else 1.0
-    return _StockOutcome(holding_cost, backlog_cost, fill_rate, end_stock_worth, pieces_owed_at_end)
+
+def _add_block_to_totals(
+    totals: _StockTotals, world: Problem, block: DemandBlock, supplied: Floats
+) -> tuple[Floats, Floats]:
+    """Follow one block's stock through the periods, and add to the `totals`. `supplied` is items by periods by plans.
+
+    Return the net stock and the pieces owed after the last period, each as the block's items by scenarios.
+    """
+    items = block.items
+    net_stock = world.opening_net_stock[items, None]  # A backlog is negative.
+    for period, demand in enumerate(block.demand_by_period):
+        net_stock = net_stock + supplied[items, period] - demand
+        held = np.maximum(0, net_stock)
+        accepted_shortage = world.forecast_underrun_to_date[items, period, None]
+        owed = np.maximum(0, -net_stock - accepted_shortage)
+        totals.holding_cost = totals.holding_cost + world.holding_cost[items, period] @ held
+        totals.backlog_cost = totals.backlog_cost + world.backlog_cost[items, period] @ owed
+        if period >= world.done_period_count:  # The fill rate is only of the periods to come.
+            totals.pieces_ordered += demand.sum()
+            totals.pieces_late += np.minimum(owed, demand).sum()  # Older orders ship first.
+    return net_stock, owed
 
 
 def _pieces_supplied(plan: Plan) -> Floats:
@@ -164,13 +185,14 @@ def _pieces_supplied(plan: Plan) -> Floats:
     return plan.pieces_made - shipped_beyond_orders
 
 
-def _sold_as_overrun(plan: Plan) -> Floats:
-    """Return, by item, the pieces of the plan's final stock that count as sold.
+def _accepted_surplus(plan: Plan) -> Floats:
+    """Return, by item, the pieces of the plan's final stock that are wanted, and so do not count as left over.
 
-    Customers take these as an overrun, or they are filler, which the planner allows to be made for stock.
+    They are the forecast's overrun, which customers take, and the *filler* that the planner allows to be made.
     """
     final_stock = plan.net_stock[:, -1]
-    return final_stock.clip(0, plan.problem.forecast_overrun_and_filler)
+    most_accepted = plan.problem.forecast_overrun_and_filler
+    return final_stock.clip(0, most_accepted)
 
 
 def _share_not_in_late_lines(plan: Plan) -> float:
@@ -214,7 +236,7 @@ def _demand_by_period(world: Problem, items: slice, rng: np.random.Generator) ->
     """
     expected = world.demand[items]  # Items by periods.
     deviation = world.demand_deviation[items]
-    firm = (expected - world.forecast[items]).clip(0)  # Order lines that add to the forecast do not deviate.
+    firm = (expected - world.forecast[items]).clip(0)  # These are the firm order lines. No draw falls below them.
     scenario_numbers = np.arange(world.settings.scenarios, dtype=np.uint32)
     a_row_for_each_item = np.tile(scenario_numbers, (len(expected), 1))
     shuffled_numbers = rng.permuted(a_row_for_each_item, axis=1)

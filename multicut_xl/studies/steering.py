@@ -2,7 +2,9 @@
 
 Their prices are not real. The runs that they lead to are judged, and costed, in the planner's own problem.
 
-An order line either `adds_to_forecast`, or is a part of the forecast and already counted in it.
+An order line either `adds_to_forecast`, or is a part of the forecast and already counted in it. The *hurried* lines are
+those that a search is trying to fit in. The *promised* lines have been given a day by an earlier search. Both are
+passed by index.
 """
 
 from __future__ import annotations
@@ -26,7 +28,8 @@ _LATENESS_FACTOR = 10
 def _with_lines_replaced(problem: Problem, new_lines: Mapping[int, OrderLine]) -> Problem:
     """Put the `new_lines`, which are by index, in the place of the problem's own.
 
-    An old line that was a part of the forecast is taken out of it, and its new line adds to the forecast instead.
+    A new line may have other pieces or another period, so it cannot remain a part of the forecast. The old line's
+    pieces are taken out of the forecast, and the new line adds to it instead.
     """
     forecast = problem.forecast.copy()
     lines = list(problem.lines)
@@ -36,8 +39,8 @@ def _with_lines_replaced(problem: Problem, new_lines: Mapping[int, OrderLine]) -
         if not old.adds_to_forecast and not is_overdue:
             forecast[old.item, old.period] -= old.open_pieces
         lines[index] = replace(line, adds_to_forecast=True)
-    # The deviation, how far demand may stray, is a share of the forecast unless this table gives it in pieces. Fix it
-    # so, or the safety stock would shrink with the forecast.
+    # The safety stock must not shrink with the forecast. It follows from the deviation, which is usually a share of the
+    # forecast. So pin the deviation at its present number of pieces, in the table `deviations`.
     tables = {**problem.item_period_tables, "deviations": problem.demand_deviation}
     return replace(problem, lines=tuple(lines), forecast=forecast.clip(0), item_period_tables=tables)
 
@@ -67,37 +70,45 @@ def with_previous_plan(problem: Problem, plan: Plan) -> Problem:
 def with_steep_lateness(
     problem: Problem,
     *,
-    start: Plan,
-    no_later_than: Plan,
+    start_plan: Plan,
+    reference_plan: Plan,
     hurried_lines: Sequence[int] = (),
     promised_lines: Iterable[int] = (),
     insist: bool = False,
 ) -> Problem:
-    """Price lateness so steeply that the `hurried_lines` ship as soon as they can, and all else keeps its day.
+    """Return a problem in which lateness is very dear, and whose search begins at the runs of the `start_plan`.
 
-    The existing lines and the forecast keep their days in the plan `no_later_than`. The `promised_lines` are new ones
-    that this plan lacks, and keep their due days. Where not all can be had, the hurried lines give way, unless the
-    caller would `insist` on them. Lines are given by index. The search begins at the runs of the plan `start`.
+    The `hurried_lines` and the `promised_lines` are late after their own due periods. All other demand is late if it
+    ships later than in the `reference_plan`. The hurried lines are the first to give way, or with `insist` the last.
     """
-    money_spent = start.costs["paper"] + start.costs["setups"]
+    money_spent = start_plan.costs["paper"] + start_plan.costs["setups"]
     steep, steeper = _late_costs(problem, money_spent, hurried_lines)
-    hurried_late_cost = steeper if insist else steep
-    other_late_cost = steep if insist else steeper
+    hurried_late_cost, other_late_cost = (steeper, steep) if insist else (steep, steeper)
 
-    # Each existing line is made due when it was to ship, so that it pays for lateness only if it gets later.
-    existing_lines = {index: line for index, line in _lines_due_as_shipped(no_later_than) if index not in hurried_lines}
-    problem = _with_lines_replaced(problem, existing_lines)
-    lines = list(problem.lines)
-    for index in (*existing_lines, *promised_lines, *hurried_lines):
-        late_cost = hurried_late_cost if index in hurried_lines else other_late_cost
-        line = lines[index]
-        lines[index] = replace(line, late_cost=late_cost / line.priority)  # The plan multiplies it by the priority.
-    lines += _forecast_as_lines(no_later_than, other_late_cost)
+    held = _with_demand_held_to_plan(problem, reference_plan, other_late_cost, except_lines=hurried_lines)
+    held = _with_late_cost(held, promised_lines, other_late_cost)
+    held = _with_late_cost(held, hurried_lines, hurried_late_cost)
 
     # A price on changes keeps the search from replacing runs for a trifle.
     change_cost = max(problem.settings.change_cost, _CHANGE_COST_SHARE * money_spent)
-    problem = replace(with_previous_plan(problem, start), lines=tuple(lines))
-    return problem.with_settings(change_cost=change_cost)
+    return with_previous_plan(held, start_plan).with_settings(change_cost=change_cost)
+
+
+def _with_demand_held_to_plan(problem: Problem, plan: Plan, late_cost: float, except_lines: Sequence[int]) -> Problem:
+    """Make the lines and the forecast pay `late_cost` for each period that they ship later than in the `plan`."""
+    held_lines = {index: line for index, line in _lines_due_as_shipped(plan) if index not in except_lines}
+    problem = _with_lines_replaced(problem, held_lines)
+    problem = _with_late_cost(problem, held_lines.keys(), late_cost)
+    return replace(problem, lines=(*problem.lines, *_forecast_as_lines(plan, late_cost)))
+
+
+def _with_late_cost(problem: Problem, line_indexes: Iterable[int], late_cost: float) -> Problem:
+    """Make each of these lines pay `late_cost` for a period of lateness, whatever its priority."""
+    lines = list(problem.lines)
+    for index in line_indexes:
+        line = lines[index]
+        lines[index] = replace(line, late_cost=late_cost / line.priority)  # A plan multiplies it by the priority.
+    return replace(problem, lines=tuple(lines))
 
 
 def _late_costs(problem: Problem, money_spent: float, hurried_lines: Sequence[int]) -> tuple[float, float]:

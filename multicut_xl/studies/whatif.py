@@ -1,8 +1,11 @@
 """Answer "can we promise it?" by setting the plan as it stands beside a plan with trial lines or other settings.
 
 A *trial* is the order lines and the settings that the planner is trying out. All plans here are of the `plan` job,
-which goes period by period. The *standing* plan is the one that the order book holds. `with_steep_lateness` gives a
-problem with prices that are not real, so a plan for it is put back into the real problem to be costed.
+which goes period by period. A problem's *previous* plan is the one that it holds, and a search begins there. That plan
+is *standing* if it still keeps every rule.
+
+`with_steep_lateness` makes it very dear for any line to ship later than in a reference plan. Those prices are not real,
+so the runs that they lead to are put back into the real problem to be costed.
 """
 
 from __future__ import annotations
@@ -96,8 +99,8 @@ def whatif(trial: Trial, progress: Progress | None = None) -> WhatIf:
 def _plan_without_trial(trial: Trial, progress: Progress) -> _Baseline:
     """Return the order book's plan as things stand.
 
-    The standing plan stays, unless it breaks a rule or is out of date. It also gives way to a version with shorter
-    runs, if that is cheaper and makes nothing later.
+    The standing plan stays, unless it breaks a rule or is out of date. It also gives way to a tidied version of
+    itself, if that is cheaper and makes nothing later.
     """
     problem = trial.problem_without_trial
     standing = standing_plan(problem)
@@ -105,40 +108,44 @@ def _plan_without_trial(trial: Trial, progress: Progress) -> _Baseline:
         had_a_plan = problem.previous_named_runs is not None
         return _Baseline(solve(problem, job="plan", progress=progress), was_replanned=had_a_plan)
 
-    fresh, shortened = _rival_plans(trial, standing, progress)
+    fresh, tidied = _rival_plans(trial, standing, progress)
     if _is_out_of_date(standing, fresh):
         return _Baseline(solve(problem, job="plan", progress=progress), was_replanned=True)
 
     plan = standing
-    if shortened is not None:
+    if tidied is not None:
         # A saving within the solver's allowed `gap` is only noise.
-        is_cheaper = shortened.objective < standing.objective * (1 - problem.settings.gap)
-        if is_cheaper and is_nothing_later(standing, shortened):
-            plan = shortened
+        is_cheaper = tidied.objective < standing.objective * (1 - problem.settings.gap)
+        if is_cheaper and is_nothing_later(standing, tidied):
+            plan = tidied
     with_bound = replace(plan, lower_bound=min(fresh.lower_bound, plan.objective))
     return _Baseline(with_bound, was_replanned=plan is not standing)
 
 
 def _rival_plans(trial: Trial, standing: Plan, progress: Progress) -> tuple[Plan, Plan | None]:
-    """Return a quick fresh plan without the trial and, if there are trial lines, the `standing` one with shorter runs.
-
-    The search that fits a line in will also shorten runs whose orders have gone. That saving is not the trial's doing,
-    so the second plan comes from the same search with no line to fit in.
-    """
+    """Return two plans without the trial: a quick fresh one and, if there are trial lines, a tidied `standing` one."""
     problem = trial.problem_without_trial
 
     def report_done(done_count: int) -> None:
         """Say that the check is going on, however many of its solves are done."""
         progress("Checking the plan as it stands")
 
-    solve_afresh = partial(solve, problem, job="plan", quick=True)
+    solve_afresh: Callable[..., Plan] = partial(solve, problem, job="plan", quick=True)
     if not trial.line_indexes:
-        (fresh,) = two_at_a_time([solve_afresh], report_done)
+        (fresh,) = two_at_a_time([solve_afresh], report_done)  # A single solve goes this way too, for its reports.
         return fresh, None
-    with_nothing_later = with_steep_lateness(problem, start=standing, no_later_than=standing)
-    solve_to_shorten = partial(solve, with_nothing_later, job="plan", quick=True)
-    fresh, shortened = two_at_a_time([solve_afresh, solve_to_shorten], report_done)
-    return fresh, Plan(problem, job="plan", runs=shortened.runs)
+    fresh, tidied = two_at_a_time([solve_afresh, _search_to_tidy(problem, standing)], report_done)
+    return fresh, Plan(problem, job="plan", runs=tidied.runs)
+
+
+def _search_to_tidy(problem: Problem, standing: Plan) -> Callable[..., Plan]:
+    """Return a search that makes the `standing` plan cheaper, if it can do so with nothing later.
+
+    For example, a run can be shortened if its order has gone. The search for the trial lines would find that saving
+    too, and the trial would wrongly get the credit.
+    """
+    with_nothing_later = with_steep_lateness(problem, start_plan=standing, reference_plan=standing)
+    return partial(solve, with_nothing_later, job="plan", quick=True)
 
 
 def _is_out_of_date(standing: Plan, fresh: Plan) -> bool:
@@ -179,50 +186,55 @@ def _runs_keep_rules(plan: Plan, problem: Problem) -> bool:
 
 
 def _plan_with_trial_lines(
-    trial: Trial, before: Plan, start: Plan, progress: Progress
+    trial: Trial, before: Plan, start_plan: Plan, progress: Progress
 ) -> tuple[Plan, tuple[EarliestDay, ...]]:
     """Return the plan with the trial lines, and each trial line's earliest day.
 
     Nothing else should be later than in the plan `before`, unless that gets more trial lines shipped on time. Each
-    search begins at the plan `start`.
+    search begins at the `start_plan`.
     """
-    finder = EarliestDayFinder(trial, before, start)
-    # These three searches are independent. That for any further line's earliest day must wait for the days before it.
-    searches: list[Callable[..., Plan]] = [
-        partial(_fit_trial_lines_in, trial, before, start),
-        partial(finder.soonest_plan, trial.line_indexes[0]),
-        partial(_solve_for_bound, trial, start),
+    finder = EarliestDayFinder(trial, before, start_plan)
+    independent_searches: list[Callable[..., Plan]] = [
+        partial(_fit_trial_lines_in, trial, before, start_plan),
+        partial(finder.soonest_plan, trial.line_indexes[0]),  # Each further line must wait for this one's day.
+        partial(_solve_for_bound, trial, start_plan),
     ]
-    fitted, soonest, with_bound = two_at_a_time(searches, lambda done_count: progress("Fitting the trial lines in"))
+    fitted, soonest, with_bound = two_at_a_time(
+        independent_searches, lambda done_count: progress("Fitting the trial lines in")
+    )
     earliest_days = _promise_each_line(finder, fitted, soonest, progress)
-
-    after = _best_harmless_plan(trial, before, fitted, soonest)
-    missed_count = _count_missed(trial, after)
-    if missed_count:
-        progress("Trying to meet the day by making others late")
-        insistent = _fit_trial_lines_in(trial, before, start, insist=True)
-        if _count_missed(trial, insistent) < missed_count:
-            after = insistent
+    harmless = _best_harmless_plan(trial, before, fitted, soonest)
+    after = _insist_if_missed(trial, harmless, before, start_plan, progress)
     return replace(after, lower_bound=min(with_bound.lower_bound, after.objective)), earliest_days
 
 
+def _insist_if_missed(trial: Trial, plan: Plan, before: Plan, start_plan: Plan, progress: Progress) -> Plan:
+    """Return the `plan`, unless it misses trial lines, and fewer are missed if other lines may get later."""
+    missed_count = _count_missed(trial, plan)
+    if not missed_count:
+        return plan
+    progress("Trying to meet the day by making others late")
+    insistent = _fit_trial_lines_in(trial, before, start_plan, insist=True)
+    return insistent if _count_missed(trial, insistent) < missed_count else plan
+
+
 def _fit_trial_lines_in(
-    trial: Trial, before: Plan, start: Plan, progress: Progress | None = None, insist: bool = False
+    trial: Trial, before: Plan, start_plan: Plan, progress: Progress | None = None, insist: bool = False
 ) -> Plan:
-    """Search from the plan `start` for one that ships the trial lines on time.
+    """Search from the `start_plan` for one that ships the trial lines on time.
 
     Other lines may get later than in the plan `before` only if the caller would `insist` on the trial lines.
     """
     problem = trial.problem_with_trial
     steep_problem = with_steep_lateness(
-        problem, start=start, no_later_than=before, hurried_lines=trial.line_indexes, insist=insist
+        problem, start_plan=start_plan, reference_plan=before, hurried_lines=trial.line_indexes, insist=insist
     )
     return replace(solve(steep_problem, job="plan", progress=progress), problem=problem)
 
 
-def _solve_for_bound(trial: Trial, start: Plan, progress: Progress) -> Plan:
+def _solve_for_bound(trial: Trial, start_plan: Plan, progress: Progress) -> Plan:
     """Solve quickly at the planner's own costs, for a lower bound. One found at steep prices would not hold."""
-    return solve(with_previous_plan(trial.problem_with_trial, start), job="plan", progress=progress, quick=True)
+    return solve(with_previous_plan(trial.problem_with_trial, start_plan), job="plan", progress=progress, quick=True)
 
 
 def _best_harmless_plan(trial: Trial, before: Plan, fitted: Plan, soonest: Plan) -> Plan:

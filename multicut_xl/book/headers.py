@@ -1,0 +1,15 @@
+"""Keep what the planner has said about column headers. A header's *role* is its meaning, such as "item" for SKU."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from multicut_xl.inputs import new_findings
+from multicut_xl.problem import Problem
+
+
+def old_and_new_roles(problem: Problem, new_roles_by_header: Mapping[str, str] | None) -> dict[str, str]:
+    """Return the roles that the order book remembers, updated with the new ones. Raise if a new role is unknown."""
+    # `Findings` is what a reader of tables keeps its notes in. It is used here only because it checks the roles.
+    checked_roles = new_findings(new_roles_by_header).chosen_roles_by_header()
+    return {**problem.chosen_role_by_header, **checked_roles}
