@@ -1,7 +1,7 @@
 """This module adjusts the lengths of a plan's runs, to choose which order lines they complete in time.
 
-A promise says when a line ships, and with how many pieces. A steered model has convex cost curves, with a penalty on
-each piece that a promised line lacks. There are three strengths:
+A line here is always an order line. A promise says when a line ships, and with how many pieces. A steered model has
+convex cost curves, with a penalty on each piece that a promised line lacks. There are three strengths:
 
 - A steep penalty is about the line's whole late charge for a single piece, so it enforces the promise.
 - An even penalty spreads that charge over all the line's pieces.
@@ -52,13 +52,15 @@ class LengthAdjuster:
     """This finds better lengths for these `runs`."""
 
     def __init__(self, model: Model, runs: Sequence[Run]) -> None:
-        """Note the slots, and the web that each machine can run in each period after its set-ups and roll changes."""
+        """Note the slots, and the most web length that they may take on each machine in each period."""
         self.model = model
         self.runs = list(runs)
         self.slots = list(dict.fromkeys(model.slot_of(run) for run in runs))
         stop_minutes = model.charges.of_runs(self.slots).stop_minutes
-        # Where the planner's fixed runs overload a machine, its limit is negative. That overload is allowed.
-        self.machine_web_limits = model.machine_web_limits(stop_minutes) + model.fixed_runs_overload
+        web_left_after_fixed_runs = model.machine_web_limits(stop_minutes)
+        # That is negative where the planner's fixed runs overload a machine, and no lengths would then be feasible.
+        # Such an overload is allowed, so its web length is added back.
+        self.machine_web_limits = web_left_after_fixed_runs + model.fixed_runs_overload
 
     def plans(self) -> Iterator[list[Run]]:
         """Yield several plans, for the caller to judge."""
@@ -79,22 +81,26 @@ class LengthAdjuster:
             yield from self._rounded_plans(steered_model(model, best_promises, penalties))
 
     def _best_promises(self, own_promises: Promises) -> Promises:
-        """Return the cheapest promises that are found for these runs, given those that they keep now.
-
-        Start from the better of the runs' own promises and those that even penalties give. Then try to promise each
-        late line for an earlier period, and keep each such change that lowers the cost.
-        """
-        model = self.model
-        problem = model.problem
-        best = self._trial(own_promises, steep_penalties(model, own_promises))
+        """Return the cheapest promises that are found for these runs, given the promises that they keep now."""
+        problem = self.model.problem
+        best = self._enforcing_trial(own_promises)
         if not own_promises.is_late(problem).any():
             return best.promises
+        # Even penalties favour no line, so other lines may become the late ones.
         even_penalties = late_charge_per_piece(problem)
-        even_promises = self._trial(Promises.as_ordered(problem), even_penalties).promises
-        trial = self._trial(even_promises, steep_penalties(model, even_promises))
+        even_trial = self._trial(Promises.as_ordered(problem), even_penalties)
+        trial = self._enforcing_trial(even_trial.promises)
         if trial.cost < best.cost:
             best = trial
+        return self._with_late_lines_moved_earlier(best).promises
 
+    def _enforcing_trial(self, promises: Promises) -> _Trial:
+        """Return the trial in which steep penalties enforce all these promises."""
+        return self._trial(promises, steep_penalties(self.model, promises))
+
+    def _with_late_lines_moved_earlier(self, best: _Trial) -> _Trial:
+        """Try to promise each late line for an earlier period, and keep each such change that lowers the cost."""
+        model = self.model
         most_trials = min(MOST_TRIALS, TRIAL_WORK // (model.item_count * model.period_count))
         for line, period in islice(self._late_lines_and_periods(best.output), most_trials):
             if best.promises.period[line] <= period:  # An earlier trial has seen to that.
@@ -106,7 +112,7 @@ class LengthAdjuster:
             trial = self._trial(promises, penalties)
             if trial.cost < best.cost:
                 best = trial
-        return best.promises
+        return best
 
     def _late_lines_and_periods(self, output: Output) -> Iterator[tuple[int, int]]:
         """Yield (line, period) wherever a line pays for being late, and some run up to that period makes its item.
@@ -135,7 +141,7 @@ class LengthAdjuster:
         steered = steered_model(self.model, promises, penalties)
         relaxed = self._relaxation(steered).solve()
         made_to_date = relaxed.pieces_by_period.cumsum(axis=1)
-        output = steered.output_of_pieces(made_to_date.round(PIECE_DIGITS))  # Steering does not affect an output.
+        output = self.model.output_of_pieces(made_to_date.round(PIECE_DIGITS))
         # Swap the steered cost of stock and lateness for the true one.
         steered_cost = steered.cost_curves.cost(made_to_date).sum()
         true_cost = sum(output.costs.values())
@@ -158,7 +164,7 @@ class LengthAdjuster:
             reserve[mount, period] += max(steered.cut_lengths[item] for item, _ in pattern)
         # The hours, the capacity and the paper each keep back the longest cut of every run that draws on them.
         relaxation.reserve_web(reserve)
-        fits_with_reserve = relaxation.solve_for_cost() < np.inf  # The runs' shortest lengths may not.
+        fits_with_reserve = relaxation.solve_for_cost() < np.inf  # Runs at their `min_run` may leave no room for it.
         if fits_with_reserve:
             relaxed = relaxation.solve()
             yield with_best_nearby_lengths(steered, rounded_runs(steered, relaxed, round_up=True))

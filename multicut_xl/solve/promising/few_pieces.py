@@ -1,6 +1,7 @@
 """Where order lines have only a few pieces each, CBC chooses among all the ways to make each item, at their true costs.
 
 A way is an item's pieces to date in each runnable period, such as (0, 2, 2, 5).
+The true cost is exact: each order line ships once. The relaxation only approximates it, by convex curves.
 """
 
 from __future__ import annotations
@@ -27,7 +28,7 @@ def best_for_lines_of_few_pieces(
 ) -> list[Run]:
     """Return runs that beat this cost, or no runs if none are found, or if there is too much to try.
 
-    `relaxed` is the optimum of the model's linear relaxation. It never costs more than the truth, so its reduced costs
+    `relaxed` is the optimum of the model's linear relaxation. It is never above the true cost, so its reduced costs
     tell which slots could be of use. A slot is a period, a roll on a machine, and a pattern.
     """
     # By item. The last cut of a run may overshoot by all of its lanes but one.

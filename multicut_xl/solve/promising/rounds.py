@@ -34,14 +34,14 @@ MOST_EXTRA_ROUNDS = 3
 RUNS_TO_BE_ON_TIME = 2
 
 
-def search_for(model: Model, bound: float, send: Send, use_helper_process: bool = False) -> Search | LineSearch:
+def search_for(model: Model, bound: float, send: Send, use_helper_process: bool = False) -> Search | OrderLineSearch:
     """Return the search that suits the model. It starts from this lower `bound`, and tells `send` of its progress."""
     if model.curves_give_true_cost:  # No steering is needed.
         return Search(model, bound, send, use_helper_process)
-    return LineSearch(model, bound, send, use_helper_process)
+    return OrderLineSearch(model, bound, send, use_helper_process)
 
 
-class LineSearch(Incumbent):
+class OrderLineSearch(Incumbent):
     """This searches for the plan of least true cost. Each round that finds a better one updates `runs` and `cost`."""
 
     def __init__(self, model: Model, bound: float, send: Send, use_helper_process: bool) -> None:
@@ -52,7 +52,7 @@ class LineSearch(Incumbent):
     def run(self, pattern_hints: Sequence[Run] = (), quick: bool = False) -> None:
         """Find a first plan and a bound with the pooled model, and then search in steered rounds.
 
-        The patterns of the `pattern_hints` are tried first. `quick` stops at the first plans that rounding gives.
+        The patterns of the `pattern_hints` are tried first. `quick` stops after the first, rough rounds.
         """
         model = self.model
         has_previous_plan = bool(model.problem.previous_named_runs)
@@ -62,21 +62,28 @@ class LineSearch(Incumbent):
         pooled.try_instant_plans()
         if not pooled.has_anything_to_plan:
             return
-        relaxed = pooled.solve_relaxation(pattern_hints, bound_setups=not quick)
+        # A bound that counts set-ups is tighter, but too slow for a quick search.
+        relaxed = pooled.solve_relaxation(pattern_hints, add_setups_to_bound=not quick)
         if has_previous_plan:  # Its runs may need only new lengths to be good enough, which saves all the rounds.
             self._try_other_lengths(self.runs)
+        self._run_rough_rounds()
+        if not quick:
+            self._run_main_rounds(relaxed)
+            self._try_exact_method(pooled, relaxed)
+
+    def _run_rough_rounds(self) -> None:
+        """Find a first steered plan at little effort. The main rounds start from its promises."""
         self._search_round(self._model_as_ordered(), quick=True)
         if self._total_late_charges() > 0:
             self._search_round(self._catch_up_model(), quick=True)
-        if quick:
-            return
-        self._run_main_rounds(relaxed)
-        # The exact method for lines of few pieces needs the dual values of a relaxation that reached its optimum.
+
+    def _try_exact_method(self, pooled: Search, relaxed: RelaxedSolution) -> None:
+        """Try the exact method for lines of few pieces. It needs the dual values of the pooled relaxation's optimum."""
         if pooled.is_relaxation_optimal and not self.is_within_gap():
-            self.keep_if_best(best_for_lines_of_few_pieces(model, relaxed, pooled.allowed_patterns, self.cost))
+            self.keep_if_best(best_for_lines_of_few_pieces(self.model, relaxed, pooled.allowed_patterns, self.cost))
 
     def _run_main_rounds(self, relaxed: RelaxedSolution) -> None:
-        """Spend the usual effort, mostly on one round that keeps the best plan's promises and helps its late lines."""
+        """Spend the usual effort, mostly on one round that helps the late lines. Then run any extra rounds that pay."""
         model = self.model
         cost_before = self.cost
         effort_left = 1.0
@@ -99,11 +106,12 @@ class LineSearch(Incumbent):
         """Return whether being late may cost some line less than the extra runs that would put it on time."""
         lines = self.model.problem.line_arrays  # Each of its arrays is by line.
         cost_of_runs = RUNS_TO_BE_ON_TIME * self.model.one_piece_run_cost[lines.item]
-        is_cheap = (lines.late_cost_per_period > 0) & (lines.late_cost_per_period < cost_of_runs)
-        return bool(is_cheap.any())
+        has_late_charge = lines.late_cost_per_period > 0  # Without one, no round pushes the line to be on time anyway.
+        is_cheaper_late = lines.late_cost_per_period < cost_of_runs
+        return bool((has_late_charge & is_cheaper_late).any())
 
     def _run_extra_rounds(self, relaxed: RelaxedSolution) -> None:
-        """Run more rounds while they lower the late charges, and those are higher than the relaxation's."""
+        """Run more rounds while they lower the late charges. Stop once the relaxation's charges are reached."""
         # Items by periods. It is rounded up, so that a missing fraction of a piece does not make a line late.
         relaxed_to_date = np.ceil(relaxed.pieces_by_period.cumsum(axis=1))
         relaxed_output = self.model.output_of_pieces(relaxed_to_date)
@@ -122,12 +130,12 @@ class LineSearch(Incumbent):
         return steered_model(self.model, Promises.as_ordered(problem), late_charge_per_piece(problem))
 
     def _catch_up_model(self) -> Model:
-        """Return a model that keeps the best plan's promises, and helps its late lines to catch up.
+        """Return a model that promises each line for the period in which the best plan ships it.
 
-        A late line's charge is spread over only the pieces that it lacks, so a line that is nearly complete pays most.
+        A late line also gets a penalty that pushes it to catch up: its late charge, spread over the pieces it lacks.
         """
         output = self.model.output_of_runs(self.runs)
-        # A line that ships short in the best plan is promised all that it ordered.
+        # A line that ships short is promised all that it ordered, so that the round tries to fill it.
         promises = Promises.kept_by(output).with_no_underruns(self.model.problem)
         return steered_model(self.model, promises, catch_up_penalties(self.model, output))
 
@@ -168,7 +176,7 @@ class LineSearch(Incumbent):
     def _receive_from_steered(self, kind: str, content: Any) -> None:
         """Take a message from a steered search: judge its plans by their true cost, and pass on news such as its stage.
 
-        Its bounds and its dual values of paper are dropped, as they hold only for the steered model.
+        Its bounds and its dual values of paper are dropped, because they hold only for the steered model.
         """
         if kind == "runs":
             _, runs = content

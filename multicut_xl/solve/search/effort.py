@@ -2,7 +2,8 @@
 
 Annealing is counted in steps of about a millisecond. A dive fixes one run after another, and is counted in those runs.
 A redive takes some runs out of a plan, and dives for their pieces. Charges are a run's costs apart from its paper, such
-as its set-up. A mount is a roll on a machine.
+as its set-up. A mount is a roll on a machine. The `cut` job covers a list of orders in one period, with no stock. If
+all its items have a single length, it is classic cutting stock.
 """
 
 from __future__ import annotations
@@ -25,20 +26,23 @@ class RediveBudget(NamedTuple):
 
 
 class Effort:
-    """This is the effort of one search, which gets a `share` of the usual effort."""
+    """This is the effort of one search, which gets its `effort_share` of the usual effort."""
 
-    def __init__(self, model: Model, share: float = 1.0) -> None:
+    def __init__(self, model: Model, effort_share: float = 1.0) -> None:
         self.model = model
-        self.share = share
+        self.effort_share = effort_share
         self.settings = model.problem.settings
         # A time limit above the default buys more of every kind of work.
-        self.work_factor = share * max(1, self.settings.time_limit / tuning.DEFAULT_TIME_LIMIT)
+        self.work_factor = effort_share * max(1, self.settings.time_limit / tuning.DEFAULT_TIME_LIMIT)
         self.item_count = len(model.makeable_items)
+        # The size stands for the work of solving: items times periods, and more if many items slow each solve.
         solve_slowness = max(1, self.item_count / tuning.ITEMS_THAT_SLOW_A_SOLVE)
         self.problem_size = self.item_count * len(model.runnable_periods) * solve_slowness
         self.is_large = self.problem_size > tuning.LARGE_SIZE
-        self.fewer_runs_can_pay = bool(model.charges.has_any or model.mounts.min_run_length.any())
-        self.is_replanning = bool(model.charges.plan_change_cost)
+        # An extra run costs something if it has charges, or must be padded to a minimum length.
+        self.wants_few_runs = bool(model.charges.has_any or model.mounts.min_run_length.any())
+        # This cost is 0 unless there is a previous plan, and the planner has put a price on changing it.
+        self.protects_previous_plan = bool(model.charges.plan_change_cost)
 
     @property
     def pricing_rounds_if_large(self) -> float:
@@ -52,12 +56,12 @@ class Effort:
     @property
     def deserves_helper_process(self) -> bool:
         """Return whether there is enough annealing to pay for starting a second process."""
-        return self.fewer_runs_can_pay and self._wanted_steps() > tuning.HELPER_STEPS
+        return self.wants_few_runs and self._wanted_steps() > tuning.HELPER_STEPS
 
     @property
     def allowed_steps(self) -> float:
         """Return the most steps of annealing that the time limit allows."""
-        return tuning.STEPS_PER_SECOND * self.settings.time_limit * self.share
+        return tuning.STEPS_PER_SECOND * self.settings.time_limit * self.effort_share
 
     @property
     def planned_steps(self) -> float:
@@ -68,9 +72,10 @@ class Effort:
     def allows_choosing_rolls(self) -> bool:
         """Return whether the rolls of each period may be chosen afresh, before the runs are.
 
-        That is too slow for a large problem or a short search, and a plan that is made again should keep its rolls.
+        That is too slow for a large problem or a short search. A protected previous plan should keep its rolls.
         """
-        return not self.is_large and not self.is_replanning and self.share >= tuning.LEAST_EFFORT_TO_CHOOSE_ROLLS
+        is_short_search = self.effort_share < tuning.LEAST_EFFORT_TO_CHOOSE_ROLLS
+        return not (self.is_large or is_short_search or self.protects_previous_plan)
 
     def allows_dive(self, runs: Sequence[Run]) -> bool:
         """Return whether a dive is quick enough, and one more run like these is cheap enough.
@@ -80,12 +85,18 @@ class Effort:
         model = self.model
         if self._size_for_a_dive() > tuning.LARGE_SIZE:
             return False
+        # In the `cut` job the annealing fits runs to whole sheets well, so a dive pays only if runs are nearly free.
+        most_sheets = tuning.DIVE_SHEETS_IN_CUT_JOB if model.is_cut_job else tuning.DIVE_SHEETS
+        return bool(self._cost_of_extra_run_as_web(runs) <= most_sheets * model.cut_lengths.mean())
+
+    def _cost_of_extra_run_as_web(self, runs: Sequence[Run]) -> float:
+        """Return about what one more short run would cost, as the web length that has the same price."""
+        model = self.model
         all_charges = model.charges.of_runs([model.slot_of(run) for run in runs]).money
         mean_charge = all_charges / max(1, len(runs))
         web_price = model.web_price.mean() or 1  # Free paper is taken to cost 1.
-        run_cost_as_web = max(mean_charge / web_price, model.mounts.min_run_length.min())
-        most_sheets = tuning.DIVE_SHEETS_IN_CUT_JOB if model.is_cut_job else tuning.DIVE_SHEETS
-        return bool(run_cost_as_web <= most_sheets * model.cut_lengths.mean())
+        padded_length = model.mounts.min_run_length.min()  # However little a run makes, it uses this much web.
+        return max(mean_charge / web_price, padded_length)
 
     @property
     def is_dive_quick(self) -> bool:
@@ -95,16 +106,17 @@ class Effort:
     def redive_budgets(self) -> list[RediveBudget]:
         """Return the usual budget for redives, and perhaps a larger one for a plan that is still far from its bound."""
         work = tuning.DIVE_WORK * self.work_factor
-        if self.model.is_single_length_cut_job:  # The least gain is one cut across the whole web, which is rare.
+        if self.model.is_single_length_cut_job:  # A gain must be a whole cut. Few redives find one, so make more.
             work *= tuning.DIVE_WORK_FACTOR_FOR_ONE_LENGTH
         share_for_few_items = min(1, self.item_count / tuning.FEW_ITEMS_TO_DIVE)
-        budgets = [RediveBudget(work * share_for_few_items, tuning.GAP_SHARE_OF_REDIVES)]
-        if not self.fewer_runs_can_pay and self.item_count >= tuning.FEW_ITEMS_TO_DIVE:
-            # With fewer items each solve is quicker, so there is time for more of them.
-            speed_factor = tuning.ITEMS_THAT_SLOW_A_SOLVE / self.item_count
-            longer_work = work * min(tuning.MOST_FACTOR_FOR_LONGER_REDIVES, speed_factor)
-            budgets.append(RediveBudget(longer_work, tuning.GAP_SHARE_OF_LONGER_REDIVES))
-        return budgets
+        usual_budget = RediveBudget(work * share_for_few_items, tuning.GAP_SHARE_OF_REDIVES)
+        if self.wants_few_runs:  # The annealing has already used the spare time.
+            return [usual_budget]
+        if self.item_count < tuning.FEW_ITEMS_TO_DIVE:  # The usual budget tries most of what there is to try.
+            return [usual_budget]
+        solve_speed = tuning.ITEMS_THAT_SLOW_A_SOLVE / self.item_count  # Quicker solves leave time for more of them.
+        longer_work = work * min(tuning.MOST_FACTOR_FOR_LONGER_REDIVES, solve_speed)
+        return [usual_budget, RediveBudget(longer_work, tuning.GAP_SHARE_OF_LONGER_REDIVES)]
 
     @property
     def most_nodes(self) -> int:
@@ -123,16 +135,20 @@ class Effort:
             steps *= (self.item_count / tuning.SMALL_ITEM_COUNT) ** tuning.SMALL_PROBLEM_EXPONENT
         if self.item_count > tuning.BIG_ITEM_COUNT:
             steps *= (self.item_count / tuning.BIG_ITEM_COUNT) ** tuning.BIG_PROBLEM_EXPONENT
+        return steps * self._extra_steps_factor()
 
+    def _extra_steps_factor(self) -> float:
+        """Return by how much the problem's rules raise the steps of annealing. Only one reason counts."""
         # A cost for each roll change, or for splitting an item over several runs, leaves more to choose.
         has_more_to_choose = self.model.charges.roll_changes_matter or self.model.charges.split_cost
-        if has_more_to_choose and self.is_replanning:  # The previous plan is a good start, so a little more will do.
-            return steps * tuning.FACTOR_FOR_REPLANNING
+        if has_more_to_choose and self.protects_previous_plan:  # That plan is a good start, so a little more will do.
+            return tuning.FACTOR_FOR_REPLANNING
         if has_more_to_choose:
-            return steps * np.clip(self.item_count / tuning.ITEMS_PER_USUAL_EFFORT, 1, tuning.MOST_FACTOR_FOR_ROLLS)
-        if len(self.model.pattern_space.grades) == 1:  # Both cores anneal that grade, and one result is thrown away.
-            return steps * tuning.FACTOR_FOR_ONE_GRADE
-        return steps
+            return np.clip(self.item_count / tuning.ITEMS_PER_USUAL_EFFORT, 1, tuning.MOST_FACTOR_FOR_MORE_CHOICE)
+        # Two processes each anneal some grades. With one grade, half of the steps are duplicates, so allow more.
+        if len(self.model.pattern_space.grades) == 1:
+            return tuning.FACTOR_FOR_ONE_GRADE
+        return 1.0
 
     def _size_for_a_dive(self) -> float:
         """Return the problem's size, scaled by how slow a dive is and by how much work is allowed."""

@@ -34,22 +34,22 @@ class _Week:
         """Simulate the week with this demand, as items by periods, planning again each morning."""
         first_period = self.problem.done_period_count
         first_uncertain_period = first_period + self.problem.settings.firm_periods
-        # Actuals of a period to come are ignored today. Drop them, or they would count once that period is done.
-        past_actuals = tuple(row for row in self.problem.actuals if row.period < first_period)
-        problem = replace(self.problem, actuals=past_actuals)
+        earlier_done_count = len(self.problem.done_runs)
+        problem = _without_future_actuals(self.problem)
         runs = self.first_runs
         added_count = 0
         for today in range(first_period + 1, len(problem.periods)):
             problem = _next_morning(problem, runs, demand[:, today - 1])  # Its previous plan is yesterday's `runs`.
             has_learnt_demand = today > first_uncertain_period  # The demand of a firm period was known already.
-            if problem.is_period_open[today] and has_learnt_demand:
+            has_capacity_today = problem.is_period_open[today]
+            if has_capacity_today and has_learnt_demand:
                 runs = self._quick_plan(problem)
                 is_not_in_previous_plan = Plan(problem, job="plan", runs=runs).is_run_new
                 added_count += int(is_not_in_previous_plan.sum())
             else:
                 runs = tuple(run for run in runs if run.period >= today)
-        runs_done_since = problem.done_runs[len(self.problem.done_runs) :]
-        return runs_done_since + runs, added_count
+        runs_done_in_simulation = problem.done_runs[earlier_done_count:]  # Each morning appended some.
+        return runs_done_in_simulation + runs, added_count
 
     def _quick_plan(self, problem: Problem) -> tuple[Run, ...]:
         """Return a rough plan for the rest of the week. The search tries the patterns of the first plan first."""
@@ -57,6 +57,12 @@ class _Week:
         search = Search(model, bound=-np.inf, send=lambda kind, content: None)  # There is nobody to report to.
         runs = search.rough_plan(pattern_hints=self.first_runs)
         return running_order(model, runs, deadline=-np.inf)  # No time is spent on saving knife moves.
+
+
+def _without_future_actuals(problem: Problem) -> Problem:
+    """Drop any actuals that the planner entered for periods not yet done. The simulation supplies its own."""
+    past_actuals = tuple(row for row in problem.actuals if row.period < problem.done_period_count)
+    return replace(problem, actuals=past_actuals)
 
 
 def _next_morning(problem: Problem, runs: tuple[Run, ...], ordered_by_item: Floats) -> Problem:

@@ -60,9 +60,9 @@ class _CutRounder:
         self.model = model
         self.pieces_behind = np.zeros(model.item_count)
         self.cutting_share = _cutting_shares(model, relaxed)
-        # The `cut` job must cover every order. So it always rounds up, and a lane may outrun its relaxed run by a cut.
-        self.to_whole = np.ceil if round_up or model.is_cut_job else np.round
-        self.extra_cuts = 1 if model.is_cut_job else 0
+        must_cover_every_order = model.is_cut_job  # That job is plain cutting stock, and allows no backlog.
+        self.to_whole = np.ceil if round_up or must_cover_every_order else np.round
+        self.extra_cuts = 1 if must_cover_every_order else 0  # To catch up, a lane may go so far past its relaxed run.
 
     def count_relaxed_run(self, slot: Slot, length: float) -> None:
         """Add the pieces that the relaxation makes in this run to `pieces_behind`."""
@@ -107,7 +107,8 @@ def _cutting_shares(model: Model, relaxed: RelaxedSolution) -> Floats:
 def _fewest_cuts(model: Model, slot: Slot) -> int:
     """Return the fewest cuts that a lane of this slot may have.
 
-    A fixed or previous run keeps a cut in each lane. If it lost a lane, it could be charged as a change of plan.
+    If the planner fixed the run, or it is in the previous plan, each lane keeps a cut. Without one of its lanes, the
+    run could be charged as a change of plan.
     """
     return 1 if slot in model.charges.fixed_or_previous_slots else 0
 
@@ -115,40 +116,52 @@ def _fewest_cuts(model: Model, slot: Slot) -> int:
 def with_best_nearby_lengths(model: Model, runs: list[Run], new_runs: list[Run] | None = None) -> list[Run]:
     """Sweep through the runs a few times, and give each its best nearby length and cuts. A run may be dropped.
 
-    A sweep skips the runs whose items have not changed lately. If `new_runs` are given, only their items count as
-    changed at first. Otherwise all items do.
+    If `new_runs` are given, the search starts from the runs that have their items.
     """
     runs = model.one_run_per_slot(runs)
-    made_to_date = model.pieces_cut_to_date(runs)  # Items by periods.
-    limits = Limits.of(model, runs)
-
-    def add_to_totals(run: Run, sign: int) -> None:
-        """Add the run's web length and pieces to the totals, or with a `sign` of -1 take them off."""
-        limits.web_used[model.mount_of(run), run.period] += sign * run.length
-        for item, lane_count, cuts in run.lane_groups:
-            made_to_date[item, run.period :] += sign * lane_count * cuts
-
-    # These are the items that have changed in the present sweep or the one before.
-    changed_lately = {group.item for run in new_runs or runs for group in run.lane_groups}
-    plan: list[Run | None] = list(runs)  # A run that is dropped leaves None.
+    search = _LocalSearch(model, runs)
+    runs_to_check = new_runs if new_runs else runs
+    changed_items = {group.item for run in runs_to_check for group in run.lane_groups}
     for _ in range(tuning.MOST_SWEEPS):
-        changed_in_this_sweep = set()
-        for index, run in enumerate(plan):
+        changed_items = search.sweep(changed_items)
+    return model.one_run_per_slot(run for run in search.plan if run is not None)
+
+
+class _LocalSearch:
+    """This holds a `plan` while its runs change, with its totals of pieces and web. A dropped run leaves None."""
+
+    def __init__(self, model: Model, runs: list[Run]) -> None:
+        self.model = model
+        self.plan: list[Run | None] = list(runs)
+        self.made_to_date = model.pieces_cut_to_date(runs)  # Items by periods.
+        self.limits = Limits.of(model, runs)
+
+    def sweep(self, changed_before: set[int]) -> set[int]:
+        """Give each run in turn its best nearby length, and return the items of the runs that changed.
+
+        To save time, a run is skipped unless one of its items has changed, either just before this sweep or in it.
+        """
+        changed_now: set[int] = set()
+        for index, run in enumerate(self.plan):
             if run is None:
                 continue
             items = [group.item for group in run.lane_groups]
-            if changed_lately.isdisjoint(items):
+            if changed_before.isdisjoint(items) and changed_now.isdisjoint(items):
                 continue
-            add_to_totals(run, -1)
-            best = _best_nearby_run(model, run, made_to_date, limits)
-            plan[index] = best
+            self._add_to_totals(run, sign=-1)
+            best = _best_nearby_run(self.model, run, self.made_to_date, self.limits)
+            self.plan[index] = best
             if best is not None:
-                add_to_totals(best, 1)
-            if best != run:  # The other runs of its items may now do better too.
-                changed_lately.update(items)
-                changed_in_this_sweep.update(items)
-        changed_lately = changed_in_this_sweep
-    return model.one_run_per_slot(run for run in plan if run is not None)
+                self._add_to_totals(best, sign=1)
+            if best != run:
+                changed_now.update(items)
+        return changed_now
+
+    def _add_to_totals(self, run: Run, sign: int) -> None:
+        """Add the run's web length and pieces to the totals, or with a `sign` of -1 take them off."""
+        self.limits.web_used[self.model.mount_of(run), run.period] += sign * run.length
+        for item, lane_count, cuts in run.lane_groups:
+            self.made_to_date[item, run.period :] += sign * lane_count * cuts
 
 
 class _StockCosts:
@@ -172,9 +185,12 @@ class _StockCosts:
     def at(self, cuts: Floats) -> Floats:
         """Return the cost at each of these cuts. Both are the run's items by options."""
         pieces = cuts * self.lane_counts[:, None]
-        pieces_above = pieces[..., None] - self.pieces_to_breakpoint  # Negative below the breakpoint.
-        costs = np.maximum(self.cost_per_piece_above * pieces_above, -self.cost_per_piece_below * pieces_above)
-        return costs.sum(axis=2)
+        # Items by options by breakpoints. It is negative below the breakpoint.
+        pieces_above = pieces[..., None] - self.pieces_to_breakpoint
+        # A curve is a sum of V shapes, one for each breakpoint. Of a V's two sides, the higher is the one that applies.
+        side_above = self.cost_per_piece_above * pieces_above
+        side_below = -self.cost_per_piece_below * pieces_above
+        return np.maximum(side_above, side_below).sum(axis=2)
 
     def ideal_cuts(self, fewest_cuts: int) -> Floats:
         """Return each item's cheapest cuts, which end just below or just above a breakpoint. The fewest win a tie."""

@@ -79,23 +79,31 @@ class Search(Incumbent):
             self.keep_if_best(with_best_nearby_lengths(self.model, list(given_plan)))
         if not self.has_anything_to_plan or self.is_within_gap():
             return
-        uses_helper = self.use_helper_process and not quick and self.effort.deserves_helper_process
-        with closing(Team(uses_helper)) as team:
+        if quick:
+            self._run_first_stages(pattern_hints, given_plan)
+        else:
+            self._run_all_stages(pattern_hints, given_plan)
+
+    def _run_first_stages(self, pattern_hints: Sequence[Run], given_plan: Sequence[Run]) -> None:
+        """Solve the relaxation and round it to a plan. If few runs are wanted, also try a first plan with few."""
+        relaxed = self.solve_relaxation(pattern_hints)
+        self._round_and_try_exact_methods(relaxed)
+        if self.effort.wants_few_runs and not self.is_within_gap():
+            self._start_annealing(relaxed, given_plan, Team())  # This tries that first plan.
+
+    def _run_all_stages(self, pattern_hints: Sequence[Run], given_plan: Sequence[Run]) -> None:
+        """Solve the relaxation, round it, anneal, dive, and branch."""
+        uses_helper = self.use_helper_process and self.effort.deserves_helper_process
+        with closing(Team(uses_helper)) as team:  # The helper process starts up while the relaxation is solved.
             # A bound with set-ups is slow, and a caller that gives a plan has its own bound already.
-            relaxed = self.solve_relaxation(pattern_hints, bound_setups=not quick and not given_plan)
-            # Where fewer runs can pay, the relaxation has far too many. Only the `cut` job rounds it even so, as its
-            # exact methods need a plan to beat.
-            if self.model.is_cut_job or not self.effort.fewer_runs_can_pay:
-                self._try_rounding(relaxed)
-                self._solve_small_cut_job(relaxed)
-            if self.effort.fewer_runs_can_pay and not self.is_within_gap():
+            relaxed = self.solve_relaxation(pattern_hints, add_setups_to_bound=not given_plan)
+            self._round_and_try_exact_methods(relaxed)
+            if self.effort.wants_few_runs and not self.is_within_gap():
                 annealing = self._start_annealing(relaxed, given_plan, team)
-                if not quick:
-                    is_from_scratch = not given_plan and not self.effort.is_replanning
-                    self._anneal(annealing, allow_extra_passes=is_from_scratch)
-        if not quick:
-            self._dive(relaxed)
-            self._branch_and_bound(relaxed)
+                has_good_start = bool(given_plan) or self.effort.protects_previous_plan
+                self._anneal(annealing, allow_extra_passes=not has_good_start)
+        self._dive(relaxed)
+        self._branch_and_bound(relaxed)
 
     def rough_plan(self, pattern_hints: Sequence[Run]) -> list[Run]:
         """Return a plan in a fraction of the time, for simulations. The patterns of the hints are tried first."""
@@ -103,7 +111,7 @@ class Search(Incumbent):
         if not self.has_anything_to_plan:
             return self.runs
         relaxed = self.solve_relaxation(pattern_hints)
-        if self.effort.fewer_runs_can_pay:  # Plain rounding would leave too many runs.
+        if self.effort.wants_few_runs:  # Plain rounding would leave too many runs.
             self._start_annealing(relaxed, given_plan=(), team=Team())  # This tries a first plan with few runs.
         else:
             self.keep_if_best(rounded_runs(self.model, relaxed))
@@ -118,13 +126,13 @@ class Search(Incumbent):
             self.keep_if_best(with_best_nearby_lengths(model, runnable_previous_runs(model)))
         self.keep_if_best(heuristic_runs(model, WIDEST_ITEM_FIRST))
 
-    def solve_relaxation(self, pattern_hints: Sequence[Run], bound_setups: bool = False) -> RelaxedSolution:
-        """Solve the relaxation and raise the bound by it. `bound_setups` adds a slower bound that counts set-ups."""
+    def solve_relaxation(self, pattern_hints: Sequence[Run], add_setups_to_bound: bool = False) -> RelaxedSolution:
+        """Solve the relaxation, and raise the bound by it. To count set-ups in the bound as well takes longer."""
         self.send("stage", "Finding patterns")
         model = self.model
         relaxed, feasible_duals = self._generate_columns(self._first_relaxation(pattern_hints))
         self.send("paper", relaxed.duals.paper_supply)  # The report tells the planner what more paper would be worth.
-        if bound_setups and model.mounts.setup_cost.any() and self._has_half_the_time_left():
+        if add_setups_to_bound and model.mounts.setup_cost.any() and self._has_half_the_time_left():
             pieces_by_item = relaxed.pieces_by_period.sum(axis=1)
             self.raise_bound(setup_bound(model, feasible_duals, pieces_by_item))
         return relaxed
@@ -133,9 +141,9 @@ class Search(Incumbent):
         """Run column generation, and set `is_relaxation_optimal` if it gets to its end.
 
         Each round gives a solution, and its dual values scaled down until they are feasible for every pattern. Those
-        give a bound. Return the last solution, and the feasible duals of the best bound.
+        give a bound. Return the last solution, and feasible duals from which a stronger bound can start.
         """
-        best_duals = trim_free_duals(self.model)  # These are feasible from the start.
+        best_duals = trim_free_duals(self.model)  # These are feasible, and serve until a round reaches the known bound.
         for rounds_done, (relaxed, feasible_duals) in enumerate(relaxation.generate_columns(self.allowed_patterns)):
             bound = lower_bound(self.model, feasible_duals)
             if bound >= self.bound:
@@ -148,13 +156,24 @@ class Search(Incumbent):
                 self.send("hurried", None)  # The planner is warned that the time limit cut the search short.
                 return relaxed, best_duals
         self.is_relaxation_optimal = True
-        return relaxed, feasible_duals
+        return relaxed, feasible_duals  # No earlier round is needed, because these come from the optimum itself.
+
+    def _round_and_try_exact_methods(self, relaxed: RelaxedSolution) -> None:
+        """Round the relaxation to a plan, and then try to solve a small `cut` job exactly.
+
+        The relaxation has very many runs, so this is skipped if few are wanted. But it is never skipped in the `cut`
+        job, whose exact methods need a plan to beat.
+        """
+        if self.effort.wants_few_runs and not self.model.is_cut_job:
+            return
+        self._try_rounding(relaxed)
+        self._solve_small_cut_job(relaxed)
 
     def _try_rounding(self, relaxed: RelaxedSolution) -> None:
         """Round these runs to whole cuts, move each run to its best nearby length, and keep the plan if it is best."""
         self.send("stage", "Rounding")
-        # Where runs are dear there are few, so no later one may be there to make up for pieces that are rounded away.
-        runs = rounded_runs(self.model, relaxed, round_up=self.effort.fewer_runs_can_pay)
+        # If there are few runs, round up, because an item may have no later run to make up for the pieces it loses.
+        runs = rounded_runs(self.model, relaxed, round_up=self.effort.wants_few_runs)
         runs = with_best_nearby_lengths(self.model, runs)
         if _leaves_orders_short(self.model.cost_by_curves(runs)):  # A roll ran out, and another must finish the orders.
             runs = heuristic_runs(self.model, WIDEST_ITEM_FIRST, first_runs=runs)
@@ -164,10 +183,11 @@ class Search(Incumbent):
         """Try two exact methods, each of which declines all but a small `cut` job. An optimum is also the bound."""
         is_optimal_over_all_patterns = self.is_relaxation_optimal and not self.allowed_patterns  # Both rely on that.
         has_plan_to_beat = self.cost < np.inf and not _leaves_orders_short(self.cost)
-        if not is_optimal_over_all_patterns or not has_plan_to_beat or self.is_within_gap(gap_share=0):
+        is_proved_optimal = self.is_within_gap(gap_share=0)
+        if not is_optimal_over_all_patterns or not has_plan_to_beat or is_proved_optimal:
             return
         runs = best_of_few_pieces(self.model, relaxed, self.cost)
-        if runs is not None:
+        if runs is not None:  # The method did not decline, so no plan can be cheaper than its runs.
             self.keep_if_best(runs)
             self.raise_bound(self.cost)
         elif suits_few_runs(self.model):
@@ -181,7 +201,7 @@ class Search(Incumbent):
         """Find and try a first plan with few runs, and return the annealing that can go on from it."""
         self.send("stage", "Choosing the runs")
         model = self.model
-        if not given_plan and self.effort.is_replanning:
+        if not given_plan and self.effort.protects_previous_plan:
             given_plan = runnable_previous_runs(model)
         given_runs = {model.slot_of(run): run.length for run in given_plan}
         annealing = PlanAnnealing(model, relaxed, self.allowed_patterns, given_runs, team)
@@ -242,7 +262,8 @@ class Search(Incumbent):
         self.send("stage", "Proving")
         runs, bound = solve_integer_program(self.model, slots, cutoff, self.effort.most_nodes)
         self.keep_if_best(runs)
-        if self.settings.method == "heuristic-patterns":  # Only this method leaves patterns out, so it proves nothing.
+        were_patterns_left_out = self.settings.method == "heuristic-patterns"  # The other choices consider them all.
+        if were_patterns_left_out:  # CBC's bound then holds only for the patterns that it was given.
             return
         is_plan_optimal = bound >= cutoff
         self.raise_bound(self.cost if is_plan_optimal else min(bound, self.cost))

@@ -66,25 +66,22 @@ def _least_reduced_cost_shares(model: Model, duals: Duals, patterns: Catalogue) 
 class CandidateFinder:
     """This finds candidate runs in a `pool` of patterns.
 
-    `pieces_to_come` is items by periods: the pieces that are to be made in that period and the later ones.
+    `pieces_still_to_make` is items by periods: the pieces that are to be made in that period and the later ones.
     """
 
-    def __init__(self, model: Model, pool: Catalogue, pieces_to_come: Floats, rng: np.random.Generator) -> None:
+    def __init__(self, model: Model, pool: Catalogue, pieces_still_to_make: Floats, rng: np.random.Generator) -> None:
         """Work out the figures that stay the same from one call to the next."""
         self.model = model
         self.pool = pool
-        self.pieces_to_come = pieces_to_come
-        self.total_pieces = pieces_to_come[:, 0]  # By item, over all the periods.
+        self.pieces_still_to_make = pieces_still_to_make
+        self.total_pieces_to_make = pieces_still_to_make[:, 0]  # By item, over all the periods.
         self.rng = rng
         self.pool_charges = model.charges.cost_of_each_new_run(pool)  # By pattern, without any roll change.
         self.mean_charge = self.pool_charges.mean() if len(pool) else 0.0
-        # By item: the most that a piece's paper costs in any period, and the most web that it takes on any roll.
-        bare_paper_costs = trim_free_duals(model).per_piece  # Items by periods.
-        self.piece_paper_cost = tuning.TRIM_ALLOWANCE_FACTOR * bare_paper_costs.max(axis=1)
-        self.web_per_piece = model.cut_lengths * model.problem.item_widths / model.problem.paper.roll_widths.min()
-        self.is_item_in_pattern = np.zeros((model.item_count, len(pool)), dtype=bool)
-        filled_places, pattern_indices = pool.lanes.nonzero()
-        self.is_item_in_pattern[pool.items[filled_places, pattern_indices], pattern_indices] = True
+        self.piece_paper_cost = _highest_piece_paper_costs(model)
+        narrowest_roll = model.problem.paper.roll_widths.min()  # A piece takes the most web length on that roll.
+        self.web_per_piece = model.cut_lengths * model.problem.item_widths / narrowest_roll
+        self.is_item_in_pattern = _is_item_in_pattern(model.item_count, pool)
 
     def best_candidates(
         self,
@@ -96,25 +93,25 @@ class CandidateFinder:
     ) -> dict[Slot, float]:
         """Return the few runs of least reduced cost in each of these periods, unless their slots are `barred`.
 
-        Each holds an item of the `wanted_pieces`. It comes with a surcharge: its charges divided by its likely length.
+        Each run holds a wanted item, and comes with a surcharge: its charges divided by its likely length.
         `roll_change_cost` is mounts by periods.
         """
         pool_indices = self._draw_patterns(wanted_pieces > 0)
         if not len(pool_indices):
             return {}
         sample = self.pool.take(pool_indices)
-        sample_charges = self.pool_charges[pool_indices]
+        charges_without_roll_change = self.pool_charges[pool_indices]
         batches = self._draw_batches(wanted_pieces)
         highest_values = self._highest_piece_values(duals, wanted_pieces, batches)
         web_costs = duals.full_cost_per_web(self.model)  # Mounts by periods. It is infinite where there is no time.
         surcharges = {}
         for period in periods:
             piece_values = np.minimum(duals.per_piece[:, period], highest_values)
-            batches_left = np.minimum(batches, self.pieces_to_come[:, period])
+            batches_left = np.minimum(batches, self.pieces_still_to_make[:, period])
             lengths, reduced_costs = self._lengths_and_reduced_costs(
                 sample, piece_values, batches_left, web_costs[sample.mounts, period]
             )
-            charges = sample_charges + roll_change_cost[sample.mounts, period]
+            charges = charges_without_roll_change + roll_change_cost[sample.mounts, period]
             scores = reduced_costs.min(axis=0) + charges  # By pattern of the sample, at its best length.
             for index in _indices_of_lowest(scores, tuning.CANDIDATES_PER_PERIOD):
                 slot = (period, *sample[index])
@@ -134,13 +131,13 @@ class CandidateFinder:
 
     def _draw_batches(self, wanted_pieces: Floats) -> Floats:
         """Draw a batch for each item: about its wanted pieces, or what it needs in a few periods if that is more."""
-        usual_batches = tuning.PERIODS_IN_A_BATCH * self.total_pieces / self.model.period_count
+        usual_batches = tuning.PERIODS_IN_A_BATCH * self.total_pieces_to_make / self.model.period_count
         return np.maximum(wanted_pieces, usual_batches) * self.rng.lognormal(0, tuning.BATCH_NOISE, len(wanted_pieces))
 
     def _highest_piece_values(self, duals: Duals, wanted_pieces: Floats, batches: Floats) -> Floats:
         """Return a cap on each item's dual value: about what a piece would cost in some other run.
 
-        A wanted item's dual value is the cost of going short. Beside that, no trim would seem to matter.
+        Without a cap, a wanted item's dual value is the cost of going short. That is so high that it would hide trim.
         """
         # Scarce machine time and scarce paper each have a dual value for a unit of web length.
         scarcity_cost = self.web_per_piece * (duals.machine_time.max() + duals.paper_supply.max())
@@ -166,6 +163,21 @@ class CandidateFinder:
         # Web that only pads a run to its shortest length is paid for, but is taken to earn nothing.
         lengths = np.maximum(batch_ends, self.model.mounts.min_run_length[patterns.mounts] + LEAST_LENGTH)
         return lengths, web_costs * lengths - earnings
+
+
+def _highest_piece_paper_costs(model: Model) -> Floats:
+    """Return, by item, what a piece's paper costs in its dearest period, marked up for the usual trim."""
+    # Items by periods. At these dual values, a piece is worth just the paper in it.
+    bare_paper_costs = trim_free_duals(model).per_piece
+    return tuning.TRIM_ALLOWANCE_FACTOR * bare_paper_costs.max(axis=1)
+
+
+def _is_item_in_pattern(item_count: int, pool: Catalogue) -> Bools:
+    """Return whether each item has lanes in each of the pool's patterns, as items by patterns."""
+    is_in_pattern = np.zeros((item_count, len(pool)), dtype=bool)
+    filled_places, pattern_indices = pool.lanes.nonzero()
+    is_in_pattern[pool.items[filled_places, pattern_indices], pattern_indices] = True
+    return is_in_pattern
 
 
 def _indices_of_lowest(scores: Floats, count: int) -> Ints:

@@ -74,38 +74,46 @@ def steps_per_solve(row_count: int) -> float:
     return tuning.BASE_STEPS_OF_A_SOLVE + row_count / tuning.ROWS_PER_STEP
 
 
+def _longest_useful_run(model: Model) -> float:
+    """Return a web length that no run needs to exceed."""
+    one_lane_lengths = model.most_useful_pieces * model.cut_lengths  # By item: one lane makes all its useful pieces.
+    return max(one_lane_lengths.max(), model.mounts.min_run_length.max())
+
+
 class Evaluator:
-    """This evaluates sets of runs for some `items`, by default all, while the `other_runs` stay as they are.
+    """This evaluates sets of runs for some `items`, by default all, while the `other_grades_runs` stay as they are.
 
     It keeps one linear program, and adds the work of each solve to `steps_used`. A `warm_start` is a set much like the
     new one, from whose basis the solve starts.
     """
 
-    def __init__(self, model: Model, items: Ints | None = None, other_runs: RunLengths | None = None) -> None:
+    def __init__(self, model: Model, items: Ints | None = None, other_grades_runs: RunLengths | None = None) -> None:
         """Set up a relaxation of the items, with no slots yet, in the machine time that the other runs leave."""
         self.model = model
-        self.other_runs = other_runs or {}
-        self.charges = model.charges.with_other_runs(self.other_runs)
-        self.relaxation = Relaxation(model, items, web_by_machine(model, self.other_runs))
+        self.other_grades_runs = other_grades_runs or {}
+        self.charges = model.charges.with_other_runs(self.other_grades_runs)
+        self.relaxation = Relaxation(model, items, web_by_machine(model, self.other_grades_runs))
         self.whole_cuts_matter = whole_cuts_matter(model)
         self.steps_used = 0.0
         self._last_solved: RunSet | None = None  # The set whose solution the program holds.
-        # The dual simplex takes fewer pivots where every column has an upper bound, so each gets one far out of reach.
-        # No run need be longer than one lane that makes all of an item's useful pieces, or than the shortest run.
-        longest_useful = max((model.most_useful_pieces * model.cut_lengths).max(), model.mounts.min_run_length.max())
-        self._ample_length = float(2 * longest_useful + 1)
-        # The other columns are the segments of the items' cost curves, which count pieces.
-        self.relaxation.cap_segments(2 * model.most_useful_pieces.max() + 1)
+        # The dual simplex is quicker if every column has an upper bound, so each gets one that is far out of reach.
+        self._ample_length = float(2 * _longest_useful_run(model) + 1)  # This bounds the slots' columns.
+        ample_pieces = 2 * model.most_useful_pieces.max() + 1
+        self.relaxation.cap_segments(ample_pieces)  # The other columns are the segments of the items' cost curves.
 
     def evaluate(self, slots: Iterable[Slot], warm_start: RunSet = NO_SOLUTION) -> RunSet:
         """Return these runs at their best lengths, without those that are not needed."""
         return self._solve(dict.fromkeys(slots, self._ample_length), warm_start, surcharges={})
 
     def evaluate_with_lengths(self, run_lengths: RunLengths, warm_start: RunSet = NO_SOLUTION) -> RunSet:
-        """Evaluate runs that have lengths already. Where whole cuts matter, those are whole, and no run may grow."""
+        """Evaluate runs that have lengths already.
+
+        If whole cuts matter, the lengths were chosen to end on whole cuts. They then serve as caps, so that the solve
+        does not stretch a run into its next cut. Otherwise the lengths are ignored.
+        """
         if self.whole_cuts_matter:
             return self._solve(run_lengths, warm_start, surcharges={})
-        return self.evaluate(run_lengths, warm_start)
+        return self.evaluate(run_lengths.keys(), warm_start)
 
     def estimate(
         self, slots: Iterable[Slot], warm_start: RunSet, surcharges: Mapping[Slot, float], use_primal_simplex: bool
@@ -126,7 +134,7 @@ class Evaluator:
         return run_set
 
     def is_at_min_run(self, slot: Slot, run_set: RunSet) -> bool:
-        """Return whether this run of the set is no longer than its machine's shortest run."""
+        """Return whether this run of the set is no longer than its machine's minimum run length."""
         _, mount, _ = slot
         return bool(run_set.run_lengths[slot] < self.model.mounts.min_run_length[mount] + LENGTH_NOISE)
 
@@ -166,31 +174,48 @@ class Evaluator:
         use_primal_simplex: bool = False,
     ) -> RunSet:
         """Evaluate these runs, each up to its longest length, beside the optional candidates that have `surcharges`."""
-        relaxation = self.relaxation
+        cost, run_lengths = self._unrounded_cost_and_lengths(
+            longest_by_slot, warm_start, surcharges, use_primal_simplex
+        )
+        if cost == np.inf:
+            self._last_solved = None
+            return NO_SOLUTION
+        is_only_an_estimate = bool(surcharges)  # Its runs will be evaluated again, so rounding can wait.
+        if self.whole_cuts_matter and not is_only_an_estimate:
+            run_lengths, extra_paper_cost = self._rounded_up(run_lengths, longest_by_slot)
+            cost += extra_paper_cost
+        self._last_solved = RunSet(cost, run_lengths, self.relaxation.basis())
+        return self._last_solved
+
+    def _unrounded_cost_and_lengths(
+        self,
+        longest_by_slot: RunLengths,
+        warm_start: RunSet,
+        surcharges: Mapping[Slot, float],
+        use_primal_simplex: bool,
+    ) -> tuple[float, RunLengths]:
+        """Solve the relaxation. Return its cost plus the charges, and the runs that it uses; infinity if none fit."""
         slots = [*longest_by_slot, *surcharges]
         columns = self._prepare_columns(slots, warm_start)
         run_columns = columns[: len(longest_by_slot)]
         candidate_columns = columns[len(longest_by_slot) :]
         self._allow_only(longest_by_slot, run_columns, candidate_columns)
-        charged = self.charges.of_runs(longest_by_slot)
+        charges_of_given_runs = self.charges.of_runs(longest_by_slot)
         if self.charges.has_limited_hours:  # Set-ups and roll changes take time, which leaves less for running.
-            relaxation.set_machine_web_limits(self.model.machine_web_limits(charged.stop_minutes))
+            self.relaxation.set_machine_web_limits(self.model.machine_web_limits(charges_of_given_runs.stop_minutes))
 
         cost = self._solve_with_surcharges(candidate_columns, np.array(list(surcharges.values())), use_primal_simplex)
         if cost == np.inf:
-            self._last_solved = None
-            return NO_SOLUTION
-        all_lengths = zip(slots, relaxation.program.x[columns].tolist(), strict=True)
-        run_lengths = {slot: length for slot, length in all_lengths if length > LENGTH_NOISE}
-        if run_lengths.keys() != longest_by_slot.keys():  # A candidate was taken, or a run was not needed.
-            charged = self.charges.of_runs(run_lengths)
-        cost += charged.money
-        is_only_an_estimate = bool(surcharges)  # Its runs will be evaluated again, so rounding can wait.
-        if self.whole_cuts_matter and not is_only_an_estimate:
-            run_lengths, extra_paper_cost = self._rounded_up(run_lengths, longest_by_slot)
-            cost += extra_paper_cost
-        self._last_solved = RunSet(cost, run_lengths, relaxation.basis())
-        return self._last_solved
+            return np.inf, {}
+        used_runs = self._used_runs(slots, columns)
+        uses_just_the_given_runs = used_runs.keys() == longest_by_slot.keys()
+        charges_of_used_runs = charges_of_given_runs if uses_just_the_given_runs else self.charges.of_runs(used_runs)
+        return cost + charges_of_used_runs.money, used_runs
+
+    def _used_runs(self, slots: list[Slot], columns: Ints) -> RunLengths:
+        """Return each slot's length in the last solve, leaving out the slots that got none."""
+        all_lengths = zip(slots, self.relaxation.program.x[columns].tolist(), strict=True)
+        return {slot: length for slot, length in all_lengths if length > LENGTH_NOISE}
 
     def _prepare_columns(self, slots: list[Slot], warm_start: RunSet) -> Ints:
         """Return the slots' columns, adding any that are new, and start the next solve from the warm start's basis."""
@@ -226,15 +251,19 @@ class Evaluator:
         return cost - float(surcharges @ program.x[columns])
 
     def _rounded_up(self, run_lengths: RunLengths, longest_by_slot: RunLengths) -> tuple[RunLengths, float]:
-        """Return the runs lengthened to whole cuts of all their items, and the cost of that extra paper."""
+        """Lengthen each run until every item has completed the cut that it started, but not past the run's cap.
+
+        `longest_by_slot` has the caps. Return the new lengths, and the cost of the extra paper.
+        """
         rounded = run_lengths.copy()
         extra_cost = 0.0
         for slot, length in run_lengths.items():
-            if length >= longest_by_slot[slot] - LENGTH_NOISE:  # It has the length that it came with, which is whole.
+            cap = longest_by_slot[slot]
+            if length >= cap - LENGTH_NOISE:  # It may not grow.
                 continue
             period, mount, pattern = slot
             cut_lengths = self.model.cut_lengths[[item for item, _ in pattern]].tolist()
-            whole_lengths = [math.ceil(length / cut - LENGTH_NOISE) * cut for cut in cut_lengths]
-            rounded[slot] = min(max(whole_lengths), longest_by_slot[slot])
+            ends_of_started_cuts = [math.ceil(length / cut - LENGTH_NOISE) * cut for cut in cut_lengths]
+            rounded[slot] = min(max(ends_of_started_cuts), cap)
             extra_cost += self.model.web_price[mount, period] * (rounded[slot] - length)
         return rounded, extra_cost

@@ -27,7 +27,7 @@ GradeGroup = tuple[int, ...]  # The indices of some grades.
 class GradeGroups:
     """This holds all that the annealing of any group needs, and is sent to the helper process.
 
-    `pieces_to_come` is items by periods: what the relaxation makes in that period and the later ones.
+    `pieces_still_to_make` is items by periods: what the relaxation makes in that period and the later ones.
     """
 
     def __init__(self, model: Model, relaxed: RelaxedSolution, allowed_patterns: Catalogue | None) -> None:
@@ -36,7 +36,9 @@ class GradeGroups:
         self.model = replace(model, pattern_space=model.pattern_space.without_cached_lists())
         self.grades = model.pattern_space.grades
         self.all_grades: GradeGroup = tuple(range(len(self.grades)))
-        self.pieces_to_come = relaxed.pieces_by_period[:, ::-1].cumsum(axis=1)[:, ::-1]  # Summed from the end back.
+        self.pieces_still_to_make = relaxed.pieces_by_period[:, ::-1].cumsum(axis=1)[
+            :, ::-1
+        ]  # Summed from the end back.
         self._pool_by_grade = [pattern_pool(model, grade, relaxed, allowed_patterns) for grade in self.grades]
 
     def items(self, group: GradeGroup) -> Ints:
@@ -48,10 +50,11 @@ class GradeGroups:
         return sum(len(self.grades[grade].items) for grade in group)
 
     def pattern_pool(self, group: GradeGroup) -> Catalogue:
-        """Return the group's patterns, in arrays that have no more rows than the fullest pattern has items."""
+        """Return the group's patterns, without the padding that none of them needs, which would slow the search."""
         pool = Catalogue.join([self._pool_by_grade[grade] for grade in group])
-        # A pattern is a column, padded at its foot with no lanes. So the rows that no pattern uses come last.
-        row_count = max(1, np.count_nonzero(pool.lanes.any(axis=1)))
+        # A pattern is a column of `items` and `lanes`. It has a row for each of its items, and zeros below those.
+        used_row_count = np.count_nonzero(pool.lanes.any(axis=1))
+        row_count = max(1, used_row_count)  # Even an empty pool keeps a row, because numpy takes no minimum of none.
         return Catalogue(pool.items[:row_count], pool.lanes[:row_count], pool.mounts)
 
     def own_and_other_runs(self, group: GradeGroup, run_lengths: RunLengths) -> tuple[RunLengths, RunLengths]:

@@ -33,9 +33,9 @@ class _RebuildBudget:
     """This holds rebuilds to their `share` of all the steps. A rebuild is due whenever the `credit` is above 0."""
 
     def __init__(self, share: float, rng: random.Random) -> None:
-        """Start in debt, or a short task would always begin with a slow rebuild. A larger share has less debt."""
+        """Start with a random debt, so that the quick moves come first. The larger the share, the smaller the debt."""
         self.share = share
-        self.credit = tuning.MOST_FIRST_BEAM_DEBT * rng.uniform(-1, 0) * (1 - share)
+        self.credit = tuning.MOST_FIRST_REBUILD_DEBT * rng.uniform(-1, 0) * (1 - share)
 
     def count_move(self, steps: float, is_rebuild: bool) -> None:
         """Earn the share of any move's steps, and pay for all the steps of a rebuild."""
@@ -72,16 +72,16 @@ class Annealer:
                 tried = self.evaluator.evaluate(self.current.without([slot]), warm_start=self.current)
                 self.current = cheapest([self.current, tried])
 
-    def restart(self) -> None:
+    def rebuild_all_runs(self) -> None:
         """Rebuild all the runs, which must be of one grade, and take the new ones even if they are dearer.
 
         Nothing changes if rebuilding is switched off, if there are no runs or very many, or if no new ones are found.
         """
         runs = self.current.run_lengths
         is_rebuilding_on = self.rebuilder.share_of_steps > 0
-        if not is_rebuilding_on or not 0 < len(runs) <= tuning.MOST_RUNS_TO_RESTART:
+        if not is_rebuilding_on or not 0 < len(runs) <= tuning.MOST_RUNS_TO_REBUILD:
             return
-        rebuilt = cheapest(self._with_runs_rebuilt(runs, allowed_rise=np.inf) for _ in range(tuning.RESTART_TRIES))
+        rebuilt = cheapest(self._with_runs_rebuilt(runs, allowed_rise=np.inf) for _ in range(tuning.FULL_REBUILD_TRIES))
         if rebuilt is not NO_SOLUTION:
             self.current = rebuilt
 
@@ -126,8 +126,8 @@ class Annealer:
         """Release some runs, and let the beam search build new ones in their place."""
         released = self.rebuilder.draw_runs_to_release(self.current.run_lengths, self.rng)
         rise_to_threshold = self.threshold - self.current.cost
-        # The beam's plan may be a little dearer still, as the relaxation will find better lengths for it.
-        likely_saving = tuning.BEAM_SLACK_SHARE * typical_run_charges(self.model)
+        # The beam's plan may be a little dearer still, because the relaxation will find better lengths for it.
+        likely_saving = tuning.LIKELY_SAVING_SHARE * typical_run_charges(self.model)
         return self._with_runs_rebuilt(released, allowed_rise=rise_to_threshold + likely_saving)
 
     def _replace_a_run(self) -> RunSet:
@@ -138,12 +138,12 @@ class Annealer:
         return self._repaired(kept, dropped, optional)
 
     def _add_runs(self) -> RunSet:
-        """Let the relaxation add candidates for a random share of an item that seems to be short in some period."""
+        """Pick an item that seems short. Offer the relaxation candidates that make a random share of its pieces."""
         kept = list(self.current.run_lengths)
         repair = Repair(self.evaluator, self.finder, self.current, kept, optional=[])  # This solves the relaxation.
         item, period = self._draw_short_item_and_period()
         wanted_pieces = np.zeros(self.model.item_count)
-        wanted_pieces[item] = max(1, self.finder.total_pieces[item] * self.random.random())
+        wanted_pieces[item] = max(1, self.finder.total_pieces_to_make[item] * self.random.random())
         repair.add_candidates(wanted_pieces, periods={period, self._draw_period_near(period)})
         return repair.result(self.threshold)
 
@@ -190,7 +190,9 @@ class Annealer:
         evaluator = self.evaluator
         kept = self.current.without(released)
         duals = evaluator.duals_of(self.current)
-        plans, beam_steps = self.rebuilder.rebuild(released, kept, evaluator.other_runs, duals, allowed_rise, self.rng)
+        plans, beam_steps = self.rebuilder.rebuild(
+            released, kept, evaluator.other_grades_runs, duals, allowed_rise, self.rng
+        )
         evaluator.steps_used += beam_steps
         return cheapest(evaluator.evaluate_with_lengths(_merged(kept, plan), warm_start=self.current) for plan in plans)
 
@@ -199,13 +201,14 @@ class Annealer:
 
         The candidates are for the pieces of the dropped and the optional runs, in or near their periods.
         """
-        repair = Repair(self.evaluator, self.finder, self.current, kept, optional)
+        repair = Repair(self.evaluator, self.finder, self.current, kept, optional)  # This solves the relaxation.
         wanted_pieces = self._pieces_made_by([dropped, *optional])
         periods = [period for period, _, _ in (dropped, *optional)]
+        # `repair.estimate` is the relaxation's answer with the candidates so far. Each round adds more.
         for _ in range(tuning.CANDIDATE_ROUNDS):
             if repair.estimate is NO_SOLUTION:  # The kept runs do not fit, and no candidate can mend that.
                 break
-            if repair.estimate.cost < self.threshold:
+            if repair.estimate.cost < self.threshold:  # It is already cheap enough to be taken.
                 break
             nearby_period = self._draw_period_near(self.random.choice(periods))
             repair.add_candidates(wanted_pieces, {self.random.choice(periods), nearby_period}, barred=[dropped])
@@ -234,7 +237,7 @@ class Annealer:
         return self.random.choice(list(self.current.run_lengths))
 
     def _draw_short_item_and_period(self) -> tuple[int, int]:
-        """Draw an item and a period with a high dual value for its area in the last solve. That shows a shortage."""
+        """Draw an item and a period that seem short: in the last solve, the item's dual value is high for its area."""
         model = self.model
         relaxation = self.evaluator.relaxation
         piece_areas = model.cut_lengths * model.problem.item_widths

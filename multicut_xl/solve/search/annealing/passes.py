@@ -30,7 +30,7 @@ from multicut_xl.solve.team import Team
 class Task(NamedTuple):
     """A task works on one group's runs among `all_runs`.
 
-    With `steps`, it anneals them. With `is_restart`, it builds them anew. With neither, it drops those that do not pay.
+    With `steps`, it anneals them. With `is_rebuild`, it rebuilds them. With neither, it drops those that do not pay.
     """
 
     group: GradeGroup
@@ -38,7 +38,7 @@ class Task(NamedTuple):
     steps: float = 0.0
     temperature: float = 0.0
     seed: int = 0
-    is_restart: bool = False
+    is_rebuild: bool = False
 
 
 class Outcome(NamedTuple):
@@ -66,12 +66,12 @@ class TaskRunner:
             # The steps count as used, so that later rounds do not get them.
             return Outcome(gain=0.0, group_runs=own_runs, steps_used=task.steps)
         rng = np.random.default_rng(task.seed)
-        finder = CandidateFinder(groups.model, groups.pattern_pool(task.group), groups.pieces_to_come, rng)
+        finder = CandidateFinder(groups.model, groups.pattern_pool(task.group), groups.pieces_still_to_make, rng)
         annealer = Annealer(evaluator, finder, self.rebuilder, start)
         if task.steps:
             annealer.anneal(task.steps, task.temperature)
-        elif task.is_restart:
-            annealer.restart()
+        elif task.is_rebuild:
+            annealer.rebuild_all_runs()
         else:
             annealer.prune()
         return Outcome(start.cost - annealer.current.cost, annealer.current.run_lengths, evaluator.steps_used)
@@ -92,7 +92,8 @@ class PlanAnnealing:
         self.model = model
         self.team = team
         self.groups = GradeGroups(model, relaxed, allowed_patterns)
-        rebuilder = Rebuilder(self.groups.model, relaxed)
+        model_to_send = self.groups.model  # This copy leaves out its long lists, so it is quick to send to a process.
+        rebuilder = Rebuilder(model_to_send, relaxed)
         self.task_runner = TaskRunner(self.groups, rebuilder)
         self.is_each_grade_due_together = rebuilder.is_each_grade_due_together  # Then there is no timing to choose.
         self.roll_change_cost = typical_roll_change_cost(model, relaxed.duals)
@@ -106,11 +107,14 @@ class PlanAnnealing:
         groups = self.groups
         pool = groups.pattern_pool(groups.all_grades)
         start = relaxed.run_lengths | given_runs
-        scaled = runs_by_slope_scaling(self.model, start, pool, groups.pieces_to_come, self.model.has_time_for_run)
+        scaled = runs_by_slope_scaling(
+            self.model, start, pool, groups.pieces_still_to_make, self.model.has_time_for_run
+        )
         options = [self._pruned(scaled)]
-        if given_runs:  # They may no longer all fit.
-            options.append(self.evaluator.evaluate_with_lengths(given_runs))
-            options.append(self.evaluator.evaluate_longest_that_fit(given_runs))
+        if given_runs:
+            at_own_lengths = self.evaluator.evaluate_with_lengths(given_runs)  # This keeps any whole cuts.
+            longest_that_fit = self.evaluator.evaluate_longest_that_fit(given_runs)  # This helps if not all still fit.
+            options += [at_own_lengths, longest_that_fit]
         return cheapest(options)
 
     def best_for_rounding(self) -> RelaxedSolution:
@@ -125,9 +129,9 @@ class PlanAnnealing:
         return sorted(starts, key=lambda start: start.cost)
 
     def rebuilt_start(self) -> RunSet:
-        """Return a start for a pass in which each grade's runs are built anew."""
+        """Return a start for a pass in which each grade's runs are rebuilt."""
         runs = self.best.run_lengths
-        tasks = [Task((grade,), runs, seed=self._draw_seed(), is_restart=True) for grade in self.groups.all_grades]
+        tasks = [Task((grade,), runs, seed=self._draw_seed(), is_rebuild=True) for grade in self.groups.all_grades]
         return self._run_tasks(self.best, tasks)
 
     def run_pass(self, start: RunSet, steps: float) -> float:
@@ -189,8 +193,7 @@ class PlanAnnealing:
     def _run_tasks(self, current: RunSet, tasks: list[Task]) -> RunSet:
         """Do the tasks, count their steps, and return the `current` runs with the outcomes that pay in the whole plan.
 
-        An outcome may raise the cost by its task's temperature, plus any loss that the task itself accepted. A plan
-        with only one group gives it to both cores as two tasks, and then at most one outcome is taken.
+        If the plan has only one group, both cores get a task for it, and at most one of their outcomes is taken.
         """
         outcomes = self.team.map(self.task_runner, tasks)
         self.steps_used += sum(outcome.steps_used for outcome in outcomes)
@@ -201,6 +204,7 @@ class PlanAnnealing:
             if task.group in updated_groups or outcome.group_runs == own_runs:
                 continue
             tried = self.evaluator.evaluate_with_lengths(other_runs | outcome.group_runs, warm_start=current)
+            # Annealing may go uphill: by any loss that the task itself accepted, and by its temperature.
             allowed_loss = max(0, -outcome.gain) + task.temperature
             if tried.cost < current.cost + allowed_loss:
                 current = tried

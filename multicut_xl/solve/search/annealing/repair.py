@@ -25,7 +25,10 @@ class Repair:
     def __init__(
         self, evaluator: Evaluator, finder: CandidateFinder, current: RunSet, kept: list[Slot], optional: list[Slot]
     ) -> None:
-        """Make a first estimate, with the `kept` runs and with the `optional` runs of the current set as candidates."""
+        """Make a first estimate, in which the `kept` runs must stay and the `optional` runs are the candidates.
+
+        Any run of `current` that is in neither list is dropped.
+        """
         self.evaluator = evaluator
         self.finder = finder
         self.kept = kept
@@ -34,21 +37,25 @@ class Repair:
         self.roll_change_cost = self.model.mounts.roll_change_cost[:, None].repeat(self.model.period_count, axis=1)
         for period, mount, _ in (*kept, *self.model.charges.fixed_slots):
             self.roll_change_cost[mount, period] = 0
-        self.surcharges = self._surcharges_at_lengths_in(current, optional)
-        # The dual simplex is the quicker after a column was dropped.
-        self.estimate = evaluator.estimate(kept, current, self.surcharges, use_primal_simplex=False)
+        self.surcharge_of_candidate = self._surcharges_at_lengths_in(current, optional)
+        # The dual simplex is the quicker one when runs were dropped since the warm start.
+        self.estimate = evaluator.estimate(
+            kept, warm_start=current, surcharges=self.surcharge_of_candidate, use_primal_simplex=False
+        )
 
     def add_candidates(self, wanted_pieces: Floats, periods: set[int], barred: Iterable[Slot] = ()) -> None:
         """Add candidates in these periods for the `wanted_pieces` of each item, and estimate again."""
         # The candidates that were taken now have real lengths, so spread their charges over those.
-        self.surcharges |= self._surcharges_at_lengths_in(self.estimate, self._taken_candidates())
+        self.surcharge_of_candidate |= self._surcharges_at_lengths_in(self.estimate, self._taken_candidates())
         duals = self.evaluator.relaxation.duals()
-        barred = {*barred, *self.kept, *self.surcharges}
+        barred = {*barred, *self.kept, *self.surcharge_of_candidate}
         found = self.finder.best_candidates(duals, wanted_pieces, sorted(periods), self.roll_change_cost, barred)
-        self.surcharges |= found
+        self.surcharge_of_candidate |= found
         self.evaluator.steps_used += tuning.STEPS_TO_FIND_CANDIDATES  # The search's budget of work pays for this too.
         # The primal simplex is the quicker after columns were only added.
-        self.estimate = self.evaluator.estimate(self.kept, self.estimate, self.surcharges, use_primal_simplex=True)
+        self.estimate = self.evaluator.estimate(
+            self.kept, self.estimate, self.surcharge_of_candidate, use_primal_simplex=True
+        )
 
     def result(self, cost_to_beat: float) -> RunSet:
         """Return the estimate's runs at their true cost, or `NO_SOLUTION` if they have no hope of beating this cost."""
@@ -64,19 +71,15 @@ class Repair:
         return self._thinned(run_set, cost_to_beat)
 
     def _thinned(self, run_set: RunSet, cost_to_beat: float) -> RunSet:
-        """Drop a few doubtful runs, the shortest first, while the set is too dear and that makes it cheaper.
+        """Drop a few doubtful runs, one at a time, while the set is too dear and each drop makes it cheaper.
 
-        A run is doubtful if it was a candidate, or is only `min_run` long. The relaxation tends to take too many
-        candidates, since a short one pays only a part of its charges.
+        The relaxation tends to take too many candidates, because a short one pays only a part of its charges.
         """
         for _ in range(tuning.MOST_RUNS_THINNED):
-            doubtful = [
-                slot
-                for slot in run_set.run_lengths
-                if slot in self.surcharges or self.evaluator.is_at_min_run(slot, run_set)
-            ]
+            doubtful = [slot for slot in run_set.run_lengths if self._is_doubtful(slot, run_set)]
             if run_set.cost < cost_to_beat or not doubtful:
                 break
+            # Go by the estimate's lengths, because in `run_set` all the short candidates are padded to `min_run`.
             shortest = min(doubtful, key=lambda slot: self.estimate.run_lengths[slot])
             thinner = self.evaluator.evaluate(run_set.without([shortest]), warm_start=run_set)
             if thinner.cost >= run_set.cost:
@@ -84,9 +87,13 @@ class Repair:
             run_set = thinner
         return run_set
 
+    def _is_doubtful(self, slot: Slot, run_set: RunSet) -> bool:
+        """Return whether this run of the set was a candidate, or has only its machine's minimum length."""
+        return slot in self.surcharge_of_candidate or self.evaluator.is_at_min_run(slot, run_set)
+
     def _taken_candidates(self) -> list[Slot]:
         """Return the candidates that the last estimate runs."""
-        return [slot for slot in self.estimate.run_lengths if slot in self.surcharges]
+        return [slot for slot in self.estimate.run_lengths if slot in self.surcharge_of_candidate]
 
     def _surcharges_at_lengths_in(self, run_set: RunSet, slots: list[Slot]) -> dict[Slot, float]:
         """Return each of these runs' charges, divided by the length that it has in the set."""

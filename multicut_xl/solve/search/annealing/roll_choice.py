@@ -4,7 +4,10 @@ A mount is a roll on a machine, and a mount-period is a mount in one period. A m
 A choice costs its roll changes, plus a linear relaxation that may run any pattern on the open mount-periods. There, a
 run's set-up and other fixed costs are spread over its guessed length, as a surcharge.
 
-Annealing the runs would seldom close a mount-period, since all its runs would have to go at once. `RunLengths` gives
+Slope scaling then finds few runs for the choice. It solves the relaxation again and again, each time spreading a run's
+fixed costs over its last length, so that short runs drop out.
+
+Annealing the runs would seldom close a mount-period, because all its runs would have to go at once. `RunLengths` gives
 each run's length by its slot: a period, a mount and a pattern. Work is counted in steps of about a millisecond.
 """
 
@@ -54,20 +57,20 @@ class RollChooser:
         self.groups = groups
         self.model = groups.model
         self.first_runs = first_runs
-        self.first_choice = frozenset((period, mount) for period, mount, _ in first_runs)
+        self.starting_choice = frozenset((period, mount) for period, mount, _ in first_runs)
         self.steps = steps
-        self.roll_change_cost = roll_change_cost
+        self.typical_roll_change_cost = roll_change_cost
         # Any choice is taken to need as many minutes of set-ups as the first runs do, by machine and period.
         all_stop_minutes = self.model.charges.of_runs(first_runs).stop_minutes
-        roll_change_minutes = self.model.charges.of_roll_changes(self.first_choice).stop_minutes
+        roll_change_minutes = self.model.charges.of_roll_changes(self.starting_choice).stop_minutes
         self.setup_minutes = all_stop_minutes - roll_change_minutes
 
     def __call__(self, seed: int) -> RunLengths:
-        """Anneal the choice of one grade after another, and return the runs that slope scaling finds for it."""
+        """Anneal the choice of one grade after another, and return few runs on the mount-periods that end up open."""
         groups = self.groups
         rng = random.Random(seed)
         run_lengths = self.first_runs
-        choice = self.first_choice
+        choice = self.starting_choice
         for _ in range(tuning.ROLL_CHOICE_SWEEPS):
             for grade in rng.sample(groups.all_grades, len(groups.all_grades)):
                 annealer = _GradeRollAnnealer(self, grade, run_lengths, choice, rng)
@@ -75,8 +78,11 @@ class RollChooser:
                 best = annealer.anneal(share_of_items * self.steps / tuning.ROLL_CHOICE_SWEEPS)
                 choice = annealer.other_grades_choice | best.choice
                 run_lengths = annealer.other_grades_runs | best.run_lengths
+        # The relaxation that costed the choice has many short runs. Slope scaling thins them out.
         pool = groups.pattern_pool(groups.all_grades)
-        return runs_by_slope_scaling(self.model, run_lengths, pool, groups.pieces_to_come, _as_mask(self.model, choice))
+        return runs_by_slope_scaling(
+            self.model, run_lengths, pool, groups.pieces_still_to_make, _as_mask(self.model, choice)
+        )
 
 
 class _GradeRollAnnealer:
@@ -85,7 +91,7 @@ class _GradeRollAnnealer:
     def __init__(
         self, chooser: RollChooser, grade: int, run_lengths: RunLengths, choice: Choice, rng: random.Random
     ) -> None:
-        """Part the grade's runs and choice from the other grades', and set up a relaxation with its own runs."""
+        """Separate the grade's runs and choice from the other grades', and set up a relaxation with its own runs."""
         model = chooser.model
         groups = chooser.groups
         self.model = model
@@ -93,20 +99,20 @@ class _GradeRollAnnealer:
         self.rng = rng
         self.steps_used = 0.0
         self.possible = _possible_mount_periods(model, grade)
-        self.first_choice = choice.intersection(self.possible)
-        self.other_grades_choice = choice - self.first_choice
+        self.starting_choice = choice.intersection(self.possible)
+        self.other_grades_choice = choice - self.starting_choice
         own_runs, self.other_grades_runs = groups.own_and_other_runs((grade,), run_lengths)
         self.relaxation = Relaxation(model, groups.items((grade,)), web_by_machine(model, self.other_grades_runs))
         pool = groups.pattern_pool((grade,))
-        self.surcharger = Surcharger(self.relaxation, pool, groups.pieces_to_come, tuning.LIKELY_LENGTH_SHARE)
+        self.surcharger = Surcharger(self.relaxation, pool, groups.pieces_still_to_make, tuning.LIKELY_LENGTH_SHARE)
         self.surcharger.spread_charges_over({slot: self.surcharger.guessed_length(slot) for slot in own_runs})
 
     def anneal(self, steps: float) -> EvaluatedChoice:
         """Return the cheapest choice that was found in so many steps, as the temperature falls to zero."""
-        current = self._load_and_evaluate(self.first_choice, np.inf, tuning.FIRST_CHOICE_PRICING_ROUNDS)
+        current = self._load_and_evaluate(self.starting_choice, np.inf, tuning.FIRST_CHOICE_PRICING_ROUNDS)
         best = current
         cost_by_choice = {current.choice: current.cost}
-        first_temperature = tuning.ROLL_CHOICE_TEMPERATURE_SHARE * self.chooser.roll_change_cost
+        first_temperature = tuning.ROLL_CHOICE_TEMPERATURE_SHARE * self.chooser.typical_roll_change_cost
         while self.steps_used < steps and current.choice:
             self.steps_used += tuning.ROLL_CHOICE_MOVE_STEPS
             temperature = first_temperature * (1 - self.steps_used / steps)
@@ -152,7 +158,7 @@ class _GradeRollAnnealer:
         roll_changes = self.model.charges.of_roll_changes(choice | self.other_grades_choice)
         self._allow_only(choice, stop_minutes=roll_changes.stop_minutes + self.chooser.setup_minutes)
         is_open = _as_mask(self.model, choice)
-        hopeless_cost = threshold + tuning.HOPELESS_MARGIN_IN_ROLL_CHANGES * self.chooser.roll_change_cost
+        hopeless_cost = threshold + tuning.HOPELESS_MARGIN_IN_ROLL_CHANGES * self.chooser.typical_roll_change_cost
         cost = self._solve() + roll_changes.money
         for _ in range(most_rounds):
             if not self.surcharger.add_profitable_runs(is_open):

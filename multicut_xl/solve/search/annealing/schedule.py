@@ -26,10 +26,10 @@ class Pass(NamedTuple):
 
 
 def schedule_for(annealing: PlanAnnealing, effort: Effort) -> PassSchedule:
-    """Return the schedule that suits the problem: one where each grade's pieces fall due in one period, or a week's."""
+    """Return the schedule for this problem. It depends on whether each grade's pieces all fall due in one period."""
     if annealing.is_each_grade_due_together:
         return _DueTogetherSchedule(annealing, effort)
-    return _WeekSchedule(annealing, effort)
+    return _SpreadDueDatesSchedule(annealing, effort)
 
 
 class PassSchedule(ABC):
@@ -85,7 +85,7 @@ class _DueTogetherSchedule(PassSchedule):
     """With no timing to choose, gains are rare and small. So this makes several fresh starts, and is patient."""
 
     def planned_passes(self) -> Iterator[Pass]:
-        """Yield a pass from the first runs, and then some from runs that are built anew."""
+        """Yield a pass from the first runs, and then some from runs that are rebuilt."""
         pass_count = self._start_count(tuning.STEPS_PER_ITEM_OF_A_RESTART)
         steps = self.effort.planned_steps / pass_count
         yield Pass(self.annealing.best, steps)
@@ -99,17 +99,17 @@ class _DueTogetherSchedule(PassSchedule):
         return judged_gain > tuning.WORTHWHILE_GAIN_SHARE_IF_DUE_TOGETHER * abs(self.annealing.best.cost)
 
     def _most_idle_passes(self) -> int:
-        """Return more for a longer time limit, as a gain may still come. A small problem counts less of that limit."""
-        size_share = min(1, self.effort.item_count / tuning.SMALL_ITEM_COUNT)
+        """Allow one idle pass for every so many seconds of the time limit, because a gain may still come."""
+        size_share = min(1, self.effort.item_count / tuning.SMALL_ITEM_COUNT)  # A small problem is exhausted sooner.
         seconds = self.effort.settings.time_limit * size_share
         return max(tuning.IDLE_PASSES_IF_DUE_TOGETHER, int(seconds / tuning.SECONDS_PER_IDLE_PASS))
 
 
-class _WeekSchedule(PassSchedule):
+class _SpreadDueDatesSchedule(PassSchedule):
     """This is for pieces that fall due in several periods."""
 
     def planned_passes(self) -> Iterator[Pass]:
-        """Yield one long pass. But where roll changes cost, and the effort allows it, choose the rolls first."""
+        """Yield one long pass. But if roll changes have a cost, and the effort allows it, choose the rolls first."""
         if self.annealing.roll_change_cost > 0 and self.effort.allows_choosing_rolls:
             yield from self._passes_after_choosing_rolls()
         else:
@@ -133,7 +133,7 @@ class _WeekSchedule(PassSchedule):
         yield Pass(self.annealing.best, (1 - tuning.TRIALS_SHARE) * steps_for_passes)
 
     def _was_worthwhile(self, gain: float, gain_in_second_half: float) -> bool:
-        """Judge a pass by its second half. It mostly starts from hardly annealed runs, so its first is sure to gain."""
+        """Judge a pass by its second half. The first half nearly always gains, because most starts are rough."""
         return gain_in_second_half > tuning.WORTHWHILE_GAIN_SHARE * abs(self.annealing.best.cost)
 
     def _most_idle_passes(self) -> int:

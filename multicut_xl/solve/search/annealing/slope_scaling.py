@@ -4,8 +4,8 @@ A run's charges are its set-up and other fixed costs. Each run pays them as a su
 spread over a guessed length. The program is solved, the guesses are replaced by the lengths that it chose, and so on.
 Short runs thus grow dear and drop out.
 
-A mount is a roll on a machine. A slot is a run without its length: a period, a mount and a pattern. `pieces_to_come` is
-items by periods: the pieces to be made in that period and the later ones.
+A mount is a roll on a machine. A slot is a run without its length: a period, a mount and a pattern. The array
+`pieces_still_to_make` is items by periods: the pieces to be made in that period and the later ones.
 """
 
 from __future__ import annotations
@@ -26,11 +26,11 @@ SHORTEST_GUESS = 1e-3  # Charges are never spread over less web length than this
 class Surcharger:
     """This adds runs with surcharges to a relaxation. New runs come from the `pool` of patterns.
 
-    A new run is guessed to last until one of its items has `length_share` of its pieces to come.
+    A new run is guessed to last until one of its items has `length_share` of its pieces still to make.
     """
 
     def __init__(
-        self, relaxation: Relaxation, pool: Catalogue, pieces_to_come: Floats, length_share: float = 1.0
+        self, relaxation: Relaxation, pool: Catalogue, pieces_still_to_make: Floats, length_share: float = 1.0
     ) -> None:
         """Guess a length for each pattern of the pool in each period, and work out its surcharge."""
         model = relaxation.model
@@ -38,7 +38,7 @@ class Surcharger:
         self.relaxation = relaxation
         self.pool = pool
         # Items by periods: the guessed length of a run that has a single lane of the item.
-        self.one_lane_lengths = length_share * pieces_to_come * model.cut_lengths[:, None]
+        self.one_lane_lengths = length_share * pieces_still_to_make * model.cut_lengths[:, None]
         pool_charges = model.charges.cost_of_each_new_run(pool)
         # These three are periods by patterns.
         self.pool_guesses = np.array([_lengths_to_first_finish(pool, by_item) for by_item in self.one_lane_lengths.T])
@@ -87,7 +87,7 @@ class Surcharger:
     def true_cost(self, surcharged_cost: float, run_lengths: RunLengths) -> float:
         """Turn the last solve's cost into what its runs truly cost.
 
-        Each run then pays its charges in full, and buys at least the paper of its machine's shortest run.
+        Each run then pays its charges in full, and buys at least the paper of its machine's minimum run length.
         """
         model = self.model
         cost = surcharged_cost + model.charges.of_runs(run_lengths).money
@@ -99,49 +99,55 @@ class Surcharger:
         return cost
 
     def _surcharges(self, mounts: Ints, web_prices: Floats, charges: ArrayLike, run_lengths: Floats) -> Floats:
-        """Return each run's charges, plus the blank paper that pads it to `min_run`, for a unit of its length."""
+        """Return each run's fixed cost per unit of length: its charges, and any paper that pads it to its minimum."""
         blank_lengths = (self.model.mounts.min_run_length[mounts] - run_lengths).clip(0)
         return (web_prices * blank_lengths + charges) / np.maximum(run_lengths, SHORTEST_GUESS)
 
 
 def runs_by_slope_scaling(
-    model: Model, start: RunLengths, pool: Catalogue, pieces_to_come: Floats, is_open: Bools
+    model: Model, start: RunLengths, pool: Catalogue, pieces_still_to_make: Floats, is_open: Bools
 ) -> RunLengths:
     """Return few runs for the whole plan, going on from those of `start`. Roll changes get no surcharge.
 
     `is_open` says, as mounts by periods, where runs may go.
     """
     relaxation = Relaxation(model)
-    surcharger = Surcharger(relaxation, pool, pieces_to_come)
-    first_guesses = {}
-    for slot, length in start.items():
-        period, mount, _ = slot
-        if is_open[mount, period]:
-            first_guesses[slot] = max(length, surcharger.guessed_length(slot))
-    surcharger.spread_charges_over(first_guesses)
+    surcharger = Surcharger(relaxation, pool, pieces_still_to_make)
+    surcharger.spread_charges_over(_first_guesses(surcharger, start, is_open))
 
     best_runs: RunLengths = {}
     best_cost = np.inf
+    has_real_lengths = False  # At first, the charges are spread over guessed lengths.
     for round_index in range(tuning.SCALING_ROUNDS):
         surcharged_cost = relaxation.solve_for_cost(primal=True)
         run_lengths = relaxation.run_lengths()
         cost = surcharger.true_cost(surcharged_cost, run_lengths)
         # The first rounds leave too little time for set-ups, and look too cheap. So each replaces the one before.
         is_warming_up = round_index < tuning.WARM_UP_ROUNDS
-        was_solved_with_real_lengths = round_index > tuning.ROUNDS_WITH_GUESSED_LENGTHS
         if is_warming_up or cost < best_cost:
             best_runs = run_lengths
             best_cost = cost
-        elif was_solved_with_real_lengths:  # Rescaling has stopped gaining.
+        elif has_real_lengths:  # Even those have stopped gaining.
             break
 
-        # Prepare the next round: more runs, real lengths in place of the guesses, and time for this round's set-ups.
         surcharger.add_profitable_runs(is_open)
         if round_index >= tuning.ROUNDS_WITH_GUESSED_LENGTHS:
             surcharger.spread_charges_over(run_lengths)
+            has_real_lengths = True
         stop_minutes = model.charges.of_runs(run_lengths).stop_minutes
-        relaxation.set_machine_web_limits(model.machine_web_limits(stop_minutes))
+        relaxation.set_machine_web_limits(model.machine_web_limits(stop_minutes))  # Leave time for these set-ups.
     return best_runs
+
+
+def _first_guesses(surcharger: Surcharger, start: RunLengths, is_open: Bools) -> RunLengths:
+    """Return a guessed length for each run of `start` whose mount is open in its period."""
+    guesses = {}
+    for slot, length in start.items():
+        period, mount, _ = slot
+        if is_open[mount, period]:
+            # A short run gets the same guess as a new run would. Otherwise its surcharge would rule it out at once.
+            guesses[slot] = max(length, surcharger.guessed_length(slot))
+    return guesses
 
 
 def _lengths_to_first_finish(pool: Catalogue, one_lane_lengths: Floats) -> Floats:

@@ -4,13 +4,16 @@ Plain rounding loses about half a sheet in most lanes of every run. Among thousa
 there is usually one whose lanes end together, just as one of its items is finished.
 
 The dive aims for targets: the pieces to date of the whole plan's relaxation. The program for the pieces that are left
-is the residual problem. It draws its patterns from a pool of good ones. The pool is chosen from the list of all
-patterns, or by knapsack tables where they are too many to list. A mount is a roll on a machine.
+is the residual problem. It draws its patterns from a pool of good ones. The pool is chosen from the list
+`all_maximal_patterns`. If they are too many to list, that is None, and knapsack tables find the pool instead.
+
+A mount is a roll on a machine. Three limits cap the web length on a mount: its roll's paper, its machine's time, and
+the period's total. A "single-length cut job" is classic cutting stock: one period, and orders that all have one length.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -27,6 +30,7 @@ from multicut_xl.solve.search.dive.next_runs import CandidateRun, NextRunFinder
 from multicut_xl.solve.search.dive.residual import DiveCosts, Residual
 
 LEAST_MARGIN = 1e-6  # To miss the target by a piece costs at least this, even if the piece has no dual value.
+MACHINE_TIME_COLUMN = 1  # Of `limit_indices_by_mount`, which has the indices of each mount's three limits.
 
 
 class Dive:
@@ -44,10 +48,9 @@ class Dive:
         over, under = _costs_off_target(model, relaxed, self.targets)
         self.cost_per_piece_over, self.cost_per_piece_under = _with_margin(over, under, relaxed.duals.per_piece)
         self.work_done = 0
+        # This is how many items were left when their patterns last proved too many to list.
         self._items_at_last_failed_listing = np.inf
-        # A mount draws on three limits: its roll's paper, its machine's time, and the capacity. This is, for each
-        # mount, the index of its machine's time among all the limits.
-        self._time_limit_index = model.limit_indices_by_mount[:, 1]
+        self._time_limit_index = model.limit_indices_by_mount[:, MACHINE_TIME_COLUMN]  # By mount.
 
     def missing_runs(self, runs: Sequence[Run], period: int, finish_bonus_sheets: float) -> list[Run]:
         """Return the runs that this period needs, beside these `runs`, to reach its targets. This adds to `work_done`.
@@ -85,8 +88,8 @@ class Dive:
         """Return the residual problem beside these runs, with the patterns that the relaxation runs in this period."""
         model = self.model
         web_left_by_limit = Limits.of(model, runs).web_left_by_limit(period)
-        # Keep back the time of one set-up on each machine. A machine's index is repeated for each of its mounts, and
-        # numpy then subtracts only once, as is wanted.
+        # The next run needs a set-up, so keep its time back. All of a machine's mounts have the same index and the
+        # same loss, and numpy subtracts only once at a repeated index.
         web_left_by_limit[self._time_limit_index] -= model.mounts.web_lost_to_setup
         costs = self._costs(period, pieces_left, finish_bonus_sheets)
         residual = Residual(model, costs, pieces_left, web_left_by_limit)
@@ -98,56 +101,77 @@ class Dive:
         """Return whether the pool has so little choice that it must be chosen afresh after every run."""
         if len(pool) < tuning.SMALL_DIVE_POOL_SIZE:  # With few pieces left, every run changes which patterns still fit.
             return True
-        # Where all items have one length, a pool from the knapsack tables holds only each item's best pattern.
-        comes_from_tables = self.model.pattern_space.all_maximal_patterns is None
-        return self.model.is_single_length_cut_job and comes_from_tables
+        # In classic cutting stock, the knapsack tables give the pool only each item's best pattern at the last solve.
+        are_too_many_to_list = self.model.pattern_space.all_maximal_patterns is None
+        return self.model.is_single_length_cut_job and are_too_many_to_list
 
     def _costs(self, period: int, pieces_left: Ints, finish_bonus_sheets: float) -> DiveCosts:
         """Return this period's costs. To finish an item earns a set-up, plus the paper of the bonus sheets."""
         model = self.model
-        duals = self.relaxed.duals
-        # Scarce time and paper have dual values, for a unit of web length. That of time is negative in a period that
-        # the planner's `balance_cost` would have busier. Such a reward is left out, as waste would earn it too.
-        time_values = duals.machine_time[model.mounts.machine_of, period]  # By mount.
-        scarcity_costs = time_values.clip(0) + duals.paper_supply[model.mounts.roll_of, period]
-        web_costs = model.web_price[:, period] + COST_NOISE + scarcity_costs  # Even free paper is not to be wasted.
+        web_costs = self._web_costs(period)
         dearest_web = web_costs.max()
-        under = self.cost_per_piece_under[:, period]
-        if duals.machine_time[:, period].min() < 0:
-            # Without that reward, a piece may seem dearer to make than to miss. So make missing it dearer still.
-            under = np.maximum(under, tuning.LEVELLED_SHORTAGE_FACTOR * dearest_web * model.cut_lengths)
+        cost_per_piece_over = self.cost_per_piece_over[:, period]
+        cost_per_piece_under = self._cost_per_piece_under_in(period, dearest_web)
         mean_cut_length = model.cut_lengths[pieces_left > 0].mean()
         finish_reward = finish_bonus_sheets * dearest_web * mean_cut_length + model.mounts.setup_cost.mean()
-        return DiveCosts(period, web_costs, self.cost_per_piece_over[:, period], under, finish_reward)
+        return DiveCosts(period, web_costs, cost_per_piece_over, cost_per_piece_under, finish_reward)
+
+    def _web_costs(self, period: int) -> Floats:
+        """Return, by mount, the price of a unit of web length, plus the dual values of scarce time and paper."""
+        model = self.model
+        duals = self.relaxed.duals
+        # Time has a negative dual value in a period that needs more work to balance the load. That reward is left
+        # out, because waste would earn it too.
+        time_values = duals.machine_time[model.mounts.machine_of, period].clip(0)
+        scarcity_costs = time_values + duals.paper_supply[model.mounts.roll_of, period]
+        return model.web_price[:, period] + COST_NOISE + scarcity_costs  # Even free paper is not to be wasted.
+
+    def _cost_per_piece_under_in(self, period: int, dearest_web_cost: float) -> Floats:
+        """Return, by item, what it costs to miss the period's target by a piece."""
+        costs = self.cost_per_piece_under[:, period]
+        needs_work_for_balance = self.relaxed.duals.machine_time[:, period].min() < 0
+        if not needs_work_for_balance:
+            return costs
+        # The relaxation was rewarded for work in this period, but the dive is not, and so might make too little.
+        # To prevent that, a missed piece must cost more than the web that makes it.
+        return np.maximum(costs, tuning.BALANCING_SHORTAGE_FACTOR * dearest_web_cost * self.model.cut_lengths)
 
     def _fix_next_run(self, residual: Residual, pool: Catalogue) -> Run | None:
-        """Take the best next run off the residual problem, and return it; None if no run is worth making, or fits.
-
-        A run's loss is how much fixing it raises the optimum. A few candidates are tried, each by setting the residual
-        problem to what it leaves and solving that.
-        """
+        """Take the best next run off the residual problem, and return it; None if no run is worth making, or fits."""
         optimum = residual.solve_with_columns_from(pool)
         used_lengths = residual.used_lengths()
         residual.drop_unused(used_lengths)
         if not used_lengths:
             return None
         web_left_before = residual.web_left_by_limit
-        least_gain_worth_a_try = tuning.REWARD_SHARE_WORTH_A_TRY * residual.costs.finish_reward
-        best: CandidateRun | None = None
-        least_loss = np.inf
-        for candidate in NextRunFinder(residual, optimum).best_candidates(used_lengths, pool):
-            if candidate.estimated_loss >= least_loss - least_gain_worth_a_try:
-                break  # The later candidates' estimates are no lower.
-            residual.set_left(candidate.pieces_left, self._web_left_after(web_left_before, candidate.run))
-            cost_of_the_rest = residual.program.solve()
-            loss = candidate.own_cost + cost_of_the_rest - optimum.cost
-            if best is None or loss < least_loss:
-                best = candidate
-                least_loss = loss
+        candidates = NextRunFinder(residual, optimum).best_candidates(used_lengths, pool)
+        best = self._try_candidates(residual, candidates, optimum.cost)
         if best is None:
             return None
         residual.set_left(best.pieces_left, self._web_left_after(web_left_before, best.run))
         return best.run
+
+    def _try_candidates(
+        self, residual: Residual, candidates: Iterable[CandidateRun], optimal_cost: float
+    ) -> CandidateRun | None:
+        """Return the candidate with the least loss, which is how much fixing it raises the `optimal_cost`.
+
+        Each try sets the residual problem to what the candidate leaves, and solves it. The last try is not undone.
+        """
+        web_left_before = residual.web_left_by_limit
+        least_gain_worth_a_try = tuning.REWARD_SHARE_WORTH_A_TRY * residual.costs.finish_reward
+        best: CandidateRun | None = None
+        least_loss = np.inf
+        for candidate in candidates:
+            if candidate.estimated_loss >= least_loss - least_gain_worth_a_try:
+                break  # The later candidates' estimates are no lower.
+            residual.set_left(candidate.pieces_left, self._web_left_after(web_left_before, candidate.run))
+            cost_of_the_rest = residual.program.solve()
+            loss = candidate.own_cost + cost_of_the_rest - optimal_cost
+            if best is None or loss < least_loss:
+                best = candidate
+                least_loss = loss
+        return best
 
     def _web_left_after(self, web_left_by_limit: Floats, run: Run) -> Floats:
         """Return what is left of each limit after this run's length and one more set-up."""
@@ -171,7 +195,7 @@ class Dive:
 
     def _patterns_from_tables(self, space: PatternSpace, lane_values: Floats) -> Catalogue:
         """Return each item's best pattern at these values, and some nearly as good. This adds to `work_done`."""
-        # Where all items have one length, the pool is refreshed after every run, so there is time only for the best.
+        # Classic cutting stock renews its pool after every run, so there is no time to find second-best patterns.
         extra_count = 0 if self.model.is_single_length_cut_job else tuning.UNLISTED_DIVE_POOL_SIZE
         patterns = space.near_best_patterns(lane_values, extra_count)
         self.work_done += len(patterns) // tuning.PATTERNS_PER_UNIT_OF_WORK
@@ -223,5 +247,5 @@ def _with_margin(over: Floats, under: Floats, cost_to_make: Floats) -> tuple[Flo
     The other periods count on the targets. A piece over must also be made, so `over + cost_to_make >= margin`. A piece
     under need not be, so `under - cost_to_make >= margin`.
     """
-    margin = tuning.TARGET_MARGIN_SHARE * cost_to_make + LEAST_MARGIN
+    margin = tuning.LEAST_MISS_COST_SHARE * cost_to_make + LEAST_MARGIN
     return np.maximum(over, margin - cost_to_make), np.maximum(under, margin + cost_to_make)

@@ -2,7 +2,8 @@
 
 The residual problem is the linear program for the pieces that are left. A candidate run is a good pattern at a length
 that finishes one of its items, or near its length in that program's optimum. Its estimated loss is its reduced cost,
-less a bonus for each item that it finishes. An item counts as finished even if it ends a few pieces over or under.
+less a bonus for each item that it finishes. An item counts as finished even if it ends a few pieces over or under. Its
+bonus is a fixed reward for finishing, less the cost of those pieces.
 
 A mount is a roll on a machine. A catalogue's `items` and `lanes` are places by patterns. A place holds one item with
 its lanes, or has no lanes if it is empty.
@@ -42,7 +43,7 @@ class _Candidates(NamedTuple):
     cuts: Floats  # Places by candidates.
     bonuses: Floats  # Places by candidates.
     estimated_losses: Floats  # By candidate. It is infinite for one that cuts nothing, or does not fit.
-    is_loss_exact: Bools  # By candidate.
+    is_part_of_optimum: Bools  # By candidate. The rest of the optimum then stays as it is, so the estimate is exact.
 
 
 class NextRunFinder:
@@ -57,7 +58,7 @@ class NextRunFinder:
         self.optimum = optimum
 
     def best_candidates(self, used_lengths: dict[MountedPattern, float], pool: Catalogue) -> Iterator[CandidateRun]:
-        """Yield a few different runs: first the best whose loss is exact, and then others by rising estimated loss.
+        """Yield a few different runs, the most promising first.
 
         `used_lengths` has the length of each pattern in the optimum, and `pool` has other good patterns.
         """
@@ -82,26 +83,31 @@ class NextRunFinder:
 
     def _all_candidates(self, used_lengths: dict[MountedPattern, float], pool: Catalogue) -> _Candidates:
         """List the candidates, give each place its best cuts, and estimate each candidate's loss."""
+        patterns, length_limits, lengths_in_optimum = self._patterns_and_lengths(used_lengths, pool)
+        cuts, bonuses = self._cuts_and_bonuses(patterns, length_limits)
+        lane_lengths = cuts * self.model.cut_lengths[patterns.items]  # Places by candidates.
+        run_lengths = lane_lengths.max(axis=0)
+        losses = self._estimated_losses(patterns, run_lengths, cuts, bonuses)
+        is_part_of_optimum = run_lengths <= lengths_in_optimum + LENGTH_NOISE
+        return _Candidates(patterns, cuts, bonuses, losses, is_part_of_optimum)
+
+    def _patterns_and_lengths(
+        self, used_lengths: dict[MountedPattern, float], pool: Catalogue
+    ) -> tuple[Catalogue, Floats, Floats]:
+        """Return each candidate's pattern, its length limit, and the length that its pattern has in the optimum."""
         space = self.model.pattern_space
-        # The optimum's patterns come first, so `optimal_lengths` lines up with the first of `patterns`.
         optimal_lengths = np.array(list(used_lengths.values()))
-        patterns = Catalogue.join([space.catalogue_of(used_lengths), self._promising_patterns(pool)])
+        other_patterns = self._promising_patterns(pool)
+        patterns = Catalogue.join([space.catalogue_of(used_lengths), other_patterns])
+        lengths_in_optimum = np.concatenate([optimal_lengths, np.zeros(len(other_patterns))])
         patterns = space.with_lanes_capped(patterns, self.pieces_left)  # No more lanes than pieces.
 
+        # A pattern gives a candidate for each length that is worth trying.
         finishing_indices, finishing_lengths = self._lengths_that_finish_an_item(patterns)
         nearby_indices, nearby_lengths = self._lengths_near(optimal_lengths, patterns)
-        pattern_indices = np.concatenate([finishing_indices, nearby_indices])  # By candidate.
+        pattern_indices = np.concatenate([finishing_indices, nearby_indices])
         length_limits = np.concatenate([finishing_lengths, nearby_lengths])
-        candidate_patterns = patterns.take(pattern_indices)
-        cuts, bonuses = self._cuts_and_bonuses(candidate_patterns, length_limits)
-        run_lengths = (cuts * self.model.cut_lengths[candidate_patterns.items]).max(axis=0)  # The longest lane's.
-        losses = self._estimated_losses(candidate_patterns, run_lengths, cuts, bonuses)
-
-        # A run that is only a part of one in the optimum leaves the rest of that optimum as it is.
-        length_in_optimum = np.zeros(len(patterns))
-        length_in_optimum[: len(optimal_lengths)] = optimal_lengths
-        is_loss_exact = run_lengths <= length_in_optimum[pattern_indices] + LENGTH_NOISE
-        return _Candidates(candidate_patterns, cuts, bonuses, losses, is_loss_exact)
+        return patterns.take(pattern_indices), length_limits, lengths_in_optimum[pattern_indices]
 
     def _promising_patterns(self, pool: Catalogue) -> Catalogue:
         """Return the pool's patterns that would lose least, if each ran until the first of its items is finished."""
@@ -116,7 +122,7 @@ class NextRunFinder:
         return pool.with_lowest_scores(losses, tuning.EXTRA_CANDIDATE_PATTERNS)
 
     def _lengths_that_finish_an_item(self, patterns: Catalogue) -> tuple[Ints, Floats]:
-        """Return pattern indices, each with a length at which one of its items is just finished, or a cut short."""
+        """Return pattern indices, each with a length that finishes one of its items, or stops one cut before that."""
         # These are places by patterns.
         cut_lengths = self.model.cut_lengths[patterns.items]
         is_wanted = self._is_place_wanted(patterns)
@@ -124,13 +130,17 @@ class NextRunFinder:
         just_short = np.floor(cuts_to_finish) * cut_lengths
         just_finished = np.ceil(cuts_to_finish) * cut_lengths
 
-        # Once its first item is finished, a run wastes those lanes. So it may go on by only the longest cut of all.
+        # Once a run's first item is finished, those lanes are wasted. So keep only the lengths within one sheet of
+        # that point, which still lets items that end at nearly the same length finish together.
         longest_run = just_finished.min(axis=0) + cut_lengths.max()
         lengths = np.stack([just_short, just_finished])
         return _pattern_indices_and_lengths(lengths, is_kept=is_wanted & (lengths <= longest_run))
 
     def _lengths_near(self, optimal_lengths: Floats, patterns: Catalogue) -> tuple[Ints, Floats]:
-        """Return pattern indices, each with a length a few cuts from its optimal one. Only the first ones have any."""
+        """Return pattern indices, each with a length that is a few cuts from the pattern's length in the optimum.
+
+        `patterns` starts with the optimum's patterns, in the order of `optimal_lengths`. The others are ignored.
+        """
         in_optimum = slice(len(optimal_lengths))
         # These are places by the patterns in the optimum.
         cut_lengths = self.model.cut_lengths[patterns.items[:, in_optimum]]
@@ -150,12 +160,7 @@ class NextRunFinder:
         pieces_left = self.pieces_left[items]
         piece_values = self.optimum.piece_values[items]
         reward = self.costs.finish_reward
-        # A reduced cost credits every piece that is cut with its dual value. A piece over must give that back, and a
-        # piece under has gone without it already.
-        over_cost = self.costs.per_piece_over[items] + piece_values
-        under_cost = self.costs.per_piece_under[items] - piece_values
-        # That can come to 0, and an item would then count as finished however short it is.
-        under_cost = np.maximum(under_cost, tuning.TARGET_MARGIN_SHARE * piece_values)
+        over_cost, under_cost = self._net_costs_over_and_under(items)
 
         def bonus_at(cuts: Floats) -> Floats:
             """Return the reward for calling each place's item finished, less the cost of its pieces over or under."""
@@ -171,6 +176,17 @@ class NextRunFinder:
         one_less_is_better = bonus_at(cuts - 1) > bonus_at(cuts) + piece_values * lanes
         cuts = np.where((cuts > 0) & one_less_is_better, cuts - 1, cuts)
         return cuts, bonus_at(cuts)
+
+    def _net_costs_over_and_under(self, items: Ints) -> tuple[Floats, Floats]:
+        """Return what a piece over, and a piece under, add to a run's reduced cost for each of these items."""
+        piece_values = self.optimum.piece_values[items]
+        # The reduced cost credits each piece that is cut with its dual value. A spare piece does not deserve that.
+        over_cost = self.costs.per_piece_over[items] + piece_values
+        # A piece under is never made, so no later run has to spend its dual value on it.
+        under_cost = self.costs.per_piece_under[items] - piece_values
+        # If a piece under cost nothing, an item would count as finished however short it is.
+        least_under_cost = tuning.LEAST_MISS_COST_SHARE * piece_values
+        return over_cost, np.maximum(under_cost, least_under_cost)
 
     def _estimated_losses(self, patterns: Catalogue, run_lengths: Floats, cuts: Floats, bonuses: Floats) -> Floats:
         """Return each run's web cost, less its pieces' dual values and its bonuses; infinite if it cannot be run."""
@@ -190,12 +206,14 @@ class NextRunFinder:
         for (item, lane_count, cuts), bonus in zip(places, bonuses, strict=True):
             if not cuts:
                 continue
-            pieces_left[item] -= lane_count * cuts
-            if pieces_left[item] <= 0 or bonus > 0:
-                # The first term cancels the dual values that are in the bonus. So this adds the cost of the pieces
-                # over or under, less the reward for finishing.
-                cost += pieces_left[item] * self.optimum.piece_values[item] - bonus
-                pieces_left[item] = 0
+            pieces_short = pieces_left[item] - lane_count * cuts  # Negative for pieces over.
+            is_finished = pieces_short <= 0 or bonus > 0
+            pieces_left[item] = 0 if is_finished else pieces_short
+            if is_finished:
+                # bonus = reward - cost of the pieces over or under + pieces_short * dual value.
+                # Dual values are no real cost, so that last term is taken out again.
+                real_bonus = bonus - pieces_short * self.optimum.piece_values[item]
+                cost -= real_bonus
         return cost, pieces_left
 
 
@@ -208,10 +226,10 @@ def _pattern_indices_and_lengths(lengths: Floats, is_kept: Bools) -> tuple[Ints,
 def _most_promising_first(candidates: _Candidates) -> list[int]:
     """Return the indices of the candidates with the least estimated losses, lowest first.
 
-    The best one whose loss is exact is put in front, since the others' may turn out to be more.
+    The best one that is a part of the optimum goes in front. Its estimate is exact, while the others may lose more.
     """
     order = np.argsort(candidates.estimated_losses, kind="stable")[: tuning.CANDIDATES_LOOKED_AT].tolist()
-    exact_losses = np.where(candidates.is_loss_exact, candidates.estimated_losses, np.inf)
+    exact_losses = np.where(candidates.is_part_of_optimum, candidates.estimated_losses, np.inf)
     if exact_losses.min() < np.inf:
         order.insert(0, int(exact_losses.argmin()))
     return order

@@ -2,6 +2,8 @@
 
 A dive makes the runs that a period lacks. It fixes one run of whole cuts at a time, and solves a linear program for the
 rest. It prefers a run that finishes an item, by a bonus that is measured in sheets of paper.
+
+A run's waste is its reduced cost, in money. Work is counted in units of about one fixed run.
 """
 
 from __future__ import annotations

@@ -123,7 +123,7 @@ class Residual:
     def narrow_patterns(self) -> None:
         """Replace each pattern in which one cut would make more pieces of an unfinished item than are left.
 
-        The new pattern has no more lanes of any item than it has pieces left, and so none of a finished item.
+        The new pattern has no more lanes of any item than it has pieces left. A mount with a trim limit is left alone.
         """
         space = self.model.pattern_space
         pieces_left = self.pieces_left.tolist()

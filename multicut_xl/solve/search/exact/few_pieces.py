@@ -44,21 +44,29 @@ def best_of_few_pieces(model: Model, relaxed: RelaxedSolution, known_plan_cost: 
     most_reduced_cost = known_plan_cost - relaxed.cost + GAP_NOISE
     runs = []
     for grade in model.pattern_space.grades:
-        cell_count = (most_pieces[grade.items] + 1.0).prod()  # As a float, which cannot overflow.
-        if cell_count > tuning.MOST_CELLS_IN_A_TABLE:
-            return None
-        patterns = model.pattern_space.for_grade(grade).with_lanes_at_most(most_pieces).all_maximal_patterns
-        if patterns is None or len(patterns) > tuning.MOST_TABLE_PATTERNS:  # None means too many to list.
-            return None
-        options_by_pattern = []
-        for index in range(len(patterns)):
-            options = _options(model, grade, patterns[index], most_pieces, relaxed, most_reduced_cost)
-            if options:
-                options_by_pattern.append(options)
-        if _is_too_much_work(cell_count, options_by_pattern):
+        options_by_pattern = _options_by_pattern(model, grade, most_pieces, relaxed, most_reduced_cost)
+        if options_by_pattern is None:
             return None
         runs += _cheapest_runs(model, grade, most_pieces[grade.items], options_by_pattern)
     return runs
+
+
+def _options_by_pattern(
+    model: Model, grade: Grade, most_pieces: Ints, relaxed: RelaxedSolution, most_reduced_cost: float
+) -> list[list[Option]] | None:
+    """Return the runs worth trying for each of the grade's patterns, or None if its tables would be too much work."""
+    cell_count = (most_pieces[grade.items] + 1.0).prod()  # As a float, which cannot overflow.
+    if cell_count > tuning.MOST_CELLS_IN_A_TABLE:
+        return None
+    patterns = model.pattern_space.for_grade(grade).with_lanes_at_most(most_pieces).all_maximal_patterns
+    if patterns is None or len(patterns) > tuning.MOST_TABLE_PATTERNS:  # None means too many to list.
+        return None
+    options_by_pattern = []
+    for index in range(len(patterns)):
+        options = _options(model, grade, patterns[index], most_pieces, relaxed, most_reduced_cost)
+        if options:
+            options_by_pattern.append(options)
+    return None if _is_too_much_work(cell_count, options_by_pattern) else options_by_pattern
 
 
 def _is_too_much_work(cell_count: float, options_by_pattern: list[list[Option]]) -> bool:

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from multicut_xl.arrays import Floats, Ints
+from multicut_xl.arrays import Bools, Floats, Ints
 from multicut_xl.runs import LaneGroup, Run
 from multicut_xl.solve.model.noise import LEAST_GAIN_SHARE
 from multicut_xl.solve.model.objective import Model
@@ -133,11 +133,10 @@ class FewRuns:
     def _runs_of(self, lanes: Ints, sets: tuple[int, ...]) -> list[Run]:
         """Return the runs that have these `lanes`, as items by runs, and so many `sets` each."""
         runs = []
-        for lane_counts, cuts in zip(lanes.T.tolist(), sets, strict=True):
-            run_lanes = [
-                LaneGroup(item, count, cuts) for item, count in zip(self.items.tolist(), lane_counts, strict=True)
-            ]
-            run = self.model.build_run(ONLY_PERIOD, self.mount, run_lanes)
+        for lane_counts, set_count in zip(lanes.T.tolist(), sets, strict=True):
+            items_and_lanes = zip(self.items.tolist(), lane_counts, strict=True)
+            lane_groups = [LaneGroup(item, lane_count, set_count) for item, lane_count in items_and_lanes]
+            run = self.model.build_run(ONLY_PERIOD, self.mount, lane_groups)
             if run is not None:
                 runs.append(run)
         return runs
@@ -189,20 +188,14 @@ class FewRuns:
         wasted = np.zeros(1)  # By choice.
         chosen_ways = np.zeros((1, 0), dtype=np.int64)  # Choices by the items so far: the index of the item's way.
         for item, ways in zip(self.items, ways_by_item, strict=True):
-            pair_count = len(used) * len(ways.lanes)
-            self.work += pair_count + tuning.WORK_TO_FIT_WAYS
-            if pair_count > tuning.MOST_PAIRS_IN_MEMORY:
-                self.has_run_out_of_memory = True
+            self._count_work_of_pairs(len(used) * len(ways.lanes))
             if self._must_give_up():
                 return None
             widths = ways.lanes * self.rules.lane_ticks[item]
             is_in_run = ways.lanes > 0
             needs = np.hstack([widths, ways.lanes, is_in_run])  # Ways by limits.
-            fits = wasted[:, None] + ways.waste <= spare_area  # Choices by ways.
-            for column, limit in enumerate(limits):
-                most_used_before = limit - needs[:, column]  # By way.
-                fits &= used[:, column, None] <= most_used_before
-            choice, way = fits.nonzero()
+            wastes_little_enough = wasted[:, None] + ways.waste <= spare_area  # Choices by ways.
+            choice, way = _pairs_within_limits(wastes_little_enough, used, needs, limits)
             if not len(choice):
                 return None
             used = used[choice] + needs[way]
@@ -210,6 +203,24 @@ class FewRuns:
             chosen_ways = np.column_stack([chosen_ways[choice], way])
         any_choice = chosen_ways[0]
         return np.array([ways.lanes[index] for ways, index in zip(ways_by_item, any_choice, strict=True)])
+
+    def _count_work_of_pairs(self, pair_count: int) -> None:
+        """Add the work of trying so many pairs of a choice and a way, and note if they would not fit in memory."""
+        self.work += pair_count + tuning.WORK_TO_FIT_WAYS
+        if pair_count > tuning.MOST_PAIRS_IN_MEMORY:
+            self.has_run_out_of_memory = True
+
+
+def _pairs_within_limits(is_eligible: Bools, used: Ints, needs: Ints, limits: Ints) -> tuple[Ints, ...]:
+    """Return the choices' and the ways' indices of the eligible pairs that keep within all the `limits`.
+
+    `is_eligible` is choices by ways, `used` is choices by limits, and `needs` is ways by limits.
+    """
+    fits = is_eligible.copy()
+    for column, limit in enumerate(limits):
+        most_used_before = limit - needs[:, column]  # By way.
+        fits &= used[:, column, None] <= most_used_before
+    return fits.nonzero()
 
 
 def _all_combinations_up_to(highest: Ints) -> Ints:
@@ -220,9 +231,9 @@ def _all_combinations_up_to(highest: Ints) -> Ints:
 
 
 def _partitions(total: int, count: int, largest: int) -> Iterator[tuple[int, ...]]:
-    """Yield each way to write `total` as a sum of `count` falling numbers, none of them above `largest`.
+    """Yield each way to write `total` as a sum of `count` numbers that never rise, and are at most `largest`.
 
-    For example, 5 as two numbers is (3, 2) and (4, 1).
+    For example, 4 as two numbers is (2, 2) and (3, 1).
     """
     if count == 1:
         yield (total,)

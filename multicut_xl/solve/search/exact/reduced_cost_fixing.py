@@ -5,6 +5,9 @@ shortest run has a reduced cost above the gap between that optimum and the plan 
 
 A slot is a run without its length: a period, a mount and a pattern. A mount is a roll on a machine. Only maximal
 patterns are listed, to which no lane can be added. Some plans also need narrower ones, with lanes taken off.
+
+In CBC's program, all of an item's lanes in a run get the same number of cuts. If that is 0, the item is idle: it drops
+out of the run, and its width becomes trim.
 """
 
 from __future__ import annotations
@@ -69,12 +72,16 @@ def _needs_narrower_patterns(model: Model) -> bool:
     if model.problem.settings.method == "heuristic-patterns":  # Only the heuristics' own patterns are allowed.
         return False
     spare_pieces_are_free = model.is_cut_job  # The `cut` job has no stock to hold. The `plan` job pays for it.
-    return _must_cut_every_lane(model) or not spare_pieces_are_free
+    do_listed_patterns_suffice = spare_pieces_are_free and _may_items_idle(model)
+    return not do_listed_patterns_suffice
 
 
-def _must_cut_every_lane(model: Model) -> bool:
-    """Return whether a run's fixed costs or its trim depend on which lanes it cuts, so that none may stay idle."""
-    return model.charges_depend_on_lanes or model.pattern_space.has_trim_limit
+def _may_items_idle(model: Model) -> bool:
+    """Return whether an idle item is as good as one that is left out of the pattern.
+
+    It is not if a run's charges depend on which items it has, or if the added trim could break a limit.
+    """
+    return not (model.charges_depend_on_lanes or model.pattern_space.has_trim_limit)
 
 
 def _slots_within_gap(
@@ -85,7 +92,8 @@ def _slots_within_gap(
     web_costs = relaxed.duals.full_cost_per_web(model)[:, period]
     lane_values = relaxed.duals.per_piece[:, period] / model.cut_lengths
     needs_narrower = _needs_narrower_patterns(model)
-    fewest_lanes = 0 if _must_cut_every_lane(model) else 1  # Where a lane may stay idle, no item need be left out.
+    # If items may idle, CBC can drop a whole item by itself. It cannot drop just some of the item's lanes.
+    fewest_lanes = 1 if _may_items_idle(model) else 0
     seen = set()
     # To take lanes off never lowers a reduced cost, so the listed patterns are sifted first.
     for index in _listed_within_gap(model, listed, web_costs, lane_values, gap).tolist():
@@ -94,13 +102,20 @@ def _slots_within_gap(
         for pattern in patterns:
             if (mount, pattern) in seen:
                 continue
-            value = sum(lane_values[item] * lanes for item, lanes in pattern)
-            shortest_cut = min(model.cut_lengths[item] for item, _ in pattern)
-            shortest_run = max(model.mounts.min_run_length[mount], shortest_cut)
-            reduced_cost = (web_costs[mount] - value) * shortest_run
+            reduced_cost = _reduced_cost_of_shortest_run(model, mount, pattern, web_costs, lane_values)
             if reduced_cost < gap and model.pattern_space.is_within_trim(mount, pattern):
                 seen.add((mount, pattern))
                 yield period, mount, pattern
+
+
+def _reduced_cost_of_shortest_run(
+    model: Model, mount: int, pattern: Pattern, web_costs: Floats, lane_values: Floats
+) -> float:
+    """Return the reduced cost of running the pattern for one cut, or for the mount's minimum if that is longer."""
+    value_per_web = sum(lane_values[item] * lanes for item, lanes in pattern)
+    shortest_cut = min(model.cut_lengths[item] for item, _ in pattern)
+    shortest_run = max(model.mounts.min_run_length[mount], shortest_cut)
+    return (web_costs[mount] - value_per_web) * shortest_run
 
 
 def _listed_within_gap(model: Model, listed: Catalogue, web_costs: Floats, lane_values: Floats, gap: float) -> Ints:

@@ -28,10 +28,10 @@ KEY_DIGITS = 6  # Two keys that agree to so many decimals are the same.
 
 
 class Level(NamedTuple):
-    """These partial plans all have the same number of runs. Each is a plan of the level before, and one more run."""
+    """These partial plans all have the same number of runs. Each is a plan of the level before, plus one more run."""
 
     made: Floats  # Plans by items: the pieces of all its runs.
-    loads: Floats  # Plans by mount-periods: the web length of all its runs, with that lost to their set-ups.
+    web_used: Floats  # Plans by mount-periods: the web length of all its runs, with that lost to their set-ups.
     cost: Floats  # By plan: of all its runs.
     parent: Ints  # By plan: the row of the level before that it continues.
     mount_period: Ints  # By plan: of its last run.
@@ -74,13 +74,14 @@ class Beam:
         self.web_lost_to_setup = self.model.mounts.web_lost_to_setup[mount_periods.mount]
         self.cost_per_excess_web = tuning.EXCESS_WEB_COST_SHARE * mount_periods.web_cost.max()  # Beyond a limit.
         # The estimate of what a plan has still to pay is rough, so each search weighs its parts differently.
-        self.open_period_weight = rng.uniform(0, tuning.MOST_OPEN_PERIOD_WEIGHT)
+        self.short_period_weight = rng.uniform(0, tuning.MOST_SHORT_PERIOD_WEIGHT)
         self.uncut_paper_weight = rng.uniform(0, tuning.MOST_UNCUT_PAPER_WEIGHT)
         # These random weights give each partial plan a hash, by which duplicates are found.
         self.item_hash_weights = rng.random(len(needs.items))
         self.mount_period_hash_weights = rng.random(len(mount_periods))
+        # The work is counted for up to `BEAM_PERIODS` periods. With more, it grows in proportion.
         self.horizon_slowness = max(1, self.model.period_count / tuning.BEAM_PERIODS)
-        # This is the work just done. The valuation costs each period at a point for each period, hence the square.
+        # Setting up the valuation has just filled tables of about periods by periods, hence the square.
         self.steps_used = tuning.BEAM_START_STEPS * self.horizon_slowness**2
 
     def cost_of_released(self, released: Mapping[Slot, float]) -> float:
@@ -113,7 +114,7 @@ class Beam:
                 before = made[column]
                 # The length may end within a cut. The needs were rounded up to whole pieces, so this is too.
                 if_never_stopped = before + np.ceil(lanes * length / needs.cut_lengths[column])
-                useful = min(if_never_stopped, self.valuation.most_useful[period, column])
+                useful = min(if_never_stopped, self.valuation.max_useful_total[period, column])
                 made[column] = max(before, useful)
                 lane_records.append((period, column, before, made[column]))
         periods, columns, befores, afters = np.array(lane_records).T
@@ -146,7 +147,7 @@ class Beam:
         """Return the first level: one plan with no runs. Its parent and its last run are never read."""
         return Level(
             made=np.zeros((1, len(self.needs.items))),
-            loads=np.zeros((1, len(self.mount_periods))),
+            web_used=np.zeros((1, len(self.mount_periods))),
             cost=np.zeros(1),
             parent=np.zeros(1, dtype=int),
             mount_period=np.zeros(1, dtype=int),
@@ -161,22 +162,22 @@ class Beam:
         child_count = min(most_children, tuning.SAMPLES_PER_ITEM * plan_count * item_count)
         parents = np.arange(child_count) % plan_count  # The plans take turns.
         # These are plans by mount-periods. Only the first run on one pays for its roll change.
-        web_left = mount_periods.web_left_after(level.loads)
-        roll_change_cost = np.where(level.loads > 0, 0, mount_periods.roll_change_cost)
+        web_left = mount_periods.web_left_after(level.web_used)
+        roll_change_cost = np.where(level.web_used > 0, 0, mount_periods.roll_change_cost)
         runs = self.sampler.draw(parents, level.made, web_left, roll_change_cost)
         self._count_work_of_drawing(child_count, item_count)
 
-        load = runs.length + self.web_lost_to_setup[runs.mount_period]
-        excess_web = (load - web_left[parents, runs.mount_period]).clip(0)
+        web_of_run = runs.length + self.web_lost_to_setup[runs.mount_period]
+        excess_web = (web_of_run - web_left[parents, runs.mount_period]).clip(0)
         cost = level.cost[parents] + mount_periods.web_cost[runs.mount_period] * runs.length
         cost += mount_periods.setup_cost[runs.mount_period]
         cost += roll_change_cost[parents, runs.mount_period]
         cost += self.cost_per_excess_web * excess_web
         cost += self._cost_of_lanes(runs, made_before=level.made[parents])
         cost[~runs.is_valid] = np.inf
-        loads = level.loads[parents]
-        loads[np.arange(child_count), runs.mount_period] += load
-        return Level(runs.made_after, loads, cost, parents, runs.mount_period, runs.length, runs.lanes)
+        web_used = level.web_used[parents]
+        web_used[np.arange(child_count), runs.mount_period] += web_of_run
+        return Level(runs.made_after, web_used, cost, parents, runs.mount_period, runs.length, runs.lanes)
 
     def _cost_of_lanes(self, runs: Samples, made_before: Floats) -> Floats:
         """Return, for each run, its split costs and the cost of holding its pieces, less what those are worth.
@@ -222,26 +223,26 @@ class Beam:
 
         It is a sum with random weights, so other plans all but never share it.
         """
-        is_used = level.loads > 0
+        is_used = level.web_used > 0
         return level.made @ self.item_hash_weights + is_used @ self.mount_period_hash_weights
 
     def _cost_to_come(self, level: Level, is_open: Floats, fewest_runs: Floats) -> Floats:
-        """Estimate what each plan has still to pay for set-ups and splits. `is_open` is plans by items.
-
-        The paper of the missing pieces is left out, as a plan's cost has been credited for the pieces that it made.
-        """
+        """Estimate what each plan has still to pay. `is_open` is plans by items."""
         needs = self.needs
-        # By item: an open item must be in another run, and there pays its share of the set-up, and a split cost.
-        cost_of_another_run = self.tables.setup_cost_share + self.split_cost
-        # Those shares suppose full runs. So a little more is added for each run that must follow, full or not.
+        # By item: an open item must be in another run, and there pays a part of the set-up, and a split cost.
+        cost_of_another_run = self.tables.later_setup_cost + self.split_cost
+        # Those parts suppose full runs. So a little more is added for each run that must follow, full or not.
         cost = is_open @ cost_of_another_run + tuning.EXTRA_SETUP_SHARE * self.least_setup_cost * fewest_runs
-        # Paper that is still to be cut counts as a little dearer, so that long runs come first.
+        # A missing piece will be worth about what its paper costs, so the two cancel. The paper still gets a small
+        # weight, so that long runs come first.
         uncut_paper_cost = (needs.total - level.made).clip(0) @ self.valuation.piece_cost
         cost += self.uncut_paper_weight * uncut_paper_cost
-        if self.model.period_count > 1:  # An item may need a run for each period in which it is still short.
+        if self.model.period_count > 1:
             short_to_date = (needs.to_date - level.made[:, None, :]).clip(0)  # Plans by periods by items.
-            is_period_open = (short_to_date > 0) & (needs.due_in_period > 0)
-            cost += self.open_period_weight * (is_period_open.sum(axis=1) @ cost_of_another_run)
+            # An item may need a run for each period in which it is still short.
+            is_short_in_period = (short_to_date > 0) & (needs.due_in_period > 0)
+            cost += self.short_period_weight * (is_short_in_period.sum(axis=1) @ cost_of_another_run)
+            # The pieces that are short may not fit within the limits on web length by the time they are due.
             cost += self.cost_per_excess_web * self._web_lacking(level, short_to_date)
         return cost
 
@@ -252,8 +253,9 @@ class Beam:
         """
         web_per_piece = self.needs.cut_lengths * self.tables.lane_share_of_widest_roll
         web_needed = short_to_date @ web_per_piece  # Plans by periods.
-        # No run is later than its plan's first unmet need. So all of them count against any period that is short.
-        web_used = level.loads.sum(axis=1)[:, None]
+        # The sampler never puts a run after the first period with an unmet need. So all the web used so far falls in
+        # or before any period that is still short.
+        web_used = level.web_used.sum(axis=1)[:, None]
         beyond_limits = web_used + web_needed - self.mount_periods.web_available_to_date
         lacking = np.minimum(beyond_limits, web_needed)  # A plan cannot lack more than it still needs.
         return lacking.max(axis=1).clip(0)
@@ -280,7 +282,7 @@ class Beam:
 
     def _count_work_of_levels(self, level_count: int) -> None:
         """Add the fixed work of each level, and that of filling all the drawn runs with items."""
-        self.steps_used += tuning.BEAM_LEVEL_STEPS * level_count + self.sampler.cells_valued / tuning.CELLS_PER_STEP
+        self.steps_used += tuning.BEAM_LEVEL_STEPS * level_count + self.sampler.filling_work / tuning.CELLS_PER_STEP
 
 
 def _best_distinct(scores: Floats, keys: Floats, count: int) -> Ints:

@@ -38,7 +38,7 @@ class BegunRuns(NamedTuple):
 class Filling:
     """This holds the runs as they fill. Widths are fractions of the roll's.
 
-    `cells_valued` measures the work: it counts each time that an item is valued for a run.
+    `filling_work` measures the work: it counts each time that an item is valued for a run.
     """
 
     def __init__(self, tables: RunTables, begun: BegunRuns, rng: np.random.Generator) -> None:
@@ -50,8 +50,8 @@ class Filling:
         self.useful_pieces = as_float32(begun.useful_pieces)
         self.pieces_to_finish = as_float32(begun.pieces_to_finish)
         self.lane_width = tables.lane_share_of_roll[begun.mount_period]
-        self.paper_cost = as_float32(begun.length * tables.cost_per_web[begun.mount_period])[:, None]  # Of the run.
-        self.cells_valued = 0
+        self.paper_cost = as_float32(begun.length * tables.cost_per_web_length[begun.mount_period])[:, None]  # By run.
+        self.filling_work = 0
 
         # Each run starts empty, with all of its width, its lanes and its cutters free.
         self.lanes = np.zeros(self.cuts.shape)
@@ -83,10 +83,11 @@ class Filling:
         tables = self.tables
         bonus_strength, noise_strength = rng.random((2, len(self.each_run), 1), np.float32)  # From 0 to 1.
         # A finished item needs no later run, and so saves its part of that run's set-up, and a split cost.
-        setup_saving = MOST_FINISH_FACTOR * bonus_strength * as_float32(tables.setup_cost_share)
+        setup_saving = MOST_FINISH_FACTOR * bonus_strength * as_float32(tables.later_setup_cost)
         finish_bonus = (setup_saving + tables.split_cost) * (self.pieces_to_finish > 0)
-        # Items differ in value by their bonuses and their trim. The noise is scaled to both, to change close choices.
-        noise_for_bonus = tuning.NOISE_SHARE_OF_FINISH_SAVING * float(tables.setup_cost_share.mean())
+        # The noise must be about as large as the differences between items, or it would never change which one wins.
+        # Items differ by their bonuses, and by their trim, which costs a small share of the run's paper.
+        noise_for_bonus = tuning.NOISE_SHARE_OF_FINISH_SAVING * float(tables.later_setup_cost.mean())
         noise_for_trim = tuning.NOISE_SHARE_OF_PAPER * self.paper_cost
         noise = rng.random(self.cuts.shape, np.float32) * (noise_strength * (noise_for_bonus + noise_for_trim))
         return finish_bonus, noise
@@ -98,7 +99,7 @@ class Filling:
             lanes = self._next_lanes(has_cutter, can_be_followed)
             if not lanes.any():
                 break
-            self.cells_valued += lanes.size
+            self.filling_work += lanes.size
             values = self._values(lanes, can_be_followed)
             best_item = values.argmax(axis=1)
             is_worth_adding = values[self.each_run, best_item] > self.tables.split_cost

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -60,7 +61,7 @@ class MountPeriods:
         setup_cost, roll_change_cost = _setup_and_roll_change_costs(model, duals, periods, mounts)
 
         web_left = _WebLeft.after(model, staying, staying_web)
-        uses_limit, web_left_by_limit = web_left.binding_limits(model, periods, mounts, sum(released.values()))
+        uses_limit, web_left_by_limit = web_left.limits_that_may_bind(model, periods, mounts, sum(released.values()))
         return cls(
             period=periods,
             mount=mounts,
@@ -75,14 +76,14 @@ class MountPeriods:
     def __len__(self) -> int:
         return len(self.period)
 
-    def web_left_after(self, loads: Floats) -> Floats:
-        """Return the web length that each mount-period's tightest limit leaves, once new runs have these `loads`.
+    def web_left_after(self, web_used: Floats) -> Floats:
+        """Return the web length that each mount-period's tightest limit leaves, once new runs take `web_used`.
 
         Both are partial plans by mount-periods.
         """
         if not len(self.web_left_by_limit):
-            return np.full(loads.shape, np.inf)
-        left = (self.web_left_by_limit - loads @ self.uses_limit).clip(0)  # Plans by limits.
+            return np.full(web_used.shape, np.inf)
+        left = (self.web_left_by_limit - web_used @ self.uses_limit).clip(0)  # Plans by limits.
         left_if_used = np.where(self.uses_limit > 0, left[:, None, :], np.inf)  # Plans by mount-periods by limits.
         return left_if_used.min(axis=2)
 
@@ -101,14 +102,16 @@ class _WebLeft(NamedTuple):
         machine_limits = Limits(model, staying, staying_web).machine_web_limits
         return cls(
             by_hours=machine_limits - model.mounts.sum_by_machine(staying_web),
-            by_capacity=model.binding_capacity - staying_web.sum(axis=0),
+            by_capacity=model.binding_capacity - staying_web.sum(axis=0),  # Infinite where the capacity cannot bind.
             by_paper=model.paper_supply_to_date - model.mounts.sum_by_roll(staying_web).cumsum(axis=1),
         )
 
-    def binding_limits(self, model: Model, periods: Ints, mounts: Ints, released_web: float) -> tuple[Floats, Floats]:
-        """Find the limits that these mount-periods draw on, and that runs about as long as `released_web` could reach.
+    def limits_that_may_bind(
+        self, model: Model, periods: Ints, mounts: Ints, released_web: float
+    ) -> tuple[Floats, Floats]:
+        """Find the limits that these mount-periods count against, and that about `released_web` could reach.
 
-        Return a 1 wherever a mount-period draws on one, as mount-periods by those limits, and the web left of each.
+        Return a 1 wherever a mount-period counts against one (mount-periods by limits), and each one's web left.
         """
         # Both have the limits in the same order: hours, capacity, paper.
         uses_limit = _limits_used(model, periods, mounts)
@@ -142,14 +145,12 @@ def _draw_others(
     """
     first_vacated_period = min(period for period, _ in vacated)
     last_vacated_period = max(period for period, _ in vacated)
+    periods = [period for period in model.runnable_periods if period <= last_vacated_period + 1]
     others = []
-    for period in model.runnable_periods:
-        if period > last_vacated_period + 1:
-            break
-        for mount in mounts:
-            has_paper = model.paper_supply_to_date[model.mounts.roll_of[mount], period] > 0
-            if has_paper and model.has_time_for_run[mount, period] and (period, mount) not in vacated:
-                others.append((period, mount))
+    for period, mount in product(periods, mounts):
+        has_paper = model.paper_supply_to_date[model.mounts.roll_of[mount], period] > 0
+        if has_paper and model.has_time_for_run[mount, period] and (period, mount) not in vacated:
+            others.append((period, mount))
 
     def random_rank(mount_period: MountPeriod) -> float:
         """Return a random rank for the mount-period. The lowest ranks are taken."""

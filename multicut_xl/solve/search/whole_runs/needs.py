@@ -1,4 +1,4 @@
-"""Some runs are released from a plan, and the rest are kept. The needs are what new runs must make in their place.
+"""A rebuild releases some runs from a plan, and keeps the rest. The needs are what new runs must make in their place.
 
 A slot is a run without its length: a period, a mount and a pattern. A mount is a roll on a machine. An item's cost
 curve gives its cost by its pieces made to date. Each of its breakpoints has a cost for each piece below it, and another
@@ -22,7 +22,7 @@ SLOPE_NOISE = 1e-9  # A curve that falls by less than this for each piece is fla
 LEAST_AREA_COST = 1e-12  # Free paper costs this, so that its cost can be divided by.
 
 
-class ItemFigures:
+class ItemCapsAndTrim:
     """These figures are the same for every rebuild of a model's plans, so they are worked out once."""
 
     def __init__(self, model: Model, relaxed: RelaxedSolution) -> None:
@@ -37,7 +37,7 @@ class Needs:
     """
 
     def __init__(
-        self, model: Model, item_figures: ItemFigures, released: Mapping[Slot, float], kept: Mapping[Slot, float]
+        self, model: Model, caps_and_trim: ItemCapsAndTrim, released: Mapping[Slot, float], kept: Mapping[Slot, float]
     ) -> None:
         """Take the kept runs' pieces off what is wanted by each period. Runs are given as web lengths by slot."""
         self.model = model
@@ -46,7 +46,7 @@ class Needs:
         from_kept = _pieces_to_date(model, kept, whole_cuts=False)
         from_whole_plan = np.ceil(from_released + from_kept - QUANTITY_NOISE)
         # Want no more than is worth making, nor than the plan made: a rebuild does not mend a shortage.
-        wanted = np.minimum(item_figures.worth_making_to_date, from_whole_plan)
+        wanted = np.minimum(caps_and_trim.worth_making_to_date, from_whole_plan)
         # A kept run's part of a cut makes no piece, so the new runs must make that up too.
         whole_from_kept = _pieces_to_date(model, kept, whole_cuts=True)
         # Nothing is needed of an item before a released run made some.
@@ -58,9 +58,9 @@ class Needs:
         self.due_in_period = np.diff(self.to_date, axis=0, prepend=0)
         self.total = self.to_date[-1]
         self.from_kept_runs_to_date = whole_from_kept[self.items].T
-        self.worth_making_to_date = item_figures.worth_making_to_date[self.items].T
+        self.worth_making_to_date = caps_and_trim.worth_making_to_date[self.items].T
         self.cut_lengths = model.cut_lengths[self.items]
-        self.trim_factor = item_figures.trim_factor[self.items]
+        self.trim_factor = caps_and_trim.trim_factor[self.items]
 
 
 def _trim_factors(model: Model, relaxed: RelaxedSolution) -> Floats:
@@ -87,27 +87,39 @@ def _trim_factors(model: Model, relaxed: RelaxedSolution) -> Floats:
 
 def _pieces_worth_making(model: Model) -> Floats:
     """Return the whole pieces to date at which each cost curve stops falling, as items by periods."""
-    curves = model.cost_curves
-    problem = model.problem
-    first_saving = curves.cost_per_piece_below.sum(axis=2)  # Items by periods: of a piece below all the breakpoints.
-    negligible_saving = np.full(first_saving.shape, SLOPE_NOISE)
-    # At the end, a piece within an order's allowed underrun or overrun saves only about its paper. That counts as flat.
-    saving_within_tolerance = tuning.TOLERANCE_SAVING_FACTOR * problem.piece_paper_cost
-    negligible_saving[:, -1] += np.where(problem.has_quantity_tolerance, saving_within_tolerance, 0)
-
-    # These are items by periods by breakpoints, from the lowest up. Past a breakpoint, a piece no longer saves that
-    # breakpoint's cost below, and pays its cost above. So the saving drops by the sum of the two.
-    order = curves.breakpoints.argsort(axis=2)
-    breakpoints = np.take_along_axis(curves.breakpoints, order, axis=2)
-    drops = np.take_along_axis(curves.cost_per_piece_above + curves.cost_per_piece_below, order, axis=2)
-    saving_afterwards = first_saving[..., None] - drops.cumsum(axis=2)
+    negligible_saving = _negligible_savings(model)
+    saving_below_breakpoints = model.cost_curves.cost_per_piece_below.sum(axis=2)  # Of a piece below them all.
+    breakpoints, saving_afterwards = _savings_after_breakpoints(model, saving_below_breakpoints)
+    # No piece is of use past the highest breakpoint, so each curve has a flat part.
     is_flat_afterwards = saving_afterwards <= negligible_saving[..., None]
-
     first_flat = is_flat_afterwards.argmax(axis=2, keepdims=True)  # `argmax` finds the first that is true.
     pieces = np.take_along_axis(breakpoints, first_flat, axis=2).squeeze(axis=2)
-    pieces = np.where(first_saving > negligible_saving, pieces, 0).clip(0)
+
+    is_any_piece_worth_making = saving_below_breakpoints > negligible_saving
+    pieces = np.where(is_any_piece_worth_making, pieces, 0).clip(0)
     whole_pieces = np.ceil(pieces - QUANTITY_NOISE)
     return np.maximum.accumulate(whole_pieces, axis=1)  # Production to date cannot fall.
+
+
+def _negligible_savings(model: Model) -> Floats:
+    """Return, as items by periods, the most that a piece may save on its cost curve and still not be worth making."""
+    problem = model.problem
+    savings = np.full((model.item_count, model.period_count), SLOPE_NOISE)
+    # In the last period, a piece within an order's allowed underrun or overrun is credited only about what its paper
+    # costs. So making it gains nothing.
+    credit_within_tolerance = tuning.TOLERANCE_SAVING_FACTOR * problem.piece_paper_cost
+    savings[:, -1] += np.where(problem.has_quantity_tolerance, credit_within_tolerance, 0)
+    return savings
+
+
+def _savings_after_breakpoints(model: Model, saving_below_breakpoints: Floats) -> tuple[Floats, Floats]:
+    """Return the sorted breakpoints, and what a piece saves just past each, as items by periods by breakpoints."""
+    curves = model.cost_curves
+    order = curves.breakpoints.argsort(axis=2)
+    breakpoints = np.take_along_axis(curves.breakpoints, order, axis=2)
+    # Past a breakpoint, a piece no longer saves the cost below, and pays the cost above. So its saving drops by both.
+    drops = np.take_along_axis(curves.cost_per_piece_above + curves.cost_per_piece_below, order, axis=2)
+    return breakpoints, saving_below_breakpoints[..., None] - drops.cumsum(axis=2)
 
 
 def _pieces_to_date(model: Model, runs: Mapping[Slot, float], whole_cuts: bool) -> Floats:

@@ -64,7 +64,7 @@ class RunTables:
         self.max_lanes = rules.max_lanes[mounts]
         self.cutter_count = rules.cutter_count[mounts]
         self.max_unused_ticks = rules.max_unused_ticks[mounts]
-        self.cost_per_web = mount_periods.web_cost
+        self.cost_per_web_length = mount_periods.web_cost
 
         # These are mount-periods by items.
         rows_and_columns = np.ix_(mounts, needs.items)
@@ -80,18 +80,18 @@ class RunTables:
 
         # These are by item.
         self.piece_cost = as_float32(valuation.piece_cost)
+        # Of all the mount-periods, the one with the widest roll gives a lane its least share.
         self.lane_share_of_widest_roll = lane_share_of_roll.min(axis=0)
-        self.setup_cost_share = self._draw_setup_cost_shares(mount_periods.setup_cost.min(), rng)
+        self.later_setup_cost = self._draw_later_setup_costs(mount_periods.setup_cost.min(), rng)
 
-    def _draw_setup_cost_shares(self, setup_cost: float, rng: np.random.Generator) -> Floats:
-        """Return what each item would pay of a later run's set-up. An item whose need is met in full saves that.
-
-        It pays for the share of the run that it takes. A random factor makes each beam search differ.
-        """
+    def _draw_later_setup_costs(self, setup_cost: float, rng: np.random.Generator) -> Floats:
+        """Return each item's part of the set-up cost of a later run. An item that is finished now saves that much."""
+        # An item takes some of a run's width and one of its cutters, and pays for the larger of those two shares.
         share_of_width = tuning.USUAL_LANES_OF_AN_ITEM * self.lane_share_of_widest_roll
         share_of_cutters = 1 / self.cutter_count.max()
         share_of_run = np.maximum(share_of_width, share_of_cutters)
-        return setup_cost * share_of_run * rng.uniform(*tuning.FINISH_SAVING_FACTOR_RANGE)
+        random_factor = rng.uniform(*tuning.LATER_SETUP_FACTOR_RANGE)  # It makes each beam search differ.
+        return setup_cost * share_of_run * random_factor
 
 
 def as_float32(numbers: ArrayLike) -> Float32s:

@@ -2,7 +2,8 @@
 
 A run gets a leading item, a mount-period (a roll on a machine in one period), and a length at which the leader reaches
 a total worth stopping at. The rest of its width is filled greedily. An item's deadline is the first period whose need a
-plan has not met. Arrays are by run, or runs by the needed items, unless they say more.
+plan has not met. Arrays are by run, or runs by the needed items, unless they say more. Widths are in ticks, which are
+tiny whole units.
 
 To draw one of several choices, each choice's weight is multiplied by a random number, and the highest product wins.
 """
@@ -33,7 +34,7 @@ class Samples(NamedTuple):
 
 
 class Sampler:
-    """This draws runs for these needs and mount-periods. `cells_valued` measures the work of filling them."""
+    """This draws runs for these needs and mount-periods. `filling_work` counts the items tried in the runs."""
 
     def __init__(
         self,
@@ -49,7 +50,7 @@ class Sampler:
         self.valuation = valuation
         self.rng = rng
         self.min_run_length = needs.model.mounts.min_run_length[mount_periods.mount]  # By mount-period.
-        self.cells_valued = 0
+        self.filling_work = 0
 
     def draw(self, parents: Ints, made: Floats, web_left: Floats, roll_change_cost: Floats) -> Samples:
         """Draw a run for each of the `parents`, which are row numbers of the other three arrays.
@@ -67,7 +68,7 @@ class Sampler:
 
         filling = Filling(self.tables, begun, self.rng)
         lanes = filling.fill()
-        self.cells_valued += filling.cells_valued
+        self.filling_work += filling.filling_work
 
         pieces = np.minimum(lanes * begun.cuts, begun.useful_pieces)
         is_valid = self._is_valid(begun, lanes, pieces, latest_period=first_deadline[parents])
@@ -85,11 +86,12 @@ class Sampler:
         `made` and `periods_to_spare` are partial plans by items.
         """
         pieces_left = (self.needs.total - made).clip(0)
+        # Widths are taken as shares of one roll, which will do because only the ratios between items matter.
         area_left = pieces_left * self.needs.cut_lengths * self.tables.lane_share_of_widest_roll
-        # How much the large items are favoured varies from call to call, as no one strength suits every problem.
+        # How much the large items are favoured varies from call to call, because no one strength suits every problem.
         exponent = self.rng.uniform(*tuning.AREA_EXPONENT_RANGE)
         weights = area_left**exponent / (1 + periods_to_spare)
-        draws = self.rng.random((len(parents), len(self.needs.items)), np.float32)
+        draws = self.rng.random((len(parents), len(self.needs.items)), np.float32)  # It is quicker for so many numbers.
         return (draws * weights[parents]).argmax(axis=1)
 
     def _draw_mount_periods(
@@ -120,26 +122,32 @@ class Sampler:
         leader_pieces = self._draw_target_totals(leader, leader_deadline, period) - leader_made_before
         leader_lanes = self._draw_leader_lanes(mount_period, leader, leader_pieces)
         length = np.ceil(leader_pieces / leader_lanes) * needs.cut_lengths[leader]
-        length = _within_limits(length, web_left, self.min_run_length[mount_period])
+        min_run_length = self.min_run_length[mount_period]
+        length = _shortened_if_worthwhile(length, web_left, min_run_length)
+        length = np.maximum(length, min_run_length)
 
         cuts = np.floor(length[:, None] / needs.cut_lengths + QUANTITY_NOISE)
-        useful_pieces = (self.valuation.most_useful[period] - made_before).clip(0)
+        # More than the useful pieces are not worth making in this period. The pieces to finish meet the whole need.
+        useful_pieces = (self.valuation.max_useful_total[period] - made_before).clip(0)
         pieces_to_finish = (needs.total - made_before).clip(0)
         return BegunRuns(mount_period, leader, leader_lanes, length, cuts, useful_pieces, pieces_to_finish)
 
     def _draw_target_totals(self, leader: Ints, deadline: Ints, period: Ints) -> Floats:
         """Draw the total that each leader is to have after its run: at least its need by its `deadline`."""
-        # This has a row for each period's need to date, and then two for totals that use an order's allowed overrun.
-        # So the rows from the deadline on are those that a plan has not met.
+        # The rows of `totals` are each period's need to date, followed by totals that may exceed the whole need. The
+        # rows before the deadline are met already, so the draw starts there.
         totals = self.valuation.totals_worth_stopping_at
         drawn_total = totals[self.rng.integers(deadline, len(totals)), leader]
-        useful_total = np.minimum(drawn_total, self.valuation.most_useful[period, leader])
-        return np.maximum(useful_total, self.needs.to_date[deadline, leader])
+        capped_total = np.minimum(drawn_total, self.valuation.max_useful_total[period, leader])
+        # If the run is before the deadline, that cap may be below the need. The leader must still reach its need.
+        return np.maximum(capped_total, self.needs.to_date[deadline, leader])
 
     def _draw_leader_lanes(self, mount_period: Ints, leader: Ints, pieces: Floats) -> Floats:
-        """Draw each leader's lanes, from 1 up to as many as fit or as it has `pieces` to make. Few are likelier."""
+        """Draw each leader's lanes, from 1 up to as many as fit, but no more than its `pieces`. Few are likelier."""
         tables = self.tables
-        lanes_in_width = tables.usable_ticks[mount_period] // tables.lane_ticks[mount_period, leader]
+        roll_width = tables.usable_ticks[mount_period]
+        lane_width = tables.lane_ticks[mount_period, leader]
+        lanes_in_width = roll_width // lane_width
         lanes_that_fit = np.minimum(lanes_in_width, tables.max_lanes[mount_period])
         most_lanes = np.minimum(lanes_that_fit, pieces)
         fraction = self.rng.random(len(leader)) ** tuning.FEW_LANES_BIAS
@@ -159,9 +167,11 @@ class Sampler:
         return is_in_time & can_cut_leader & makes_leader & fits_width
 
 
-def _within_limits(length: Floats, web_left: Floats, min_run_length: Floats) -> Floats:
-    """Return each run's length, shortened to the `web_left` unless little would remain, and at least its minimum."""
+def _shortened_if_worthwhile(length: Floats, web_left: Floats, min_run_length: Floats) -> Floats:
+    """Return each run's length, shortened to the `web_left` if that leaves a run worth making.
+
+    Otherwise the run stays too long, and the beam search charges it for the excess.
+    """
     shortest_worth_running = np.maximum(min_run_length, tuning.LEAST_SHARE_AFTER_SHORTENING * length)
     is_shortened = (web_left < length) & (web_left > shortest_worth_running)
-    length = np.where(is_shortened, web_left, length)
-    return np.maximum(length, min_run_length)
+    return np.where(is_shortened, web_left, length)

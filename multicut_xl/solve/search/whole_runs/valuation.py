@@ -27,28 +27,30 @@ class Valuation:
         piece_costs = _piece_costs(needs, mount_periods)  # Periods by items.
         self.piece_cost = piece_costs[-1]  # By item, on the cheapest mount-period of all.
         points = _points(needs)  # Items by points.
-        stock_costs = _stock_costs(needs, points)  # Periods by items by points.
-        best_final_quantity, tolerance_gain = _best_final_quantities(needs, points, stock_costs[-1], self.piece_cost)
+        curve_costs = _curve_costs(needs, points)  # Periods by items by points.
+        best_final_quantity, tolerance_gain = _best_final_quantities(needs, points, curve_costs[-1], self.piece_cost)
 
         # An unfinished item has still to pay for its paper, but can still end at the best point of its tolerance.
         is_finished = points >= needs.total[:, None]
         cost_to_come = _paper_to_come(needs, points, piece_costs) - tolerance_gain[:, None]
-        costs = stock_costs + np.where(is_finished, 0, cost_to_come)
+        costs = curve_costs + np.where(is_finished, 0, cost_to_come)
         self._curves = _CurvesEndToEnd(points, costs)
 
-        # An unfinished item will also pay a share of one more set-up.
-        setup_to_come = np.where(is_finished, 0, tuning.SETUP_SHARE_TO_FINISH * mount_periods.setup_cost.mean())
-        cheapest = _cheapest_quantities(points, costs + setup_to_come, self.piece_cost)
-        # Periods by items: the quantity at which a lane that runs in the period had best stop. It meets the need.
-        self.most_useful = np.maximum(cheapest, needs.to_date)
-        # Rows by items: first the need to date of each period, and then two totals that may lie within the tolerance.
-        self.totals_worth_stopping_at = np.vstack([needs.to_date, best_final_quantity, self.most_useful[-1]])
+        self.max_useful_total = _max_useful_totals(needs, mount_periods, points, costs, self.piece_cost)
+        # Each row is by item. A run may aim for any of these totals.
+        self.totals_worth_stopping_at = np.vstack(
+            [
+                needs.to_date,  # A row for each period.
+                best_final_quantity,  # The cheapest total that finishes the item.
+                self.max_useful_total[-1],  # The most that is worth making in the last period.
+            ]
+        )
 
     def cost_of_making(self, periods: Ints, items: Ints, before: Floats, after: Floats) -> Floats:
         """Return the cost of each lane that, in its period, raises its item's quantity from `before` to `after`.
 
         The cost is that of the added stock, less the paper that no later run need spend. So it is mostly negative. No
-        quantity may be above the item's highest `most_useful`.
+        quantity may be above the item's highest `max_useful_total`.
         """
         return self._curves.rise(periods, items, before, after)
 
@@ -71,7 +73,7 @@ class _CurvesEndToEnd:
     def rise(self, periods: Ints, items: Ints, before: Floats, after: Floats) -> Floats:
         """Return by how much the curve of each of these periods and items rises from `before` to `after`.
 
-        No quantity may lie beyond its item's last point, as the next curve begins there.
+        No quantity may lie beyond its item's last point, because the next curve begins there.
         """
         origins = self.origins[periods, items]
         cost_before, cost_after = np.interp([origins + before, origins + after], self.axis, self.costs)
@@ -110,20 +112,28 @@ def _points(needs: Needs) -> Floats:
     return np.sort(points, axis=1)
 
 
-def _stock_costs(needs: Needs, points: Floats) -> Floats:
-    """Return the cost by the model's curves from each period to the end, as periods by items by points.
+def _curve_costs(needs: Needs, points: Floats) -> Floats:
+    """Return the cost of stock and shortage from each period to the end, as periods by items by points.
 
     The new runs have made the point's quantity by that period, and make any further needs just when they are due.
     """
-    curves = needs.model.cost_curves
     from_new_runs = np.maximum(points[:, None, :], needs.to_date.T[:, :, None])  # Items by periods by points.
     made = _cut_by_kept_runs(needs)[:, :, None] + from_new_runs
     # These are items by periods by points by breakpoints. The curves are the same for every point.
-    pieces_above = made[..., None] - curves.breakpoints[needs.items, :, None, :]
-    cost_above = curves.cost_per_piece_above[needs.items, :, None, :] * pieces_above
-    cost_below = -curves.cost_per_piece_below[needs.items, :, None, :] * pieces_above
-    cost_in_period = np.maximum(cost_above, cost_below).sum(axis=3).transpose(1, 0, 2)  # Periods by items by points.
+    cost_in_period = _costs_by_curves(needs, made).transpose(1, 0, 2)  # Periods by items by points.
     return cost_in_period[::-1].cumsum(axis=0)[::-1]  # Each period's cost, with those of all the later ones.
+
+
+def _costs_by_curves(needs: Needs, made: Floats) -> Floats:
+    """Return what the model's curves charge for having `made` these pieces. Both are items by periods by points."""
+    curves = needs.model.cost_curves
+    # These have a fourth axis, for the breakpoints. The curves are the same for every point.
+    pieces_above = made[..., None] - curves.breakpoints[needs.items, :, None, :]
+    pieces_below = -pieces_above
+    cost_above = curves.cost_per_piece_above[needs.items, :, None, :] * pieces_above
+    cost_below = curves.cost_per_piece_below[needs.items, :, None, :] * pieces_below
+    # Only one side of a breakpoint applies. The other side has a negative count of pieces, and so the lower cost.
+    return np.maximum(cost_above, cost_below).sum(axis=3)
 
 
 def _cut_by_kept_runs(needs: Needs) -> Floats:
@@ -131,6 +141,7 @@ def _cut_by_kept_runs(needs: Needs) -> Floats:
 
     In the last period, pieces are of use up to the end of the tolerance, which is the highest breakpoint.
     """
+    # An item has enough where its cost curve stops falling. That figure counts the pieces of all runs, kept ones too.
     enough = needs.worth_making_to_date.T.copy()
     end_of_tolerance = needs.model.cost_curves.breakpoints[needs.items, -1].max(axis=1)
     enough[:, -1] = np.maximum(enough[:, -1], end_of_tolerance)
@@ -148,20 +159,34 @@ def _paper_to_come(needs: Needs, points: Floats, piece_costs: Floats) -> Floats:
 
 
 def _best_final_quantities(
-    needs: Needs, points: Floats, last_stock_costs: Floats, piece_cost: Floats
+    needs: Needs, points: Floats, last_curve_costs: Floats, piece_cost: Floats
 ) -> tuple[Floats, Floats]:
     """Return the whole quantity at which each item is cheapest once finished, and what that saves over its bare need.
 
-    `last_stock_costs` is for the last period, as items by points. Pieces beyond the need pay their `piece_cost`.
+    `last_curve_costs` is for the last period, as items by points. Pieces beyond the need pay their `piece_cost`.
     """
     beyond_need = points - needs.total[:, None]
-    costs = last_stock_costs + piece_cost[:, None] * beyond_need
+    costs = last_curve_costs + piece_cost[:, None] * beyond_need
     best_point = np.where(beyond_need >= 0, costs, np.inf).argmin(axis=1)
     each_item = np.arange(len(points))
-    # The stock costs raise any quantity below the need to the need. So the first point, 0, has the cost at the need.
-    cost_at_need = last_stock_costs[:, 0]
+    # The curve costs raise any quantity below the need to the need. So the first point, 0, has the cost at the need.
+    cost_at_need = last_curve_costs[:, 0]
     best_quantity = np.ceil(points[each_item, best_point] - QUANTITY_NOISE)
     return best_quantity, cost_at_need - costs[each_item, best_point]
+
+
+def _max_useful_totals(
+    needs: Needs, mount_periods: MountPeriods, points: Floats, costs: Floats, piece_cost: Floats
+) -> Floats:
+    """Return, as periods by items, the quantity at which a lane that runs in the period had best stop.
+
+    `costs` is periods by items by points. It leaves set-ups out, because the beam search counts those itself.
+    """
+    # An unfinished item will need another run, so it can pay to go on a little and save a share of that set-up.
+    is_finished = points >= needs.total[:, None]
+    setup_to_come = np.where(is_finished, 0, tuning.SETUP_SHARE_TO_FINISH * mount_periods.setup_cost.mean())
+    cheapest = _cheapest_quantities(points, costs + setup_to_come, piece_cost)
+    return np.maximum(cheapest, needs.to_date)  # The need must be met in any case.
 
 
 def _cheapest_quantities(points: Floats, costs: Floats, piece_cost: Floats) -> Floats:
@@ -169,4 +194,5 @@ def _cheapest_quantities(points: Floats, costs: Floats, piece_cost: Floats) -> F
     tie_break_cost = QUANTITY_NOISE * piece_cost[:, None] * points  # Of two equal costs, the fewer pieces win.
     cheapest_point = (costs + tie_break_cost).argmin(axis=2)
     quantities = points[np.arange(len(points)), cheapest_point]
+    # Round down, because one more piece could pass the end of the tolerance, or finish an item that is best left open.
     return np.floor(quantities + QUANTITY_NOISE)
