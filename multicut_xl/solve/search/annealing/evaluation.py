@@ -194,7 +194,7 @@ class Evaluator:
         surcharges: Mapping[Slot, float],
         use_primal_simplex: bool,
     ) -> tuple[float, RunLengths]:
-        """Solve the relaxation. Return its cost plus the charges, and the runs that it uses; infinity if none fit."""
+        """Solve the relaxation. Return its cost with charges, and its runs. The cost is infinite if they do not fit."""
         slots = [*longest_by_slot, *surcharges]
         columns = self._prepare_columns(slots, warm_start)
         run_columns = columns[: len(longest_by_slot)]

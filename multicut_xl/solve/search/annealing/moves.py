@@ -190,11 +190,12 @@ class Annealer:
         evaluator = self.evaluator
         kept = self.current.without(released)
         duals = evaluator.duals_of(self.current)
-        plans, beam_steps = self.rebuilder.rebuild(
+        replacements, beam_steps = self.rebuilder.rebuild(
             released, kept, evaluator.other_grades_runs, duals, allowed_rise, self.rng
         )
         evaluator.steps_used += beam_steps
-        return cheapest(evaluator.evaluate_with_lengths(_merged(kept, plan), warm_start=self.current) for plan in plans)
+        plans = [_merged(kept, replacement) for replacement in replacements]
+        return cheapest(evaluator.evaluate_with_lengths(plan, warm_start=self.current) for plan in plans)
 
     def _repaired(self, kept: list[Slot], dropped: Slot, optional: list[Slot]) -> RunSet:
         """Return the `kept` runs, with the relaxation's choice among the `optional` runs and new candidates.

@@ -79,7 +79,7 @@ class Beam:
         # These random weights give each partial plan a hash, by which duplicates are found.
         self.item_hash_weights = rng.random(len(needs.items))
         self.mount_period_hash_weights = rng.random(len(mount_periods))
-        # The work is counted for up to `BEAM_PERIODS` periods. With more, it grows in proportion.
+        # The tuned figures for work hold up to `BEAM_PERIODS` periods. With more, the work grows in proportion.
         self.horizon_slowness = max(1, self.model.period_count / tuning.BEAM_PERIODS)
         # Setting up the valuation has just filled tables of about periods by periods, hence the square.
         self.steps_used = tuning.BEAM_START_STEPS * self.horizon_slowness**2

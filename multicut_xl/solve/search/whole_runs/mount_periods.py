@@ -109,9 +109,10 @@ class _WebLeft(NamedTuple):
     def limits_that_may_bind(
         self, model: Model, periods: Ints, mounts: Ints, released_web: float
     ) -> tuple[Floats, Floats]:
-        """Find the limits that these mount-periods count against, and that about `released_web` could reach.
+        """Find the limits that new runs on these mount-periods could reach, if they are about `released_web` long.
 
-        Return a 1 wherever a mount-period counts against one (mount-periods by limits), and each one's web left.
+        The first result is mount-periods by those limits, with a 1 where a run counts against the limit. The second is
+        the web length that each limit leaves.
         """
         # Both have the limits in the same order: hours, capacity, paper.
         uses_limit = _limits_used(model, periods, mounts)

@@ -23,7 +23,7 @@ LEAST_AREA_COST = 1e-12  # Free paper costs this, so that its cost can be divide
 
 
 class ItemCapsAndTrim:
-    """These figures are the same for every rebuild of a model's plans, so they are worked out once."""
+    """This holds the most pieces worth making of each item, and its trim. Every rebuild of a model shares them."""
 
     def __init__(self, model: Model, relaxed: RelaxedSolution) -> None:
         self.worth_making_to_date = _pieces_worth_making(model)  # Items by periods.

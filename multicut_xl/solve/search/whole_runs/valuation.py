@@ -36,6 +36,7 @@ class Valuation:
         costs = curve_costs + np.where(is_finished, 0, cost_to_come)
         self._curves = _CurvesEndToEnd(points, costs)
 
+        # Periods by items: a run in that period should not take the item past this quantity.
         self.max_useful_total = _max_useful_totals(needs, mount_periods, points, costs, self.piece_cost)
         # Each row is by item. A run may aim for any of these totals.
         self.totals_worth_stopping_at = np.vstack(
