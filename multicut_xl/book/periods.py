@@ -7,6 +7,7 @@ labels are dates. It has `dates` if either the labels or a start date give them.
 from __future__ import annotations
 
 import re
+from calendar import monthrange
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from itertools import count, cycle, islice, pairwise
@@ -118,15 +119,22 @@ def period_dates(problem: Problem) -> Iterator[date]:
     yield from calendar.dates
     last = calendar.dates[-1]
     later_days = (last + timedelta(days) for days in count(1))
-    are_months = all(start.day == last.day for start in calendar.dates)
+    day_of_month = max(start.day for start in calendar.dates)  # A short month may have had to take an earlier day.
+    are_months = all(_is_on_day_of_month(start, day_of_month) for start in calendar.dates)
     if calendar.weekdays:
         weekdays = _weekdays_planned(problem)
         yield from (day for day in later_days if day.weekday() in weekdays)
     elif are_months:
-        yield from (day for day in later_days if day.day == last.day)
+        yield from (day for day in later_days if _is_on_day_of_month(day, day_of_month))
     else:
         shortest_period = min(next_start - start for start, next_start in pairwise(calendar.dates))
         yield from (last + shortest_period * periods for periods in count(1))
+
+
+def _is_on_day_of_month(day: date, day_of_month: int) -> bool:
+    """Tell whether a date is on this day of its month. In a month that is too short for it, the last day counts."""
+    _, days_in_month = monthrange(day.year, day.month)
+    return day.day == min(day_of_month, days_in_month)
 
 
 def days_between(weekday: int, later_weekday: int) -> int:

@@ -303,3 +303,17 @@ def test_more_good_pieces_than_were_cut_and_more_shipped_than_was_ordered_get_a_
     tuesday = mc.close(monday, actuals=made(1000), shipments=shipments(("1", "A", 900)))
     assert tuesday.warnings[0].startswith("More pieces are good than the runs cut: A, 1,000 of 100.")
     assert tuesday.warnings[1].startswith("More has shipped than the overrun allows: 1 (A), 900 for 100.")
+
+
+@pytest.mark.parametrize(
+    ("months", "next_month"),
+    [
+        (["2031-07-31", "2031-08-31"], "2031-09-30"),
+        (["2031-01-31", "2031-02-28", "2031-03-31"], "2031-04-30"),
+        (["2031-12-30", "2032-01-30"], "2032-02-29"),
+        (["2031-11-01", "2031-12-01"], "2032-01-01"),
+    ],
+)
+def test_a_closed_month_is_replaced_by_the_next_however_short_that_is(months, next_month):
+    problem = book(periods=months, forecast=[10] * len(months), done_periods=1)._problem
+    assert close_done_periods(problem, date(2031, 3, 3)).problem.periods == (*months[1:], next_month)
