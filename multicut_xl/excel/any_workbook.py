@@ -83,13 +83,17 @@ def _carry_out(app: Any, button: str) -> str:
         return _plan_list(workbook)
     if _is_planners_workbook(workbook):
         return buttons.carry_out_button(workbook, button)
-    # From here on, the workbook is somebody's own, or a file of results.
+    return _carry_out_in_other_workbook(workbook, button)
+
+
+def _carry_out_in_other_workbook(workbook: Any, button: str) -> str:
+    """Do a button's work in somebody's own workbook, or in a file of results. Return any message for the planner."""
     if button == "email":
         has_results = any(sheet.name in RESULT_LAYOUTS for sheet in workbook.sheets)
         if not has_results:
             raise Refusal(NO_RESULTS)
         return buttons.carry_out_button(workbook, button)
-    if button in buttons.PLANNERS_BUTTONS:
+    if button in buttons.NON_JOB_BUTTONS:  # Such as Close the day and Undo.
         raise Refusal(NEEDS_PLANNERS_WORKBOOK)
     _run_job_into_new_workbook(workbook, button)
     return ""
@@ -126,14 +130,8 @@ def _plan_list(workbook: Any) -> str:
 
     If the role of one of the list's columns is unclear, the new workbook is blank, and its Columns sheet asks.
     """
-    # A planner's workbook is refused only on its own sheets, since a list may have been pasted onto a new one.
-    if _is_planners_workbook(workbook) and workbook.sheets.active.name in TEMPLATE_SHEETS:
-        raise Refusal(NO_LIST)
+    list_path = _save_list_in_front(workbook)
     app = workbook.app
-    progress = status_bar_reporter(app)
-    progress("Reading the list")
-    folder = Path(tempfile.mkdtemp(prefix="multicut-"))  # It is not deleted, as Import again reads the list from it.
-    list_path = save_list_as_file(workbook, folder, _safe_stem(workbook))
     new_stem = f"{_safe_stem(workbook)} plan"
     chosen_roles = _roles_chosen_in_open_workbooks(app)
     try:
@@ -150,11 +148,23 @@ def _plan_list(workbook: Any) -> str:
     return _box_text(f"The list is now in {new.path}. Its Columns sheet shows how each column was read.", new.notes)
 
 
+def _save_list_in_front(workbook: Any) -> Path:
+    """Save the order list in front as a file, and return its path. Refuse if one of Multicut's sheets is in front."""
+    # Any other sheet of a planner's workbook will do, because the planner may have pasted a list onto it.
+    if _is_planners_workbook(workbook) and workbook.sheets.active.name in TEMPLATE_SHEETS:
+        raise Refusal(NO_LIST)
+    progress = status_bar_reporter(workbook.app)
+    progress("Reading the list")
+    # The folder is not deleted, because the button "Import again" reads the list from it.
+    folder = Path(tempfile.mkdtemp(prefix="multicut-"))
+    return save_list_as_file(workbook, folder, _safe_stem(workbook))
+
+
 def _ask_in_blank_workbook(app: Any, stem: str, list_path: Path, error: InputError) -> str:
     """Open a blank workbook whose Columns sheet asks the error's questions about the list, and return the message."""
     blank = _make_and_open(app, stem, blank=True)
     contents = WorkbookContents.read(blank.workbook)
-    # Once the planner has answered, Import again reads the recorded file, and makes the order book from it.
+    # After answering, the planner presses "Import again", which makes the order book from the file recorded here.
     record_files_and_fill_columns_sheet(contents, [list_path], error.columns, replaces_order_book=True)
     showing.bring_to_front(blank.workbook, columns_sheet.NAME)
     return f"Nothing is planned yet in {blank.path}.\n\n{column_questions_text(error)}"

@@ -33,10 +33,10 @@ def press(button: str) -> None:
 
 
 def carry_out_button(workbook: Any, button: str) -> str:
-    """Do a button's work, or list the inputs' faults on Problems. Return a message, or "" if the sheets say it all."""
+    """Do a button's work, and return a message, or "" if the sheets say it all. Any faults go on the Problems sheet."""
     try:
-        if button in PLANNERS_BUTTONS:
-            return PLANNERS_BUTTONS[button](workbook)
+        if button in NON_JOB_BUTTONS:
+            return NON_JOB_BUTTONS[button](workbook)
         return _run_job(workbook, button)
     except InputError as error:
         showing.write_and_show(workbook, report.check_sheets(error.faults))
@@ -75,7 +75,8 @@ def _run_and_show(contents: WorkbookContents, job_name: str, progress: Callable[
     result = job.run(problem, progress)
     options = {"format_version": contents.format_version} if job_name in JOBS_LAID_OUT_BY_FORMAT else {}
     sheets = list(job.sheets(result, **options))
-    if job_name != "check":  # Check writes Problems itself. Other jobs rewrite it too, to clear mended faults.
+    # The `check` job has made the Problems sheet already. The others get one too, so that mended faults disappear.
+    if job_name != "check":
         sheets += _warnings_sheets(problem)
     progress("Writing the results")
     _show_results(contents, sheets, planned_problem=problem if job_name in PLANNING_JOBS else None)
@@ -84,8 +85,8 @@ def _run_and_show(contents: WorkbookContents, job_name: str, progress: Callable[
 def _show_results(contents: WorkbookContents, sheets: list[report.Sheet], planned_problem: Problem | None) -> None:
     """Write a job's sheets, and unhide those that hold results.
 
-    `planned_problem` is None unless the job made a plan. The inputs are then copied to the hidden sheet As planned, so
-    that the Summary can tell when they have changed since.
+    If the job made a plan, `planned_problem` is its problem. The inputs are then copied to the hidden sheet As planned,
+    so that the Summary can tell if they change later.
     """
     other_blocks: dict[str, Blocks] = {}
     if planned_problem is not None:
@@ -96,7 +97,7 @@ def _show_results(contents: WorkbookContents, sheets: list[report.Sheet], planne
 
 
 def _warnings_sheets(problem: Problem) -> list[report.Sheet]:
-    """Return the Problems sheet, in a list, as it is for inputs with no faults: it has only the warnings."""
+    """Return a list of one sheet: the Problems sheet, with the problem's warnings and no faults."""
     return list(report.check_sheets((), problem.warnings))
 
 
@@ -109,14 +110,14 @@ def _close_day(workbook: Any) -> str:
 
 
 def _import_chosen_and_check(workbook: Any) -> str:
-    """Import the chosen files, and check the inputs if the planner agreed. Return "", as no message follows."""
+    """Import the chosen files, and check the inputs if the planner agreed. Return "" for no message."""
     if importing.import_chosen(workbook):
         _check_after_import(workbook)
     return ""
 
 
 def _import_again_and_check(workbook: Any) -> str:
-    """Import the last files again, and check the inputs if the planner agreed. Return "", as no message follows."""
+    """Import the last files again, and check the inputs if the planner agreed. Return "" for no message."""
     if importing.import_again(workbook):
         _check_after_import(workbook)
     return ""
@@ -125,7 +126,7 @@ def _import_again_and_check(workbook: Any) -> str:
 def _check_after_import(workbook: Any) -> None:
     """Check the inputs, write the Problems sheet, and bring it to the front.
 
-    If it has no warnings, a workbook of the current format shows the orders or the items instead.
+    If there are no warnings, a workbook of the current format shows the orders or the items instead.
     """
     contents = WorkbookContents.read(workbook)
     problem = JOBS["check"].run(contents.problem, None)  # None asks for no reports of progress.
@@ -139,7 +140,7 @@ def _check_after_import(workbook: Any) -> None:
 
 
 # These buttons do more than run a job of `JOBS`, and work only in a planner's workbook. Each returns its message.
-PLANNERS_BUTTONS: dict[str, Callable[[Any], str]] = {
+NON_JOB_BUTTONS: dict[str, Callable[[Any], str]] = {
     "close": _close_day,
     "import": _import_chosen_and_check,
     "again": _import_again_and_check,

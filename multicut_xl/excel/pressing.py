@@ -95,7 +95,8 @@ def _lock_without_waiting(file: IO[bytes]) -> None:
 
 def _work_and_get_message(app: Any, work: Callable[[], str]) -> str:
     """Do the work, and return its message for the planner. If it refuses or fails, return a sentence on why."""
-    with blocks.watching_for_edits() as places_read:
+    # The record lets a write refuse to overwrite cells that the planner has edited since they were read.
+    with blocks.new_record_of_reads() as places_read:
         try:
             return work()
         except Refusal as refusal:

@@ -20,6 +20,7 @@ import numpy as np
 from multicut_xl.arrays import Floats
 from multicut_xl.faults import InputError
 from multicut_xl.inputs import Grid, read_columns, read_ranges
+from multicut_xl.inputs.cells.grids import TOP_WITHOUT_ADDRESSES
 from multicut_xl.inputs.cells.values import cell_text, did_you_mean, quoted
 from multicut_xl.problem import Problem
 from multicut_xl.runs import Run
@@ -125,6 +126,8 @@ def MC_TARGET(
     stock: Any = 0, firm_periods: Any = 0,
 ) -> Any:  # fmt: skip
     """Pieces to make in each period so that stock guards against a wrong forecast."""
+    # All the arguments but `forecasts` and `stock` are settings. Demand may stray from a forecast by the share
+    # `deviation`, and `gamma` is the share of periods that may do so together. The first `firm_periods` are certain.
     arguments_by_name = locals()
     settings = _settings_among(arguments_by_name) | ANY_MACHINE
     shape = np.array(forecasts, dtype=object).shape
@@ -133,7 +136,7 @@ def MC_TARGET(
         raise InputError("Give the forecasts as one row or one column.")
     problem = _problem_of_one_item(cells, _single_value("stock", stock), settings)
     pieces_by_period = _best_production(problem).round(2)
-    return pieces_by_period.reshape(shape).tolist()  # The answer lies as the forecasts do.
+    return pieces_by_period.reshape(shape).tolist()  # A row of forecasts gets a row, and a column a column.
 
 
 def _is_one_row_or_column(shape: tuple[int, ...], cell_count: int) -> bool:
@@ -165,8 +168,9 @@ def _problem_of_one_item(forecasts: list[Any], stock: Any, settings: dict[str, A
     items = [["item", "width", "length", "stock"], ["the item", 1000, 1000, stock]]
     periods = [f"period {number}" for number in range(1, len(forecasts) + 1)]
     demand = [["item", *periods], ["the item", *forecasts]]
-    # With `top=0` the header is not counted, so a fault's row 1 is the first row of values.
-    return read_ranges({"items": Grid(items, top=0), "demand": Grid(demand, top=0)}, settings)
+    items_grid = Grid(items, top=TOP_WITHOUT_ADDRESSES)  # These cells are on no sheet.
+    demand_grid = Grid(demand, top=TOP_WITHOUT_ADDRESSES)
+    return read_ranges({"items": items_grid, "demand": demand_grid}, settings)
 
 
 def _best_production(problem: Problem) -> Floats:
@@ -193,24 +197,31 @@ def _settings_among(arguments: Arguments) -> dict[str, Any]:
 
 
 def _without_empty_tails(columns: list[Any]) -> list[Any]:
-    """Return the columns, with whole ones such as A:A cut short below the last row that any whole column fills.
+    """Return the columns, with the empty rows cut off the end of each whole column such as A:A.
 
-    Other columns stay as they are, and an argument that was left out becomes one empty cell.
+    All the whole columns get the same length. An argument that was left out becomes one empty cell.
     """
-    last_filled_row = 1
-    for column in filter(_is_whole_column, columns):
-        for row_number, row in enumerate(column, 1):
-            if row != [None]:
-                last_filled_row = max(last_filled_row, row_number)
+    whole_columns = [column for column in columns if _is_whole_column(column)]
+    row_count = _last_filled_row(whole_columns)
     shortened = []
     for column in columns:
         if column is None:
             shortened.append([None])
         elif _is_whole_column(column):
-            shortened.append(column[:last_filled_row])
+            shortened.append(column[:row_count])
         else:
             shortened.append(column)
     return shortened
+
+
+def _last_filled_row(columns: list[Any]) -> int:
+    """Return the number of the last row that any of the columns fills, or 1 if all are empty."""
+    last_filled_row = 1
+    for column in columns:
+        for row_number, row in enumerate(column, 1):
+            if row != [None]:  # Each row is a list of one cell.
+                last_filled_row = max(last_filled_row, row_number)
+    return last_filled_row
 
 
 def _is_whole_column(column: Any) -> bool:

@@ -51,6 +51,8 @@ MOST_NOTES = 5  # A box must fit on the screen.
 # These belong to the old order book, and are emptied when an order list takes its place.
 ORDER_BOOK_TABLES = ("orders", "fixed_runs", "actuals")
 ORDER_BOOK_SETTINGS = ("done_periods", "start_date", "mounted_roll")
+# The workbook keeps its past demand and its chosen roles if an imported workbook has none.
+TABLES_NEVER_CLEARED = {"history", "columns"}
 NO_SIZES = (
     "This workbook has no items that can be read, and no file gives their sizes. Import a list "
     "with a width and a length on each row, or type the sizes on Items."
@@ -67,21 +69,27 @@ def is_under_way(contents: WorkbookContents) -> bool:
 def has_nothing_to_keep(contents: WorkbookContents) -> bool:
     """Return whether an import should replace the order book, because there is no sound one to add to.
 
-    If the order book has faults but is the planner's real work, raise them, so that it is mended and not lost.
+    Raise `InputError` if the order book has faults but is the planner's real work, which must be mended and not lost.
     """
-    if contents.format_version == 1:  # It has no Orders sheet to add to.
+    if not _has_orders_sheet(contents):
         return True
     is_empty = not contents.has_rows("items") and not contents.has_rows("orders")
     if is_empty:
         return True
+    faults = _faults_of_inputs(contents)
+    if faults and _is_worth_mending(contents):
+        heading = Fault("Nothing was imported: mend these faults of the workbook first.")
+        raise InputError([heading, *faults])
+    return bool(faults)
+
+
+def _faults_of_inputs(contents: WorkbookContents) -> list[Fault]:
+    """Return the faults of the workbook's inputs, or none if the inputs are sound."""
     try:
         contents.problem  # noqa: B018  # Reading the problem raises its faults.
     except InputError as error:
-        if _is_worth_mending(contents):
-            heading = Fault("Nothing was imported: mend these faults of the workbook first.")
-            raise InputError([heading, *error.faults]) from None
-        return True  # The import overwrites the faulty order book.
-    return False  # The order book is sound, so the import adds to it.
+        return list(error.faults)
+    return []
 
 
 def _is_worth_mending(contents: WorkbookContents) -> bool:
@@ -112,38 +120,48 @@ def replaces_example(contents: WorkbookContents, exports: Sequence[Export], chos
 
 
 def proposal_from_workbook(contents: WorkbookContents, path: Path, chosen_roles: Mapping[str, str]) -> ImportProposal:
-    """Propose to replace the inputs with those of the workbook at `path`.
+    """Propose to replace the inputs with those of the workbook at `path`, and to add that workbook's Log.
 
-    If that workbook still holds days that are done, as format 2 does, they are closed on the way.
+    A file of format 2 may still hold days that are done. They are closed first, so that only the present comes over.
     """
-    problem = read_for_import(path, remembered=chosen_roles).problem
-    problem_with_plan = with_plan_from_file(path, problem)
-    closed = close_done_periods(problem_with_plan, date.today())
+    problem_as_read = read_for_import(path, remembered=chosen_roles).problem
+    closed = close_done_periods(with_plan_from_file(path, problem_as_read), date.today())
     grids_in_file = named_grids_in(path)
 
     input_cells = _all_inputs_of_file(contents, closed.problem, grids_in_file)
-    if contents.is_current_format:
-        input_cells.settings.pop("done_periods", None)  # Only format 2 has this setting.
-    else:
-        _add_preset_costs(contents, input_cells, problem)
+    # The cells hold the state after the closing. The preset's costs, the notes and the columns describe the file.
+    if not contents.is_current_format:
+        _add_preset_costs(contents, input_cells, problem_as_read)
+    notes = _notes_on_workbook_file(path, grids_in_file, problem_as_read, closed.brief_notes)
+    column_readings = problem_as_read.column_readings
 
-    notes = _notes_on_file(path, problem)
-    notes.append("Its settings will replace yours.")
-    notes += closed.brief_notes
-    notes += notes_on_additions_in_file(path, grids_in_file, problem.warnings)
     log_rows_in_file = CarriedOver.of(path).log
     input_cells = replace(input_cells, log_rows=[*log_rows_in_file, *closed.log_rows])
-    return _fresh_start_proposal(contents, path, closed.problem, input_cells, notes, problem.column_readings)
+    return _fresh_start_proposal(contents, path, closed.problem, input_cells, notes, column_readings)
+
+
+def _notes_on_workbook_file(
+    path: Path, grids_in_file: Mapping[str, Grid], problem: Problem, closing_notes: Sequence[str]
+) -> list[str]:
+    """Return what the planner should know before the workbook at `path` is imported. `problem` was read from it."""
+    notes = _notes_on_file(path, problem)
+    notes.append("Its settings will replace yours.")
+    notes += closing_notes
+    # Any sheets, formulas and columns that the planner added to that workbook do not come over.
+    notes += notes_on_additions_in_file(path, grids_in_file, problem.warnings)
+    return notes
 
 
 def _all_inputs_of_file(contents: WorkbookContents, problem: Problem, grids_in_file: Mapping[str, Grid]) -> InputCells:
     """Return the cells that replace all the workbook's inputs with a file's. `problem` was read from that file."""
     input_cells = input_cells_of(problem, format_version=contents.format_version)
+    # A problem drops the rows of past demand that no plan needs, so those are taken from the file itself.
     input_cells = with_unused_past_demand(input_cells, grids_in_file)
     _add_defaults_of_other_settings(contents, input_cells)
-    # A table that is empty in the file is emptied here too. Only the past demand and the chosen roles would stay.
-    tables_to_replace = input_cells.tables.keys() - {"history", "columns"}
-    return _without_empty_tables(contents, input_cells, except_for=tables_to_replace)
+    if contents.is_current_format:
+        input_cells.settings.pop("done_periods", None)  # Only format 2 has this setting.
+    tables_to_clear = input_cells.tables.keys() - TABLES_NEVER_CLEARED
+    return _with_only_tables_to_write(contents, input_cells, tables_to_clear)
 
 
 def proposal_from_order_list(
@@ -153,27 +171,46 @@ def proposal_from_order_list(
     order_list = _order_list_among(exports)
     if not order_list:
         raise InputError(NO_SIZES)
-    problem, setting_names_in_list = _read_list(contents, order_list, exports, chosen_roles)
-    tables_to_empty: list[str] = []
-    if _has_orders_sheet(contents):  # The list's lines then go on Orders, and are not summed into Demand.
-        problem = with_lines_moved_out_of_forecast(problem)
-        setting_names_in_list -= {"firm_periods"}  # Lines on Orders are firm without this setting.
-        tables_to_empty = [*ORDER_BOOK_TABLES, *_example_tables_to_empty(contents)]
-    input_cells = input_cells_of(problem, setting_names_in_list, contents.format_version)
-    input_cells = _without_empty_tables(contents, input_cells, except_for=tables_to_empty)
-    input_cells.tables.pop("columns", None)  # The planner's chosen roles stay.
+    listed = _read_list(contents, order_list, exports, chosen_roles)
+    if _has_orders_sheet(contents):
+        listed = _with_lines_for_orders_sheet(listed)
+    input_cells = _cells_from_list(contents, listed)
 
-    notes = _notes_on_file(order_list.path, problem)
+    notes = _notes_on_file(order_list.path, listed.problem)
     notes += _notes_on_settings(input_cells)
-    if "firm_periods" not in setting_names_in_list:
-        notes += _notes_on_kept_firm_periods(contents, problem)
-    _add_defaults_of_order_book_settings(contents, input_cells)  # This follows the notes, so that these get none.
-    # The table `periods` holds the settings that vary by period, such as hours. The workbook's stay unless replaced.
-    if setting_names_in_list.isdisjoint(SETTINGS_BY_PERIOD):
-        input_cells.tables.pop("periods", None)
-        notes += _carry_over_periods(contents, input_cells, calendar_of(problem))
+    notes += _notes_on_kept_firm_periods(contents, listed)
+    if not _fills_periods_table(listed):
+        notes += _carry_over_periods(contents, input_cells, calendar_of(listed.problem))
+    # These defaults are added after the notes are made, so that the planner is not told of each one.
+    _add_defaults_of_order_book_settings(contents, input_cells)
     column_readings = [reading for export in exports for reading in export.column_readings]
-    return _fresh_start_proposal(contents, order_list.path, problem, input_cells, notes, column_readings)
+    return _fresh_start_proposal(contents, order_list.path, listed.problem, input_cells, notes, column_readings)
+
+
+def _with_lines_for_orders_sheet(listed: ImportedProblem) -> ImportedProblem:
+    """Return what was read from a list, with its order lines kept for Orders instead of being summed into Demand."""
+    problem = with_lines_moved_out_of_forecast(listed.problem)
+    # `firm_periods` says how many periods of Demand are confirmed orders. Lines on Orders are confirmed without it.
+    setting_names = listed.settings_with_a_value - {"firm_periods"}
+    return ImportedProblem(problem, setting_names)
+
+
+def _cells_from_list(contents: WorkbookContents, listed: ImportedProblem) -> InputCells:
+    """Return the cells that put a list's tables and settings in the workbook, and clear the old order book's tables."""
+    tables_to_clear: list[str] = []
+    if _has_orders_sheet(contents):  # Format 1 has no Orders, and none of the other tables to clear.
+        tables_to_clear = [*ORDER_BOOK_TABLES, *_example_tables_to_clear(contents)]
+    input_cells = input_cells_of(listed.problem, listed.settings_with_a_value, contents.format_version)
+    input_cells = _with_only_tables_to_write(contents, input_cells, tables_to_clear)
+    input_cells.tables.pop("columns", None)  # The planner's chosen roles stay.
+    if not _fills_periods_table(listed):
+        input_cells.tables.pop("periods", None)  # The workbook's own hours and capacities stay.
+    return input_cells
+
+
+def _fills_periods_table(listed: ImportedProblem) -> bool:
+    """Return whether a list gives any of the settings that the table `periods` holds, such as the hours."""
+    return any(name in listed.settings_with_a_value for name in SETTINGS_BY_PERIOD)
 
 
 def _has_orders_sheet(contents: WorkbookContents) -> bool:
@@ -182,7 +219,7 @@ def _has_orders_sheet(contents: WorkbookContents) -> bool:
 
 
 def _add_defaults_of_order_book_settings(contents: WorkbookContents, input_cells: InputCells) -> None:
-    """Add to `input_cells` the default of each setting that the old order book had set, unless they give it anew."""
+    """Reset each setting that belongs to the old order book, by adding its default to `input_cells` if they lack it."""
     for name in ORDER_BOOK_SETTINGS:
         if contents.is_setting_nonzero(name):
             input_cells.settings.setdefault(name, default_setting_cells(name))
@@ -236,7 +273,7 @@ def _read_list(
     return imported
 
 
-def _example_tables_to_empty(contents: WorkbookContents) -> list[str]:
+def _example_tables_to_clear(contents: WorkbookContents) -> list[str]:
     """Return which of the tables `rolls` and `history` (the past demand) are the example's, and must go with it."""
     if has_example_items(contents.grids) and is_under_way(contents):
         # Practice with the example has changed its rolls, which can no longer be recognised, and has made a history.
@@ -248,19 +285,19 @@ def _example_tables_to_empty(contents: WorkbookContents) -> list[str]:
     return ["rolls"] if are_all_rolls_examples else []
 
 
-def _without_empty_tables(
-    contents: WorkbookContents, input_cells: InputCells, except_for: Collection[str]
+def _with_only_tables_to_write(
+    contents: WorkbookContents, input_cells: InputCells, tables_to_clear: Collection[str]
 ) -> InputCells:
-    """Return `input_cells` without the tables that have only a header, so that the workbook keeps its own rows there.
+    """Return `input_cells` with only the tables that are to be written.
 
-    The tables in `except_for` keep their bare header if the workbook has rows in them, since writing it clears those
-    rows. The demand always keeps its header, which names the periods.
+    Writing a table that has only a header clears the workbook's rows, so that is done only for `tables_to_clear`.
+    The demand is always written, because its header names the periods.
     """
     tables = {}
     for name, rows in input_cells.tables.items():
         has_rows = len(rows) > 1
-        must_be_emptied = name in except_for and contents.has_rows(name)
-        if has_rows or must_be_emptied or name == "demand":
+        must_be_cleared = name in tables_to_clear and contents.has_rows(name)
+        if has_rows or must_be_cleared or name == "demand":
             tables[name] = rows
     return replace(input_cells, tables=tables)
 
@@ -297,7 +334,8 @@ def _kept_and_new_period_rows(old_rows: Rows, calendar: Calendar) -> tuple[Rows,
         periods = calendar.periods_meant_by(period_name.strip())
         covered_periods.update(periods)
         is_weekday = weekday_of(period_name) != NOT_A_WEEKDAY
-        will_apply_later = is_weekday and are_labels_dates and are_periods_days  # The dates will reach a Sat in time.
+        # Dated days move on, so a row for Sat will apply one day, even if the calendar has no Saturday now.
+        will_apply_later = is_weekday and are_labels_dates and are_periods_days
         if periods or will_apply_later:
             kept_rows.append(row)
     new_rows: Rows = [[name] for period, name in enumerate(calendar.labels) if period not in covered_periods]
@@ -371,9 +409,14 @@ def _notes_on_settings(input_cells: InputCells) -> list[str]:
     return notes
 
 
-def _notes_on_kept_firm_periods(contents: WorkbookContents, new_problem: Problem) -> list[str]:
-    """Return a warning, in a list, if the workbook's old `firm_periods` will apply to the new problem's forecast."""
-    if contents.is_setting_nonzero("firm_periods") and new_problem.forecast.any():
+def _notes_on_kept_firm_periods(contents: WorkbookContents, listed: ImportedProblem) -> list[str]:
+    """Return a warning, in a list, if the workbook's old `firm_periods` will apply to an order list's forecast.
+
+    That setting says how many periods at the start hold confirmed orders.
+    """
+    if "firm_periods" in listed.settings_with_a_value:  # The list's value replaces the old one.
+        return []
+    if contents.is_setting_nonzero("firm_periods") and listed.problem.forecast.any():
         firm_periods = contents.setting_text("firm_periods")
         return [f"Your setting firm_periods stays at {firm_periods}: those periods get no safety stock."]
     return []

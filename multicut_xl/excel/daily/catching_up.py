@@ -29,25 +29,31 @@ class StartDateChange(NamedTuple):
 def start_date_change_for_import(problem: Problem, table_names: Collection[str], today: date) -> StartDateChange:
     """Return how the order book's start date changes in an import of the tables of these names, such as "stock".
 
-    It moves on to a later date that is typed on Settings, or else to today if the exports say how everything stands.
-    Otherwise it stays where it is, or the import is refused until the days that are over have been closed.
+    It moves if the planner has typed a later date on Settings, and it may move if the order book is behind today.
     """
-    no_change = StartDateChange(settings={}, notes=[])
     dates = calendar_of(problem).dates
     if len(dates) <= problem.done_period_count:  # The periods have no dates, or are all done.
-        return no_change
-    first_open_day = dates[problem.done_period_count]
+        return StartDateChange(settings={}, notes=[])
+    first_unclosed_day = dates[problem.done_period_count]
 
     typed_start = problem.settings.start_date
-    if typed_start > str(first_open_day):  # Both are texts such as 2026-03-09, which sort as their dates do.
+    if typed_start > str(first_unclosed_day):  # Both are texts such as 2026-03-09, which sort as their dates do.
         return _start_as_typed(problem, table_names, typed_start)
-    if today <= first_open_day:  # The order book is not behind.
-        return no_change
+    if first_unclosed_day < today:
+        return _catch_up(problem, table_names, first_unclosed_day, today)
+    return StartDateChange(settings={}, notes=[])
+
+
+def _catch_up(problem: Problem, table_names: Collection[str], first_unclosed_day: date, today: date) -> StartDateChange:
+    """Return the change for an order book that is behind: it moves to today if the exports say how everything stands.
+
+    Otherwise it stays where it is, or the import is refused until the days that are over have been closed.
+    """
     missing_exports = _missing_exports(problem, table_names, today)
-    if not missing_exports:  # The exports say all that closing the days before today would.
+    if not missing_exports:
         return StartDateChange(settings={"start_date": str(today)}, notes=[])
-    _refuse_unclosed_runs(problem, first_open_day, today, missing_exports)
-    return no_change  # The days that are over had no runs planned, or are long past.
+    _refuse_unclosed_runs(problem, first_unclosed_day, today, missing_exports)
+    return StartDateChange(settings={}, notes=[])  # The days that are over had no runs planned, or are long past.
 
 
 def _start_as_typed(problem: Problem, table_names: Collection[str], typed_start: str) -> StartDateChange:
@@ -59,17 +65,17 @@ def _start_as_typed(problem: Problem, table_names: Collection[str], typed_start:
     return StartDateChange(settings={"start_date": typed_start}, notes=notes)
 
 
-def _refuse_unclosed_runs(problem: Problem, first_open_day: date, today: date, missing_exports: str) -> None:
+def _refuse_unclosed_runs(problem: Problem, first_unclosed_day: date, today: date, missing_exports: str) -> None:
     """Refuse the import if recent days had runs, and are not closed. `missing_exports` names the exports that it lacks.
 
     This morning's exports already reflect those runs, so closing the days afterwards would count them twice.
     """
     had_runs = _has_runs_before(problem, _count_periods_before(problem, today))
-    is_recent = today - first_open_day <= LONGEST_GAP
+    is_recent = today - first_unclosed_day <= LONGEST_GAP
     if had_runs and is_recent:
         raise Refusal(
-            f"Nothing was imported: {first_open_day} is over, but is not closed. Press Close the day first. Or choose "
-            f"{missing_exports} together with these files, and the book moves on to today."
+            f"Nothing was imported: {first_unclosed_day} is over, but is not closed. Press Close the day first. "
+            f"Or choose {missing_exports} together with these files, and the book moves on to today."
         )
 
 
@@ -79,7 +85,7 @@ def _missing_exports(problem: Problem, table_names: Collection[str], start: date
     The answer is a phrase such as "a stock count and the rolls", or "" if none is missing.
     """
     past_period_count = _count_periods_before(problem, start)
-    # The stock is always needed. The lines and the rolls are needed only if the days over may have changed them.
+    # The stock is always needed. The lines and the rolls are needed only if the past days may have changed them.
     words_by_table = {"stock": "a stock count"}
     has_line_fallen_due = any(line.period < past_period_count for line in problem.lines)
     if has_line_fallen_due:

@@ -1,6 +1,6 @@
 """The Close the day button shows the day as planned, takes the planner's corrections, and moves the order book on.
 
-The order book is the order lines, the stock and the paper. The day to close is always its first, period 0. The first
+The order book is the order lines, the stock and the paper. The day to close is always period 0. The first
 press fills in the Day sheet. The planner may answer No, type over the sheet, and press again.
 """
 
@@ -78,17 +78,34 @@ def _close_if_agreed(contents: WorkbookContents, day: Day, corrections: Correcti
 
 def _doubt_about_plan(problem: Problem) -> str:
     """Return why the Schedule cannot be taken for what was run on the first day, or "" if it can."""
+    if not has_plan(problem):
+        return _doubt_without_plan(problem)
+    if not _can_work_out_first_day(problem):
+        return "A run on the Schedule no longer fits the items, the rolls or the machines, and is left out."
+    return ""
+
+
+def _doubt_without_plan(problem: Problem) -> str:
+    """Say that the Schedule has no plan for the first day. Return "" for a day off, which needs none."""
     first_day = problem.periods[0]
-    try:
-        work_out_first_day(problem)  # This is only a test: it raises if the plan cannot say what was run.
-    except InputError:
-        if has_plan(problem):
-            return "A run on the Schedule no longer fits the items, the rolls or the machines, and is left out."
+    if not _can_work_out_first_day(problem):  # There are no fixed runs to go by either.
         return f"The Schedule has no plan for {first_day}."
     is_working_day = problem.is_period_open[0]
-    if is_working_day and not has_plan(problem):
+    if is_working_day:
         return f"The Schedule has no plan for {first_day}, so only its fixed runs are known."
     return ""
+
+
+def _can_work_out_first_day(problem: Problem) -> bool:
+    """Return whether the first day can be worked out without the planner typing its runs.
+
+    It cannot if one of its planned runs no longer fits, or if it is a working day with no plan and no fixed runs.
+    """
+    try:
+        work_out_first_day(problem)
+    except InputError:
+        return False
+    return True
 
 
 def _show_corrected_day(
@@ -96,24 +113,38 @@ def _show_corrected_day(
 ) -> Day:
     """Work out the day with the planner's corrections, write it on the Day sheet, and return it.
 
-    `is_plan_in_doubt` says that the Schedule lacks the day's plan, or has runs that no longer fit the order book. The
-    day then gets its fixed runs, and the planned ones that do still fit.
+    `is_plan_in_doubt` says that the Schedule lacks the day's plan, or has runs that no longer fit the order book.
     """
     problem = contents.problem_with_scheduled_runs
-    runs = _planned_runs_of_first_day(problem) if is_plan_in_doubt else corrections.actual_runs
+    if corrections.actual_runs is not None:  # The planner has typed the runs.
+        runs = corrections.actual_runs
+    elif is_plan_in_doubt:
+        runs = _usable_runs_of_first_day(problem)
+    else:
+        runs = None  # The runs went as planned.
     stages = _work_out_stages(contents, runs, corrections)
+    _write_day_sheet(contents, typed_sheet, stages, are_runs_typed=corrections.actual_runs is not None)
+    return stages.fully_corrected
 
-    # The sheet keeps a fingerprint of the runs as planned, by which the next press tells whether they were corrected.
-    if corrections.actual_runs is None:
-        run_rows = day_rows.run_rows(problem, stages.fully_corrected.runs)
-        planned_fingerprint = day_sheet.fingerprint(run_rows)
-    else:  # The planner's rows stay as typed, and the old fingerprint keeps them counting as corrected.
+
+def _write_day_sheet(
+    contents: WorkbookContents, typed_sheet: DaySheetAsTyped, stages: DayStages, are_runs_typed: bool
+) -> None:
+    """Write the worked-out day on the Day sheet, and bring that to the front.
+
+    The sheet keeps a fingerprint of the runs as planned. The next press compares it to see if they were corrected.
+    """
+    problem = contents.problem_with_scheduled_runs
+    if are_runs_typed:  # The rows stay as typed. The old fingerprint stays too, so they still count as corrected.
         run_rows = day_sheet.rows_to_write_back(typed_sheet.sections[day_sheet.RUNS])
         planned_fingerprint = typed_sheet.planned_fingerprint
+    else:
+        run_rows = day_rows.run_rows(problem, stages.fully_corrected.runs)
+        planned_fingerprint = day_sheet.fingerprint(run_rows)
     rows = day_rows.sheet_rows(run_rows, stages)
-    sheet = day_sheet.sheet_to_correct(period_dates_or_labels(problem)[0], planned_fingerprint, rows)
+    day_name = period_dates_or_labels(problem)[0]
+    sheet = day_sheet.sheet_to_correct(day_name, planned_fingerprint, rows)
     showing.write_and_show(contents.workbook, [sheet])
-    return stages.fully_corrected
 
 
 def _work_out_stages(contents: WorkbookContents, runs: Sequence[Run] | None, corrections: Corrections) -> DayStages:
@@ -137,7 +168,7 @@ def _work_out_stages(contents: WorkbookContents, runs: Sequence[Run] | None, cor
     return DayStages(runs_corrected, pieces_corrected, fully_corrected)
 
 
-def _planned_runs_of_first_day(problem: Problem) -> list[Run]:
+def _usable_runs_of_first_day(problem: Problem) -> list[Run]:
     """Return the first day's fixed runs, and those of its planned runs that still fit the order book."""
     runs = planned_runs(problem)
     if runs is None:
@@ -173,7 +204,7 @@ def _sentence_on_runs(day: Day) -> str:
     """Say how many runs the day had, how long they were in all, and how many pieces they made."""
     if not day.runs:
         return "Nothing was run."
-    words = nouns(day.problem)  # Such as "m" and "sheets".
+    words = nouns(day.problem)  # These are the mill's words, such as "m" and "reels".
     runs = count_with_noun(len(day.runs), "run")
     length = sum(run.length for run in day.runs)
     good_pieces = day.good_pieces.sum()

@@ -86,7 +86,7 @@ def read_saved_day_corrections(path: Path, problem: Problem) -> dict[str, ReadTa
     if typed_sheet.day_name != period_dates_or_labels(problem)[0]:
         return {}
     corrections = read_corrections(problem, typed_sheet)
-    # `columns` would say how a file's headers were understood. The Day sheet's are fixed, so it stays empty.
+    # `columns` says how a file's headers were understood. It stays empty, because the Day sheet's headers are fixed.
     tables: dict[str, ReadTable[Any]] = {}
     if corrections.actual_runs is not None:
         tables["ran"] = ReadTable(tuple(corrections.actual_runs), notes=tuple(corrections.notes), columns=())
@@ -110,13 +110,16 @@ def _saved_day_sheet(path: Path) -> DaySheetAsTyped:
 
 
 def _read_runs(problem: Problem, rows: Mapping[int, DayRow]) -> tuple[Sequence[Run], Sequence[str]]:
-    """Return the runs in the rows, and any notes on them.
-
-    The rows are read as a table of runs. Each cell keeps its address on the sheet, so that a fault names that cell.
-    """
+    """Return the runs in the rows, and any notes on them."""
     if not rows:
         return (), ()
-    rows = _with_cuts_that_fit(problem, rows)
+    fitted_rows = _with_cuts_that_fit(problem, rows)
+    runs_table = read_runs_of_the_day(problem, _grid_of_runs(problem, fitted_rows))
+    return runs_table.rows, runs_table.notes
+
+
+def _grid_of_runs(problem: Problem, rows: Mapping[int, DayRow]) -> Grid:
+    """Return the runs' rows as a table with a header. Each cell keeps its address, so that a fault names that cell."""
     first_row = min(rows)
     last_row = max(rows)
     table_rows = [RUNS_TABLE_HEADER]
@@ -125,10 +128,8 @@ def _read_runs(problem: Problem, rows: Mapping[int, DayRow]) -> tuple[Sequence[R
         table_rows = [row._replace(about=None) for row in table_rows]
     width = day_sheet.FIGURE_COLUMN  # The length is the table's last column.
     cells = [row[:width] for row in table_rows]
-    # The header takes the row above the first run, so that the other rows keep their numbers on the sheet.
-    grid = Grid(cells, day_sheet.NAME, top=first_row - 1, left=1, height=len(cells), width=width)
-    runs_table = read_runs_of_the_day(problem, grid)
-    return runs_table.rows, runs_table.notes
+    header_row = first_row - 1
+    return Grid(cells, day_sheet.NAME, top=header_row, left=1, height=len(cells), width=width)
 
 
 def _with_cuts_that_fit(problem: Problem, rows: Mapping[int, DayRow]) -> dict[int, DayRow]:
@@ -163,15 +164,15 @@ def _corrected_pieces(problem: Problem, rows: Mapping[int, DayRow]) -> dict[int,
         if name not in item_index_by_name:
             text = f"There is no item {quoted(row.item)}. Correct its name, or clear this row."
             raise InputError([day_sheet.fault_at(row_number, text, day_sheet.ITEM_COLUMN)])
-        pieces_by_item[item_index_by_name[name]] = _read_figure(row_number, row, "pieces")
+        pieces_by_item[item_index_by_name[name]] = _read_figure(row_number, row, kind="pieces")
     return pieces_by_item
 
 
 def _corrected_shipments(problem: Problem, rows: Mapping[int, DayRow]) -> list[ReportedShipment]:
     """Return a shipment for each row that the planner has corrected.
 
-    A row's order line is found by a key of its order, item, customer and due date. Its position would not do, as Orders
-    may have changed since the sheet was filled in.
+    A row's order line is found by a key of its order, item, customer and due date. Its position would not do, because
+    Orders may have changed since the sheet was filled in.
     """
     line_index_by_key = _open_line_indexes_by_key(problem)
     shipments = []
@@ -181,7 +182,7 @@ def _corrected_shipments(problem: Problem, rows: Mapping[int, DayRow]) -> list[R
             continue
         if key not in line_index_by_key:
             raise InputError([day_sheet.fault_at(row_number, NO_SUCH_LINE, day_sheet.NUMBER_COLUMN)])
-        pieces = _read_figure(row_number, row, "pieces")
+        pieces = _read_figure(row_number, row, kind="pieces")
         # A fault with no text yet keeps the figure's address, in case the shipment later proves impossible.
         place = day_sheet.fault_at(row_number, text="")
         shipments.append(ReportedShipment(line_index_by_key[key], pieces, place))

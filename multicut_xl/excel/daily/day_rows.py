@@ -121,7 +121,7 @@ def _made_section(day: Day, uncorrected_day: Day) -> list[DayRow]:
             rows.append(_item_row(problem, item_index, day.good_pieces, uncorrected_day.good_pieces))
     if not rows:
         return []
-    pieces = nouns(problem).pieces  # The mill's word for them, such as "sheets".
+    pieces = nouns(problem).pieces  # The mill's word for them, such as "reels".
     title = f"The good {pieces} that were made. They follow the runs, unless you type over them."
     return day_sheet.section(day_sheet.MADE, title, DayRow(item="Item", figure=pieces.capitalize()), rows)
 

@@ -60,7 +60,7 @@ def close_onto_fixed_runs(contents: WorkbookContents) -> str:
     if not problem.is_period_to_come.any():
         raise Refusal("Every day is closed already. Press Next week.")
     closing = _days_to_close(problem, schedule)
-    if not planner_agrees(contents.workbook, _closing_question(problem, closing), "Close the day"):
+    if not planner_agrees(contents.workbook, _closing_question(problem, closing), title="Close the day"):
         return ""
 
     sheet_name = write_as_fixed_runs(contents, closing.scheduled_runs, closing.runs_to_fix, closing.done_count_after)
@@ -82,18 +82,34 @@ def next_week(workbook: Any) -> str:
     problem = contents.problem
     if not problem.done_period_count:
         raise Refusal("No day is closed yet, so there is nothing to carry over. Press Close the day for each first.")
+    path = _path_for_next_week(workbook)
+    if problem.is_period_open.any() and not _agrees_to_end_week_early(workbook, problem):
+        return ""
+    return _carry_over_and_open(contents, path)
+
+
+def _path_for_next_week(workbook: Any) -> Path:
+    """Return the path of next week's workbook, in this one's folder. Refuse if that file exists."""
     path = folder_of(workbook) / _next_file_name(Path(workbook.name).stem)
     if path.exists():
         raise Refusal(
             f"{path} exists already, and is left as it is. Open it, or rename it to carry the week over anew."
         )
-    if problem.is_period_open.any():
-        last_closed = problem.periods[problem.done_period_count - 1]
-        first_open = problem.periods[problem.done_period_count]
-        question = f"Only the days up to {last_closed} are closed. Start a new workbook from {first_open} all the same?"
-        if not planner_agrees(workbook, question, "Next week"):
-            return ""
+    return path
 
+
+def _agrees_to_end_week_early(workbook: Any, problem: Problem) -> bool:
+    """Ask whether to start a new workbook although some working days are not closed, and return the answer."""
+    last_closed = problem.periods[problem.done_period_count - 1]
+    first_to_come = problem.periods[problem.done_period_count]
+    question = f"Only the days up to {last_closed} are closed. Start a new workbook from {first_to_come} all the same?"
+    return planner_agrees(workbook, question, title="Next week")
+
+
+def _carry_over_and_open(contents: WorkbookContents, path: Path) -> str:
+    """Write next week's workbook at `path`, and open it. Return the message for the planner."""
+    workbook = contents.workbook
+    problem = contents.problem
     grids = source_from_named_ranges(contents.ranges).grids  # These are the cells of each input.
     # The planner's own sheets, formulas and columns are not carried over, and a note says so.
     notes_on_additions = notes_on_additions_in_workbook(workbook, grids, problem.warnings)
@@ -147,12 +163,10 @@ def _closing_question(problem: Problem, closing: DaysToClose) -> str:
 
     run_lengths = [run.length for run in closing.fixed_runs]
     run_lengths += [scheduled.run.length for scheduled in closing.runs_to_fix]
-    runs = "no runs"
-    if run_lengths:
-        total_length = f"{rounded_number(sum(run_lengths))} {problem.settings.web_unit}"
-        runs = f"{count_with_noun(len(run_lengths), 'run')} of {total_length} in all"
+    runs = _runs_in_words(run_lengths, problem.settings.web_unit)
     paragraphs.append(f"Close {', '.join(closing.day_names)}, and record {runs} as done?")
 
+    # `run_lengths` counts each scheduled run of these days, so any others are fixed runs that the Schedule lacks.
     unscheduled_count = len(run_lengths) - len(closing.scheduled_runs)
     if not closing.has_plan:
         paragraphs.append(
@@ -162,6 +176,14 @@ def _closing_question(problem: Problem, closing: DaysToClose) -> str:
         unscheduled = count_with_noun(unscheduled_count, "fixed run")
         paragraphs.append(f"That includes {unscheduled} that the Schedule does not show.")
     return "\n\n".join(paragraphs)
+
+
+def _runs_in_words(run_lengths: list[float], length_unit: str) -> str:
+    """Return a phrase such as "3 runs of 900 m in all", or "no runs"."""
+    if not run_lengths:
+        return "no runs"
+    runs = count_with_noun(len(run_lengths), "run")
+    return f"{runs} of {rounded_number(sum(run_lengths))} {length_unit} in all"
 
 
 def _next_file_name(stem: str) -> str:

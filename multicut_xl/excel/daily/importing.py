@@ -1,9 +1,9 @@
 """The Import button takes files into the open workbook, once the planner has seen what they change and has agreed.
 
 `chosen_roles` are the planner's choices on the Columns sheet, by header, such as `due` for "Del. date". A column
-reading says which role one column of a file was given. `replaces_order_book` is true of the file from which Plan this
-list made the workbook: other exports only update the order book. Only a workbook of the current format has Undo, and
-the sheets Columns, Import and Log.
+reading says which role one column of a file was given. `replaces_order_book` is true of the order list that the button
+"Plan this list" made the workbook from. Other exports only update the order book. Only a workbook of the current format
+has Undo, and the sheets Columns, Import and Log.
 """
 
 from __future__ import annotations
@@ -48,12 +48,7 @@ def import_again(workbook: Any) -> bool:
 
     If importing those files was the last change, it is undone first.
     """
-    if not has_current_format(workbook):  # An older workbook keeps no paths.
-        raise Refusal(NO_FILES)
-    last_import = blocks.read(workbook, memory.AS_PLANNED_SHEET, memory.LAST_IMPORT_AREA)  # One row, or none.
-    if not last_import:
-        raise Refusal(NO_FILES)
-    paths_text, files_mark = last_import[0]
+    paths_text, files_mark = _read_last_import(workbook)
     paths = [Path(line) for line in paths_text.splitlines()]
     if undo.name_of_last_change(workbook) == _name_of_import(paths):
         was_undone = bool(showing.offer_to_undo(workbook))
@@ -64,15 +59,28 @@ def import_again(workbook: Any) -> bool:
     return _import_files(WorkbookContents.read(workbook), paths, replaces_order_book)
 
 
+def _read_last_import(workbook: Any) -> list[Any]:
+    """Return the two cells that were kept at the last import: its paths, one to a line, and a mark for their kind.
+
+    Refuse if the workbook has kept none.
+    """
+    if not has_current_format(workbook):  # An older workbook keeps no paths.
+        raise Refusal(NO_FILES)
+    rows = blocks.read(workbook, memory.AS_PLANNED_SHEET, memory.LAST_IMPORT_AREA)
+    if not rows:
+        raise Refusal(NO_FILES)
+    return rows[0]
+
+
 def record_files_and_fill_columns_sheet(
     contents: WorkbookContents,
     paths: Sequence[Path],
     column_readings: Sequence[ColumnReading],
     replaces_order_book: bool,
 ) -> None:
-    """Keep the files' paths on a hidden sheet, for Import again. Show on Columns how they were read, and unhide it.
+    """Keep the files' paths on a hidden sheet, and show on the Columns sheet how the files were read.
 
-    An older workbook has no place for either, and is left alone.
+    The button "Import again" uses the paths. An older workbook has no place for any of this, and is left alone.
     """
     if not contents.is_current_format:
         return
@@ -112,7 +120,7 @@ def _import_files(contents: WorkbookContents, paths: Sequence[Path], replaces_or
     try:
         proposal = _propose(contents, paths, chosen_roles, starts_afresh)
     except InputError as error:
-        # Even so, Columns shows how the files were read, for the planner to correct before pressing Import again.
+        # The Columns sheet still shows how the files were read, so that the planner can correct it and try again.
         column_readings = _readings_despite_error(paths, chosen_roles, error)
         record_files_and_fill_columns_sheet(contents, paths, column_readings, replaces_order_book)
         _ask_or_raise_faults(contents, paths, error)
@@ -148,9 +156,9 @@ def _store_if_agreed(contents: WorkbookContents, paths: Sequence[Path], proposal
 def _show_proposal(
     contents: WorkbookContents, paths: Sequence[Path], proposal: ImportProposal, replaces_order_book: bool
 ) -> None:
-    """Fill in the sheets Columns and Import, and bring one to the front, where it is seen while the planner is asked.
+    """Fill in the sheets Columns and Import, and bring one to the front for the planner to see before answering.
 
-    That is Columns if the files have a header that it did not list before, or if Import has no changes to list.
+    Columns is in front if the files have a new header, or if there are no changes to list. Otherwise Import is.
     """
     workbook = contents.workbook
     old_columns_table = contents.required_grid("columns")

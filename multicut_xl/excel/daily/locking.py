@@ -1,7 +1,8 @@
 """The Lock runs button copies runs of the Schedule onto the Fixed runs sheet, all or none.
 
 To lock a run is the planner's word for making it a fixed run. The hidden sheet As planned keeps a copy of the inputs as
-they were at the last plan. When they differ from it, the Summary asks for a new plan.
+they were at the last plan. Its formulas compare the inputs with the copy, and if they differ, the Summary asks for a
+new plan.
 """
 
 from __future__ import annotations
@@ -46,7 +47,7 @@ def lock_runs(workbook: Any) -> str:
     if not schedule:
         raise Refusal(NO_WEEK_PLANNED)
     selected_runs = _selected_runs(workbook, schedule)
-    _refuse_past_runs(problem, selected_runs)
+    _refuse_runs_of_closed_periods(problem, selected_runs)
     new_runs = [scheduled for scheduled in not_yet_fixed(problem, schedule) if scheduled in selected_runs]
     if not new_runs:
         return "What you selected is locked already."
@@ -77,7 +78,7 @@ def may_replace_the_week(contents: WorkbookContents) -> bool:
         "The week is under way, and Cut orders replaces its plan. Runs that are not locked are then forgotten, and "
         "Close the day cannot record them. Quick estimate leaves the plan alone.\n\nReplace the week's plan?"
     )
-    return planner_agrees(contents.workbook, question, "Cut orders")
+    return planner_agrees(contents.workbook, question, title="Cut orders")
 
 
 def _has_closed_days(contents: WorkbookContents) -> bool:
@@ -127,19 +128,26 @@ def _selected_rows(workbook: Any, last_row: int) -> set[int]:
     is_on_a_schedule = selection.sheet.name == SCHEDULE
     if selected_workbook_name != workbook.name or not is_on_a_schedule:
         return set()
+    selected_rows = _rows_in_address(selection.address, last_row)
+    hidden_rows = blocks.hidden_row_numbers(workbook, SCHEDULE, Area(top=1, left=1, bottom=last_row, right=1))
+    return selected_rows - hidden_rows
+
+
+def _rows_in_address(address: str, last_row: int) -> set[int]:
+    """Return the numbers of the rows in an address, down to `last_row`: `$B$5:$C$7,$B$12` has 5, 6, 7 and 12."""
     rows: set[int] = set()
-    for block in re.split("[,;]", selection.address):  # Such as $B$5:$C$7,$B$12.
+    for block in re.split("[,;]", address):
         row_numbers = [int(digits) for digits in re.findall(r"\d+", block)]
-        if not row_numbers:  # Whole columns are selected, such as $B:$C.
+        if not row_numbers:  # The block is whole columns, such as $B:$C.
             row_numbers = [1, last_row]
         top = row_numbers[0]
         bottom = min(row_numbers[-1], last_row)
         rows.update(range(top, bottom + 1))
-    return rows - blocks.hidden_row_numbers(workbook, SCHEDULE, Area(top=1, left=1, bottom=last_row, right=1))
+    return rows
 
 
-def _refuse_past_runs(problem: Problem, runs: list[ScheduledRun]) -> None:
-    """Refuse if one of the runs is in a period that is done, or that the problem no longer has."""
+def _refuse_runs_of_closed_periods(problem: Problem, runs: list[ScheduledRun]) -> None:
+    """Refuse if one of the runs is in a period that is closed, or that the problem no longer has."""
     periods_to_come = problem.periods[problem.done_period_count :]
     for scheduled in runs:
         period_name = scheduled.run.period
@@ -158,9 +166,9 @@ def _are_inputs_as_planned(workbook: Any) -> bool:
 
 
 def _mark_inputs_as_planned(workbook: Any) -> None:
-    """Copy the inputs to As planned as they are now, so that they count as unchanged. A failure does no harm."""
-    # `blocks.write` refuses to overwrite an area that has changed since this button read it. Locking the runs has
-    # changed what the formulas on As planned show. So a new watch is started, which knows of no earlier reads.
-    with suppress(Exception), blocks.watching_for_edits():
+    """Copy the present inputs to the sheet As planned, so that they count as unchanged. A failure does no harm."""
+    # `blocks.write` refuses to overwrite cells that have changed since they were read, and our own locking has just
+    # changed some results of formulas on that sheet. With a new record, the earlier reads do not count.
+    with suppress(Exception), blocks.new_record_of_reads():
         copies = memory.copies_of_inputs(read_open_ranges(workbook))
         blocks.write(workbook, {memory.AS_PLANNED_SHEET: copies})

@@ -20,23 +20,16 @@ KEY_HEADINGS = {"orders": ("order", "item"), "rolls": ("grade", "width"), "fixed
 def rearranged_under_old_header(table_name: str, old_rows: Rows, new_rows: Rows) -> Rows | None:
     """Return the new rows with their cells moved under the sheet's header, which is the first of `old_rows`.
 
-    In the columns that the planner added, each new row gets the cells of the old row with the same key (see
-    `KEY_HEADINGS`). Return None if the sheet's header lacks one of the new columns, or if the table has a column for
-    each period.
+    The columns that the planner added keep their cells. Return None if the sheet's header cannot be kept.
     """
     spec = TABLE_SPECS[table_name]
-    new_header, *new_body = new_rows
-    headings = _headings_of(old_rows[0]) if old_rows else []
-    has_column_for_each_period = bool(spec.period_column)
-    if has_column_for_each_period or not set(new_header).issubset(headings):
+    if spec.period_column:  # The table has a column for each period, so its header changes with the periods.
         return None
-    indexes_on_sheet = [headings.index(heading) for heading in new_header]
-    body = []
-    for values in new_body:
-        row = [None] * len(headings)
-        for index, value in zip(indexes_on_sheet, values, strict=False):
-            row[index] = value
-        body.append(row)
+    new_header = new_rows[0]
+    headings = _headings_of(old_rows[0]) if old_rows else []
+    if not set(new_header).issubset(headings):  # The sheet lacks one of the new columns.
+        return None
+    body = _body_under_headings(new_rows, headings)
 
     key_headings = KEY_HEADINGS.get(table_name, new_header[:1])
     key_indexes = [headings.index(heading) for heading in key_headings]
@@ -44,6 +37,19 @@ def rearranged_under_old_header(table_name: str, old_rows: Rows, new_rows: Rows)
     old_header, *old_body = old_rows
     _copy_added_cells(old_body, body, key_indexes, added_column_indexes)
     return [old_header, *body]
+
+
+def _body_under_headings(rows: Rows, headings: list[str]) -> Rows:
+    """Return a table's body with each cell moved to its column among `headings`. The other columns are empty."""
+    header, *body = rows
+    new_indexes = [headings.index(heading) for heading in header]
+    moved_body = []
+    for values in body:
+        row = [None] * len(headings)
+        for index, value in zip(new_indexes, values, strict=False):  # A row may be shorter than the header.
+            row[index] = value
+        moved_body.append(row)
+    return moved_body
 
 
 def _copy_added_cells(
@@ -69,9 +75,8 @@ def with_formulas_restored(
 ) -> tuple[Rows, int]:
     """Return the new rows with the sheet's formulas put back where they still hold, and the number of formulas lost.
 
-    `old_rows` are the sheet's values, and `typed_rows` what is typed in the same cells. In one of Multicut's columns, a
-    formula stays if its value is unchanged and its row is still the same one, judging by the row's first cell. In a
-    column that the planner added, a formula always stays, since it will have been filled down.
+    `old_rows` are the sheet's values, and `typed_rows` are what is typed in the same cells. In a column that the
+    planner added, a formula always stays, because it is taken to be the same all the way down.
     """
     multicut_headings = set(_headings_of(multicut_header))
     headings = _headings_of(new_rows[0])

@@ -92,21 +92,20 @@ def block_with_new_runs(
     """
     table = _read_table(grid, problem)
     first_rows = _first_rows_of_runs(problem, table)
-
-    # Find for each new run the row above which it goes.
     runs_on_sheet = _runs_on_sheet(problem, schedule, first_rows)
+
+    # Each new run goes just above its target row.
     target_rows = [_row_to_insert_at(problem, new_run, runs_on_sheet, table.free_row) for new_run in new_runs]
     rows_to_move = range(min(target_rows), table.free_row)
     if not _can_rows_move(workbook, grid.sheet, rows_to_move, table.columns):
         target_rows = [table.free_row] * len(new_runs)
 
-    # Make the new runs' rows, and rewrite the table from the first of them down.
     run_numbers = _take_run_numbers(problem, new_runs, taken=set(first_rows))
     records_above: defaultdict[int, list[Record]] = defaultdict(list)
     for new_run, run_number, target_row in zip(new_runs, run_numbers, target_rows, strict=True):
         records_above[target_row] += _records_of_run(problem, new_run.run, run_number)
 
-    top = min(target_rows)
+    top = min(target_rows)  # The table is rewritten from the first new run down.
     rows = _rows_with_records(table, top, records_above)
     area = Area(top, table.columns[0], top + len(rows) - 1, table.columns[-1])
     if not grid.is_inside_range(area.bottom, area.left):
@@ -167,7 +166,7 @@ def _take_run_numbers(problem: Problem, new_runs: Sequence[ScheduledRun], taken:
 def _period_and_machine(problem: Problem, run: NamedRun) -> tuple[int, int]:
     """Return the index of the run's period and of its machine. Refuse if the mill no longer has that machine.
 
-    The period must be one of the problem's, as the buttons fix only runs of periods that are still to come.
+    The period must be one of the problem's, because the buttons fix only runs of periods that are still to come.
     """
     machine_names = [machine.name for machine in problem.machines]
     if run.machine not in machine_names:
@@ -188,14 +187,18 @@ def _match_fixed_runs(problem: Problem, schedule: Sequence[ScheduledRun]) -> dic
             if index in matches:
                 continue
             fixed = problem.as_named_run(run)
-            for scheduled in unmatched:
-                is_same_period = scheduled.run.period == fixed.period
-                is_same_machine = scheduled.run.machine == fixed.machine
-                if is_same_period and is_same_machine and is_match(scheduled, fixed):
+            for scheduled in _in_same_period_and_machine(unmatched, fixed):
+                if is_match(scheduled, fixed):
                     matches[index] = scheduled
                     unmatched.remove(scheduled)
                     break
     return matches
+
+
+def _in_same_period_and_machine(schedule: Sequence[ScheduledRun], fixed: NamedRun) -> list[ScheduledRun]:
+    """Return the runs of the schedule that have the fixed run's period and machine."""
+    in_period = [scheduled for scheduled in schedule if scheduled.run.period == fixed.period]
+    return [scheduled for scheduled in in_period if scheduled.run.machine == fixed.machine]
 
 
 def _has_same_lanes_and_roll(scheduled: ScheduledRun, fixed: NamedRun) -> bool:
@@ -227,7 +230,7 @@ def _first_rows_of_runs(problem: Problem, table: FixedRunsTable) -> dict[RunKey,
         cells |= row.cells
         machine_cell = cells.get(column_of["machine"]) if "machine" in column_of else None
         machine_name = cell_text(machine_cell).casefold()
-        machine = machine_index_by_name.get(machine_name, 0)  # A run with no machine is on the first.
+        machine = machine_index_by_name.get(machine_name, 0)  # A mill with one machine need not name it.
         number = cell_text(cells.get(column_of["run"]))
         period_cell = cells.get(column_of["period"])
         for period in calendar.periods_meant_by(period_cell):  # A cell such as Mon may name several periods.
@@ -274,8 +277,10 @@ def _row_to_insert_at(
 def _can_rows_move(workbook: Any, sheet_name: str, rows: range, columns: range) -> bool:
     """Return whether the rows can be moved by rewriting their values in these columns.
 
-    They cannot if they have a formula, which would become its value, or a cell in another column, which would stay.
+    A formula prevents it, because only its value would move. So does a cell in another column, which would stay behind.
     """
+    if not rows:
+        return True
     area = WHOLE_SHEET._replace(top=rows.start, bottom=rows.stop - 1)
     cells = filled_cells(workbook, sheet_name, area)
     return all(cell.column in columns and not cell.is_formula for cell in cells)

@@ -1,4 +1,4 @@
-"""The planner may type over an item's size. The sheets in stock were cut to the old one, and must not serve the new."""
+"""The planner may type over an item's size. The pieces in stock were cut to the old one, and must not serve the new."""
 
 from __future__ import annotations
 
@@ -15,33 +15,26 @@ from multicut_xl.excel.live.contents import WorkbookContents
 from multicut_xl.excel.live.questions import planner_agrees
 from multicut_xl.inputs import table_rows
 from multicut_xl.inputs.cells.values import cell_text
+from multicut_xl.problem import Item
 from multicut_xl.runs import Run
 
 
 def offer_to_write_off_resized_stock(contents: WorkbookContents) -> WorkbookContents:
     """Offer to set the stock of each resized item to 0, and return the workbook's contents after the answer."""
-    # `contents.problem` has the same items. This also reads the Schedule, and so refuses early if it is protected.
-    items = contents.problem_with_scheduled_runs.items
+    # The Schedule is read now, so that a protected one stops the button before the planner is asked anything.
+    problem = contents.problem_with_scheduled_runs
+    items = problem.items
     old_sizes = {item_index: size for item_index, size in _old_sizes(contents).items() if items[item_index].stock}
     if not old_sizes:
         return contents
-    changes = []
-    for item_index, old_size in old_sizes.items():
-        item = items[item_index]
-        changes.append(f"{item.name} (was {old_size}, {item.stock:,.0f} in stock)")
-    question = (
-        f"The size or grade has changed of {list_first_few(changes)}.\n\n"
-        "Sheets of the old size cannot serve the new one. Take them off the stock?\n\n"
-        "Answer No only if the stock on Items is of the size that stands there now."
-    )
-    if not planner_agrees(contents.workbook, question, "Plan week"):
+    if not planner_agrees(contents.workbook, _write_off_question(items, old_sizes), title="Plan week"):
         return contents
     _write_off(contents, old_sizes)
     return WorkbookContents.read(contents.workbook)
 
 
 def refuse_if_items_resized(contents: WorkbookContents, runs: Sequence[Run]) -> None:
-    """Refuse to close a day with these runs if that would count sheets of an old size as sheets of a new one."""
+    """Refuse to close a day with these runs if that would count pieces of an old size as pieces of a new one."""
     items = contents.problem.items
     items_cut = {group.item for run in runs for group in run.lane_groups}
     for item_index, old_size in _old_sizes(contents).items():
@@ -51,6 +44,19 @@ def refuse_if_items_resized(contents: WorkbookContents, runs: Sequence[Run]) -> 
                 f"Nothing was closed: {item.name} was {old_size} when the day was planned. Put that back on Items, "
                 "and change it after the close. Or press Plan week first, if the day was cut to the new size."
             )
+
+
+def _write_off_question(items: Sequence[Item], old_sizes: Mapping[int, str]) -> str:
+    """Ask whether to take the resized items off the stock. `old_sizes` has their sizes in words, by item index."""
+    changes = []
+    for item_index, old_size in old_sizes.items():
+        item = items[item_index]
+        changes.append(f"{item.name} (was {old_size}, {item.stock:,.0f} in stock)")
+    return (
+        f"The size or grade has changed of {list_first_few(changes)}.\n\n"
+        "Sheets of the old size cannot serve the new one. Take them off the stock?\n\n"
+        "Answer No only if the stock on Items is of the size that stands there now."
+    )
 
 
 def _write_off(contents: WorkbookContents, old_sizes: Mapping[int, str]) -> None:
@@ -66,7 +72,9 @@ def _write_off(contents: WorkbookContents, old_sizes: Mapping[int, str]) -> None
         # The Log's columns `planned` and `really` show the stock before and after.
         log_rows.append(LogRow(day, "New size", item=item.name, planned=item.stock, really=0.0, details=details))
     edits = edits_to_store(contents, replace(problem, items=tuple(items)), log_rows)
-    showing.write_and_show(contents.workbook, [], edits.blocks_by_sheet, undo_as="the write-off of the old sizes")
+    showing.write_and_show(
+        contents.workbook, sheets=[], other_blocks=edits.blocks_by_sheet, undo_as="the write-off of the old sizes"
+    )
 
 
 def _old_sizes(contents: WorkbookContents) -> dict[int, str]:

@@ -34,7 +34,7 @@ from multicut_xl.tables import TABLE_SPECS
 
 @dataclass
 class Edits:
-    """This collects the changes to a workbook, and writes none of them. Its methods add to what is collected.
+    """This collects the changes to a workbook's cells, to be written later. Its methods add to what is collected.
 
     `notes` are what the planner should know before the blocks and the result sheets are written.
     """
@@ -103,18 +103,14 @@ class Edits:
             return
         header, *body = rows
         _require_room(name, area, height=len(old_rows) + len(body), width=len(header))
-        old_header = old_rows[0]
-        new_rows = rearranged_under_old_header(name, [old_header], rows)
-        if new_rows is None:  # The planner has renamed a heading, so the columns are found by what they mean.
-            new_rows = rearranged_under_old_header(name, [_roles_of_columns(name, grid)], rows)
-        if new_rows is None:  # Even that does not find them all, so they are taken to be in the usual order.
-            new_rows = rows
         free_area = area._replace(top=area.top + len(old_rows))
-        self.blocks_by_sheet[grid.sheet][free_area] = new_rows[1:]
+        new_body = _body_with_columns_as_on_sheet(name, grid, header_on_sheet=old_rows[0], rows=rows)
+        self.blocks_by_sheet[grid.sheet][free_area] = new_body
 
     def append_to_log(self, rows: Sequence[Sequence[Any]]) -> None:
-        """Add the rows below those on the Log sheet, if the workbook has one. Refuse if that cannot be written."""
+        """Add the rows below those on the Log sheet, if the workbook's format has one."""
         if rows and self.contents.is_current_format:
+            # The Log's rows are about to be counted, so it must exist. The check for that also clears its filter now.
             blocks.unfilter_and_require_writable(self.contents.workbook, [log_sheet.NAME])
             self.blocks_by_sheet[log_sheet.NAME] |= log_sheet.block_to_append(self.contents.workbook, rows)
 
@@ -186,10 +182,7 @@ def edits_to_store(contents: WorkbookContents, new_problem: Problem, log_rows: S
     edits = Edits(contents)
     edits.replace_inputs(InputCells(tables, settings))
     if history:
-        header, *body = history
-        old_body = {tuple(row) for row in old.tables["history"][1:]}
-        new_rows = [row for row in body if tuple(row) not in old_body]
-        edits.append_to_table("history", [header, *new_rows])
+        edits.append_to_table("history", _header_and_added_rows(old.tables["history"], history))
     edits.append_to_log(log_rows)
 
     # A problem holds its last plan as `previous_named_runs`. If a close has taken Monday's runs out of that plan, they
@@ -230,6 +223,14 @@ def _changed_tables(old_tables: Mapping[str, Rows], new_tables: Mapping[str, Row
     return changed
 
 
+def _header_and_added_rows(old_rows: Rows, new_rows: Rows) -> Rows:
+    """Return a table's new header, and those of its new rows that are not among the old ones."""
+    header, *new_body = new_rows
+    old_body = {tuple(row) for row in old_rows[1:]}
+    added_rows = [row for row in new_body if tuple(row) not in old_body]
+    return [header, *added_rows]
+
+
 def _changed_settings(old: Mapping[str, list[Any]], new: Mapping[str, list[Any]]) -> dict[str, list[Any]]:
     """Return the cells of each setting that has changed. One that is no longer given goes back to its default."""
     changed = {name: cells for name, cells in new.items() if cells != old.get(name)}
@@ -237,6 +238,16 @@ def _changed_settings(old: Mapping[str, list[Any]], new: Mapping[str, list[Any]]
         if name not in new:
             changed[name] = default_setting_cells(name)
     return changed
+
+
+def _body_with_columns_as_on_sheet(table_name: str, grid: Grid, header_on_sheet: list[Any], rows: Rows) -> Rows:
+    """Return the rows below their header, with the columns in the order that the table in `grid` has them."""
+    rearranged = rearranged_under_old_header(table_name, [header_on_sheet], rows)
+    if rearranged is None:  # The planner has renamed a heading, so the columns are found by what they mean.
+        rearranged = rearranged_under_old_header(table_name, [_roles_of_columns(table_name, grid)], rows)
+    if rearranged is None:  # Even that does not find them all, so they are taken to be in the usual order.
+        return rows[1:]
+    return rearranged[1:]
 
 
 def _roles_of_columns(table_name: str, grid: Grid) -> list[str]:

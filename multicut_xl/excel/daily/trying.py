@@ -42,7 +42,7 @@ ACCEPTED = "The trial was accepted, and its plan is on the Schedule. Undo takes 
 
 
 def what_if(workbook: Any) -> str:
-    """Plan the trial that is typed on the What if sheet, and write the answer there. Return "", as no box is needed."""
+    """Plan the trial that is typed on the What if sheet, and write the answer there. Return "" for no message."""
     contents = _read_for_trial(workbook)
     showing.unhide(workbook, [whatif_sheet.NAME])
     is_trial_typed = any(contents.has_rows(name) for name in TRIAL_TABLES)
@@ -67,37 +67,44 @@ def accept_trial(workbook: Any) -> str:
     Refuse if the order book, its plan or the trial has changed since What if gave its answer.
     """
     contents = _read_for_trial(workbook)
-    trial_plan = TrialPlan.from_cells(blocks.read(workbook, whatif_sheet.NAME, TRIAL_PLAN_AREA))
-    if not trial_plan:
-        raise Refusal(NO_ANSWER)
-    if trial_plan.fingerprint != _fingerprint(contents):
-        raise Refusal(ANSWER_IS_STALE)
+    trial_plan = _read_up_to_date_trial_plan(contents)
     trial = _typed_trial(contents)
     if not trial.line_indexes and not trial.settings:
         raise Refusal(NOTHING_POSSIBLE)
     edits = edits_to_store(contents, trial.problem_with_trial, _log_rows(trial))
     question = "\n\n".join([*_question_paragraphs(trial), *edits.notes])
-    if planner_agrees(workbook, question, "Accept trial"):
+    if planner_agrees(workbook, question, title="Accept trial"):
         # The trial's runs become a result of the `plan` job, as if Plan week had made them.
         plan = Plan(trial.problem_with_trial, "plan", trial_plan.runs, trial_plan.lower_bound)
         _write_accepted(edits, plan)
     return ""
 
 
-def _write_accepted(edits: Edits, plan: Plan) -> None:
-    """Add the clearing of the trial to its `edits`, and write them with its plan's sheets. Undo can take it back.
+def _read_up_to_date_trial_plan(contents: WorkbookContents) -> TrialPlan:
+    """Return the plan that the What if button left on its sheet. Refuse if there is none, or if it is out of date."""
+    cells = blocks.read(contents.workbook, whatif_sheet.NAME, TRIAL_PLAN_AREA)
+    trial_plan = TrialPlan.from_cells(cells)
+    if not trial_plan:
+        raise Refusal(NO_ANSWER)
+    if trial_plan.fingerprint != _fingerprint(contents):
+        raise Refusal(ANSWER_IS_STALE)
+    return trial_plan
 
-    As after any plan, the inputs are copied to the hidden sheet As planned, by which the Summary notices later changes.
+
+def _write_accepted(edits: Edits, plan: Plan) -> None:
+    """Write an accepted trial's `edits` and its plan's sheets, and clear the What if sheet. Undo can take it all back.
+
+    The inputs are also copied to the hidden sheet As planned, so that the Summary can tell if they change later.
     """
     contents = edits.contents
     workbook = contents.workbook
     sheets = report.plan_sheets(plan, format_version=contents.format_version)
     edits.blocks_by_sheet[whatif_sheet.NAME] |= _blocks_that_clear_trial()
-    # Undo restores only the areas of this first write. So As planned is among them, though its copy is made too early.
+    # As planned is written twice. This first copy lacks the trial, and is here only so that Undo covers its cells.
     edits.blocks_by_sheet[memory.AS_PLANNED_SHEET] |= memory.as_planned_blocks(contents.ranges, plan.problem)
     showing.write_and_show(workbook, sheets, edits.blocks_by_sheet, undo_as="the trial")
 
-    # Now that the trial is among the inputs, they are copied again.
+    # The trial is now among the inputs, so this second copy is the true one.
     changed_contents = WorkbookContents.read(workbook)
     blocks.write(workbook, {memory.AS_PLANNED_SHEET: memory.as_planned_blocks(changed_contents.ranges, plan.problem)})
     showing.unhide_inputs_in_use(changed_contents)

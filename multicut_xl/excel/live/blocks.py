@@ -68,7 +68,7 @@ class ReadPlace(NamedTuple):
 
 
 _uses_add_in_macros = ContextVar("uses_add_in_macros", default=False)
-# The values that each place held when the button first read it. It is set only within `watching_for_edits`.
+# The values that each place held when the button first read it. It is set only within `new_record_of_reads`.
 _first_reads: ContextVar[dict[ReadPlace, Rows]] = ContextVar("first_reads")
 
 
@@ -83,10 +83,10 @@ def using_add_in_macros() -> Iterator[None]:
 
 
 @contextmanager
-def watching_for_edits() -> Iterator[Mapping[ReadPlace, Rows]]:
-    """Keep each block that is read, so that `write` can refuse to overwrite what the planner has edited since.
+def new_record_of_reads() -> Iterator[Mapping[ReadPlace, Rows]]:
+    """Start an empty record of the blocks that are read. The `with` statement gets it: the values, by their places.
 
-    The `with` statement gets the blocks that are kept, by their places.
+    `write` uses the record to refuse to overwrite what the planner has edited since it was read.
     """
     token = _first_reads.set({})
     try:
@@ -111,7 +111,7 @@ def run_macro(workbook: Any, name: str, *arguments: Any) -> Any:
 def hidden_row_numbers(workbook: Any, sheet_name: str, area: Area) -> set[int]:
     """Return the numbers of the rows that a filter or the planner hides.
 
-    Do not call this with the macros of a workbook from the first release: they lack HiddenRows, so it would raise.
+    This raises if it runs the macros of a workbook from the first release, because they lack HiddenRows.
     """
     answer = run_macro(workbook, "HiddenRows", sheet_name, address(area))  # Such as "5 6 9 ".
     return {int(row_number) for row_number in answer.split()}
@@ -124,17 +124,21 @@ def filled_height(workbook: Any, sheet_name: str, area: Area) -> int:
 
 def read(workbook: Any, sheet_name: str, area: Area) -> Rows:
     """Return the area's values, as far as its last filled row."""
-    return read_and_remember(workbook, sheet_name, area).rows
+    return read_with_readable_parts(workbook, sheet_name, area).rows
 
 
-def read_and_remember(workbook: Any, sheet_name: str, area: Area) -> Values:
-    """Read the area's values. The first time that a button does so, keep a copy, by which `write` notices edits."""
+def read_with_readable_parts(workbook: Any, sheet_name: str, area: Area) -> Values:
+    """Return the area's values, and its readable parts, which leave out any cell that makes Excel's own read fail."""
     values = _read_filled_rows(workbook, sheet_name, area)
-    place = ReadPlace(workbook.name, sheet_name, area)
-    first_reads = _first_reads.get({})  # Outside `watching_for_edits`, the copy is not kept.
-    if place not in first_reads:
-        first_reads[place] = [list(row) for row in values.rows]
+    _record_first_read(ReadPlace(workbook.name, sheet_name, area), values.rows)
     return values
+
+
+def _record_first_read(place: ReadPlace, rows: Rows) -> None:
+    """Keep a copy of the rows if the button has not read this place before, so that `write` can notice edits."""
+    first_reads = _first_reads.get({})  # Outside `new_record_of_reads`, the copy is not kept.
+    if place not in first_reads:
+        first_reads[place] = [list(row) for row in rows]
 
 
 def read_verbatim(workbook: Any, sheet_name: str, areas: Sequence[Area]) -> Blocks:
@@ -145,7 +149,7 @@ def read_verbatim(workbook: Any, sheet_name: str, areas: Sequence[Area]) -> Bloc
     if rows:
         formula_rows = _read_formulas(workbook.sheets[sheet_name], area_filled_by(rows, whole))
         for values, formulas in zip(rows, formula_rows, strict=True):
-            typed_rows.append([_verbatim(value, formula) for value, formula in zip(values, formulas, strict=False)])
+            typed_rows.append(list(map(_verbatim, values, formulas)))
     return {area: values_within(area, whole, typed_rows) for area in areas}
 
 
@@ -212,7 +216,10 @@ def _read_formulas(sheet: Any, area: Area) -> Sequence[Sequence[str]]:
 
 
 def _verbatim(value: Any, formula: str) -> Verbatim:
-    """Return what to type to restore a cell with this value and formula. A cell filled by a spill gives ""."""
+    """Return what to type to restore a cell with this value and formula.
+
+    Excel gives "" as the formula of a cell that a spill fills, so that cell is left empty for the spill to fill again.
+    """
     # Only a text equals its own formula: the number 5 has the formula "5". The apostrophe keeps a text a text.
     is_text = value == formula
     return Verbatim(f"'{value}" if is_text else formula)

@@ -56,7 +56,7 @@ def lists_every_header(grid: Grid, readings: Sequence[ColumnReading]) -> bool:
 
 
 def column_readings_block(grid: Grid, readings: Sequence[ColumnReading], chosen_roles: Mapping[str, str]) -> Blocks:
-    """Return the area below the table's heading, with a row for each header read, and then for other chosen roles."""
+    """Return the table's new body: a row for each header that was read, and then the roles chosen for other headers."""
     readings_by_header: dict[str, list[ColumnReading]] = {}
     for reading in readings:
         readings_by_header.setdefault(header_key(reading.header), []).append(reading)
@@ -64,19 +64,19 @@ def column_readings_block(grid: Grid, readings: Sequence[ColumnReading], chosen_
 
     rows: Rows = []
     for key, readings_of_header in readings_by_header.items():
-        rows.append(_header_row(readings_of_header, chosen_role_by_key.get(key)))
+        rows.append(_row_for_file_header(readings_of_header, chosen_role_by_key.get(key)))
     for header, role in chosen_roles.items():
         if header_key(header) not in readings_by_header:
             rows.append([header, role])
 
     table = area_of_grid(grid)
     width = FIRST_READING_COLUMN - 1 + len(READING_COLUMNS)  # The block reaches past the table, over the readings.
-    below_header = Area(table.top + 1, table.left, table.bottom, table.left + width - 1)
-    return {below_header: rows}
+    below_heading = Area(table.top + 1, table.left, table.bottom, table.left + width - 1)
+    return {below_heading: rows}
 
 
-def _header_row(readings: Sequence[ColumnReading], chosen_role: str | None) -> list[Any]:
-    """Return the sheet's row for one header. `readings` are those of all the columns that have this header."""
+def _row_for_file_header(readings: Sequence[ColumnReading], chosen_role: str | None) -> list[Any]:
+    """Return the row that says how one header of the files was read. `readings` are of the columns with that header."""
     if any(reading.was_asked_about for reading in readings):
         read_as = ROLE_QUESTION_TEXT
     else:

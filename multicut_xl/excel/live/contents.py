@@ -77,9 +77,8 @@ class WorkbookContents:
     def problem_with_scheduled_runs(self) -> Problem:
         """Return the problem, with the runs that are now on the Schedule as its previous plan.
 
-        The first use reads that sheet from Excel. It clears the sheet's filter, and refuses if it is gone or protected.
+        The first use clears that sheet's filter and reads it. A Schedule that is gone or protected stops the button.
         """
-        # The method is passed uncalled, so that a fault in reading the sheet can become a mere warning.
         return with_plan_from_schedule(self.problem, read_schedule=self._unfilter_and_read_schedule)
 
     def promised_pieces(self) -> PromisedPieces | None:

@@ -85,8 +85,8 @@ class DayRow(NamedTuple):
     | made, ordered |        |                  |              |               |                | pieces         |
     | shipped       | order  | customer         | due date     |               | open pieces    | pieces shipped |
 
-    `worked_out_figure` is the figure as Multicut filled it in, and `mark` is the hidden column. A title or a note
-    stands in the first cell, `number`.
+    `worked_out_figure` is the figure as Multicut filled it in. `mark` is the hidden column: it has the row's kind, or
+    in the top rows something to remember. A title or a note stands in the first cell, `number`.
     """
 
     number: Any = None
@@ -134,8 +134,11 @@ def idle_sheet() -> Sheet:
 
 
 def closed_sheet(day_name: str, today: date, notes: Sequence[str]) -> Sheet:
-    """Return the sheet that says that a day is closed. The notes are broken into lines, as no cell here wraps."""
-    rows = [DayRow(f"{day_name} is closed"), DayRow("The Log has what it made and shipped."), DayRow(mark=str(today))]
+    """Return the sheet that says that a day was closed `today`. No cell wraps, so the notes are cut into lines."""
+    title_row = DayRow(f"{day_name} is closed")
+    advice_row = DayRow("The Log has what it made and shipped.")
+    date_row = DayRow(mark=str(today))  # In this row, the hidden column keeps the date of the close.
+    rows = [title_row, advice_row, date_row]
     for note in notes:
         rows += [DayRow(line) for line in textwrap.wrap(note, LETTERS_IN_A_LINE)]
         rows.append(DayRow())
@@ -187,7 +190,7 @@ def parse_day_sheet(cells: Sequence[Sequence[Any]]) -> DaySheetAsTyped:
 
 
 def fingerprint(rows: Sequence[DayRow]) -> str:
-    """Return a short text that changes whenever a cell of the rows does, but for the worked-out figure and mark."""
+    """Return a short hash of the rows' cells. It leaves out each row's worked-out figure and its mark."""
     texts = []
     for row in rows:
         planners_cells = row._replace(worked_out_figure=None, mark=None)

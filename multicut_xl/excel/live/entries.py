@@ -38,7 +38,8 @@ def input_cells_of(
     The settings are those that the planner typed, and those in `extra_setting_names`. A cost that the preset chose is
     never among them.
     """
-    if format_version < FORMAT_VERSION:
+    has_shipped_column = format_version >= TABLE_SPECS["orders"]["shipped"].since_format
+    if not has_shipped_column:
         problem = _with_open_quantities(problem)
     settings = _cells_by_setting(problem, extra_setting_names, format_version)
     return InputCells(_rows_by_table(problem, format_version), settings)
@@ -51,7 +52,7 @@ def fit_to_cells(values: list[Any], cell_count: int) -> list[Any]:
         return values + empty_cells
     single_values = values[: cell_count - 1]
     remaining_values = values[cell_count - 1 :]
-    last_cell = "; ".join(f"{value:.12g}" for value in remaining_values)
+    last_cell = "; ".join(f"{value:.12g}" for value in remaining_values)  # Only numbers come several to a setting.
     return [*single_values, last_cell]
 
 
@@ -71,10 +72,10 @@ def _cells_by_setting(
 
 
 def _setting_cells(name: str, setting: Any) -> list[Any]:
-    """Return a cell for each of a setting's values. For "" and for infinity, which means no limit, it is empty."""
+    """Return a cell for each of a setting's values. The cell is empty for "", and for infinity (no limit)."""
     values = list(setting) if isinstance(setting, tuple) else [setting]
     varies_by_period = name in SETTINGS_BY_PERIOD and len(values) > 1
-    if varies_by_period:  # Its cell stays empty, as its values are in the table `periods`.
+    if varies_by_period:  # Its cell stays empty, because its values are in the table `periods`.
         return []
     return [None if value in ("", math.inf) else value for value in values]
 

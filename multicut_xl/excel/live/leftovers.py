@@ -58,5 +58,6 @@ def _typed_history(grids: Mapping[str, Grid]) -> Rows:
     rows = []
     for row in table.rows:
         cells = [row.get(column) for column in columns]
+        # A date becomes a text, to match the rows of history that come from the problem.
         rows.append([cell_text(cell) if isinstance(cell, date) else cell for cell in cells])
     return rows

@@ -25,8 +25,7 @@ def save_list_as_file(workbook: Any, folder: Path, stem: str) -> Path:
     """Save the order list in front as a file in `folder`, and return its path.
 
     The list is the selected block if there is one, or else the active sheet. If that sheet is an unchanged text file,
-    nothing is saved, and the path is that file's. In a copy, each cell keeps its address, so that a fault names the
-    cell that the planner sees.
+    nothing is saved, and the text file's path is returned.
     """
     blocks.recalculate_if_manual(workbook.app)
     sheet = workbook.sheets.active
@@ -36,22 +35,30 @@ def save_list_as_file(workbook: Any, folder: Path, stem: str) -> Path:
         if text_file:
             return text_file
         area = area_of_range(sheet.used_range)
-    rows, merged_areas = values_and_merged_areas(workbook, sheet.name, area)
+    path = folder / f"{stem}.xlsx"
+    _save_copy(workbook, sheet.name, area, path)
+    return path
+
+
+def _save_copy(workbook: Any, sheet_name: str, area: Area, path: Path) -> None:
+    """Save an area's values, merged cells and hidden rows in a new workbook at `path`. Refuse if the area is empty.
+
+    Each cell keeps its address, so that a fault in the copy names the cell that the planner sees.
+    """
+    rows, merged_areas = values_and_merged_areas(workbook, sheet_name, area)
     if not rows:
         raise Refusal("There is no list here. Open an order list, or select one with its header row, and try again.")
 
-    path = folder / f"{stem}.xlsx"
     options = {"date_1904": counts_from_1904(workbook), "remove_timezone": True}
     with xlsxwriter.Workbook(path, options) as copy_workbook:
-        copy_sheet = copy_workbook.add_worksheet(sheet.name)
+        copy_sheet = copy_workbook.add_worksheet(sheet_name)
         formats = {kind: copy_workbook.add_format({"num_format": code}) for kind, code in NUMBER_FORMATS.items()}
         # XlsxWriter counts rows and columns from 0.
         for merged in merged_areas:
             copy_sheet.merge_range(merged.top - 1, merged.left - 1, merged.bottom - 1, merged.right - 1, None)
         _copy_values(copy_sheet, area, rows, formats)
-        for row_number in blocks.hidden_row_numbers(workbook, sheet.name, area_filled_by(rows, area)):
+        for row_number in blocks.hidden_row_numbers(workbook, sheet_name, area_filled_by(rows, area)):
             copy_sheet.set_row(row_number - 1, options={"hidden": True})
-    return path
 
 
 def _copy_values(worksheet: Any, area: Area, rows: Rows, formats_by_type: dict[Any, Any]) -> None:

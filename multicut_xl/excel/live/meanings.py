@@ -1,6 +1,7 @@
 """This reads an open workbook's cells as the saved file's reader would, where their bare values would mislead.
 
 A plain read gives an error value as an empty cell, rounds currency to four decimals, and ignores number formats.
+xlwings' option `err_to_str` is no cure: on a Mac it fails on several rows, and on Windows #SPILL! becomes a number.
 """
 
 from __future__ import annotations
@@ -22,13 +23,13 @@ ERRORS_BY_NUMBER = {
 
 def read_as_saved_file_would(workbook: Any, sheet_name: str, area: Area) -> Rows:
     """Return the area's values, with an error value as its text, currency unrounded, and number formats heeded."""
-    rows, readable_parts = blocks.read_and_remember(workbook, sheet_name, area)
+    rows, readable_parts = blocks.read_with_readable_parts(workbook, sheet_name, area)
     if not rows:
         return rows
     from_1904 = counts_from_1904(workbook)
-    # As a rule, the only part is the whole area. The parts leave out any impossible date, on which a macro would fail.
+    # The macro MisreadCells lists the cells that a plain read gets wrong. It would fail on a cell that is formatted as
+    # a date but holds a number such as 20261228, so it runs on the parts around such cells: usually the whole area.
     for part in readable_parts:
-        # xlwings' err_to_str is no use: on a Mac it fails on several rows, and on Windows #SPILL! becomes a number.
         answer = blocks.run_macro(workbook, "MisreadCells", sheet_name, address(part))
         rows_from_part = rows[part.top - area.top :]  # The slice shares its rows, so `rows` is corrected too.
         columns_before_part = part.left - area.left
@@ -58,17 +59,15 @@ def counts_from_1904(workbook: Any) -> bool:
 def _correct_misread_cells(rows: Rows, columns_before: int, answer: str, from_1904: bool) -> None:
     """Correct the rows in place, by the answer of the macro MisreadCells.
 
-    The answer starts with the row, column and true value of each misread cell, such as `3,2,#2042 7,1,.00004`. Then,
-    each after a tab, come the stretches of a column that share a number format: `2,9,4,0%` is rows 2 to 9 of column 4.
-    Its row 1 is the first of `rows`, and its column 1 is the first after `columns_before`.
+    The answer's row 1 is the first of `rows`, and its column 1 is the first after `columns_before`.
     """
     misread_cells, *stretches = answer.split("\t")
-    for cell in misread_cells.split():
+    for cell in misread_cells.split():  # For example, `3,2,#2042` says that row 3, column 2 holds the error #N/A.
         row_number, column_number, true_value = cell.split(",")
         row = rows[int(row_number) - 1]
         index = columns_before + int(column_number) - 1
         row[index] = _parse_true_value(true_value)
-    for stretch in stretches:
+    for stretch in stretches:  # For example, `2,9,4,0%` says that rows 2 to 9 of column 4 have the number format 0%.
         first_row, last_row, column_number, number_format = stretch.split(",", maxsplit=3)
         index = columns_before + int(column_number) - 1
         for row in rows[int(first_row) - 1 : int(last_row)]:
@@ -89,7 +88,7 @@ def _parse_true_value(text: str) -> str | float:
     """Read one value in the answer of MisreadCells: an error such as `#2042`, an item code, or a number."""
     if text.startswith("#"):
         return ERRORS_BY_NUMBER.get(int(text[1:]), "#UNKNOWN!")
-    if text.startswith("'"):  # The first release's macro marks an item code so: '00120.
+    if text.startswith("'"):  # The first release's macro puts an apostrophe before an item code: '00120.
         item_code = text[1:]
         return FormattedNumber.of(item_code, float(item_code))
     return float(text)

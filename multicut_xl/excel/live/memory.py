@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from multicut_xl.excel.live.areas import Rows, area_of_grid, height_of
+from multicut_xl.excel.live.areas import Rows
 from multicut_xl.excel.live.blocks import Blocks, FormattedNumber
 from multicut_xl.inputs import FIRST_FORMAT_BY_INPUT, Grid, table_rows
 from multicut_xl.inputs.formats.named_ranges import source_from_named_ranges
@@ -44,6 +44,7 @@ ITEM_SIZES_AREA = Area(241, 1, LAST_ROW, 4)
 class ExcelTableGrid(Grid):
     """This is one of Excel's own tables. In a formula, its name leaves out the header and any row of totals."""
 
+    height: int = 1  # It counts the header and any row of totals, and is never None.
     has_totals: bool = False
 
 
@@ -123,9 +124,8 @@ def _copy_of(grid: Grid) -> Rows:
     # A grid also has a margin of cells below and beside its range, which `height` and `width` cut off.
     rows = list(grid.rows)[: grid.height]
     if isinstance(grid, ExcelTableGrid):  # A formula sees neither its header nor its totals.
-        end_of_body = height_of(area_of_grid(grid))
-        if grid.has_totals:
-            end_of_body -= 1
+        # `len(rows)` would not do here, because a grid may leave off its empty rows at the end.
+        end_of_body = grid.height - 1 if grid.has_totals else grid.height
         rows = rows[1:end_of_body]
     copy = [_copy_of_row(row[: grid.width]) for row in rows]
     while copy and not copy[-1]:

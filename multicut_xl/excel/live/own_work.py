@@ -92,13 +92,19 @@ def _note_on_additions(
         "formula": formula_addresses,
         "column": column_addresses,
     }
+    additions = _places_in_words(places_by_kind)
+    if not additions:
+        return []
+    return [f"Only the inputs come over, as values. Your own work stays in {file_name}: {additions}."]
+
+
+def _places_in_words(places_by_kind: Mapping[str, list[str]]) -> str:
+    """Return a phrase such as "1 sheet (Notes); 2 formulas (Items!C5, Items!C6)", or "" if there are no places."""
     phrases = []
     for kind, places in places_by_kind.items():
         if places:
             phrases.append(f"{count_with_noun(len(places), kind)} ({_first_three(places)})")
-    if not phrases:
-        return []
-    return [f"Only the inputs come over, as values. Your own work stays in {file_name}: {'; '.join(phrases)}."]
+    return "; ".join(phrases)
 
 
 def _addresses_of_unused_headings(warnings: Iterable[str]) -> set[str]:
@@ -116,7 +122,7 @@ def _added_sheets(sheet_names: list[str], grids: Mapping[str, Grid]) -> list[str
     known_sheets = set(MULTICUT_SHEETS)
     known_sheets |= {grid.sheet for grid in grids.values()}
     known_sheets |= {sheet.name for sheet in empty_sheets()}
-    has_daily_sheets = "columns" in grids  # The input of that name came in format 3, as these sheets did.
+    has_daily_sheets = "columns" in grids  # That input and the daily sheets both came in format 3.
     if has_daily_sheets:
         known_sheets |= DAILY_SHEETS
     return [name for name in sheet_names if name not in known_sheets]

@@ -26,6 +26,7 @@ from multicut_xl.excel.live.areas import (
 from multicut_xl.excel.live.meanings import read_as_saved_file_would
 from multicut_xl.excel.live.memory import ExcelTableGrid
 from multicut_xl.inputs import MARGIN_COLUMNS_BESIDE, MARGIN_ROWS_BELOW, Grid, is_input_name
+from multicut_xl.inputs.cells.grids import TOP_WITHOUT_ADDRESSES
 from multicut_xl.report.drawing.layout import Area
 
 # Such as =Items!$A$4:$M$2004, or ='Past demand'!$A$4.
@@ -35,6 +36,7 @@ PLAIN_REFERENCE = re.compile(
 OTHER_WORKBOOK = re.compile(r"\[[^\[\]]+\][^\[\]]*!")  # Such as [Orders.xlsx]Items!
 ONE_BLOCK = re.compile(r"[$\w:]+")  # Such as $A$4:$M$9, but not $A$4,$C$4.
 CONSTANT = re.compile(r'="(?P<text>(?:[^"]|"")*)"|=(?P<number>\d+\.?\d*)')  # Within a text, a quote is doubled.
+SOURCE_OF_A_CONSTANT = "A name's own value,"  # This opens a message, in place of a cell's address.
 
 
 class Place(NamedTuple):
@@ -50,6 +52,7 @@ def read_open_ranges(workbook: Any) -> dict[str, Grid | None]:
     That is what `inputs.read_ranges` takes. Each sheet is read once, however many names or rows it has.
     """
     blocks.recalculate_if_manual(workbook.app)
+    # First each input's place is found. Its entry in `grids` stays None until its sheet is read, at the end.
     grids: dict[str, Grid | None] = {}
     areas_by_sheet: defaultdict[str, dict[str, Area]] = defaultdict(dict)
     for defined_name in workbook.names:
@@ -120,11 +123,16 @@ def _place_of(defined_name: Any) -> Place | None:
     if OTHER_WORKBOOK.search(formula):
         return None
     reference = PLAIN_REFERENCE.fullmatch(formula)
-    if reference:  # To ask Excel would take ten more calls for each name.
-        sheet_name = reference["bare_sheet"]
-        if sheet_name is None:
-            sheet_name = reference["quoted_sheet"].replace("''", "'")
-        return Place(sheet_name, area_at_address(reference["cells"]))
+    if not reference:  # Excel is asked only if need be, because that takes ten more calls for each name.
+        return _ask_excel_for_place(defined_name)
+    sheet_name = reference["bare_sheet"]
+    if sheet_name is None:
+        sheet_name = reference["quoted_sheet"].replace("''", "'")
+    return Place(sheet_name, area_at_address(reference["cells"]))
+
+
+def _ask_excel_for_place(defined_name: Any) -> Place | None:
+    """Return where Excel says that an xlwings `Name` points, or None unless that is one block of cells."""
     try:
         cells = defined_name.refers_to_range
         if not ONE_BLOCK.fullmatch(cells.address):
@@ -137,9 +145,7 @@ def _place_of(defined_name: Any) -> Place | None:
 def _merged_areas(sheet: Any, whole: Area) -> list[Area]:
     """Return the areas of merged cells in `whole`. They are found by halving, to spare calls to Excel.
 
-    Of an area, Excel says True if all its cells are merged, False if none is, and neither if only some are. True may
-    mean several merged areas side by side, and Excel names only the first cell's. So even then, the halving goes on
-    until a piece lies within one merged area.
+    An area's `merge_cells` is True if all its cells are merged, False if none is, and neither if only some are.
     """
     merged_areas: list[Area] = []
     to_search = [whole]
@@ -155,7 +161,7 @@ def _merged_areas(sheet: Any, whole: Area) -> list[Area]:
             first_cell = sheet.range((area.top, area.left))
             merged_area = area_of_range(first_cell.merge_area)
             merged_areas.append(merged_area)
-            if is_within(area, merged_area):
+            if is_within(area, merged_area):  # Otherwise the area has several merged areas, and the halving goes on.
                 continue
         first_half, second_half = _halves(area)
         to_search += [second_half, first_half]  # The last is searched next.
@@ -189,5 +195,4 @@ def _constant_grid(formula: str) -> Grid | None:
     if not constant:
         return None
     value = float(constant["number"]) if constant["number"] else constant["text"].replace('""', '"')
-    # A fault's place is the `source` and then any row and column, which `top=0` leaves out: the value is on no sheet.
-    return Grid([[value]], top=0, source="A name's own value,")
+    return Grid([[value]], top=TOP_WITHOUT_ADDRESSES, source=SOURCE_OF_A_CONSTANT)

@@ -112,14 +112,15 @@ def _set_pages(workbook: Any, sheets: Sequence[report.Sheet]) -> None:
         for sheet in sheets:
             layout = sheet.layout
             first_rows_of_pages = ",".join(map(str, page_starts(sheet)))
-            last_row_of_set_height = max([layout.header_row, *layout.row_heights])  # The macro fits the rows below it.
+            # The header and the rows in `row_heights` keep their heights. The macro autofits the rows below them.
+            last_fixed_height_row = max([layout.header_row, *layout.row_heights.keys()])
             blocks.run_macro(
                 workbook,
                 "SetPages",
                 sheet.name,
                 sheet.print_area,
                 first_rows_of_pages,
-                last_row_of_set_height,
+                last_fixed_height_row,
                 layout.first_page_column_count,
             )
 

@@ -5,7 +5,7 @@ are written first. The id is repeated on the hidden sheet As planned, and that i
 killed halfway loses nothing, and the two ids then differ.
 
 The record is JSON with three keys. `what` names the change, `places` has the inputs' addresses at that time, and
-`cells` has for each sheet the pairs of an area and its old rows.
+`cells` has each sheet's old blocks. A block is an area of a sheet, with its rows.
 """
 
 from __future__ import annotations
@@ -44,11 +44,7 @@ def write_undoably(workbook: Any, change: str, blocks_by_sheet: Mapping[str, Blo
         blocks.write(workbook, blocks_by_sheet)
         return
     blocks.unfilter_and_require_writable(workbook, blocks_by_sheet)
-    old_cells = {}
-    for sheet_name, new_blocks in blocks_by_sheet.items():
-        old_blocks = blocks.read_verbatim(workbook, sheet_name, list(new_blocks))
-        old_cells[sheet_name] = list(old_blocks.items())
-    record = json.dumps({"what": change, "places": _input_addresses(workbook), "cells": old_cells})
+    record = _record_of_old_cells(workbook, change, blocks_by_sheet)
     change_id = [[f"change {uuid4().hex}"]]  # This is a block of one cell.
 
     # The blocks are written in this order: the record and its id first, and the id's repeat last.
@@ -57,6 +53,15 @@ def write_undoably(workbook: Any, change: str, blocks_by_sheet: Mapping[str, Blo
     as_planned_blocks = in_order.pop(memory.AS_PLANNED_SHEET, {})  # That sheet moves to the end.
     in_order[memory.AS_PLANNED_SHEET] = {**as_planned_blocks, memory.LAST_CHANGE_ID_AREA: change_id}
     blocks.write(workbook, in_order)
+
+
+def _record_of_old_cells(workbook: Any, change: str, blocks_by_sheet: Mapping[str, Blocks]) -> str:
+    """Return the record of a change as JSON, with what is now typed in the cells that its blocks will overwrite."""
+    old_cells = {}
+    for sheet_name, new_blocks in blocks_by_sheet.items():
+        old_blocks = blocks.read_verbatim(workbook, sheet_name, list(new_blocks))
+        old_cells[sheet_name] = list(old_blocks.items())
+    return json.dumps({"what": change, "places": _input_addresses(workbook), "cells": old_cells})
 
 
 def split_into_cells(text: str) -> Rows:
@@ -151,7 +156,7 @@ def _input_addresses(workbook: Any) -> dict[str, str]:
     """Return the address of each table and of the last setting, by name.
 
     Rows come and go in a table, so the number of its last row is left off: `=Items!$A$4:$M$`. The last setting stands
-    for them all, since it moves if a row is inserted anywhere above it.
+    for all the settings, because it moves if a row is inserted anywhere above it.
     """
     addresses = {}
     for name in (*WORKBOOK_TABLES, LAST_SETTING):

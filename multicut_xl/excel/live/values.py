@@ -28,8 +28,8 @@ class Values(NamedTuple):
 def read_values(sheet: Any, area: Area) -> Values:
     """Return the area's values, as a rule in one call to Excel.
 
-    A cell that is formatted as a date, but holds a number such as 20261228, makes `Range.Value` fail for the whole
-    area. The area is then halved down to that cell's column, which is read around the cell.
+    An impossible date is a number such as 20261228 in a cell that is formatted as a date. It makes `Range.Value` fail
+    for the whole area. The area is then halved until one column is left, and that column is read around the cell.
     """
     try:
         return Values(_read_value(sheet, area), [area])
@@ -40,6 +40,11 @@ def read_values(sheet: Any, area: Area) -> Values:
             raise
     if area.left == area.right:
         return _read_around_impossible_dates(sheet, area, [row[0] for row in bare_rows])
+    return _read_in_halves(sheet, area)
+
+
+def _read_in_halves(sheet: Any, area: Area) -> Values:
+    """Read the left and the right half of the area separately, and join them."""
     middle = (area.left + area.right) // 2
     left = read_values(sheet, area._replace(right=middle))
     right = read_values(sheet, area._replace(left=middle + 1))

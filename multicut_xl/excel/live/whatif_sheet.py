@@ -44,7 +44,7 @@ LAYOUT = replace(
 
 
 class TrialPlan(NamedTuple):
-    """This is the trial's plan. Its `fingerprint` is of the order book, its plan and the trial when it was made."""
+    """This is the trial's plan. Its `fingerprint` is a hash of the order book, old plan and trial that it came from."""
 
     fingerprint: str
     runs: tuple[Run, ...]
