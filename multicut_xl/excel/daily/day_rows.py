@@ -138,7 +138,7 @@ def _ordered_section(day: Day, uncorrected_day: Day) -> list[DayRow]:
             rows.append(_item_row(problem, item_index, day.pieces_ordered, uncorrected_day.pieces_ordered))
     if not rows:
         return []
-    title = "What was ordered in all of each item that has a forecast."
+    title = "The total that was ordered of each item that has a forecast."
     header = DayRow(item="Item", figure=nouns(problem).pieces.capitalize())
     return day_sheet.section(day_sheet.ORDERED, title, header, rows)
 

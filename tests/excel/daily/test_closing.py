@@ -227,3 +227,9 @@ def test_past_demand_gets_its_header_back_if_the_planner_has_cleared_it(desk):
     close_a_day_with_a_forecast(desk, [None, None, None, None])
     assert desk["history"][0, :].value == ["date", "item", "forecast", "actual"]
     assert desk["history"][1, 1:].value == ["A", 20, 20]
+
+
+def test_the_day_sheet_asks_for_the_total_ordered_of_an_item_with_a_forecast(desk):
+    desk.enter([("A", 1400, 1000, 20, 0, 0, 0, 0, 0, 0)], ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"))
+    desk.press("CloseDay")
+    assert "The total that was ordered of each item that has a forecast." in desk.text("Day")
