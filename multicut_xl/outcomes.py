@@ -131,8 +131,8 @@ def _noise_by_slice(distribution: str) -> Floats:
 class _Convolution:
     """This is the distribution of the sum of two demands. Each array has a row for each item.
 
-    `offsets` are the sums less their mean, in rising order. `chance_up_to` adds up their chances, and `weighted_up_to`
-    adds up chance times offset.
+    `offsets` are the sums less their mean, in rising order. `chance_up_to` adds up their chances, and
+    `partial_expectation` adds up chance times offset.
     """
 
     def __init__(self, pair_sums: Floats) -> None:
@@ -147,26 +147,26 @@ class _Convolution:
         variance = (chances * self.offsets**2).sum(axis=1, keepdims=True)
         self.standard_deviation = np.sqrt(variance)
         self.chance_up_to = chances.cumsum(axis=1)
-        self.weighted_up_to = (chances * self.offsets).cumsum(axis=1)
+        self.partial_expectation = (chances * self.offsets).cumsum(axis=1)
 
     def slice_means(self) -> Floats:
         """Return the sum's mean in each slice of probability, as items by slices.
 
         Averaging within a slice loses a little of the spread, so the means are stretched to give it back.
         """
-        _, weighted_up_to = self._quantiles(EDGES)
+        _, partial_expectation = self._quantiles(EDGES)
         # A slice's mean is the sum of chance times offset between its two edges, divided by its chance.
-        offsets = np.diff(weighted_up_to, axis=1) / CHANCES
+        offsets = np.diff(partial_expectation, axis=1) / CHANCES
         spread_of_slice_means = np.sqrt(offsets**2 @ CHANCES[:, None]).clip(LEAST_DIVISOR)
         return self.mean + offsets * self.standard_deviation / spread_of_slice_means
 
     def values_and_chances(self) -> tuple[Floats, Floats]:
         """Return the demand at each of the `LEVELS`, and a chance for each such value, both as items by levels."""
-        offsets, weighted_up_to = self._quantiles(LEVELS)
-        # If q is made, each lower demand d leaves q - d in stock. The mean cancels out of that, so offsets serve for
-        # both. The expected stock is q times the chance of a lower demand (q's level), less the sum of chance times d.
-        expected_stock = offsets * LEVELS - weighted_up_to
-        return self.mean + offsets, _chances_that_give(expected_stock, offsets)
+        quantiles, partial_expectation = self._quantiles(LEVELS)
+        # The chances are chosen so that the expected stock is exact at each value. Making a quantile leaves
+        # (quantile - offset) in stock for each lower offset, and the chances of those offsets add up to its level.
+        expected_stock = quantiles * LEVELS - partial_expectation
+        return self.mean + quantiles, _chances_that_give(expected_stock, quantiles)
 
     def _quantiles(self, levels: Floats) -> tuple[Floats, Floats]:
         """Return two arrays of items by levels: the quantile at each level, and the sum of chance times offset below.
@@ -177,10 +177,10 @@ class _Convolution:
         positions: Ints = np.array([row[:-1].searchsorted(levels) for row in self.chance_up_to])
         quantiles = np.take_along_axis(self.offsets, positions, axis=1)
         chance_up_to = np.take_along_axis(self.chance_up_to, positions, axis=1)
-        weighted_up_to = np.take_along_axis(self.weighted_up_to, positions, axis=1)
+        partial_expectation = np.take_along_axis(self.partial_expectation, positions, axis=1)
         # Those sums overshoot the level by a part of the quantile's own chance, so that part is taken off.
         overshoot = chance_up_to - levels
-        return quantiles, weighted_up_to - overshoot * quantiles
+        return quantiles, partial_expectation - overshoot * quantiles
 
 
 def _chances_that_give(expected_stock: Floats, values: Floats) -> Floats:

@@ -40,7 +40,7 @@ class Output:
     def net_stock(self) -> Floats:
         """Return the stock (positive) or backlog (negative) as items by periods, if the forecast comes true."""
         made_to_date = self.pieces_made.cumsum(axis=1)
-        needed_to_date = self._last_period_if_cut_job(self.problem.needed_to_date)
+        needed_to_date = self._last_period_if_cut_job(self.problem.needed_to_date)  # Demand less opening stock.
         # What is needed counts each order line as it was ordered, but a line may ship with more or fewer pieces.
         return made_to_date - needed_to_date - self.shipping.shipped_less_ordered_to_date
 

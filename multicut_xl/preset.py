@@ -9,7 +9,7 @@ import numpy as np
 
 from multicut_xl.problem import Problem
 
-# These costs are multiples of what a piece's paper costs. docs/costs.md works them out for a board mill.
+# These costs are multiples of a piece's paper cost. docs/costs.md works them out for a board mill.
 PAPER_COST_SHARES = {"holding_cost": 0.001, "backlog_cost": 0.2, "shortfall_cost": 5.0}
 # These cost as much as so many metres of web.
 WEB_METRES = {"setup_cost": 60.0, "change_cost": 60.0, "roll_change_cost": 140.0, "split_cost": 20.0}
@@ -36,16 +36,16 @@ def with_preset_costs(problem: Problem, given: Collection[str]) -> Problem:
     mean_price = float(problem.paper.price_per_length.mean())  # For a unit of web, over all rolls and periods.
     metre_price = mean_price * _web_per_preset_metre(problem)
     typical_piece_paper_cost = float(np.median(problem.piece_paper_cost))
-    costs = {name: share * typical_piece_paper_cost for name, share in PAPER_COST_SHARES.items()}
+    costs = {name: factor * typical_piece_paper_cost for name, factor in PAPER_COST_SHARES.items()}
     costs |= {name: metres * metre_price for name, metres in WEB_METRES.items()}
     costs = {name: _three_figures(cost) for name, cost in costs.items() if name not in given}
     if "late_cost" not in given:
         costs["late_cost"] = _late_cost(problem, metre_price, costs)
-    # The problem records which costs are the preset's, and the shares from which it works out each item's own.
+    # The problem records which costs are the preset's, and the multiples from which it works out each item's own.
     return replace(
         problem.with_settings(**costs),
         preset_cost_names=frozenset(costs),
-        preset_shares_of_paper_cost={name: share for name, share in PAPER_COST_SHARES.items() if name in costs},
+        preset_shares_of_paper_cost={name: factor for name, factor in PAPER_COST_SHARES.items() if name in costs},
     )
 
 

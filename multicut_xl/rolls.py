@@ -38,7 +38,7 @@ class RollLot:
     which the lot can be used. For paper that comes after the last one, it is the number of periods, and
     `late_arrival_date` keeps the date.
 
-    The two `tonnes_per_web` fields hold the weight of one metre or foot. One is set if the amount was typed in tonnes,
+    The last two fields hold the weight of one metre or foot. One is set if the amount was typed in tonnes,
     and the other if the price was typed by the tonne. They serve to write the row into a new workbook as it was typed.
     """
 
@@ -63,8 +63,8 @@ class RollLot:
 class Paper:
     """This holds the rolls on offer, sorted by grade and then by width, with their prices and web lengths.
 
-    `price_per_length` and `arrived_length` are rolls by periods. `total_length_by_roll` counts every lot, whenever it
-    comes. An infinite length means no limit.
+    The prices, and the lengths that have arrived to date, are rolls by periods. `total_length_by_roll` counts every
+    lot, whenever it comes. An infinite length means no limit.
     """
 
     rolls: tuple[Roll, ...]

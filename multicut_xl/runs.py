@@ -48,7 +48,7 @@ class Run(NamedTuple):
 
 
 class NamedRun(NamedTuple):
-    """This is a run of an earlier plan. It has names for indexes, since its period, items or machine may be gone.
+    """This is a run of an earlier plan. It has names in place of indexes, as its period, items or machine may be gone.
 
     Each of the `lanes` is an item's name, its lane count and its cuts per lane.
     """

@@ -67,9 +67,9 @@ def stock_curves_for_search(problem: Problem, line_overrun_to_date: Floats | Non
 
     The curves give every line the benefit of the doubt, so they never overstate a cost. A missing piece is charged only
     beyond the underruns of the lines and the forecast. A spare piece is charged only beyond the lines' overruns.
-    The curves are exact unless a line has a tolerance, or a higher priority than others of its item.
+    All of an item's missing pieces are charged alike, at the rate of its least urgent demand.
 
-    `line_overrun_to_date` is those overruns in pieces, as items by periods. The default is all that lines accept.
+    `line_overrun_to_date` is those overruns in pieces, as items by periods. By default, each line's counts in full.
     """
     if line_overrun_to_date is None:
         line_overrun_to_date = problem.line_overrun_to_date
@@ -188,26 +188,26 @@ def _slope_steps(made: Floats, stock: Floats) -> Floats:
 def _worst_case_breakpoints(problem: Problem, tolerance_width: Floats) -> _Breakpoints:
     """Return the breakpoints of the cost if demand strays as far as the stance guards against, whichever way is worse.
 
-    Demand may stray by `worst` pieces either way. The tolerances accept a range of deliveries that is `tolerance_width`
-    pieces wide, from its bottom to its top. The cost of what is made is the larger of these two, and never below 0:
+    Say that 95 (the bottom) to 110 (the top) pieces will do, so `tolerance_width` is 15, and that demand may stray by
+    `worst` = 30. With holding at 1 and backlog at 4, the cost is the larger of these two, and never below 0:
 
-        if demand is low:   holding * (worst + pieces above the top)       which is 0 at -worst above the top
-        if demand is high:  backlog * (worst - pieces above the bottom)    which is 0 at worst above the bottom
+        if demand is low:   holding * (made - (top - worst))      = 1 * (made - 80)
+        if demand is high:  backlog * ((bottom + worst) - made)   = 4 * (125 - made)
 
-    The two make a V, with both breakpoints at its tip. If the tip's cost would be below 0, the V has a flat stretch
-    instead, with a breakpoint at each of the two zeros.
+    They make a V. Both breakpoints are at its tip, where the two are equal: at 116 (6 above the top), at a cost of 36.
     """
     holding = problem.holding_cost
     backlog = problem.backlog_cost
     worst = guarded_deviation(problem)
     cost_sum = np.where(holding + backlog > 0, holding + backlog, 1)  # The 1 avoids a division by 0.
-    tip_above_top = (worst * (backlog - holding) - backlog * tolerance_width) / cost_sum  # The costs are equal here.
+    tip_above_top = (worst * (backlog - holding) - backlog * tolerance_width) / cost_sum
     tip_above_bottom = tip_above_top + tolerance_width
     uncovered_range = (2 * worst - tolerance_width).clip(0)  # The part of the demand's range beyond the tolerances.
     cost_at_tip = holding * backlog * uncovered_range / cost_sum
-    holding_start = tip_above_top.clip(min=-worst)  # At the tip, or at holding's zero if that is further right.
-    backlog_end = tip_above_bottom.clip(max=worst)  # At the tip, or at backlog's zero if that is further left.
-    # Both are added to the plain demand here. The caller moves holding up to the top, and backlog down to the bottom.
+    # Wide tolerances put the tip below 0. The V is then cut off flat, from (bottom + worst) to (top - worst).
+    holding_start = tip_above_top.clip(min=-worst)
+    backlog_end = tip_above_bottom.clip(max=worst)
+    # In `_Breakpoints`, the top and the bottom are both still at the demand. `_curves` moves them apart.
     return _Breakpoints(
         holding=(problem.needed_to_date + holding_start)[..., None],
         backlog=(problem.needed_to_date + backlog_end)[..., None],

@@ -1,4 +1,4 @@
-"""Every table and column is declared here once. The reader, the template, the frames and the docs follow from that.
+"""Every input table and column is declared here once, for `inputs`, the workbook, the Python API and the manual.
 
 `since_format` is the version of the workbook's format that brought a table or a column.
 """

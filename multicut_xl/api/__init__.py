@@ -139,9 +139,9 @@ def whatif(
     read without the settings, they are taken as its own, and none is tried.
     """
     trial_tables = given_tables({"trial": trial, "trial_settings": trial_settings})
-    reading_keywords, settings = split_keywords(settings, [*TABLE_KEYWORDS, "previous", "columns"])
+    reading_keywords, setting_keywords = split_keywords(settings, [*TABLE_KEYWORDS, "previous", "columns"])
     source = _orders_of(book) if isinstance(book, PlanResult) else book
-    orders, settings_to_try = _read_for_trial(source, reading_keywords, settings)
+    orders, settings_to_try = _read_for_trial(source, reading_keywords, setting_keywords)
     parsed_trial = read_whatif_trial(orders._problem, trial_tables, settings_to_try)
     result = JOBS["whatif"].run(parsed_trial, progress)
     return WhatIfResult("whatif", result, (*orders._sources, *paths_among(trial_tables)))
@@ -152,8 +152,8 @@ def _read_for_trial(
 ) -> tuple[Orders, dict[str, Any]]:
     """Read an order book, and return it with the settings to try on it.
 
-    Usually those are all the `settings`. But a bare list of orders cannot be read without a machine, which the settings
-    may describe. They then become the order book's own, and there are none to try.
+    Usually those are all the `settings`. But a file with nothing but orders cannot be read without a machine, which the
+    settings may describe. They then become part of the order book, and there are none to try.
     """
     try:
         return read(source, **reading_keywords), settings

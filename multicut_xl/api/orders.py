@@ -41,14 +41,14 @@ class Orders:
     def demand(self) -> pd.DataFrame:
         """Return the forecast by item and period.
 
-        If the order book was read from a list of order lines, this frame is their sum. The lines of the table `orders`
-        are never in this frame: they are extra demand.
+        If the input was nothing but order lines (the table `lines`), this is their sum. The separate table `orders`
+        holds extra demand, which is not included.
         """
         return self._frame_by_period(self._problem.forecast)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Return every table in use, by name. An order book that was a list of order lines has it as `lines`.
+        """Return every table in use, by name. If the input was nothing but order lines, they are the table `lines`.
 
         There is no table `periods`: the hours, capacities and paper costs by period are in `settings`.
         """

@@ -141,8 +141,8 @@ def _read_with_changes(orders: Orders, request: _Request) -> Problem:
         return inputs.rebuild_and_check(problem, request.settings, tables, columns=request.columns)
 
     tables = dict(request.tables)
-    # An order book that was a list of `lines` shows their sum as `demand`. If only that sum is handed back, the old
-    # lines are offered too, and are kept if they still add up to it.
+    # An order book that was read from order `lines` shows their sum as `demand`. If only that sum is handed back, the
+    # old lines are offered too, and are kept if they still add up to it.
     has_only_the_sum = "demand" in tables and "lines" not in tables
     if has_only_the_sum and "lines" in orders.tables:
         tables["lines"] = orders.tables["lines"]
@@ -152,13 +152,13 @@ def _read_with_changes(orders: Orders, request: _Request) -> Problem:
 def _from_lines_or_sum(read_tables: Callable[[dict[str, Any]], Problem], tables: dict[str, Any]) -> Problem:
     """Return the problem that `read_tables` makes of the tables, taking its demand from `lines` or from `demand`.
 
-    `Orders.tables` gives a list in both forms: its order `lines`, and their sum as `demand`. The lines say more, so
-    they are used unless the script has changed the sum.
+    A script may hand back both the order `lines` and their sum, `demand`. The lines say more, so they are used unless
+    the script has changed the sum.
     """
-    if "lines" not in tables:  # There is nothing to choose between.
+    if "lines" not in tables:
         return read_tables(tables)
     without_lines = {name: table for name, table in tables.items() if name != "lines"}
-    from_lines = read_tables(without_lines | {"demand": tables["lines"]})  # The reader takes a list as its demand.
+    from_lines = read_tables(without_lines | {"demand": tables["lines"]})  # `demand` may also be order lines.
     if "demand" not in tables:  # Only the lines were given.
         return from_lines
     from_sum = read_tables(without_lines)

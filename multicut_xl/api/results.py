@@ -209,7 +209,10 @@ class WhatIfResult(Result):
         return self._moved_lines("earlier")
 
     def _moved_lines(self, key: str) -> pd.DataFrame:
-        """Return the lines that ship on another day after the trial. `key` is `later` or `earlier`."""
+        """Return the order lines that the trial makes `later` or `earlier`, whichever `key` says.
+
+        `was` is the period in which a line's pieces are all there without the trial, and `ready` is that with it.
+        """
         return pd.DataFrame(self._record[key], columns=["order", "customer", "item", "was", "ready"])
 
 
@@ -221,7 +224,10 @@ class EstimateResult(_WithRuns):
 
     @property
     def rules(self) -> pd.DataFrame:
-        """Return a row for each rule, with its web length, its trim loss, and its saving over a single cutter."""
+        """Return a row for each rule, with its web length and two shares.
+
+        `trim_loss` is the share of its paper that is lost. `saving` is the share saved against cutting each item alone.
+        """
         record = self._record
         columns = {"length": record["lengths"], "trim_loss": record["trim_loss"], "saving": record["saving"]}
         return pd.DataFrame(columns).rename_axis("rule")

@@ -19,7 +19,7 @@ from multicut_xl.settings import MILLIMETRES_PER_UNIT, SETTING_SPECS
 
 SETTINGS_FILE = "Settings for order lists.txt"
 HEADING = "# For order lists that are dropped on Multicut. Add any setting, one to a line, such as setup_cost=50."
-LIST_DEFAULTS = {"preset": "mill"}
+ORDER_LIST_DEFAULTS = {"preset": "mill"}
 REQUIRED_SETTINGS = [name for name, spec in SETTING_SPECS.items() if spec.default is MISSING]
 
 
@@ -40,25 +40,23 @@ def plan_dropped(arguments: Sequence[str], folder: Path, show: Callable[[Path], 
 
 def _plan_file(file: Path, flags: Sequence[str], settings_file: Path, show: Callable[[Path], None]) -> int:
     """Run `multicut plan` on one file, `show` the results if it succeeds, and return its exit status."""
-    # File Explorer quotes a path only if it has a space. An unquoted one arrives cut off at any of the signs below.
+    # File Explorer quotes a path only if it has a space. Unquoted, the signs below mean something to cmd.exe.
     if not file.exists():
         terminal.complain(f"There is no file {file}. Windows garbles a name or folder with & , ; = or ^: rename it.")
         return cli.REFUSED
     terminal.say(f"Planning {file.name}")
-    # From `--set unit=in`, this makes {"unit": "in"}. Only the first word of a value is kept.
-    set_by_flags = dict(re.findall(r"--set[ =](\w+)\s*=?\s*(\w*)", " ".join(flags)))
-    settings = _gather_settings(file, settings_file, set_by_flags)
+    added_settings = _gather_settings(file, settings_file, flags)
     results = file.with_name(f"{file.stem}-results.xlsx")
-    set_flags = [f"--set={name}={value}" for name, value in settings.items()]
-    status = cli.main(["plan", str(file.absolute()), "--out", str(results.absolute()), *set_flags, *flags])
+    added_flags = [f"--set={name}={value}" for name, value in added_settings.items()]
+    status = cli.main(["plan", str(file.absolute()), "--out", str(results.absolute()), *added_flags, *flags])
     if status == cli.DONE:
         show(results)
     return status
 
 
-def _gather_settings(file: Path, settings_file: Path, set_by_flags: Mapping[str, str]) -> dict[str, str]:
-    """Return the settings to add when the file is planned: none for a workbook, and the stored ones for a bare list."""
-    stored = LIST_DEFAULTS | _read_settings(settings_file)
+def _gather_settings(file: Path, settings_file: Path, flags: Sequence[str]) -> dict[str, str]:
+    """Return the settings to add to a file that describes no machine: stored ones, or else the planner's answers."""
+    stored = ORDER_LIST_DEFAULTS | _read_settings(settings_file)
     stored_unit = stored.get("unit", "mm")
     readable_unit = stored_unit if stored_unit in MILLIMETRES_PER_UNIT else "mm"  # A misspelt unit is reported later.
     try:
@@ -69,9 +67,19 @@ def _gather_settings(file: Path, settings_file: Path, set_by_flags: Mapping[str,
     has_own_machine = all(name in set_by_file for name in REQUIRED_SETTINGS)
     if has_own_machine:
         return {}
-    unit_of_list = imported.problem.settings.unit if "unit" in set_by_file else stored_unit
-    unit = set_by_flags.get("unit", unit_of_list)
+    set_by_flags = _settings_in(flags)
+    if "unit" in set_by_flags:
+        unit = set_by_flags["unit"]
+    elif "unit" in set_by_file:
+        unit = imported.problem.settings.unit
+    else:
+        unit = stored_unit
     return _stored_or_asked_for(file, settings_file, stored, given={*set_by_file, *set_by_flags}, unit=unit)
+
+
+def _settings_in(flags: Sequence[str]) -> dict[str, str]:
+    """Return each `--set` flag's name, with the first word of its value if any: `--set unit=in` is {"unit": "in"}."""
+    return dict(re.findall(r"--set[ =](\w+)\s*=?\s*(\w*)", " ".join(flags)))
 
 
 def _stored_or_asked_for(
@@ -85,7 +93,7 @@ def _stored_or_asked_for(
     missing = [name for name in REQUIRED_SETTINGS if name not in given and name not in settings]
     answers = _ask_for_settings(missing, unit)
     settings |= answers
-    # An answer in another unit is not stored, because the next list would read it in the stored unit.
+    # An answer in another unit is not stored, because the next file would read it in the stored unit.
     if answers and unit == stored.get("unit", "mm"):
         if not _can_be_read(file, settings):
             return settings  # A slip in an answer must not be stored. `plan` will say what is wrong.

@@ -28,7 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return REFUSED
     except KeyboardInterrupt:
         terminal.complain("Stopped.")
-    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+    except BrokenPipeError:  # The program that reads the output, such as `head`, has seen enough.
         terminal.discard_output()
     except OSError as error:
         is_from_the_system = bool(error.errno)  # Multicut's own have no number, and already say what to do.
@@ -48,8 +48,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run_command(argv: Sequence[str] | None) -> bool:
     """Run the command in `argv`, or else the one on the command line, and return whether all went well."""
     arguments = parse(sys.argv[1:] if argv is None else argv)
-    is_from_command_line = argv is None
-    if is_from_command_line and arguments.command in SOLVING_JOBS:
+    is_fresh_process = argv is None  # A program that passes `argv` has loaded Multicut already.
+    if is_fresh_process and arguments.command in SOLVING_JOBS:
         # The solver has a process of its own. Started now, it loads its libraries while this one loads the rest.
         start_solver_ahead()
     command = _load_commands()[arguments.command]

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 
 def prepare() -> None:
     """Make both output streams safe to print to. A letter that the console lacks then shows as an escape code."""
-    # Under pythonw, or after `2>&-`, a stream is None. `print` would send notes to standard output, into the JSON.
+    # Under pythonw, or after `2>&-`, a stream is None. `print(file=None)` would mix errors into standard output.
     if sys.stdout is None:
         sys.stdout = io.StringIO()
     if sys.stderr is None:

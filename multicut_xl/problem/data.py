@@ -55,7 +55,7 @@ class ProblemData:
     completed_lines: tuple[OrderLine, ...] = ()  # They have had their quantity, less the underrun, and count no more.
     machines_table: tuple[MachineRow, ...] = ()
     preset_cost_names: frozenset[str] = frozenset()  # The costs among the settings that the preset chose.
-    # Some of those differ by item. {"backlog_cost": 0.2} means that a late piece costs a fifth of what it is worth.
+    # Some of those differ by item. {"holding_cost": 0.001} means that keeping a piece costs 0.1% of its paper.
     preset_shares_of_paper_cost: Mapping[str, float] = field(default_factory=dict)
     given_setting_names: frozenset[str] = frozenset()
     period_rules: tuple[PeriodRule, ...] = ()  # The settings by period, and the machines' hours, follow from these.

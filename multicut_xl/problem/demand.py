@@ -49,7 +49,7 @@ class DemandFigures(ProblemData):
         """Return the forecast, with each order line's open pieces added in the period in which it is due."""
         pieces = self.forecast.copy()
         for line in self._lines_not_overdue:
-            # If the demand was given as a list of lines, the forecast is their sum, and they must not count twice.
+            # If the demand was given as order lines, the forecast is their sum, and they must not count twice.
             if line.adds_to_forecast:
                 pieces[line.item, line.period] += line.open_pieces
         return pieces

@@ -30,7 +30,7 @@ class OrderLine:
     """A customer wants pieces of `problem.items[item]` by the end of `period`. `due` is that day as it was typed.
 
     A `period` of -1 is before the first, so the line is overdue. A line of the `orders` table `adds_to_forecast`. If
-    the demand itself was given as a list of lines, the forecast is their sum, and they do not add to it.
+    the demand itself was given as order lines, the forecast is their sum, and they do not add to it.
 
     The customer had `shipped` of the `quantity` before the first period. If the rest has gone out since, that is the
     `shipment_in_done_period`. An overrun or underrun of None takes the item's, and a `late_cost` of None the setting.

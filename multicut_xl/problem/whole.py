@@ -62,7 +62,7 @@ class Problem(CostFigures):
     def mounted_roll_indexes(self) -> dict[int, int]:
         """Return which roll is on each machine now, as a roll's index by the machine's index.
 
-        It is the roll of the machine's last done run, or else its `mounted_roll`. A machine with neither is left out.
+        It is the roll of the machine's last done run, or else its `mounted_roll`. If neither is known, it is left out.
         """
         roll_index_by_label = {roll.label.casefold(): index for index, roll in enumerate(self.paper.rolls)}
         mounted = {}

@@ -1,7 +1,7 @@
-"""A new workbook gets all that the last file held, and that file stays as it is.
+"""A new workbook gets the inputs and the Log of the file that it is made from. That file stays as it is.
 
 A "preset" is a way to fill in the costs that the planner leaves empty. The Log is a workbook's record of closed days
-and imports.
+and imports. An "order list" is a file with nothing but orders.
 """
 
 from __future__ import annotations
@@ -32,7 +32,7 @@ from multicut_xl.settings import FORMAT_VERSION
 Log = Sequence[Sequence[Any]]
 FIRST_FORMAT_WITH_LOG = 3
 # A new workbook gets one of these presets, unless its settings name one.
-PRESET_FOR_A_LIST = "mill"  # For a bare list of orders.
+PRESET_FOR_AN_ORDER_LIST = "mill"
 PRESET_FOR_A_WORKBOOK = "research"  # The old workbook was planned at this default, and its plans must not change.
 
 
@@ -50,15 +50,14 @@ class CarriedOver:
 
     @classmethod
     def of(cls, path: Path) -> CarriedOver:
-        """Read what a file hands on. It is a bare list of orders, or a Multicut workbook, which may have a Log."""
+        """Read what a file hands on. It is an order list, or a Multicut workbook, which may have a Log."""
         if path.suffix.lower() not in (".xlsm", ".xlsx", ".xls"):
-            return cls(grids={}, preset=PRESET_FOR_A_LIST)
+            return cls(grids={}, preset=PRESET_FOR_AN_ORDER_LIST)
         source = read_source_file(path)
-        # A Multicut workbook has a named range for its items, or else an old format. A bare list has no such range,
-        # and the reader always gives it the current format.
+        # An order list has no named range for its items, and always counts as being of the current format.
         is_multicut_workbook = source.grids["items"].is_named_range or source.format_version != FORMAT_VERSION
         if not is_multicut_workbook:
-            return cls(source.grids, preset=PRESET_FOR_A_LIST)
+            return cls(source.grids, preset=PRESET_FOR_AN_ORDER_LIST)
         log = _read_log(path) if source.format_version >= FIRST_FORMAT_WITH_LOG else ()
         return cls(source.grids, preset=PRESET_FOR_A_WORKBOOK, log=log)
 
@@ -75,8 +74,8 @@ class CarriedOver:
         settings = {"preset": [self.preset]} | cells.settings
         return replace(cells, settings=settings, log_rows=[*self.log, *new_log])
 
-    def notes_on_work_left_behind(self, path: Path, problem: Problem) -> list[str]:
-        """Return notes on which of the planner's own sheets, formulas and columns stay behind in the old file.
+    def notes_on_additions_not_copied(self, path: Path, problem: Problem) -> list[str]:
+        """Return notes on the sheets, formulas and columns that the planner added to the old file. They stay there.
 
         `path` is that file, and `problem` is what was read from it.
         """

@@ -42,7 +42,7 @@ def uninstall() -> list[str]:
     earlier_python = places.read_config(_earlier_python_key())
     if _is_another_existing_python(python):
         return [f"Excel is connected to another Python, {python}, and is left as it is."]
-    # If the settings name a Python now, and named none before `install`, then xlwings was set up only for Multicut.
+    # If the settings name a Python now, and named none before `install`, take it that only Multicut uses xlwings.
     is_xlwings_only_for_multicut = python != "" and earlier_python == ""
     lines = _remove_installed_files(xlwings_too=is_xlwings_only_for_multicut)
     if python:  # Put the earlier Python back, and drop the note of it. An empty value removes its key.

@@ -15,8 +15,8 @@ from typing import Any
 from multicut_xl.book.closing import close_done_periods
 from multicut_xl.excel.live.entries import InputCells, input_cells_of
 from multicut_xl.excel.setup.book_files import (
-    PRESET_FOR_A_LIST,
     PRESET_FOR_A_WORKBOOK,
+    PRESET_FOR_AN_ORDER_LIST,
     CarriedOver,
     check_workbook_path,
     template_path,
@@ -61,8 +61,8 @@ def new_workbook(
         tables = {}
     notes: list[str] = []
     if blank:
-        # Its orders will be imported, so it gets the same preset as a workbook that is made from a list of orders.
-        settings: dict[str, list[Any]] = {**example.MACHINE, "preset": [PRESET_FOR_A_LIST]}
+        # Its orders will be imported, so it gets the same preset as a workbook that is made from a file of orders.
+        settings: dict[str, list[Any]] = {**example.MACHINE, "preset": [PRESET_FOR_AN_ORDER_LIST]}
         content = workbook_content(InputCells(tables={}, settings=settings), BLANK_NOTE)
     elif source:
         content, notes = _workbook_from_file(Path(source), overrides, tables, columns)
@@ -100,7 +100,7 @@ def _workbook_from_file(
     closed = close_done_periods(with_its_plan, date.today())
     carried_over = CarriedOver.of(source)  # The old file's Log and other cells that are no part of the problem.
     cells = carried_over.cells_for_new_workbook(closed.problem, closed.log_rows, replaced_tables=tables)
-    notes = [*problem.warnings, *closed.notes, *carried_over.notes_on_work_left_behind(source, problem)]
+    notes = [*problem.warnings, *closed.notes, *carried_over.notes_on_additions_not_copied(source, problem)]
 
     missing = _missing_machine_settings(problem)
     if missing:
@@ -152,8 +152,8 @@ def _workbook_from_example(
         # The planner cannot correct the example's cells, so one plain fault replaces all those on a worksheet.
         other_faults = [fault for fault in error.faults if not fault.sheet]
         raise InputError([*other_faults, Fault(EXAMPLE_DOES_NOT_FIT)]) from None
-    # A problem does not record which rows came with the example, so their marks are put back.
-    cells = example.with_example_rows_restored(input_cells_of(problem), tables)
-    # Drop any warning that rows of the example were left out, because the new workbook does not have those rows.
+    # The workbook must be able to tell the example's rows from the planner's, which a `Problem` does not record.
+    cells = example.with_example_rows_marked(input_cells_of(problem), tables)
+    # The planner's items or roll widths may displace rows of the example. Nobody saw those, so drop the warning.
     notes = [warning for warning in problem.warnings if LEFT_OUT_ENDING not in warning]
     return workbook_content(cells, example.NOTE), notes

@@ -50,7 +50,7 @@ def _quick_reading() -> Iterator[None]:
 
 @_quick_reading()
 def close_into(
-    path: Path,
+    new_path: Path,
     source: Path,
     overrides: Mapping[str, Any],
     tables: Mapping[str, Path],
@@ -58,7 +58,7 @@ def close_into(
     columns: Mapping[str, str],
     read_day_sheet: Callable[[Path, Problem], Mapping[str, ReadTable[Any]]],
 ) -> Outcome:
-    """Close the first day of the order book in `source`, and make the workbook `path` for the next day.
+    """Close the first day of the order book in `source`, and make the workbook `new_path` for the next day.
 
     Closing puts the day's pieces into stock, ships its order lines, and moves the calendar on.
 
@@ -68,7 +68,7 @@ def close_into(
     read_day_sheet: reads the planner's corrections from the Day sheet of `source`. It is handed in because it belongs
                     to `excel.daily`, which this package may not import.
     """
-    check_workbook_path(path)
+    check_workbook_path(new_path)
     day_tables = {name: table for name, table in tables.items() if name in DAY_TABLES}
     problem_tables = {name: table for name, table in tables.items() if name not in DAY_TABLES}
     problem = _read_order_book(source, overrides, problem_tables, previous, columns)
@@ -78,30 +78,30 @@ def close_into(
     closed = close_as_reported(problem, day_tables, date.today(), columns, promised_pieces, corrections)
 
     carried_over = CarriedOver.of(source)  # The old file's Log and other cells that are no part of the problem.
+    # A table that was given as a file replaces the one in `source`, so none of its old rows are carried over.
     cells = carried_over.cells_for_new_workbook(closed.problem, closed.log_rows, replaced_tables=problem_tables)
-    start_note = " ".join(closed.brief_notes)
-    write_new_file(path, workbook_content(cells, start_note, closed.problem))
+    start_note = " ".join(closed.brief_notes)  # The Start sheet has room for only the first few notes.
+    write_new_file(new_path, workbook_content(cells, start_note, closed.problem))
 
-    sentences = closed.notes
-    warnings = [warning for warning in closed.problem.warnings if warning not in sentences]
-    warnings += carried_over.notes_on_work_left_behind(source, problem)
-    return Outcome(sentences, warnings)
+    warnings = [warning for warning in closed.problem.warnings if warning not in closed.notes]  # Say nothing twice.
+    warnings += carried_over.notes_on_additions_not_copied(source, problem)
+    return Outcome(sentences=closed.notes, warnings=warnings)
 
 
 @_quick_reading()
 def import_into(
-    path: Path,
+    new_path: Path,
     source: Path,
     exports: Sequence[Path],
     overrides: Mapping[str, Any],
     columns: Mapping[str, str],
     may_resize_items: bool,
 ) -> Outcome:
-    """Take the exports into the order book in `source`, and save the result as the new workbook `path`.
+    """Take the exports into the order book in `source`, and save the result as the new workbook `new_path`.
 
     An export that gives a known item another size is refused, unless `may_resize_items` is set.
     """
-    check_workbook_path(path)
+    check_workbook_path(new_path)
     # The order book is read with its old start date. Moving it on to a new one is the work of `import_exports`.
     other_overrides = {name: value for name, value in overrides.items() if name != "start_date"}
     problem = _read_order_book(source, other_overrides, tables={}, previous=None, columns=columns)
@@ -114,9 +114,9 @@ def import_into(
     cells = carried_over.cells_for_new_workbook(imported.problem, imported.log_rows)
     headline = imported.sentences[0]  # Of all the sentences on what changed, the Start sheet gets the first.
     start_note = f"{headline} Plan again to bring the plan up to date."
-    write_new_file(path, workbook_content(cells, start_note, imported.problem))
+    write_new_file(new_path, workbook_content(cells, start_note, imported.problem))
 
-    warnings = [*_import_notes(imported), *carried_over.notes_on_work_left_behind(source, problem)]
+    warnings = [*_import_notes(imported), *carried_over.notes_on_additions_not_copied(source, problem)]
     if has_example_items(carried_over.grids):  # A new workbook comes with an example week, and this one still has it.
         warnings.append(f"{source.name} holds the example, and the rest of it stays. To start afresh, use new --from.")
     return Outcome(imported.sentences, warnings)

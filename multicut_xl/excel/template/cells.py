@@ -54,7 +54,7 @@ def write_unit_label(sheet: Any, row: int, column: int, text: str, size_unit: st
     sheet.write_formula(row, column, formula, cell_format, value)
 
 
-def text_points(text: str, letters_per_line: int) -> int:
+def text_height(text: str, letters_per_line: int) -> int:
     """Return about how tall a text is, in points, when it wraps after so many letters."""
     line_count = 1 + len(text) // letters_per_line
     return LINE_POINTS * line_count

@@ -43,7 +43,7 @@ ITEMS = (
     ("Biscuit sleeve", 585, 830, "FBB 300", 0, 0, 7000, 7000, 0, 0, 3500),
     ("Cake box", 1050, 1420, "FBB 300", 0),
 )
-# These rows have the columns of the table `orders`.
+# Order, customer, item, due, quantity, tonnes, grammage, priority.
 ORDERS: Rows = [
     ["SO-4101", "Example Pet Foods", "Pet food", "Tue", 5200],
     ["SO-4102", "Example Tea Packers", "Tea 80 bags", "Tue", 6800, None, None, 2],
@@ -54,8 +54,8 @@ ORDERS: Rows = [
     ["SO-4107", "Example Tea Packers", "Tea 80 bags", "Fri", 7200],
     ["SO-4108", "Example Bakeries", "Cake box", "Fri", 4200],
 ]
-# These rows have the columns of the table `rolls`. They are the stock, a delivery on Wednesday, and what the board mill
-# can still make by Thursday.
+# Grade, width, length available, tonnes, day of arrival, price by length, price per tonne, grammage, reel length.
+# The rows are the stock, a delivery on Wednesday, and what the board mill can still make by Thursday.
 ROLLS: Rows = [
     ["WLC 350", 2800, 28000, None, None, None, None, None, 4000],
     ["WLC 350", 2450, 20000, None, None, None, None, None, 4000],
@@ -87,7 +87,7 @@ def _tables() -> dict[str, Rows]:
     for name, width, length, grade, stock, *forecast in ITEMS:
         items.append([name, width, length, grade, GRAMMAGE[grade], _empty_if_zero(stock)])
         demand.append([name, *map(_empty_if_zero, forecast)])
-    periods: Rows = [[day, None, None, hours] for day, hours in HOURS.items()]
+    periods: Rows = [[day, None, None, hours] for day, hours in HOURS.items()]  # Period, capacity, paper cost, hours.
     days = list(HOURS)
     return {
         "items": [_header("items"), *items],
@@ -123,7 +123,7 @@ def _row_keys() -> tuple[str, ...]:
 EXAMPLE = InputCells(_tables(), {**MACHINE, **SETTINGS}, _row_keys())
 
 
-def with_example_rows_restored(cells: InputCells, given_tables: Container[str]) -> InputCells:
+def with_example_rows_marked(cells: InputCells, given_tables: Container[str]) -> InputCells:
     """Return the cells with the example's orders and rolls as they were first typed, and the keys that mark them.
 
     `cells` hold the example after it was read and written out again. That may have respelt a cell, so that its row no

@@ -6,7 +6,7 @@ from typing import Any
 
 from xlsxwriter.utility import quote_sheetname
 
-from multicut_xl.excel.template.cells import add_titled_sheet, text_points
+from multicut_xl.excel.template.cells import add_titled_sheet, text_height
 from multicut_xl.report.drawing import look
 from multicut_xl.version import VERSION
 
@@ -98,9 +98,8 @@ HELP = {
         ("MC_TARGET", "What to make in each period for a row of forecasts, safety stock included."),
     ),
 }  # fmt: skip
-# A row gets a further line for so many letters of its text.
-MEANING_LETTERS = 88
-NOTE_LETTERS = 176  # That is more than fit on a line, but the note's row has a spare line as well.
+MEANING_LETTERS_PER_LINE = 88
+NOTE_LETTERS_PER_LINE = 176  # That is more than fit on a line, but the note's row has a spare line as well.
 
 
 def add_start(workbook: Any, note: str) -> None:
@@ -112,7 +111,7 @@ def add_start(workbook: Any, note: str) -> None:
     sheet.write_string("A2", about, workbook.add_format(look.NOTE))
     # XlsxWriter counts rows from 0, and heights are in points. A low, empty row comes before the note.
     sheet.set_row(row=2, height=6)
-    sheet.set_row(row=3, height=19 + text_points(note, NOTE_LETTERS))  # The 19 points are a spare line and padding.
+    sheet.set_row(row=3, height=19 + text_height(note, NOTE_LETTERS_PER_LINE))  # 19 points: a spare line, and padding.
     note_format = workbook.add_format({**look.ALERT, "text_wrap": True, "valign": "vcenter", "indent": 1})
     sheet.merge_range("A4:B4", note, note_format)
     row = 4
@@ -159,7 +158,7 @@ def add_help(workbook: Any) -> None:
         _write_heading(workbook, sheet, row + 1, heading)
         row += 2
         for term, meaning in lines:
-            sheet.set_row(row, 4 + text_points(meaning, MEANING_LETTERS))  # The 4 points are padding.
+            sheet.set_row(row, 4 + text_height(meaning, MEANING_LETTERS_PER_LINE))  # The 4 points are padding.
             sheet.write_string(row, 0, term, workbook.add_format(term_style))
             sheet.write_string(row, 1, meaning, workbook.add_format(meaning_style))
             row += 1

@@ -13,7 +13,7 @@ from xlsxwriter.utility import xl_range_abs
 
 from multicut_xl.excel.live import memory
 from multicut_xl.excel.live.entries import fit_to_cells
-from multicut_xl.excel.template.cells import INPUT, add_titled_sheet, number_check, text_points, write_unit_label
+from multicut_xl.excel.template.cells import INPUT, add_titled_sheet, number_check, text_height, write_unit_label
 from multicut_xl.preset import PRESET_COSTS
 from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import Style
@@ -21,7 +21,7 @@ from multicut_xl.report.drawing.xlsx import write_entry
 from multicut_xl.settings import NON_NUMERIC_KINDS, SETTING_SPECS, SettingSpec
 
 ROLL_WIDTH_CELLS = 4  # There are more only if more widths are entered.
-HELP_LETTERS = 62  # About so many fit on a line of the help column.
+HELP_LETTERS_PER_LINE = 62
 FIRST_GROUP = "For a first plan"
 FIRST_SETTINGS = ("roll_width", "slitters", "cutters", "unit", "edge_trim", "speed", "hours", "paper_cost")
 NUMBER_FORMATS = {"date": "yyyy-mm-dd", "time": "hh:mm"}
@@ -129,7 +129,7 @@ def _write_setting_row(
     help_text = spec.help if is_first else ""
     shown_name = name if is_first else ""
     value_style = {**INPUT, **look.RIGHT, "num_format": NUMBER_FORMATS.get(spec.kind, "General")}
-    sheet.set_row(row, 3 + text_points(help_text, HELP_LETTERS))  # The 3 points are padding.
+    sheet.set_row(row, 3 + text_height(help_text, HELP_LETTERS_PER_LINE))  # The 3 points are padding.
     sheet.write_string(row, LABEL_COLUMN, label, workbook.add_format({**_PLAIN, "indent": label_indent}))
     write_entry(sheet, row, VALUE_COLUMN, value, workbook.add_format(value_style))
     sheet.write_blank(row, IF_EMPTY_COLUMN, None, workbook.add_format(_PLAIN))

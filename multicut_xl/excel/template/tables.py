@@ -218,7 +218,7 @@ def _column_specs(name: str, header: list[Any]) -> list[ColumnSpec]:
     """Return the declaration of each of a table's columns. A table by period ends with one for all of its periods.
 
     A table by period has a row for each item, and its first heading is "item". The one exception is a demand that was
-    given as a list of order lines. Its columns are declared in the table `orders`.
+    given as order lines. Its columns are declared in the table `orders`.
     """
     table = TABLE_SPECS[name]
     if table.period_column is None:
@@ -226,7 +226,7 @@ def _column_specs(name: str, header: list[Any]) -> list[ColumnSpec]:
     if header[0] == "item":
         return [*table.columns, table.period_column]
     line_specs = [TABLE_SPECS["orders"][heading] for heading in header]
-    # The named range still has room for all the periods, so the columns beyond the list are formatted as periods.
+    # The named range still has room for all the periods, so the remaining columns are formatted as periods.
     return [*line_specs, table.period_column]
 
 
@@ -257,7 +257,7 @@ def _validation(spec: ColumnSpec, is_source_of_drop_down: bool) -> dict[str, Any
 
     A column that `is_source_of_drop_down` does not get that drop-down. The names on Items are such a column.
     """
-    # The lists of items and periods go by a column's kind. That of machines goes by its name, "machine".
+    # The drop-downs of items and periods go by a column's kind. That of machines goes by its name, "machine".
     drop_down_name = spec.kind if spec.kind in DROP_DOWNS else spec.name
     if drop_down_name in DROP_DOWNS and not is_source_of_drop_down:
         return {"validate": "list", **DROP_DOWNS[drop_down_name]}

@@ -58,7 +58,7 @@ def add_whatif(workbook: Any, has_machines: bool) -> None:
     item_column = lines.first_column + whatif_sheet.LINE_COLUMNS.index("item")
     _add_drop_down(sheet, lines, item_column, DROP_DOWNS["item"]["source"])
     settings = _cells_of("trial_settings")
-    # The list offers the most tried settings first, and then the others that a machine can have.
+    # The drop-down offers the most tried settings first, and then the others that a machine can have.
     other_settings = [name for name in SETTINGS_BY_MACHINE if name not in MOST_TRIED_SETTINGS]
     _add_drop_down(sheet, settings, settings.first_column, [*MOST_TRIED_SETTINGS, *other_settings])
     _show_machine_column_if_needed(workbook, sheet, has_machines)
@@ -83,7 +83,7 @@ def _add_table(workbook: Any, sheet: Any, name: str, title: str, headings: tuple
 
 
 def _add_drop_down(sheet: Any, cells: _TableCells, column: int, source: str | list[str]) -> None:
-    """Offer a list in a table's column, but let anything be typed. `source` is the choices, or a reference to them."""
+    """Offer a drop-down in a table's column, but let anything be typed. `source` is the choices, or their range."""
     drop_down = {"validate": "list", "source": source, "show_error": False}
     sheet.data_validation(cells.first_row, column, cells.last_row, column, drop_down)
 
