@@ -15,8 +15,8 @@ _TRIM_EPSILON = 1e-6  # Nor must a trim of exactly `max_trim` pass for more.
 class LoneRun(NamedTuple):
     """A lone run has as many lanes of one item as fit on a machine and a roll.
 
-    One unit of web length makes `pieces_per_length` good pieces. `trim` is the width that is left beside all the lanes
-    that fit.
+    One unit of web length makes `pieces_per_length` good pieces. `trim` is the width that the lanes do not use, edges
+    and blades included.
     """
 
     machine_index: int
@@ -55,9 +55,10 @@ def _most_lanes(machine: Machine, roll_width: float, lane_width: float) -> int:
 
 
 def is_within_max_trim(problem: Problem, run: LoneRun) -> bool:
-    """Return whether the run leaves no more trim than its machine allows."""
-    max_trim = problem.machines[run.machine_index].max_trim
-    return max_trim is None or run.trim <= max_trim + _TRIM_EPSILON
+    """Return whether the run keeps to its machine's `max_trim`. The blades between lanes do not count against that."""
+    machine = problem.machines[run.machine_index]
+    width_of_blades = (run.lane_count - 1) * machine.blade_width
+    return machine.max_trim is None or run.trim - width_of_blades <= machine.max_trim + _TRIM_EPSILON
 
 
 def with_one_lane_if_trim_too_wide(problem: Problem, run: LoneRun) -> LoneRun:

@@ -32,6 +32,14 @@ def test_a_full_day_needs_the_hours_of_a_run_for_the_missing_pieces():
     assert advice(plan) == ("No capacity", "Add about 2 hours by Day 1, or agree on Day 2.")
 
 
+def test_the_blade_between_two_lanes_does_not_count_against_max_trim():
+    # Two lanes of 1,390 mm and a blade fill the roll, so they make the missing 220 pieces in 110 minutes.
+    plan = ordered([(0, 330)], [110, 220], speed=1, hours=(2, 8), setup_minutes=10, blade_width=20)
+    plan = changed(plan, items=(Item("A", 1390, 1000),))
+    plan = replace(plan, problem=plan.problem.with_settings(max_trim=10))
+    assert advice(plan) == ("No capacity", "Add about 2 hours by Day 1, or agree on Day 2.")
+
+
 def test_idle_hours_that_are_too_few_for_a_line_count_towards_its_cure():
     # The line takes 300 minutes, and the first day has 120 of them idle.
     plan = ordered([(0, 600)], [0, 600], speed=1, hours=(2, 12))
