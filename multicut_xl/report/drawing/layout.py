@@ -79,8 +79,8 @@ class FormatRule(NamedTuple):
     style: Style
 
 
-class TelltaleCell(NamedTuple):
-    """A layout is recognised by its telltale: a filled sheet of that layout has this `text` in this `cell`."""
+class IdentityCell(NamedTuple):
+    """A filled sheet has this `text` in this `cell` only if it is of a certain layout, and not of an older one."""
 
     cell: str
     text: str
@@ -132,8 +132,8 @@ class Layout:
     header_row: int = 0  # The rows down to this one are frozen, and repeated on each printed page.
     filter_cells: str = ""  # These cells have Excel's filter buttons.
     landscape: bool = False
-    telltale: TelltaleCell | None = None
-    older_layout: Layout | None = None  # A filled sheet that lacks the `telltale` has this layout.
+    identity_cell: IdentityCell | None = None
+    older_layout: Layout | None = None  # A filled sheet that lacks the `identity_cell` has this layout.
 
     @property
     def format_of_each_column(self) -> list[ColumnFormat]:
@@ -155,11 +155,11 @@ class Layout:
     def layout_of_grid(self, grid: Sequence[Row]) -> Layout:
         """Return the layout that a filled sheet has, this one or an older one, given its values from A1 on.
 
-        A sheet that shows this layout's `telltale` has this layout. Otherwise the older one is tried in the same way.
+        A sheet that shows the `identity_cell` has this layout. Otherwise the older one is tried in the same way.
         """
-        if self.telltale is None or self.older_layout is None:  # There is no older layout that it could have.
+        if self.identity_cell is None or self.older_layout is None:
             return self
-        if value_at(grid, self.telltale.cell) == self.telltale.text:
+        if value_at(grid, self.identity_cell.cell) == self.identity_cell.text:
             return self
         return self.older_layout.layout_of_grid(grid)
 

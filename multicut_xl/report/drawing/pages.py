@@ -72,7 +72,7 @@ def wrap_text(text: str, room_pixels: float) -> tuple[str, ...]:
 
 
 def print_scale(layout: Layout) -> int:
-    """Return the scale, in percent, at which the sheet fits across a page. It is never above 100."""
+    """Return the scale, up to 100 percent, at which the first page's columns fit. Later columns get other pages."""
     sheet_pixels = sum(layout.column_widths[: layout.first_page_column_count])
     page_pixels = _page_room(layout).width_pixels
     return min(100, 100 * page_pixels // sheet_pixels)
@@ -141,8 +141,8 @@ def _starts_that_keep_groups_whole(sheet: Sheet, group_starts: list[int], forced
         return sum(heights.get(row, LINE_POINTS) for row in range(start, stop))
 
     # These heights are in the sheet's own points. A sheet that is scaled down to print fits more of them on a page.
-    whole_page = _page_room(layout).height_points * 100 / print_scale(layout)
-    room_below_header = whole_page - height_of_rows(1, layout.header_row + 1)
+    page_height = _page_room(layout).height_points * 100 / print_scale(layout)
+    room_below_header = page_height - height_of_rows(1, layout.header_row + 1)  # Every page repeats those top rows.
     points_used_on_page = height_of_rows(layout.header_row + 1, group_starts[0])
     starts = []
     for start, stop in pairwise([*group_starts, sheet.extent.bottom + 1]):

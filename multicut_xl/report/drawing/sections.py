@@ -106,22 +106,23 @@ def sections_layout(name: str, columns: tuple[ColumnFormat, ...], landscape: boo
 
     The sections' tables have these `columns`. The three areas are the top three rows, the sections, and their marks.
     """
-    shown_columns = 1 + sum(column.repeat for column in columns)
-    last_column = column_letters(shown_columns)
-    marks_column = column_letters(shown_columns + 1)
+    shown_columns = (SENTENCE_COLUMN, *columns)
+    shown_count = sum(column.repeat for column in shown_columns)
+    last_column = column_letters(shown_count)
+    marks_column = column_letters(shown_count + 1)
     headline_cells = f"A3:{last_column}3"
-    section_cells = f"A4:{last_column}"
+    section_cells = f"A4:{last_column}"  # With no last row, an area runs to the foot of the sheet.
     return Layout(
         name,
         areas(f"A1:{last_column}3", section_cells, f"{marks_column}4:{marks_column}"),
-        (SENTENCE_COLUMN, *columns, ColumnFormat(pixels=0)),  # The marks are hidden.
-        first_page_column_count=shown_columns,
+        (*shown_columns, ColumnFormat(pixels=0)),  # The marks are hidden.
+        first_page_column_count=shown_count,
         styles=(("A1", look.TITLE), ("A2", look.NOTE), (headline_cells, look.ANSWER)),
         merged_cells=(headline_cells,),
         row_heights={1: 30, 3: 30},
         format_rules=format_rules(section_cells, marks_column),
         marks_column=marks_column,
-        group_mark=TITLE_MARK,
+        group_mark=TITLE_MARK,  # In print, the rows from one title to the next stay on one page if they fit.
         landscape=landscape,
     )
 

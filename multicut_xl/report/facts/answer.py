@@ -1,8 +1,8 @@
 """This module words the answer to a what-if question, in sentences that can be read out on the phone.
 
 A trial adds order lines to the order book, or changes settings. A `WhatIf` has the plan `before` the trial and the plan
-`after` it. Each trial line that can be made has an `EarliestDay`. Its `period_label` names the first period in which
-the line can be ready with nothing else later, and is None if there is no such period.
+`after` it. A trial line is either impossible to make, or has an `EarliestDay` in `earliest_days`. That record's
+`period_label` names the first period in which the line can be ready without delaying others, or is None if none does.
 
 A shipment's `ship_period` is None if the line is never complete. The underrun is how much less its customer accepts.
 """
@@ -28,8 +28,8 @@ REASONS_TO_WAIT = {lateness.NO_PAPER: ", as it waits for paper", lateness.OVERDU
 
 
 def answer_text(what_if: WhatIf) -> str:
-    """Return the whole answer. It is about the trial lines if there are any, and otherwise about the settings."""
-    has_trial_lines = _trial_lines(what_if) or what_if.trial.impossible_lines
+    """Return the answer. It is about the trial lines if there are any, and otherwise about the settings."""
+    has_trial_lines = what_if.earliest_days or what_if.trial.impossible_lines
     sentences = _about_trial_lines(what_if) if has_trial_lines else _about_settings(what_if)
     return " ".join(sentences)
 
@@ -41,24 +41,24 @@ def warnings(what_if: WhatIf) -> list[str]:
     return list(what_if.warnings)
 
 
-def can_promise(what_if: WhatIf, trial_line: EarliestDay) -> bool:
+def can_promise(what_if: WhatIf, earliest_day: EarliestDay) -> bool:
     """Return whether a trial line can be promised for its wanted day.
 
     The plan must ship the line on time, and the line's earliest day must not be after the wanted one.
     """
     problem = what_if.after.problem
-    if trial_line.period_label not in problem.periods:  # There is no earliest day, or it is after the plan's end.
+    if earliest_day.period_label not in problem.periods:  # There is no earliest day, or it is after the plan's end.
         return False
-    if not _is_on_time(what_if, trial_line):
+    if not _is_on_time(what_if, earliest_day):
         return False
-    earliest_period = problem.periods.index(trial_line.period_label)
-    wanted_period = problem.lines[trial_line.line_index].period
+    earliest_period = problem.periods.index(earliest_day.period_label)
+    wanted_period = problem.lines[earliest_day.line_index].period
     return earliest_period <= wanted_period
 
 
-def wanted_day(what_if: WhatIf, trial_line: EarliestDay) -> str:
+def wanted_day(what_if: WhatIf, earliest_day: EarliestDay) -> str:
     """Return the day on which a trial line is due, such as "Tue 2031-03-04"."""
-    line = what_if.after.problem.lines[trial_line.line_index]
+    line = what_if.after.problem.lines[earliest_day.line_index]
     return with_weekday(wording.due_day(what_if.after, line))
 
 
@@ -69,7 +69,7 @@ def late_line_count(plan: Plan) -> int:
 
 
 def delayed_line_indexes(what_if: WhatIf) -> list[int]:
-    """Return the lines that the trial makes ship later or never, and then the short lines that it leaves shorter."""
+    """Return the lines that the trial makes ship later or never, then the unfinished ones that get fewer pieces."""
     return what_if.later_line_indexes + lines_left_shorter(what_if.before, what_if.after)
 
 
@@ -108,15 +108,10 @@ def _about_trial_lines(what_if: WhatIf) -> Iterator[str]:
         yield from _losses_and_cost(what_if, subject="It")
 
 
-def _trial_lines(what_if: WhatIf) -> Sequence[EarliestDay]:
-    """Return the trial lines that can be made. Each is a record of the line's index and its earliest day."""
-    return what_if.earliest_days
-
-
 def _ships_any_trial_line(what_if: WhatIf) -> bool:
     """Return whether the plan with the trial ships at least one trial line, on time or late."""
     shipments = what_if.after.shipping.shipments
-    return any(shipments[trial_line.line_index].ship_period is not None for trial_line in _trial_lines(what_if))
+    return any(shipments[earliest.line_index].ship_period is not None for earliest in what_if.earliest_days)
 
 
 def _days_met_but_not_promised(what_if: WhatIf) -> list[str]:
@@ -124,14 +119,17 @@ def _days_met_but_not_promised(what_if: WhatIf) -> list[str]:
 
     That happens if the plan meets the day at the expense of other orders.
     """
-    on_time_lines = [trial_line for trial_line in _trial_lines(what_if) if _is_on_time(what_if, trial_line)]
-    return [wanted_day(what_if, trial_line) for trial_line in on_time_lines if not can_promise(what_if, trial_line)]
+    return [
+        wanted_day(what_if, earliest_day)
+        for earliest_day in what_if.earliest_days
+        if _is_on_time(what_if, earliest_day) and not can_promise(what_if, earliest_day)
+    ]
 
 
 def _yes_or_no(what_if: WhatIf) -> Iterator[str]:
     """Say how many of the trial lines can be promised, and why the others cannot."""
     refusals = _refusals(what_if)
-    line_count = len(_trial_lines(what_if)) + len(what_if.trial.impossible_lines)
+    line_count = len(what_if.earliest_days) + len(what_if.trial.impossible_lines)
     if not refusals:
         yield _yes_to_all(what_if)
     elif len(refusals) == line_count:
@@ -150,42 +148,42 @@ def _refusals(what_if: WhatIf) -> list[str]:
     for line in what_if.trial.impossible_lines:
         name = line.order if line.order else line.item
         refusals.append(f"{short_name(name)} cannot be made. {line.reason}")
-    for trial_line in _trial_lines(what_if):
-        if not can_promise(what_if, trial_line):
-            refusals.append(_refusal(what_if, trial_line))
+    for earliest_day in what_if.earliest_days:
+        if not can_promise(what_if, earliest_day):
+            refusals.append(_refusal(what_if, earliest_day))
     return refusals
 
 
-def _is_on_time(what_if: WhatIf, trial_line: EarliestDay) -> bool:
-    """Return whether the plan with the trial ships this trial line on its day."""
-    return not what_if.after.shipping.shipments[trial_line.line_index].is_late
+def _is_on_time(what_if: WhatIf, earliest_day: EarliestDay) -> bool:
+    """Return whether the plan with the trial ships a trial line on its wanted day."""
+    return not what_if.after.shipping.shipments[earliest_day.line_index].is_late
 
 
 def _yes_to_all(what_if: WhatIf) -> str:
     """Say that every trial line can ship on its day. For a single line, add any earlier day that it could have."""
-    trial_lines = _trial_lines(what_if)
-    if len(trial_lines) == 2:
+    line_count = len(what_if.earliest_days)
+    if line_count == 2:
         return "Yes, both lines can ship on their days."
-    if len(trial_lines) > 2:
-        return f"Yes, all {len(trial_lines)} lines can ship on their days."
-    trial_line = trial_lines[0]
-    assert trial_line.period_label is not None  # A line that can be promised has an earliest day.
-    wanted = wanted_day(what_if, trial_line)
-    earliest = with_weekday(trial_line.period_label)
-    sentence = f"Yes, {_line_name(what_if.after, trial_line.line_index)} can ship on {wanted}"
-    if earliest != wanted:
-        sentence += f", or from {earliest} on"
+    if line_count > 2:
+        return f"Yes, all {line_count} lines can ship on their days."
+    earliest_day = what_if.earliest_days[0]
+    assert earliest_day.period_label is not None  # A line that can be promised has an earliest day.
+    wanted = wanted_day(what_if, earliest_day)
+    first_possible = with_weekday(earliest_day.period_label)
+    sentence = f"Yes, {_line_name(what_if.after, earliest_day.line_index)} can ship on {wanted}"
+    if first_possible != wanted:
+        sentence += f", or from {first_possible} on"
     return f"{sentence}."
 
 
-def _refusal(what_if: WhatIf, trial_line: EarliestDay) -> str:
+def _refusal(what_if: WhatIf, earliest_day: EarliestDay) -> str:
     """Give the earliest day for a trial line that cannot be promised on its own day, or say why it has none."""
-    name = _line_name(what_if.after, trial_line.line_index)
-    delivery = deliveries(what_if.after)[trial_line.line_index]
+    name = _line_name(what_if.after, earliest_day.line_index)
+    delivery = deliveries(what_if.after)[earliest_day.line_index]
     plan_ships_it = delivery.ship_period is not None
-    if trial_line.period_label:
+    if earliest_day.period_label:
         reason = REASONS_TO_WAIT.get(delivery.why_late, "")
-        sentence = f"The earliest day for {name} is {with_weekday(trial_line.period_label)}{reason}."
+        sentence = f"The earliest day for {name} is {with_weekday(earliest_day.period_label)}{reason}."
         return sentence if plan_ships_it else f"{sentence} Try that day to see what it costs."
     if plan_ships_it:
         return f"No day was found for {name} that leaves the other orders alone."

@@ -32,9 +32,9 @@ def cure_text(plan: Plan, delivery: Delivery) -> str:
     shipping_day = "" if delivery.ship_period is None else wording.day_name(plan, delivery.ship_period)
     if delivery.why_late == lateness.OVERDUE:  # Only a line that ships is given this reason.
         return f"Tell the customer that it ships on {shipping_day}."
-    options = [_remedy_for_cause(plan, delivery)]
-    if delivery.missing_pieces <= NEGOTIABLE_SHARE * delivery.open_pieces:
-        missing = wording.count_with_noun(wording.round_up_pieces(delivery.missing_pieces), nouns(plan.problem).piece)
+    options = [_cure_for_cause(plan, delivery)]
+    if delivery.pieces_awaited <= NEGOTIABLE_SHARE * delivery.open_pieces:
+        missing = wording.count_with_noun(wording.round_up_pieces(delivery.pieces_awaited), nouns(plan.problem).piece)
         options.append(f"ask the customer to do without {missing}")
     if shipping_day:
         options.append(f"agree on {shipping_day}")
@@ -42,14 +42,14 @@ def cure_text(plan: Plan, delivery: Delivery) -> str:
     return f"{text[0].upper()}{text[1:]}."
 
 
-def _remedy_for_cause(plan: Plan, delivery: Delivery) -> str:
+def _cure_for_cause(plan: Plan, delivery: Delivery) -> str:
     """Return a phrase that says how to remove the reason why a line is late."""
     if delivery.why_late == lateness.NO_CAPACITY:
-        return _request_for_time(plan, delivery)
+        return _cure_by_time(plan, delivery)
     if delivery.why_late == lateness.NO_PAPER:
-        return _request_for_paper(plan, delivery)
+        return _cure_by_paper(plan, delivery)
     if delivery.why_late == lateness.TOO_MUCH_TRIM:
-        return _request_for_more_trim(plan, delivery)
+        return _cure_by_more_trim(plan, delivery)
     return "raise the line's priority"  # Nothing is lacking: the plan found it cheaper to be late.
 
 
@@ -61,14 +61,14 @@ class _ExtraRun(NamedTuple):
     time_text: str
 
 
-def _request_for_time(plan: Plan, delivery: Delivery) -> str:
+def _cure_by_time(plan: Plan, delivery: Delivery) -> str:
     """Return a phrase such as "add about 2 hours by Tue", which asks for the time of one more run."""
     due_period = first_period_to_ship(plan, delivery.line)
     due_day = wording.day_name(plan, due_period)
     run = _extra_run(plan, delivery, due_period)
     period_of_run = _last_working_period(plan, run.machine_index, due_period)
     if period_of_run is None:
-        return _request_to_start_machine(plan.problem, run, due_day)
+        return _cure_by_starting_machine(plan.problem, run, due_day)
     return f"add about {_limits_to_raise(plan, run, period_of_run)} by {due_day}"
 
 
@@ -92,24 +92,24 @@ def _last_working_period(plan: Plan, machine_index: int, due_period: int) -> int
     return max(working_periods, default=None)
 
 
-def _request_to_start_machine(problem: Problem, run: _ExtraRun, due_day: str) -> str:
+def _cure_by_starting_machine(problem: Problem, run: _ExtraRun, due_day: str) -> str:
     """Ask for time on a machine that does not work at all before the line is due."""
     if problem.machines[run.machine_index].speed:
         return f"add about {run.time_text} by {due_day}"
-    # Without a speed, the run cannot be timed, so the phrase asks for the whole day.
+    # Without a speed, the run cannot be timed, so the phrase asks for a working day.
     machine_name = wording.machine_names(problem)[run.machine_index]
     idle_machine = machine_name if machine_name else "the machine"
     return f"let {idle_machine} work on {due_day}"
 
 
 def _pieces_lacking_time(plan: Plan, delivery: Delivery, period: int) -> float:
-    """Return how many of a line's missing pieces the idle time up to the end of `period` could not make.
+    """Return how many of a line's awaited pieces the idle time up to the end of `period` could not make.
 
     If idle time could make them all, return them all: the plan has chosen to be late rather than use that time.
     """
     pieces_in_idle_time = lateness.resources_of(plan).pieces_possible_in_idle_time(delivery.line.item, period)
-    pieces = delivery.missing_pieces - pieces_in_idle_time
-    return pieces if pieces > 0 else delivery.missing_pieces
+    pieces = delivery.pieces_awaited - pieces_in_idle_time
+    return pieces if pieces > 0 else delivery.pieces_awaited
 
 
 def _run_to_add(plan: Plan, item_index: int, period: int) -> LoneRun:
@@ -123,8 +123,8 @@ def _run_to_add(plan: Plan, item_index: int, period: int) -> LoneRun:
 def _limits_to_raise(plan: Plan, run: _ExtraRun, period: int) -> str:
     """Say what a period needs for the extra run: "2 hours", "500 m of capacity", or both.
 
-    There are two limits: the machine's hours, and the setting `capacity`. The tighter limit must rise by the run's
-    length. The other must rise too, unless it is already that much looser.
+    There are two limits: the machine's hours, and the setting `capacity`. The run comes on top of all that the
+    tighter limit still allows. So a limit is ample only if it exceeds the other by the run's length.
     """
     resources = lateness.resources_of(plan)
     length_in_spare_time = resources.length_in_spare_time[run.machine_index, period]
@@ -162,7 +162,7 @@ def _hours_for_run(machine: Machine, length: float) -> float:
     return math.ceil(minutes / MINUTES_IN_A_TENTH_OF_AN_HOUR) / 10
 
 
-def _request_for_paper(plan: Plan, delivery: Delivery) -> str:
+def _cure_by_paper(plan: Plan, delivery: Delivery) -> str:
     """Return a phrase such as "get about 500 m more of Kraft at 2,800 mm by Tue".
 
     If machine time is short as well, the phrase also asks for time.
@@ -172,13 +172,13 @@ def _request_for_paper(plan: Plan, delivery: Delivery) -> str:
     due_period = first_period_to_ship(plan, delivery.line)
     run = _least_wasteful_run(plan, item_index)
     roll = problem.paper.rolls[run.roll_index]
-    length = math.ceil(_paper_length_to_get(plan, run, delivery.missing_pieces, due_period))
+    length = math.ceil(_paper_length_to_get(plan, run, delivery.pieces_awaited, due_period))
     tonnes = paper.tonnes_of_roll(problem, roll, length)
     phrase = f"get about {wording.length_text(problem, length, tonnes)} more of {wording.roll_name(problem, roll)}"
 
     pieces_in_idle_time = lateness.resources_of(plan).pieces_possible_in_idle_time(item_index, due_period)
-    if pieces_in_idle_time < delivery.missing_pieces:
-        return f"{phrase} and {_request_for_time(plan, delivery)}"
+    if pieces_in_idle_time < delivery.pieces_awaited:
+        return f"{phrase} and {_cure_by_time(plan, delivery)}"
     # The clause is " by {day}". For the `cut` job, which has no days, it is empty.
     return phrase + job_words(plan).deadline_clause.format(day=wording.day_name(plan, due_period))
 
@@ -199,10 +199,10 @@ def _paper_length_to_get(plan: Plan, run: LoneRun, pieces: float, due_period: in
     spare_length = float(left_by_period.min())
     if 0 < spare_length < run_length:
         return run_length - spare_length
-    return run_length  # Even if the spare paper would cover the run, a request for 0 m would help nobody.
+    return run_length  # Even if the spare paper would cover the run, asking for 0 m would help nobody.
 
 
-def _request_for_more_trim(plan: Plan, delivery: Delivery) -> str:
+def _cure_by_more_trim(plan: Plan, delivery: Delivery) -> str:
     """Return a phrase that asks for a higher `max_trim`, and gives the least trim of any lone run of the item."""
     problem = plan.problem
     runs = lateness.resources_of(plan).lone_runs(delivery.line.item)

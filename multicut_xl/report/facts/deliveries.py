@@ -37,19 +37,19 @@ class Delivery:
     """A delivery is what becomes of one order line.
 
     Pieces that come from no run were in stock, or were made in a done period. The completing run brings the line up to
-    the fewest pieces that its customer accepts. A late line lacks its `missing_pieces` while it waits.
+    the fewest pieces that its customer accepts.
     """
 
     line: OrderLine
     ship_period: int | None
     ready_period: int | None
     delivered_pieces: float
-    pieces_short: float
+    pieces_short: float  # The line still lacks these when the plan ends.
     is_late: bool
     start_in_queue: float  # So many of the item's pieces go to others before this line's.
     pieces_from_runs: tuple[PiecesFromRun, ...]
     completing_run_index: int | None
-    missing_pieces: float
+    pieces_awaited: float  # The line lacks these while it is late, even if it gets them in the end.
     why_late: str
 
     @property
@@ -84,10 +84,10 @@ class _Lateness(NamedTuple):
     """This says why a line is late, and how many pieces it lacks while it waits."""
 
     why_late: str
-    missing_pieces: float
+    pieces_awaited: float
 
 
-_ON_TIME = _Lateness(why_late="", missing_pieces=0.0)
+_ON_TIME = _Lateness(why_late="", pieces_awaited=0.0)
 
 
 @lru_cache(maxsize=2)  # Most sheets ask for this, and one sheet compares two plans.
@@ -222,7 +222,7 @@ def _delivery(plan: Plan, line_index: int, start_in_queue: float, batches: list[
         completing_piece = start_in_queue + fewest_accepted
         completing_run_index = _run_that_makes(plan, batches, completing_piece, shipment.ready_period)
     late = is_late(plan, shipment)
-    why_late, missing_pieces = _explain_lateness(plan, line, shipment, fewest_accepted) if late else _ON_TIME
+    why_late, pieces_awaited = _explain_lateness(plan, line, shipment, fewest_accepted) if late else _ON_TIME
     return Delivery(
         line=line,
         ship_period=shipment.ship_period,
@@ -233,7 +233,7 @@ def _delivery(plan: Plan, line_index: int, start_in_queue: float, batches: list[
         start_in_queue=start_in_queue,
         pieces_from_runs=_pieces_from_runs(batches, start=start_in_queue, end=start_in_queue + shipment.pieces),
         completing_run_index=completing_run_index,
-        missing_pieces=missing_pieces,
+        pieces_awaited=pieces_awaited,
         why_late=why_late,
     )
 
@@ -263,13 +263,13 @@ def _explain_lateness(plan: Plan, line: OrderLine, shipment: Shipment, fewest_ac
     is_overdue = line.period < plan.problem.done_period_count
     ships_at_first_chance = shipment.ship_period is not None and shipment.ship_period <= first_period
     if is_overdue and ships_at_first_chance:  # No plan could ship it sooner.
-        return _Lateness(lateness.OVERDUE, missing_pieces=0.0)
+        return _Lateness(lateness.OVERDUE, pieces_awaited=0.0)
 
     # The line is taken to lack its item's largest backlog while it waits. A line that never ships waits to the end.
     backlog_while_waiting = plan.backlog_pieces[line.item, first_period : shipment.ship_period]
-    missing_pieces = min(fewest_accepted, float(backlog_while_waiting.max(initial=0)))
-    if missing_pieces == 0:  # With no backlog, the line waits because the pieces are kept for a more urgent line.
-        missing_pieces = fewest_accepted
+    pieces_awaited = min(fewest_accepted, float(backlog_while_waiting.max(initial=0)))
+    if pieces_awaited == 0:  # With no backlog, the line waits because the pieces are kept for a more urgent line.
+        pieces_awaited = fewest_accepted
     ends_short = shipment.ship_period is None
-    why_late = lateness.resources_of(plan).why_late(line.item, missing_pieces, first_period, ends_short)
-    return _Lateness(why_late, missing_pieces)
+    why_late = lateness.resources_of(plan).why_late(line.item, pieces_awaited, first_period, ends_short)
+    return _Lateness(why_late, pieces_awaited)

@@ -92,8 +92,8 @@ class Resources:
         self._lone_runs: dict[int, list[LoneRun]] = {}
         self._paper_length_lacking: dict[tuple[tuple[int, ...], int], float] = {}
 
-    def why_late(self, item_index: int, pieces: float, first_period: int, ends_short: bool) -> str:
-        """Return the reason, such as `NO_PAPER`, why the item lacks so many pieces from `first_period` on.
+    def why_late(self, item_index: int, pieces: float, first_late: int, ends_short: bool) -> str:
+        """Return the reason, such as `NO_PAPER`, why the item lacks so many pieces from the period `first_late` on.
 
         If time, paper and `max_trim` would all allow another run, then the plan chose to be late because that costs
         less. The item `ends_short` if it still lacks pieces after the last period.
@@ -101,9 +101,9 @@ class Resources:
         if item_index in self._items_in_no_pattern:
             return TOO_MUCH_TRIM
         # If the paper alone costs more than the shortfall, no more time or paper would help, so this comes first.
-        if ends_short and self._is_paper_too_dear(item_index, first_period):
+        if ends_short and self._is_paper_too_dear(item_index, first_late):
             return DEAR_PAPER
-        lack = self._lack_of_time_or_paper(item_index, pieces, first_period, ends_short)
+        lack = self._lack_of_time_or_paper(item_index, pieces, first_late, ends_short)
         if lack:
             return lack
         # Time and paper would allow a run, so the item may have lacked other items to fill the roll beside it.
@@ -181,8 +181,8 @@ class Resources:
         """Return the items that cannot be cut in any pattern without leaving more than `max_trim`."""
         return set(items_beyond_max_trim(self.plan.problem))
 
-    def _is_paper_too_dear(self, item_index: int, first_period: int) -> bool:
-        """Return whether the paper in a piece costs more than owing that piece from `first_period` to the end.
+    def _is_paper_too_dear(self, item_index: int, first_late: int) -> bool:
+        """Return whether the paper in a piece costs more than owing it from the period `first_late` to the end.
 
         An overrun, an underrun or a charge for late lines adds other costs, so for such an item the answer is False.
         """
@@ -191,14 +191,14 @@ class Resources:
         has_late_charge = problem.line_arrays.late_cost_per_period[is_line_of_item].any()
         if has_late_charge or problem.has_quantity_tolerance[item_index]:
             return False
-        cost_of_owing = problem.backlog_cost[item_index, first_period:].sum() + problem.shortfall_cost[item_index]
+        cost_of_owing = problem.backlog_cost[item_index, first_late:].sum() + problem.shortfall_cost[item_index]
         cost_of_paper = problem.piece_paper_cost[item_index]
         return bool(cost_of_paper > cost_of_owing)
 
-    def _lack_of_time_or_paper(self, item_index: int, pieces: float, first_period: int, ends_short: bool) -> str | None:
+    def _lack_of_time_or_paper(self, item_index: int, pieces: float, first_late: int, ends_short: bool) -> str | None:
         """Return `NO_CAPACITY` or `NO_PAPER` if either keeps the plan from making the missing pieces, or else None."""
         # An item that ends short could still use pieces from the last period. Any other needed them when it fell late.
-        deadline = self.plan.period_count - 1 if ends_short else first_period
+        deadline = self.plan.period_count - 1 if ends_short else first_late
         last_chance = self._last_working_period(item_index, deadline)
         if last_chance is None:
             return NO_CAPACITY
@@ -206,7 +206,7 @@ class Resources:
         used_up = self._what_is_used_up(item_index, last_chance)
         if used_up:
             return used_up
-        return self._what_is_too_little(item_index, pieces, first_period, last_chance)
+        return self._what_is_too_little(item_index, pieces, first_late, last_chance)
 
     def _machine_indexes_for(self, item_index: int) -> list[int]:
         """Return the machines that can cut the item."""

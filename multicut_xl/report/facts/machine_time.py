@@ -32,7 +32,7 @@ class MachineTotals(NamedTuple):
     machine_index: int
     run_count: int
     length: float
-    busy_hours: float
+    worked_hours: float
     open_hours: float
 
     @property
@@ -40,7 +40,7 @@ class MachineTotals(NamedTuple):
         """Return the share of its open hours in which the machine is busy, or None if they are 0 or endless."""
         if self.open_hours <= 0 or math.isinf(self.open_hours):
             return None
-        return self.busy_hours / self.open_hours
+        return self.worked_hours / self.open_hours
 
 
 def can_time_runs(problem: Problem) -> bool:
@@ -93,10 +93,10 @@ def hours_worked(plan: Plan) -> float | None:
 def length_in_spare_time(plan: Plan, with_stop: bool = True) -> Floats:
     """Return the web length that there is time left for, as machines by periods.
 
-    `with_stop` first takes off the set-up and the roll change of one more run. A machine with no speed has no limit
-    in the periods in which it works.
+    Time spent on blank paper is spare. `with_stop` first takes off the set-up and the roll change of one more run. A
+    machine with no speed has no limit in the periods in which it works.
     """
-    idle_minutes = plan.horizon.working_minutes - plan.busy_minutes
+    idle_minutes = plan.horizon.working_minutes - plan.busy_minutes  # Only runs and their stops count as busy.
     lengths = np.zeros(idle_minutes.shape)
     for index, machine in enumerate(plan.problem.machines):
         if machine.speed:
@@ -204,4 +204,4 @@ def bottleneck(plan: Plan) -> MachineTotals | None:
 def _busyness(totals: MachineTotals) -> tuple[float, float]:
     """Rank a machine by its busy share of its open hours, and then by hours worked. With no limit, the share is 0."""
     share = 0 if totals.busy_share is None else totals.busy_share
-    return share, totals.busy_hours
+    return share, totals.worked_hours

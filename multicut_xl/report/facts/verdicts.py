@@ -117,7 +117,7 @@ def bottleneck_sentence(plan: Plan) -> str:
         return ""
     name = wording.machine_names(plan.problem)[busiest.machine_index]
     if busiest.busy_share is None:
-        return f"{name} is the bottleneck, with {wording.duration_text(busiest.busy_hours)} of work."
+        return f"{name} is the bottleneck, with {wording.duration_text(busiest.worked_hours)} of work."
     open_time = wording.duration_text(busiest.open_hours)
     return f"{name} is the bottleneck: it is busy for {busiest.busy_share:.0%} of its {open_time}."
 
@@ -169,10 +169,10 @@ def texts_below_headline(plan: Plan) -> list[str]:
 
 
 def cost_text(plan: Plan) -> str:
-    """Say what the plan spends, and its planned cost. That adds the steering prices, which nobody pays."""
+    """Say what the plan spends, and its planned cost, which also includes penalties such as those on lateness."""
     planned_cost = rounded_number(plan.objective)
-    has_steering_prices = bool(money.steering_parts(plan))
-    if not has_steering_prices:
+    penalties = money.steering_parts(plan)
+    if not penalties:
         return f"The planned cost is {planned_cost}."
     spent = rounded_number(money.spent(plan))
     return f"It spends {spent}. With the prices that only steer the search, the planned cost is {planned_cost}."

@@ -55,8 +55,8 @@ class RollAccount:
     length_run: Floats
     reels_fetched: Floats
     reels_bought: Floats
-    amount_per_unit_length: Amount  # These are the tonnes and the reels in one metre or foot.
-    empty_periods: list[int]  # These periods to come end with too little to run.
+    amount_per_unit_length: Amount  # One metre or foot of the last lot, or of extra paper, in tonnes and reels.
+    periods_with_none_left: list[int]  # These periods to come end with too little to run.
     saving_per_extra_length: float | None  # One more metre or foot would save at most this, beyond its price.
     deadline_period_for_extra: int  # That extra paper would have to come by this period.
 
@@ -105,7 +105,7 @@ def roll_accounts_of(plan: Plan) -> tuple[RollAccount, ...]:
     # This is the web length that is run, as rolls by machines by periods.
     length_run = np.zeros((len(problem.paper.rolls), len(problem.machines), plan.period_count))
     for run in problem.done_runs + plan.runs:
-        period = plan.horizon.first_period_if_cut_job(run.period)
+        period = plan.horizon.first_period_if_cut_job(run.period)  # The `plan` job keeps the run's own period.
         length_run[problem.roll_index_of(run), run.machine, period] += run.length
 
     roll_accounts = []
@@ -170,7 +170,7 @@ def _account(plan: Plan, roll_index: int, lots: list[RollLot], length_run: Float
         reels_fetched=_reels_begun(lengths.used * reels_per_length[:, None], length_run),
         reels_bought=_reels_begun(lengths.bought * reels_per_length[:, None], length_run),
         amount_per_unit_length=amount_per_unit_length,
-        empty_periods=np.flatnonzero(is_empty).tolist(),
+        periods_with_none_left=np.flatnonzero(is_empty).tolist(),
         saving_per_extra_length=saving,
         deadline_period_for_extra=deadline_period,
     )

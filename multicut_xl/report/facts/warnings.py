@@ -90,7 +90,7 @@ def _paper_shortage(plan: Plan, roll_indexes: tuple[int, ...], waiting: Sequence
 def _warn_of_capacity(plan: Plan) -> list[str]:
     """Return a warning that names the items which a lack of capacity makes late, if there are any."""
     names = [late.name for late in lateness.late_items(plan) if late.why_late == lateness.NO_CAPACITY]
-    for delivery in late_deliveries(plan):
+    for delivery in late_deliveries(plan):  # Each line has a cause of its own, which may differ from its item's.
         if delivery.why_late == lateness.NO_CAPACITY:
             names.append(plan.problem.items[delivery.line.item].name)
     if not names:

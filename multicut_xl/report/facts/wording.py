@@ -68,7 +68,7 @@ def duration_text(hours: float) -> str:
 
 
 def never_rounded_to_100_percent(share: float) -> float:
-    """Return a share, capped at 99.9% unless it is the whole, so that it is never rounded up to 100.0%."""
+    """Return a share, capped at 99.9% unless it is truly 100%, so that it is never rounded up to 100.0%."""
     is_all = share >= 1 - _SHARE_EPSILON
     return share if is_all else min(share, _MOST_SHORT_OF_FULL)
 
@@ -214,8 +214,8 @@ def paper_yield(plan: Plan) -> float | None:
     return plan.paper_areas["product"] / sum(plan.paper_areas.values())
 
 
-def pointer_to_warnings(warning_count: int, where: str) -> str:
-    """Ask the reader to read the warnings, or return "" if there are none. `where` is a phrase such as "below"."""
+def see_warnings_sentence(warning_count: int, where: str) -> str:
+    """Ask the planner to read the warnings, or return "" if there are none. `where` is a phrase such as "below"."""
     if warning_count == 0:
         return ""
     if warning_count == 1:

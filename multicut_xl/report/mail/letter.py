@@ -166,7 +166,7 @@ def _short_listing(heading: str, entries: list[Entry], sheet: Sheet) -> Iterator
 
 
 def _late_order_entry(row: deliveries.DeliveryRow) -> Entry:
-    """Return an entry such as "4711, Northfold, B: due Mon, ships Tue (no paper)", with any remedy after it."""
+    """Return an entry such as "4711, Northfold, B: due Mon, ships Tue (no paper)", with any cure after it."""
     outcome = f"ships {row.ships}" if row.ships else str(row.status).lower()
     reason = str(row.why).lower()
     text = f"due {row.due}, {outcome} ({reason})"

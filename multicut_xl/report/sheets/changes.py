@@ -24,6 +24,7 @@ from multicut_xl.runs import NamedRun
 
 NO_PREVIOUS_PLAN = "There was no plan before this one. The next plan lists here what it changes."
 SHOWN_LENGTH_CHANGE = 0.5  # Lengths are shown as whole numbers, so a kept run's smaller change is left out.
+MOST_MACHINE_LETTERS = 30  # A longer name is cut down.
 
 LAYOUT = sections_layout(
     "Changes",
@@ -91,6 +92,7 @@ def _moved_line_row(plan: Plan, move: MovedLine) -> Row:
     item = plan.problem.items[line.item].name
     was_ready = _when_ready(plan, move.before)
     now_ready = _when_ready(plan, move.now)
+    # Unlike `move.now.is_late`, this ignores due days in the `cut` job. There, only a line that ends short is late.
     remark = "Late" if is_late(plan, move.now) else "On time"
     return [line.order, line.customer, item, wording.due_day(plan, line), was_ready, now_ready, remark]
 
@@ -154,7 +156,7 @@ def _planned_run_rows(plan: Plan, run_indexes: Sequence[int], previous_length_by
 def _run_cells(problem: Problem, label: str, run: NamedRun, grade_of_item: dict[str, str]) -> Row:
     """Return the cells that every table has for a run: its label and machine, grade, lanes, roll and length."""
     if len(problem.machines) > 1 and run.machine:
-        label += f"\non {wording.short_name(run.machine, letters=30)}"
+        label += f"\non {wording.short_name(run.machine, MOST_MACHINE_LETTERS)}"
     first_item_name, _lane_count, _cuts = run.lanes[0]  # All of a run's items have one grade.
     grade = grade_of_item.get(first_item_name)  # A dropped run's item may be gone.
     lanes = [f"{count} \N{MULTIPLICATION SIGN} {wording.short_name(name)}" for name, count, _cuts in run.lanes]

@@ -14,7 +14,7 @@ from multicut_xl.inputs.cells.grids import column_letters
 from multicut_xl.plans import Plan
 from multicut_xl.problem import OrderLine
 from multicut_xl.report.drawing import look
-from multicut_xl.report.drawing.layout import ColumnFormat, FormatRule, Layout, Row, Sheet, TelltaleCell, Value, areas
+from multicut_xl.report.drawing.layout import ColumnFormat, FormatRule, IdentityCell, Layout, Row, Sheet, Value, areas
 from multicut_xl.report.facts import lateness, machine_time, verdicts, wording
 from multicut_xl.report.facts.cures import cure_text
 from multicut_xl.report.facts.deliveries import Delivery, deliveries, has_shipped, late_deliveries
@@ -98,7 +98,9 @@ def _layout(columns: tuple[ColumnFormat, ...]) -> Layout:
 
 FORMAT_2_LAYOUT = _layout(_COLUMNS)  # This older layout has no column for the cure, which the Summary gives too.
 _CURE_COLUMN = ColumnFormat(170, look.TEXT)
-LAYOUT = replace(_layout((*_COLUMNS, _CURE_COLUMN)), older_layout=FORMAT_2_LAYOUT, telltale=TelltaleCell("N4", CURE))
+LAYOUT = replace(
+    _layout((*_COLUMNS, _CURE_COLUMN)), older_layout=FORMAT_2_LAYOUT, identity_cell=IdentityCell("N4", CURE)
+)
 
 
 def deliveries_sheet(plan: Plan, timestamp_note: str, layout: Layout = LAYOUT) -> Sheet:
@@ -168,7 +170,7 @@ def _order_line_row(plan: Plan, line: OrderLine, status: str) -> DeliveryRow:
 
 
 def _delivery_row(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> DeliveryRow:
-    """Return the whole row of a line that is due within the plan. `run_numbers` has each run's Schedule number."""
+    """Return the row of a line that is due within the plan. `run_numbers` has each run's Schedule number."""
     row = _order_line_row(plan, delivery.line, _status(plan, delivery))
     row = row._replace(
         delivered=delivery.delivered_pieces,
@@ -190,7 +192,7 @@ def _status(plan: Plan, delivery: Delivery) -> str:
     if has_shipped(plan, delivery):
         return "Done, late" if delivery.is_late else "Done"
     if not delivery.is_late:
-        return job_words(plan).on_time_or_covered.capitalize()
+        return job_words(plan).on_time_or_covered.capitalize()  # The `cut` job has no days, so it says "Covered".
     return _how_late(plan, delivery, plan.problem.periods[delivery.ship_period])
 
 

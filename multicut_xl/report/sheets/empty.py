@@ -1,4 +1,7 @@
-"""The sheets before there are results are the real sheets of a plan with no orders, with only their headings left."""
+"""The sheets before there are results are the real sheets of a plan with no orders, with only their headings left.
+
+A block is the rows of one area of a sheet's layout.
+"""
 
 from __future__ import annotations
 
@@ -73,7 +76,7 @@ def _plan_of_nothing() -> Plan:
     items = (Item("", width=500, length=500),)
     periods = ("",)
     no_demand = np.zeros((1, 1))
-    return Plan(Problem(settings, items, periods, no_demand), "plan", runs=())
+    return Plan(Problem(settings, items, periods, no_demand), job="plan", runs=())
 
 
 def _comparison_with_itself(plan: Plan) -> Comparison:
@@ -96,11 +99,11 @@ def _comparison_with_itself(plan: Plan) -> Comparison:
 def _empty_summary(plan: Plan) -> Sheet:
     """Return the Summary of a workbook with no plan yet.
 
-    The labels of its five large figures depend on the inputs, so it gets those of a typical mill.
+    The labels of its tiles, the five large figures, depend on the inputs, so it gets those of a typical mill.
     """
     sheet = _only_headings(summary.summary_sheet(plan, timestamp_note=""), NO_PLAN, summary.HEADING_CELLS)
-    _plan_title_rows, figure_rows, *later_blocks = sheet.blocks
-    title_rows = [["Summary"], [NO_PLAN]]
+    title_rows, figure_rows, *later_blocks = sheet.blocks
+    title_rows[0] = ["Summary"]  # A real Summary's title names its plan's periods.
     figure_rows[summary.TILE_LABELS_ROW_INDEX] = list(summary.TYPICAL_TILE_LABELS)
     return Sheet.from_blocks(sheet.layout, title_rows, figure_rows, *later_blocks)
 

@@ -34,7 +34,7 @@ RULE_LABELS = {
     "knapsack": "Fullest width (knapsack)",
 }
 HEADING_CELLS = "A5:R5", "B6:B13"  # An empty sheet keeps the three tables' header row, and the rules' names.
-# These stances weigh a whole range of possible demands, and so aim at no single quantity.
+# These stances weigh a range of possible demands, and so aim at no single quantity.
 STANCES_WITHOUT_A_TARGET = ("expected", "distribution-free")
 LEAST_SHOWN_SAVING = 0.0005  # A smaller share would be written as 0.0%.
 
@@ -94,7 +94,10 @@ LAYOUT = Layout(
 
 
 def estimates_sheet(estimate: Estimate, timestamp_note: str) -> Sheet:
-    """Lay out the Estimates sheet in its three areas: the rules' table, the best rule's runs, and the targets."""
+    """Lay out the Estimates sheet in its three areas: the rules' table, the best rule's runs, and the targets.
+
+    The column "In formulas" has the name by which worksheet functions take each rule. "Cut orders" is a button.
+    """
     problem = estimate.problem
     paper_header = f"Paper ({nouns(problem).length_unit})"
     rows: list[Row] = [
@@ -202,7 +205,7 @@ def _production_targets(problem: Problem) -> Floats:
 def _target_to_date(problem: Problem) -> Floats:
     """Return the pieces that the stance wants made by each period's end, safety stock included, as items by periods."""
     # Each item and period has a curve of cost against the pieces made to date. Its first breakpoint is the target.
-    cost_curves = stock_curves_given_shipments(problem)
+    cost_curves = stock_curves_given_shipments(problem)  # Every order line is taken to ship just what it ordered.
     return cost_curves.breakpoints[:, :, 0]
 
 

@@ -80,7 +80,7 @@ LAYOUT = Layout(
     ),
     charts=(summary_parts.chart_over("A28:H39"),),
     marks_column="I",
-    group_mark=TITLE_MARK,
+    group_mark=TITLE_MARK,  # A page may break before a section's title.
 )
 
 
@@ -91,7 +91,7 @@ def summary_sheet(plan: Plan, timestamp_note: str, format_version: int) -> Sheet
         answer = verdicts.headline(plan)  # The second sentence would not fit.
     figure_rows: list[Row] = [
         [answer],
-        [summary_parts.pointer_below_chart(plan)],
+        [summary_parts.see_below_sentence(plan)],
         *_tile_rows(plan),
         [],
         *summary_parts.side_by_side(_production_table(plan), _paper_table(plan)),

@@ -115,7 +115,7 @@ def _add_period(sections: Sections, plan: Plan, period: int) -> None:
     roll_accounts = roll_accounts_of(plan)
     roll_indexes = []
     for run in problem.done_runs + plan.runs:
-        if plan.horizon.first_period_if_cut_job(run.period) == period:
+        if plan.horizon.first_period_if_cut_job(run.period) == period:  # The `plan` job keeps the run's own period.
             roll_indexes.append(problem.roll_index_of(run))
     if period > 0:  # What is there in the first period is the opening stock.
         roll_indexes += [index for index, account in enumerate(roll_accounts) if account.arrives[period].length]
@@ -193,7 +193,7 @@ def _period_note(plan: Plan, account: RollAccount, period: int) -> str:
     bought_length = account.bought[period].length
     if bought_length >= LEAST_LENGTH_SHOWN:
         notes.append(f"To buy: {wording.length_text(problem, bought_length)}.")
-    if period in account.empty_periods and account.used[period].length >= LEAST_LENGTH_SHOWN:
+    if period in account.periods_with_none_left and account.used[period].length >= LEAST_LENGTH_SHOWN:
         notes.append("Runs out.")
     return wording.join_with_spaces(*notes)
 

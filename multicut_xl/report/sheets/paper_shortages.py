@@ -1,7 +1,7 @@
 """These are the Paper sheet's sentences on the rolls that run out, and on what more of each would save.
 
-A `RollAccount` follows one roll, a grade in one width, from period to period. Its `empty_periods` end with too little
-to run. A lot is a row of the `rolls` table.
+A `RollAccount` follows one roll, a grade in one width, from period to period. It has none left if what remains is too
+little to run. A lot is a row of the `rolls` table.
 """
 
 from __future__ import annotations
@@ -48,14 +48,14 @@ def _runs_short(account: RollAccount) -> bool:
     """Tell whether the plan uses a roll up, or the roll is empty in some period and more of it would save money."""
     if _periods_that_use_up(account):
         return True
-    return bool(account.empty_periods) and _saving_per_unit(account) != 0
+    return bool(account.periods_with_none_left) and _saving_per_unit(account) != 0
 
 
 def _periods_that_use_up(account: RollAccount) -> list[int]:
     """Return the periods that use some of the roll and leave it empty, unless the period before left it empty too."""
     periods = []
-    for period in account.empty_periods:
-        was_empty_before = period - 1 in account.empty_periods
+    for period in account.periods_with_none_left:
+        was_empty_before = period - 1 in account.periods_with_none_left
         if not was_empty_before and account.used[period].length >= LEAST_LENGTH_SHOWN:
             periods.append(period)
     return periods
@@ -65,8 +65,8 @@ def _periods_that_refill(plan: Plan, account: RollAccount) -> list[int]:
     """Return the periods of the plan in which there is some of the roll again, after it was empty."""
     periods = []
     for period in range(plan.period_count):
-        was_empty_before = period - 1 in account.empty_periods
-        if was_empty_before and period not in account.empty_periods:
+        was_empty_before = period - 1 in account.periods_with_none_left
+        if was_empty_before and period not in account.periods_with_none_left:
             periods.append(period)
     return periods
 
@@ -74,7 +74,7 @@ def _periods_that_refill(plan: Plan, account: RollAccount) -> list[int]:
 def _when_it_is_lacking(plan: Plan, account: RollAccount) -> str:
     """Say when a roll runs out and when more comes: `Kraft at 2,100 mm runs out on Tue, with more from Thu.`"""
     name = wording.roll_name(plan.problem, account.roll)
-    if not account.empty_periods:
+    if not account.periods_with_none_left:
         return f"{name} has too little left."
     if not plan.horizon.is_plan_job:  # The `cut` job has no days, and counts all paper as there from the start.
         return f"{name} runs out." if _periods_that_use_up(account) else f"{name} is not in stock."

@@ -27,6 +27,7 @@ CUTTER_COLOURS = {"a": look.SKY, "b": "#EBCF9F", "c": "#A9D3CB", "d": "#C9C1DE"}
 TRIM = "."
 BEYOND_ROLL = "_"
 LEAST_LABEL_LETTERS = 5  # A name that is cut down further cannot be read.
+MOST_PERIOD_LETTERS = 24  # A longer name is cut down in the header row.
 HEADING_CELLS = ("A4:EB4",)  # An empty sheet keeps its header row, up to the total length.
 _LINE_ABOVE = {"top": 1, "top_color": look.LIGHT_GREY}
 _KNIFE_AT_LEFT = {"left": 1, "left_color": look.INK}
@@ -74,7 +75,7 @@ LAYOUT = Layout(
         ("DV4:DY4", look.RIGHT),
         ("DW4", {"align": "center"}),
         ("EB4:HX4", {**look.RIGHT, "bold": True, "text_wrap": True}),
-        ("EC4:HX4", {"font_size": 9}),  # A whole date fits on a line.
+        ("EC4:HX4", {"font_size": 9}),  # A date fits on a line.
     ),
     row_heights={1: 30, 3: 20, 4: 46},
     format_rules=(
@@ -220,7 +221,7 @@ def _length_header(problem: Problem) -> Row:
     header = [f"Total length ({length_unit})"]
     for name, is_to_come in zip(problem.periods, problem.is_period_to_come, strict=True):
         in_brackets = length_unit if is_to_come else "done"
-        header.append(f"{wording.short_name(name, letters=24)} ({in_brackets})")
+        header.append(f"{wording.short_name(name, MOST_PERIOD_LETTERS)} ({in_brackets})")
     return header
 
 

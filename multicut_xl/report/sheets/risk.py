@@ -113,7 +113,7 @@ def _marks_from_second_page_on(sections: Sections) -> list[Row]:
 
 
 def no_risk_sheet(comparison: Comparison, timestamp_note: str) -> Sheet:
-    """Return the whole of a results file's Risk sheet where all demand is firm orders, so no table applies."""
+    """Return a Risk sheet with no tables. It says that there is no risk, because all demand is firm orders."""
     sections = Sections()
     sections.add_warnings(comparison.warnings)
     top_rows = [[TITLE], [timestamp_note], [NO_RISK_MESSAGE]]
@@ -127,7 +127,7 @@ def _top_rows(comparison: Comparison, timestamp_note: str) -> list[Row]:
         [TITLE],
         [f"{timestamp_note} Each plan was tried on the same {outcomes} of demand."],
         [recommendation_text(comparison)],
-        [wording.pointer_to_warnings(len(comparison.warnings), "below the tables")],
+        [wording.see_warnings_sentence(len(comparison.warnings), "below the tables")],
     ]
 
 
@@ -176,7 +176,7 @@ def _replanned_row(comparison: Comparison) -> Row:
 
 
 def _cost_part_table(comparison: Comparison, stances: Sequence[str], with_money: bool) -> list[Row]:
-    """Return the table of each stance's simulated cost by part.
+    """Return the table of each stance's simulated cost, split into paper and the other kinds of cost.
 
     `with_money` adds two columns that split the same cost: money that is spent, and steering prices, which nobody pays
     and which only tell the search what to avoid.

@@ -1,10 +1,10 @@
-"""This module says where things stand on the Risk sheet. Format 1 has room for four stances, and a column less.
+"""This module says where things stand on the Risk sheet.
 
-The first page has the table of stances, a note and four charts. The second has the tables of cost by part, by gamma and
-by forecast error, and then sections of any length.
+The first page has the table of stances, a note and four charts. The second has the tables of cost by part (paper and
+the other kinds of cost), by gamma and by forecast error, and then sections of any length.
 
-A format is a version of the workbook's layout. A stance is how cautious a plan is, and gamma fine-tunes one of them. A
-mark is a word in a hidden column that styles its row, or starts a page there.
+The oldest workbooks have `FORMAT_1_LAYOUT`, with room for four stances, and a column less. A stance is how cautious a
+plan is, and gamma fine-tunes one of them. A mark is a word in a hidden column that styles its row, or starts a page.
 """
 
 from __future__ import annotations
@@ -17,10 +17,10 @@ from multicut_xl.report.drawing.layout import (
     Chart,
     ColumnFormat,
     FormatRule,
+    IdentityCell,
     Layout,
     Series,
     Style,
-    TelltaleCell,
     areas,
 )
 from multicut_xl.settings import STANCES
@@ -58,7 +58,7 @@ _STANCE_COLOURS = look.GREY, look.BLUE, look.SAND, look.TEAL, look.AMBER
 
 @dataclass(frozen=True)
 class _Shape:
-    """A shape has what differs between the formats of the sheet, and gives the rows and columns that follow from it."""
+    """A shape has what differs between versions of the sheet, and gives the rows and columns that follow from it."""
 
     stance_count: int
     stance_table_end: int  # This is the row of the first table's last plan.
@@ -302,6 +302,8 @@ _SHAPE = _Shape(
 # A results file has this layout if all demand is firm orders.
 LAYOUT_WITHOUT_TABLES = sections.sections_layout("Risk", sections.SUMMARY_COLUMNS[1:])
 FORMAT_1_LAYOUT = replace(
-    _layout(_FORMAT_1_SHAPE), telltale=TelltaleCell("B5", "Stance"), older_layout=LAYOUT_WITHOUT_TABLES
+    _layout(_FORMAT_1_SHAPE), identity_cell=IdentityCell("B5", "Stance"), older_layout=LAYOUT_WITHOUT_TABLES
 )
-LAYOUT = replace(_layout(_SHAPE), telltale=TelltaleCell("I5", LEFTOVER_PAPER_HEADING), older_layout=FORMAT_1_LAYOUT)
+LAYOUT = replace(
+    _layout(_SHAPE), identity_cell=IdentityCell("I5", LEFTOVER_PAPER_HEADING), older_layout=FORMAT_1_LAYOUT
+)

@@ -48,6 +48,7 @@ _ROW_STYLES = {
 def _rules() -> tuple[FormatRule, ...]:
     """Return the conditional formats: amber for a new roll's grade and width, and then a style for each kind of row."""
     rules = [
+        # D and E are the grade and the width. Under a heading, the mark is in the row above, which is $P4 for row 5.
         FormatRule("D5:E", f'=$P5="{NEW_ROLL}"', {**_LINE_ABOVE, **look.NOTICE}),
         FormatRule("D5:E", f'=$P4="{HEADING_OF_NEW_ROLL}"', look.NOTICE),
     ]

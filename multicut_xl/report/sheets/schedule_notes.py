@@ -18,6 +18,8 @@ from multicut_xl.report.facts.deliveries import deliveries
 from multicut_xl.runs import LaneGroup, Run
 
 FIXED = "Fixed run."
+MOST_ORDER_LETTERS = 50  # In a note, longer names are cut down.
+MOST_CUSTOMER_LETTERS = 30
 NEW = "New run."
 
 RunAndItem = tuple[int, int]  # An index of `plan.runs`, and one of `problem.items`.
@@ -187,8 +189,8 @@ def _pieces_for_orders(plan: Plan) -> dict[RunAndItem, dict[str, float]]:
 
 def _order_name(line: OrderLine) -> str:
     """Return "4711 (Northfold)" for a line with an order number and a customer, or else whichever it has, or ""."""
-    order = wording.short_name(line.order, letters=50)
-    customer = wording.short_name(line.customer, letters=30)
+    order = wording.short_name(line.order, MOST_ORDER_LETTERS)
+    customer = wording.short_name(line.customer, MOST_CUSTOMER_LETTERS)
     if order and customer:
         return f"{order} ({customer})"
     return order if order else customer

@@ -18,15 +18,15 @@ from multicut_xl.runs import NamedRun
 
 # These are the columns that are read.
 PERIOD = "A"
-RUN_NUMBER = "B"  # A run's heading and a period's summary stand in this column too.
+RUN_OR_HEADING = "B"  # This column has a run's number, a run's heading or a period's summary.
 ROLL_WIDTH = "E"
 RUN_LENGTH = "F"
 LANE_NOTE = "G"
 ITEM = "H"
 LANES = "J"
 CUTS = "L"
-MARK_COLUMN_NUMBER = ascii_uppercase.index(LAYOUT.marks_column) + 1
-RUN_COLUMNS = {PERIOD, RUN_NUMBER, ROLL_WIDTH, RUN_LENGTH}  # Of a run's items, only the first has these filled.
+HIDDEN_COLUMN_NUMBER = ascii_uppercase.index(LAYOUT.marks_column) + 1
+RUN_COLUMNS = {PERIOD, RUN_OR_HEADING, ROLL_WIDTH, RUN_LENGTH}  # Of a run's items, only the first has these filled.
 ITEM_COLUMNS = set("HIJKL")  # The item, its width, its lanes, its length and its cuts.
 LEAST_ITEM_CELLS = 3  # A row with so many of those is an item's, even if a planner has cleared the others.
 
@@ -131,16 +131,16 @@ class _ScheduleReader:
             self._read_item_row(row)
         elif filled_columns == {LANE_NOTE} and self.is_within_run:
             self._extend_last_run_to(row_number)
-        elif filled_columns == {RUN_NUMBER}:  # This is a run's heading.
+        elif filled_columns == {RUN_OR_HEADING}:  # This is a run's heading.
             self.heading_row = row_number
-            self.heading_says_fixed = FIXED in str(row.values[RUN_NUMBER])
+            self.heading_says_fixed = FIXED in str(row.values[RUN_OR_HEADING])
             self.is_within_run = False
-        elif filled_columns == {PERIOD, RUN_NUMBER}:  # This row opens a period.
+        elif filled_columns == {PERIOD, RUN_OR_HEADING}:  # This row opens a period.
             self.periods.append(row.values[PERIOD])
-        # The hidden last column names the machine whose runs follow, as in "period on East".
-        mark = str(values_by_column.get(MARK_COLUMN_NUMBER))
-        if ON_MACHINE in mark:
-            _, self.machine_name = mark.split(ON_MACHINE, 1)
+        # The hidden last column may name the machine whose runs follow, as in "period on East".
+        hidden_text = str(values_by_column.get(HIDDEN_COLUMN_NUMBER))
+        if ON_MACHINE in hidden_text:
+            _, self.machine_name = hidden_text.split(ON_MACHINE, 1)
 
     def _read_item_row(self, row: _SheetRow) -> None:
         """Add a row's item to the run above it. If the row has a run's own cells, or no run is open, start a run."""

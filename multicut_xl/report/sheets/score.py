@@ -79,7 +79,7 @@ LAYOUT = Layout(
         *format_rules(f"A{FIRST_SECTION_ROW}:F", "G"),
     ),
     marks_column="G",
-    group_mark=TITLE_MARK,
+    group_mark=TITLE_MARK,  # A page may break before a section's title.
 )
 
 
@@ -97,7 +97,7 @@ def score_sheet(score: Score, timestamp_note: str, format_2: bool = False) -> Sh
         ["Your plan beside the best"],
         [f"{timestamp_note} Yours is the fixed runs still to come, and nothing more."],
         [score_verdict(score)],
-        [wording.pointer_to_warnings(len(score.warnings), "below the tables")],
+        [wording.see_warnings_sentence(len(score.warnings), "below the tables")],
         *_table_of_fixed_length("The plan", key_figure_rows, KEY_FIGURE_ROWS),
         *_table_of_fixed_length("Its cost", cost_rows, COST_ROWS),
         [_footnote(score)],
@@ -187,7 +187,7 @@ def _add_load_by_machine(sections: Sections, score: Score) -> None:
     for name, own, best in zip(wording.machine_names(problem), own_totals, best_totals, strict=True):
         remark = f"{wording.count_with_noun(best.run_count, 'run')}, against your {own.run_count:,}"
         if machine_time.can_time_runs(problem):
-            remark += f"; {best.busy_hours:,.1f} hours, against {own.busy_hours:,.1f}"
+            remark += f"; {best.worked_hours:,.1f} hours, against {own.worked_hours:,.1f}"
         # The gap skips column D, whose format does not round a length.
         rows.append([name, own.length, None, best.length, remark])
     sections.start_section(f"Load by machine ({nouns(problem).length_unit})")

@@ -147,14 +147,13 @@ def _counted_stock(plan: Plan) -> Floats:
 
 
 def _due_to_date(plan: Plan) -> Floats:
-    """Return the pieces that the order lines due so far take, as items by periods.
-
-    A line may take more or less than it ordered, within its overrun and underrun.
-    """
+    """Return the pieces that the order lines due so far take, whether shipped yet or not, as items by periods."""
     lines = plan.problem.line_arrays
     ordered_to_date = lines.sum_to_date_by_item(lines.wanted_pieces, plan.problem.forecast.shape)
     ordered_to_date = ordered_to_date[:, -plan.period_count :]  # The `cut` job takes the last period's totals.
-    return ordered_to_date + plan.shipping.shipped_less_ordered_to_date
+    # This is only the lines' overrun less their underrun. A line that still waits counts with the fewest it accepts.
+    overrun_less_underrun = plan.shipping.shipped_less_ordered_to_date
+    return ordered_to_date + overrun_less_underrun
 
 
 def _shipped_pieces(plan: Plan) -> Floats:

@@ -1,8 +1,7 @@
 """The Summary has the answer, five large figures called tiles, the money and the paper, a chart, and then sections.
 
-A format is a version of the workbook's layout, and `former_summary` has the earlier ones. The preset fills in the costs
-that the planner left empty. A mark is a word in a hidden column that decides its row's style. A telltale is a cell by
-which a layout is recognised.
+Older workbooks have the layout in `former_summary`. The preset fills in the costs that the planner left empty. A mark
+is a word in a hidden column that decides its row's style.
 """
 
 from __future__ import annotations
@@ -13,7 +12,7 @@ import numpy as np
 
 from multicut_xl.plans import Plan
 from multicut_xl.report.drawing import look
-from multicut_xl.report.drawing.layout import ColumnFormat, FormatRule, Layout, Row, Sheet, TelltaleCell, Value, areas
+from multicut_xl.report.drawing.layout import ColumnFormat, FormatRule, IdentityCell, Layout, Row, Sheet, Value, areas
 from multicut_xl.report.drawing.sections import SUMMARY_COLUMNS, TITLE_MARK, format_rules
 from multicut_xl.report.facts import lateness, machine_time, money, paper, surplus, verdicts, wording
 from multicut_xl.report.facts.deliveries import late_deliveries, unshipped_deliveries
@@ -26,15 +25,15 @@ from multicut_xl.report.sheets.summary_sections import summary_sections
 FIRST_SECTION_ROW = 31
 TABLE_ROWS = 8  # The money and the paper stand side by side in the rows 9 to 16.
 WIDE_TILE_CELLS = ("A6:B6", "A7:B7", "C6:D6", "C7:D7", "E6:F6", "E7:F7")  # The tiles in G and H take one column each.
-TELLTALE = TelltaleCell("I1", "format 3")  # This hidden cell tells this layout from the former one.
+IDENTITY_CELL = IdentityCell("I1", "format 3")  # This hidden cell tells this layout from the former one.
 LATE = "late"  # In the hidden cell I2, it turns the first tile amber.
 PRESET_PRICES = {"setup_cost", "roll_change_cost", "split_cost", "holding_cost"}  # These are in the money spent.
 MAILED_FIGURES = (
     MailedFigure("A6", "A7"), MailedFigure("C6", "C7"), MailedFigure("E6", "E7", is_share=True),
     MailedFigure("G6", "G7"), MailedFigure("H6", "H7"), MailedFigure("B9", "C10"),
 )  # fmt: skip
-# An empty sheet keeps the header of the two tables, that of the chart's table, and the cell that names the format.
-HEADING_CELLS = "A9:H9", "J1:M1", TELLTALE.cell
+# An empty sheet keeps the header of the two tables, that of the chart's table, and the identity cell.
+HEADING_CELLS = "A9:H9", "J1:M1", IDENTITY_CELL.cell
 # An empty sheet also gets these labels for its tiles. Each None is the second column of a wide tile.
 TYPICAL_TILE_LABELS = "Order lines on time", None, "Paper (t)", None, "Yield", None, "Runs", "Machine hours"
 TILE_LABELS_ROW_INDEX = 2  # Among the figure rows, the labels follow two rows of sentences.
@@ -78,9 +77,9 @@ LAYOUT = Layout(
     ),
     charts=(summary_parts.chart_over("A18:H29"),),
     marks_column="I",
-    group_mark=TITLE_MARK,
+    group_mark=TITLE_MARK,  # A page may break before a section's title.
     older_layout=former_summary.LAYOUT,
-    telltale=TELLTALE,
+    identity_cell=IDENTITY_CELL,
 )
 
 
@@ -98,7 +97,7 @@ def summary_sheet(plan: Plan, timestamp_note: str) -> Sheet:
     paper_table = _pad_with_empty_rows(_paper_table(plan))
     figure_rows: list[Row] = [
         [_answer(plan)],
-        [summary_parts.pointer_below_chart(plan)],
+        [summary_parts.see_below_sentence(plan)],
         *_tile_rows(plan),
         [],
         *summary_parts.side_by_side(money_table, paper_table),
@@ -108,13 +107,13 @@ def summary_sheet(plan: Plan, timestamp_note: str) -> Sheet:
     chart_rows = summary_parts.chart_rows(plan)
     anything_is_late = late_deliveries(plan) or lateness.late_items(plan)
     late_flag = LATE if anything_is_late else None
-    hidden_flags: list[Row] = [[TELLTALE.text], [late_flag]]
+    hidden_flags: list[Row] = [[IDENTITY_CELL.text], [late_flag]]
     return Sheet.from_blocks(LAYOUT, title_rows, figure_rows, sections.rows, sections.marks, chart_rows, hidden_flags)
 
 
 def mailed_figures(sheet: Sheet) -> tuple[MailedFigure, ...]:
     """Return where a Summary, in this layout or the former one, has the figures that the email quotes."""
-    is_former_layout = sheet.layout.telltale is None  # Only this layout has a cell that names its format.
+    is_former_layout = sheet.layout.identity_cell is None  # Only the newer layout has one.
     return former_summary.MAILED_FIGURES if is_former_layout else MAILED_FIGURES
 
 

@@ -69,14 +69,14 @@ def title_rows(plan: Plan, timestamp_note: str) -> list[Row]:
     return [[title], [wording.join_with_spaces(*notes)]]
 
 
-def pointer_below_chart(plan: Plan) -> str:
+def see_below_sentence(plan: Plan) -> str:
     """Tell the planner to read the late lines and the warnings below the chart. With neither, return ""."""
     late_count = len(late_deliveries(plan))
     warning_count = len(warnings_of(plan))
     if not late_count:
-        return wording.pointer_to_warnings(warning_count, "below the chart")
+        return wording.see_warnings_sentence(warning_count, "below the chart")
     late_lines = "the late line" if late_count == 1 else f"the {late_count:,} late lines"
-    about_warnings = wording.pointer_to_warnings(warning_count, "there too")
+    about_warnings = wording.see_warnings_sentence(warning_count, "there too")
     return wording.join_with_spaces(f"See {late_lines} below the chart, with the cause and the cure.", about_warnings)
 
 

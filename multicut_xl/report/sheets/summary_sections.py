@@ -83,8 +83,8 @@ def _add_load_by_machine(sections: Sections, plan: Plan) -> None:
         row: list[Value] = [name, totals.run_count, totals.length]
         if can_time_runs:  # Without times, no machine is the bottleneck either.
             busy_share = None if totals.busy_share is None else f"{totals.busy_share:.0%}"
-            remark = BOTTLENECK if totals == bottleneck else None
-            row += [busy_share, _limit_cell(totals.open_hours), totals.busy_hours, remark]
+            remark = BOTTLENECK if totals == bottleneck else None  # The totals include the machine's index.
+            row += [busy_share, _limit_cell(totals.open_hours), totals.worked_hours, remark]
         rows.append(row)
     sections.start_section(BY_MACHINE)
     sections.add_table(header, rows)
@@ -98,7 +98,7 @@ def _limit_cell(limit: float) -> Value:
 def _add_paper_to_order(sections: Sections, plan: Plan) -> None:
     """Add the table of the paper that the plan takes, by grade and roll. Where stock is listed, say what to buy."""
     problem = plan.problem
-    uses = paper.paper_to_order(plan)
+    uses = paper.paper_to_order(plan)  # Each is a named tuple whose fields are the table's columns, in order.
     if not uses:
         return
     words = nouns(problem)
@@ -226,7 +226,7 @@ def _add_money_spent(sections: Sections, plan: Plan) -> None:
 
 
 def _add_steering_prices(sections: Sections, plan: Plan) -> None:
-    """Add the table of the costs that nobody pays, such as prices on lateness, and then the whole planned cost."""
+    """Add the table of the costs that nobody pays, such as prices on lateness, and then the planned cost."""
     cost_by_part = money.steering_parts(plan)
     if cost_by_part:
         sections.start_section("Prices that only steer the search")
