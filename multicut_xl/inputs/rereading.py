@@ -1,8 +1,8 @@
 """This module reads a problem again from its own rows, with other settings or tables.
 
-An order line `adds_to_forecast` if it is from the table `orders`. The others are "the list": a list of order lines that
-was the main input, and whose sum is the forecast. `columns` maps a header to its role, such as "width". A problem's
-`warnings` are the notes that were made in reading it.
+An order line `adds_to_forecast` if it is from the table `orders`. The others are the order list, which was the main
+input, and whose sum is the forecast. `columns` maps a header to its role, such as "width". A problem's `warnings` are
+the notes that were made in reading it.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from multicut_xl.inputs.retyping.tables import Rows, table_rows_with_list_in_dem
 from multicut_xl.inputs.tables.choices import new_findings, raise_if_choices_unused
 from multicut_xl.problem import OrderLine, Problem
 
-_LATER_EXPORT_SHARE = 0.5  # Orders that repeat this share of a list's lines are that list, exported again.
+_LATER_EXPORT_SHARE = 0.5  # Orders that repeat this share of an order list are that list, exported again.
 
 
 def rebuild_and_check(
@@ -25,19 +25,19 @@ def rebuild_and_check(
 ) -> Problem:
     """Read a problem from its own rows and settings, so that a change to it is checked against all the rest.
 
-    The result is as if the `overrides` and the `tables` had been given at first. It keeps the previous plan and notes.
+    The result is as if the `overrides` and the `tables` had been given at first. It keeps the old plan and warnings.
     """
     new_tables = tables or {}
-    keeps_the_list = "demand" not in new_tables  # A new table `demand` would replace it.
-    if "orders" in new_tables and keeps_the_list:
+    keeps_the_order_list = "demand" not in new_tables  # A new table `demand` would replace it.
+    if "orders" in new_tables and keeps_the_order_list:
         return _read_with_new_orders(problem, overrides, tables, columns)
     return _read_with_changes(problem, overrides, tables, columns)
 
 
 def _read_with_new_orders(problem: Problem, overrides: Overrides, tables: Tables, columns: RolesByHeader) -> Problem:
-    """Read the problem with a new table `orders`, and warn if that table repeats lines of the list.
+    """Read the problem with a new table `orders`, and warn if that table repeats lines of the order list.
 
-    As a rule the orders add to the list. But orders that repeat half of it or more are a later export, and replace it.
+    As a rule both count. But a table that repeats half of the order list or more is a later export, and replaces it.
     """
     with_both = _read_with_changes(problem, overrides, tables, columns)
     keys_in_list = {_line_key(problem, line) for line in problem.lines if not line.adds_to_forecast}
@@ -49,7 +49,7 @@ def _read_with_new_orders(problem: Problem, overrides: Overrides, tables: Tables
     if repeat_count < len(keys_in_list) * _LATER_EXPORT_SHARE:
         return _with_warning(with_both, f"{repeats}, and both were counted. Read a new list by itself.")
 
-    # Move the list into the old table `orders` and read again, so that the new table replaces it.
+    # Move the order list into the old table `orders` and read again, so that the new table replaces it.
     with_list_as_orders = with_lines_moved_out_of_forecast(problem)
     with_new_orders_only = _read_with_changes(with_list_as_orders, overrides, tables, columns)
     return _with_warning(with_new_orders_only, f"{repeats}, so they replace that list.")
@@ -99,10 +99,10 @@ def _read_with_changes(problem: Problem, overrides: Overrides, tables: Tables, c
 
 def _source_of(problem: Problem, tables: Tables, columns: RolesByHeader) -> Source:
     """Return the problem's cells as an input to read, with the caller's `tables` in the place of its own."""
-    new_roles = new_findings(columns).chosen_roles_by_header()  # This checks the roles, and gives each one spelling.
-    roles = {**problem.chosen_role_by_header, **new_roles}
-    # The roles were chosen for exports. Passed as `remembered`, they leave the problem's own tables alone.
-    # Otherwise a choice such as `length=ignore` would take the lengths from the problem's items.
+    checked_choices = new_findings(columns)  # This checks the roles, and gives each one spelling.
+    roles = {**problem.chosen_role_by_header, **checked_choices.chosen_roles_by_header()}
+    # Roles in `columns` apply to every header, but `remembered` ones spare Multicut's own headers. So the choice
+    # `length=ignore`, made for an export, does not take the lengths from the problem's items.
     findings = new_findings_with_chosen_roles(tables, columns=None, remembered=roles)
     source = Source(_grids_of(problem), findings)
     return with_tables(source, tables)
@@ -123,7 +123,7 @@ def _grids_of(problem: Problem) -> dict[str, Grid]:
 def _as_named_range(label: str, rows: Rows) -> Grid:
     """Return the rows as a named range, whose header and edges need not be guessed.
 
-    A fault will name `label`, and count the rows from the first under the header, which is row 0.
+    A fault will name `label`. The header is row 0, so a fault calls the first row of data row 1.
     """
     return Grid(rows, top=0, height=len(rows), width=len(rows[0]), source=label)
 

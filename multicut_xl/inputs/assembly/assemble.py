@@ -100,13 +100,14 @@ def assemble(
     Sizes are in `unit` unless the setting of that name is given. Without `needs_machine`, the required settings, such
     as the roll width, may be missing.
     """
-    reader = _ProblemReader(source, overrides, unit)
+    problem_reader = _ProblemReader(source, overrides, unit)
+    settings = problem_reader.settings
     if needs_machine:
         # A setting that was misspelt has its fault already, and is not reported as missing too.
         misspelt = {nearest_spelling(str(name), SETTING_SPECS) for name in overrides if name not in SETTING_SPECS}
-        reader.settings.check_required(reader.needed_settings(), already_reported=source.names_with_a_fault | misspelt)
-    problem = reader.read_problem()
-    return ImportedProblem(problem, settings_with_a_value=frozenset(reader.settings.values))
+        settings.check_required(problem_reader.needed_settings(), already_reported=source.names_with_a_fault | misspelt)
+    problem = problem_reader.read_problem()
+    return ImportedProblem(problem, settings_with_a_value=frozenset(settings.values))
 
 
 class _ProblemReader:
@@ -147,18 +148,19 @@ class _ProblemReader:
 
     def read_problem(self) -> Problem:
         """Read and check every table, and return the problem. Raise all the faults together."""
-        if "items" not in self.readers:  # That has its fault already, and only the machines can still be checked.
+        if "items" not in self.readers:  # The missing table was reported already. Only the machines can be checked.
             self._check_machines(self._mill(lots=(), is_winder=False))
             raise self.findings.as_error()
 
         demand, lots = self._read_and_check_demand_and_paper()
         history = read_history(self.readers["history"], demand.catalogue) if "history" in self.readers else ()
-        if not demand.calendar.labels or not demand.catalogue.items:  # That has its fault, and no more can be checked.
-            raise self.findings.as_error()
+        if not demand.calendar.labels or not demand.catalogue.items:
+            raise self.findings.as_error()  # The missing periods or items were reported already.
 
         period_rules = read_period_rules(self.settings, self.readers.get("periods"), self.machines, demand.calendar)
         self._drop_impossible_done_periods(len(demand.calendar.labels))
-        problem = with_period_rules(self._problem_of(demand), period_rules)
+        problem = self._problem_of(demand)  # This copies the settings, so any change to them must come first.
+        problem = with_period_rules(problem, period_rules)
         lots_with_width = tuple(lot for lot in lots if lot.width > 0)  # A width with a fault is NaN.
         problem = replace(problem, rolls_table=lots_with_width, history=history)
         problem = self._with_fixed_runs(problem, demand)
@@ -171,6 +173,8 @@ class _ProblemReader:
         A grade that comes in several grammages is split: `kraft` becomes `kraft 80 g/m²` and `kraft 120 g/m²`.
         """
         unsplit_demand = self._read_demand()
+        if unsplit_demand.is_firm:  # Dated orders are certain, so by default no period's demand can stray.
+            self.settings.values.setdefault("firm_periods", len(unsplit_demand.calendar.labels))
         catalogue = with_grades_split_by_grammage(unsplit_demand.catalogue)
         demand = replace(unsplit_demand, catalogue=catalogue)
 
@@ -186,11 +190,7 @@ class _ProblemReader:
         return demand, lots
 
     def _read_demand(self) -> Demand:
-        """Read the items with their machines and stock, the periods, the forecast and the order lines.
-
-        A forecast that is the sum of dated orders is certain. Then the setting `firm_periods`, which counts the periods
-        whose demand cannot stray, is set to all of them, unless the planner gave it.
-        """
+        """Read the items with their machines and stock, the periods, the forecast and the order lines."""
         start_date = self.settings.values.get("start_date")
         start = date.fromisoformat(start_date) if start_date else None
         default_underrun = self.settings.values.get("underrun", 0.0)
@@ -198,8 +198,6 @@ class _ProblemReader:
         catalogue = with_known_machines(demand.catalogue, self.machines.names)
         if self._stock_was_counted():
             catalogue = with_counted_stock(catalogue, self.readers.get("stock"))
-        if demand.is_firm:
-            self.settings.values.setdefault("firm_periods", len(demand.calendar.labels))
         return replace(demand, catalogue=catalogue)
 
     def _demand_layout(self) -> DemandLayout:
@@ -297,7 +295,7 @@ class _ProblemReader:
         if not done_period_count:
             return
         is_typed_on_a_sheet = self.settings.cells["done_periods"].place.sheet
-        # A plain list has no format of its own. Only a workbook whose items are a named range has one.
+        # Only a workbook whose items are a named range has a format. An export has none.
         has_a_format = self.readers["items"].table.is_named_range
         if is_typed_on_a_sheet and has_a_format and self.format_version >= _FIRST_RUNNING_FORMAT:
             text = "A workbook of this format holds only what is still open, and has no done periods."

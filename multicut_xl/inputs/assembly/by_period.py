@@ -27,7 +27,7 @@ from multicut_xl.inputs.assembly.period_rules import (
 )
 from multicut_xl.inputs.assembly.setting_values import SettingValues
 from multicut_xl.inputs.assembly.side_tables import add_fault_if_repeated, rows_with_values
-from multicut_xl.inputs.cells.dates import possible_dates, weekday_of
+from multicut_xl.inputs.cells.dates import NOT_A_WEEKDAY, possible_dates, weekday_of
 from multicut_xl.inputs.cells.times import DAY_NAMES
 from multicut_xl.inputs.cells.values import BadCell, Findings, cell_text
 from multicut_xl.inputs.tables.figures import NumberReader
@@ -44,18 +44,8 @@ def read_period_rules(
 
     This changes `settings.cells`: later faults about a setting that the table `periods` gives will point at its column.
     """
-    findings = settings.findings
-    setting_rules = []
-    for setting in SETTINGS_BY_PERIOD:
-        if setting in settings.values:
-            values = settings.values[setting]
-            setting_rules += _rules_of_list(setting, values, settings.cells[setting], calendar, WHOLE_MILL, findings)
-
-    machine_rules = []
-    for row in machines.rows:
-        if "hours" in row.own_settings:
-            cell = machines.cells[row.name]["hours"]
-            machine_rules += _rules_of_list("hours", row.own_settings["hours"], cell, calendar, row.name, findings)
+    setting_rules = _rules_of_settings(settings, calendar)
+    machine_rules = _rules_of_machine_hours(machines, calendar, settings.findings)
     machine_rules += _rules_that_keep_machine_hours(machine_rules, setting_rules)
 
     table_rules: Sequence[PeriodRule] = ()
@@ -65,7 +55,27 @@ def read_period_rules(
         _point_settings_at_table(settings.cells, periods_reader.table, table_rules)
 
     rules = join_rules([*setting_rules, *machine_rules, *table_rules])  # Of two values, the later one holds.
-    return with_rules_for_later_periods(rules, calendar)
+    return with_rules_for_later_periods(rules, calendar)  # Periods may be added after the last, and need values too.
+
+
+def _rules_of_settings(settings: SettingValues, calendar: Calendar) -> list[PeriodRule]:
+    """Return the whole mill's rules from the settings for hours, capacity and paper cost."""
+    rules = []
+    for setting in SETTINGS_BY_PERIOD:
+        if setting in settings.values:
+            values = settings.values[setting]
+            rules += _checked_rules(setting, values, settings.cells[setting], calendar, WHOLE_MILL, settings.findings)
+    return rules
+
+
+def _rules_of_machine_hours(machines: MachineTable, calendar: Calendar, findings: Findings) -> list[PeriodRule]:
+    """Return the rules for the hours that the rows of the table `machines` give."""
+    rules = []
+    for row in machines.rows:
+        if "hours" in row.own_settings:
+            cell = machines.cells[row.name]["hours"]
+            rules += _checked_rules("hours", row.own_settings["hours"], cell, calendar, row.name, findings)
+    return rules
 
 
 def _without_overridden_settings(
@@ -96,7 +106,7 @@ def _point_settings_at_table(
             setting_cells[setting] = given_in_cell(table, table.header, table[setting])
 
 
-def _rules_of_list(
+def _checked_rules(
     setting: str,
     values: Sequence[float],
     given_setting: GivenSetting,
@@ -145,13 +155,7 @@ def _read_periods_table(reader: NumberReader, machine_names: Sequence[str], cale
     for row in rows_with_values(table, period_column, value_columns):
         when = table.parse_cell(row, period_column, partial(_read_when, calendar), if_bad=None)
         machine = _read_machine(reader, row, machine_names)
-        numbers = {column.role: reader.number_for_role(row, column.role) for column in value_columns}
-        values = {setting: number for setting, number in numbers.items() if number is not None}
-        is_for_one_machine = machine not in (None, WHOLE_MILL)
-        for setting in values:
-            if is_for_one_machine and setting != "hours":
-                text = f"The {setting} is for all machines together. Give it on a row with no machine."
-                table.add_fault(row, table[setting], text)
+        values = _read_values(reader, row, is_for_one_machine=bool(machine))
         if when is not None and machine is not None:  # Either is None after a fault.
             add_fault_if_repeated(table, row, period_column, (when, machine), first_rows)
             rules.append(PeriodRule(when, machine, values))
@@ -160,17 +164,31 @@ def _read_periods_table(reader: NumberReader, machine_names: Sequence[str], cale
     return rules
 
 
+def _read_values(reader: NumberReader, row: Row, is_for_one_machine: bool) -> dict[str, float]:
+    """Return the values in a row of the table `periods`, by setting. A single machine's row may give only hours."""
+    table = reader.table
+    columns = table.columns_of(*SETTINGS_BY_PERIOD)
+    numbers = {column.role: reader.number_for_role(row, column.role) for column in columns}
+    values = {setting: number for setting, number in numbers.items() if number is not None}
+    for setting in values:
+        if is_for_one_machine and setting != "hours":
+            text = f"The {setting} is for all machines together. Give it on a row with no machine."
+            table.add_fault(row, table[setting], text)
+    return values
+
+
 def _read_when(calendar: Calendar, cell: Any) -> str:
     """Return the weekday, the date or the period's label that a cell names, spelt as a rule's `when`.
 
     A day that the plan does not reach yet is no fault. Any other cell that names no period raises `BadCell`.
     """
     weekday = weekday_of(cell_text(cell))
-    names_a_weekday = weekday >= 0
-    if names_a_weekday and calendar.weekdays:
+    periods_are_days = bool(calendar.weekdays)
+    if weekday != NOT_A_WEEKDAY and periods_are_days:
         return DAY_NAMES[weekday]
-    is_a_date = bool(possible_dates(cell)) and cell_text(cell) not in calendar.labels
-    if is_a_date and calendar.dates:
+    is_a_label = cell_text(cell) in calendar.labels  # A label is looked up as such, even if it reads as a date.
+    periods_have_dates = bool(calendar.dates)
+    if possible_dates(cell) and periods_have_dates and not is_a_label:
         return str(_read_rule_date(calendar, cell))
     return rule_when_of(calendar, calendar.find_period(cell))
 

@@ -14,7 +14,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from multicut_xl.inputs.assembly.due_dates import are_period_labels, date_lists_day_first_and_month_first, read_dates
-from multicut_xl.inputs.cells.dates import possible_dates, possible_dates_without_year, weekday_of
+from multicut_xl.inputs.cells.dates import NOT_A_WEEKDAY, possible_dates, possible_dates_without_year, weekday_of
 from multicut_xl.inputs.cells.values import BadCell, cell_text, did_you_mean, quoted, raise_if_excel_error
 from multicut_xl.inputs.tables.headers import Column
 from multicut_xl.inputs.tables.table import Row, Table
@@ -38,16 +38,17 @@ DAYS_IN_A_WEEK = 7
 
 @dataclass(frozen=True)
 class Calendar:
-    """A calendar has the periods' `labels`, or none after a fault. `start` gives dates to periods that are weekdays."""
+    """A calendar has the periods' `labels`, or () after a fault. `start` gives dates to periods that are weekdays."""
 
     labels: tuple[str, ...] = ()
     start: date | None = None
 
     @cached_property
     def label_dates(self) -> tuple[date, ...]:
-        """Return the dates that the labels themselves spell, if every label is a date and they rise. Otherwise none.
+        """Return the dates that the labels themselves spell, if every label is a date and they rise. Otherwise ().
 
-        If day and month could be either way round, the dates that lie closest together win.
+        If day and month could be either way round, the dates that lie closest together win. Labels with no year count
+        as dates only if two of them are a day apart, because Jan 27 and Feb 27 probably mean months of 2027.
         """
         expected_day = self.start if self.start else date.today()
         possible_dates_by_label = [
@@ -64,9 +65,8 @@ class Calendar:
 
         closest = min(candidates, key=span_and_distance)
         have_years = all(possible_dates(text) for text in self.labels)
-        # With no year, Jan 27 and Feb 27 probably mean months of 2027. So such labels must include consecutive days.
-        are_days = len(closest) > 1 and _days_in_shortest_period(closest) == 1
-        return tuple(closest) if have_years or are_days else ()
+        two_are_a_day_apart = len(closest) > 1 and _days_in_shortest_period(closest) == 1
+        return tuple(closest) if have_years or two_are_a_day_apart else ()
 
     @property
     def labels_are_dates(self) -> bool:
@@ -75,23 +75,22 @@ class Calendar:
 
     @cached_property
     def weekdays(self) -> tuple[int, ...]:
-        """Return each period's weekday, with Monday as 0, or none if the periods are not days."""
+        """Return each period's weekday, with Monday as 0, or () if the periods are not days."""
         if self.label_dates:
             if _days_in_shortest_period(self.label_dates) >= DAYS_IN_A_WEEK:
                 return ()
             return tuple(day.weekday() for day in self.label_dates)
         weekdays = tuple(weekday_of(text) for text in self.labels)
-        all_name_a_weekday = all(weekday >= 0 for weekday in weekdays)
-        if all_name_a_weekday:
+        if NOT_A_WEEKDAY not in weekdays:
             return weekdays
-        named_days = weekdays_among(self.labels)  # Labels such as M, T, W are days only when they are read together.
-        if len(named_days) < len(self.labels):
+        day_by_period = weekdays_among(self.labels)  # Labels such as M, T, W are days only when they are read together.
+        if len(day_by_period) < len(self.labels):
             return ()
-        return tuple(named_day.weekday for named_day in named_days.values())
+        return tuple(day_by_period[period].weekday for period in range(len(self.labels)))
 
     @cached_property
     def dates(self) -> tuple[date, ...]:
-        """Return each period's date, or none if the dates are unknown.
+        """Return each period's date, or () if the dates are unknown.
 
         Periods such as Mon, Tue have dates only if `start` falls on the weekday of the first.
         """
@@ -149,7 +148,7 @@ class Calendar:
         """Return the message for a cell that names none of the periods."""
         reason = "The period is missing" if cell is None else f"The demand has no period {quoted(cell)}"
         is_a_date = bool(possible_dates(cell))
-        is_a_weekday = weekday_of(cell_text(cell)) >= 0
+        is_a_weekday = weekday_of(cell_text(cell)) != NOT_A_WEEKDAY
         hint = ""
         if not is_a_date and not is_a_weekday:  # Thu is no slip for Tue.
             hint = did_you_mean(cell_text(cell), self.labels)

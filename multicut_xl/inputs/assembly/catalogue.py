@@ -43,8 +43,7 @@ class ItemCatalogue:
     """The catalogue finds an item's index by its name.
 
     `input_rows` has each item's row by its index, unless the item is from a problem that was read before.
-    `typed_grades` maps each grade that the reader set apart by its grammage, such as `kraft 120 g/m²`, to what was
-    typed: `kraft`.
+    `typed_grades` maps each grade that was split off by grammage, such as `kraft 120 g/m²`, to the typed `kraft`.
     """
 
     items: tuple[Item, ...]
@@ -73,7 +72,7 @@ class ItemCatalogue:
         return grammages
 
     def typed_grade(self, grade: str) -> str:
-        """Return a grade as the planner typed it: `kraft`, where the reader made `kraft 120 g/m²` of it."""
+        """Return a grade as the planner typed it: `kraft` for `kraft 120 g/m²`, which was split off by grammage."""
         return self.typed_grades.get(grade, grade)
 
     @cached_property
@@ -112,7 +111,7 @@ def caseless(name: str) -> str:
 
 
 def read_item_name(cell: Any) -> str:
-    """Return a cell as an item's name. Raise `BadCell` if it is empty, or if Excel has damaged it."""
+    """Return a cell as an item's name. Raise `BadCell` if it is empty, or damaged, as when Excel made 3-4 a date."""
     if cell is None:
         raise BadCell("The item's name is missing. Type it, or clear the row.")
     return parse_name(cell)

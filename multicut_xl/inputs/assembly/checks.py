@@ -86,7 +86,7 @@ class Mill:
         return mill_with_unknown_paper.obstacle_to_cutting(item, widths=())
 
     def _typed_grade(self, grade: str) -> str:
-        """Return a grade as the planner typed it: `kraft`, where the reader made `kraft 120 g/m²` of it."""
+        """Return a grade as the planner typed it: `kraft` for `kraft 120 g/m²`, which was split off by grammage."""
         return self.typed_grades.get(grade, grade)
 
     def _no_roll_obstacle(self, item: Item) -> Obstacle:

@@ -75,25 +75,19 @@ def actuals_of_the_day(problem: Problem, reader: NumberReader) -> tuple[Actual, 
 def shipments_of_the_day(problem: Problem, reader: NumberReader) -> tuple[ReportedShipment, ...]:
     """Read the table `shipments`, and return the pieces that were shipped for each order line that it names.
 
-    Where several lines fit, the first such row goes to the line that is due first, the second row to the next, and so
-    on. Any further rows add to the last line.
+    Several rows for one line are added up.
     """
     table = reader.table
     finder = _LineFinder(problem, table)
-    # For each group of lines that fit a row, this counts the earlier rows that fitted just the same group.
-    earlier_row_counts: Counter[tuple[int, ...]] = Counter()
     shipments: dict[int, ReportedShipment] = {}
     for row in _checked_shipment_rows(reader, finder.catalogue):
-        pieces = reader.number_for_role(row, "quantity") or 0.0
-        fitting_lines = finder.lines_for(row)
-        if not fitting_lines:
+        pieces = reader.number_for_role(row, "quantity") or 0.0  # It is required, so the 0 only rules out None.
+        line_index = finder.assign_line(row)
+        if line_index is None:
             continue
-        position = earlier_row_counts[fitting_lines]
-        earlier_row_counts[fitting_lines] += 1
-        line_index = fitting_lines[position] if position < len(fitting_lines) else fitting_lines[-1]
         earlier_pieces = shipments[line_index].pieces if line_index in shipments else 0.0
         quantity_column = table["quantity"]
-        place = table.grid.message_at(row.number, quantity_column.number, "", quantity_column.label)
+        place = table.grid.message_at(row.number, quantity_column.number, text="", header=quantity_column.label)
         shipments[line_index] = ReportedShipment(line_index, earlier_pieces + pieces, place)
     return tuple(shipments.values())
 
@@ -147,6 +141,7 @@ class _LineFinder:
         self.table = table
         self.catalogue = ItemCatalogue.of(problem, table.findings)
         self.lines = problem.lines + problem.lines_due_later
+        self.row_count_by_fitting_lines: Counter[tuple[int, ...]] = Counter()
         self.line_indexes_by_order: dict[str, list[int]] = {}  # Each order is under its `_order_key`.
         for line_index in sorted(range(len(self.lines)), key=self._urgency):
             order = _order_key(self.lines[line_index].order)
@@ -157,11 +152,21 @@ class _LineFinder:
         line = self.lines[line_index]
         return line.period, -line.priority
 
-    def lines_for(self, row: Row) -> tuple[int, ...]:
-        """Return the indexes of the lines that fit a row's order, item and date, with the most urgent first.
+    def assign_line(self, row: Row) -> int | None:
+        """Return the index of the line that a row ships, or None after a fault.
 
-        Return none after a fault.
+        If a row fits several lines, it goes to the most urgent. The next row that fits the same lines goes to the
+        second, and so on. Any further rows go to the last.
         """
+        fitting_lines = self._lines_for(row)
+        if not fitting_lines:
+            return None
+        earlier_row_count = self.row_count_by_fitting_lines[fitting_lines]
+        self.row_count_by_fitting_lines[fitting_lines] += 1
+        return fitting_lines[min(earlier_row_count, len(fitting_lines) - 1)]
+
+    def _lines_for(self, row: Row) -> tuple[int, ...]:
+        """Return the indexes of the lines that fit a row's order, item and date, or () after a fault."""
         line_indexes = self._lines_by_order_and_item(row)
         date_column = self.table.column("due")
         if not line_indexes or not date_column or row.get(date_column) is None:
@@ -169,7 +174,7 @@ class _LineFinder:
         return self._lines_that_fit_date(line_indexes, row, date_column)
 
     def _lines_that_fit_date(self, line_indexes: tuple[int, ...], row: Row, date_column: Column) -> tuple[int, ...]:
-        """Return those of the lines that fit the row's date, or none after a fault.
+        """Return those of the lines that fit the row's date, or () after a fault.
 
         A date under a header such as "Ship date" must be the day that is being closed. Any other date is a due date,
         and chooses among several lines.
@@ -182,7 +187,7 @@ class _LineFinder:
         return self.table.parse_cell(row, date_column, partial(self._lines_due_on, line_indexes), if_bad=())
 
     def _lines_by_order_and_item(self, row: Row) -> tuple[int, ...]:
-        """Return the indexes of the lines that have the row's order and item, or none after a fault."""
+        """Return the indexes of the lines that have the row's order and item, or () after a fault."""
         table = self.table
         item_column = table.column("item")
         order_column = table.column("order")

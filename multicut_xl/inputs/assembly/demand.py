@@ -18,7 +18,7 @@ from multicut_xl.inputs.assembly.line_terms import (
     ORDER_LINE_ROLES,
     DraftLine,
     TermsReader,
-    with_open_as_missing_quantity,
+    with_open_column_as_fallback,
 )
 from multicut_xl.inputs.assembly.lines import DraftLines, read_due_dates
 from multicut_xl.inputs.assembly.new_sizes import find_items
@@ -133,7 +133,7 @@ def read_order_rows(reader: NumberReader, catalogue: ItemCatalogue) -> tuple[Ite
 
     Return the catalogue with any new sizes that the rows bring, and the rows, which are None if a column is missing.
     """
-    reader = with_open_as_missing_quantity(reader)
+    reader = with_open_column_as_fallback(reader)
     table = reader.table
     quantity_columns = find_quantity_columns(reader)  # This adds the fault if there are none.
     due_column = table.column("due")
@@ -141,7 +141,7 @@ def read_order_rows(reader: NumberReader, catalogue: ItemCatalogue) -> tuple[Ite
         table.add_fault(table.header, table.columns[-1], 'No column is headed "due". Add one, with a date or a period.')
     if not quantity_columns or not due_column:
         return catalogue, None
-    quantity_rows = checked_data_rows(reader, quantity_columns, catalogue.index_by_name)
+    quantity_rows = checked_data_rows(reader, quantity_columns, item_names=catalogue.index_by_name)
     catalogue, item_indexes = find_items(reader, quantity_rows, quantity_columns, catalogue)
     amount_columns = [*quantity_columns, table.column("open")]
     for quantity_row in quantity_rows:
@@ -188,10 +188,10 @@ def _read_demand_table(
     reader: NumberReader, catalogue: ItemCatalogue, layout: DemandLayout
 ) -> tuple[ItemCatalogue, DemandRows]:
     """Return the catalogue with any new sizes that the table `demand` brings, and that table's rows."""
-    reader = with_open_as_missing_quantity(reader)
-    quantity_columns = find_quantity_columns(reader, layout.needs_forecast)
+    reader = with_open_column_as_fallback(reader)
+    quantity_columns = find_quantity_columns(reader, are_needed=layout.needs_forecast)
     due_column = reader.table.column("due") if quantity_columns else None
-    quantity_rows = checked_data_rows(reader, quantity_columns, catalogue.index_by_name)
+    quantity_rows = checked_data_rows(reader, quantity_columns, item_names=catalogue.index_by_name)
     catalogue, item_indexes = find_items(reader, quantity_rows, quantity_columns, catalogue)
     if quantity_columns:  # Otherwise the table is not in use, or has a fault, and notes on its columns would not help.
         check_quantities_and_note_unused_columns(reader, quantity_rows, quantity_columns, due_column)
@@ -203,12 +203,12 @@ def _read_items_with_their_demand(
 ) -> tuple[ItemCatalogue, DemandRows]:
     """Return the items, and the rows of the table `items` with any forecast that they hold.
 
-    No forecast is sought there if a table `demand` was given but could not be read.
+    `layout.forecast_may_be_in_items` is False here if a table `demand` was given but could not be read.
     """
-    reader = with_open_as_missing_quantity(reader_as_typed)
+    reader = with_open_column_as_fallback(reader_as_typed)
     quantity_columns: list[Column] = []
     if layout.forecast_may_be_in_items:
-        quantity_columns = find_quantity_columns(reader, layout.needs_forecast)
+        quantity_columns = find_quantity_columns(reader, are_needed=layout.needs_forecast)
     due_column = reader.table.column("due") if quantity_columns else None
     if due_column:
         fill_items_down(reader.table, due_column)  # This changes the table's rows, so it comes before they are read.
@@ -217,7 +217,7 @@ def _read_items_with_their_demand(
     catalogue, item_indexes = read_items(reader, quantity_rows, quantity_columns, rows.are_order_lines)
     if quantity_columns:
         check_quantities_and_note_unused_columns(reader, quantity_rows, quantity_columns, due_column)
-    elif not layout.needs_forecast:  # A missing forecast that is needed has its fault, and notes would not help.
-        # `reader` may have taken a column `open` for the quantity. But that column was not used, and needs its note.
+    elif not layout.needs_forecast:
+        # The table holds only items, so any column `open` in it is unused too.
         note_unused_item_columns(reader_as_typed)
     return catalogue, replace(rows, item_indexes=item_indexes)

@@ -1,6 +1,6 @@
 """This module puts the demand into periods: the forecast, and the orders that add to it.
 
-The forecast is given with a column for each period, or as "the list": a list of lines whose sum it is. The orders are
+The forecast has a column for each period, or is the sum of an order list, which has a row for each line. The orders are
 the lines of the table `orders`. A draft is a line before it has a period. The underrun is the share of an order that
 the customer will do without. A running order book is a workbook that is kept from day to day.
 """
@@ -64,15 +64,16 @@ def read_demand(
     """Read the tables `items`, `demand` and `orders`, and put their demand into periods. `start` is the start date."""
     catalogue, forecast_rows, order_rows = read_items_and_demand_rows(readers, layout)
     demand = _demand_in_periods(forecast_rows, order_rows, catalogue, start, default_underrun)
-    # There are no periods either after a fault, or if nothing is wanted.
+    # The calendar is empty in two cases: after a fault, and if nothing is wanted.
     has_no_demand = not demand.calendar.labels and not catalogue.findings.faults
     if has_no_demand and layout.is_a_running_order_book:  # That is no mistake here, so it gets one empty day.
         empty_forecast = np.zeros((len(catalogue.items), 1))
         demand = Demand(catalogue, one_day_calendar(start), empty_forecast)
 
-    # A table `demand` may be left empty if there are orders, and a dated list need not name every item.
+    # If there are orders, no forecast is needed, and the table `demand` may be left empty.
     forecast_is_in_use = layout.needs_forecast or demand.forecast.any()
-    if "demand" in readers and forecast_is_in_use and not forecast_rows.have_due_cells:
+    is_laid_out_by_item = "demand" in readers and not forecast_rows.have_due_cells  # Dated rows may skip an item.
+    if forecast_is_in_use and is_laid_out_by_item:
         _check_each_item_has_a_row(catalogue, forecast_rows, order_rows, layout)
     return demand
 
@@ -107,8 +108,8 @@ def _demand_in_periods(
         return _demand_from_rows_with_due_cells(forecast_rows, order_rows, catalogue, start, default_underrun)
     calendar = Calendar(_period_labels(forecast_rows), start)
     if forecast_rows.are_order_lines:
-        forecast_list = _undated_list(forecast_rows, catalogue, default_underrun)
-        return _demand_from_list(forecast_list, order_rows, catalogue, calendar, default_underrun)
+        order_list = _undated_order_list(forecast_rows, catalogue, default_underrun)
+        return _demand_from_order_list(order_list, order_rows, catalogue, calendar, default_underrun)
     # Each column is a period, even if there is just one.
     return _demand_from_period_columns(forecast_rows, order_rows, catalogue, calendar, default_underrun)
 
@@ -124,8 +125,8 @@ def _demand_from_rows_with_due_cells(
     assert forecast_rows.due_column  # The rows have due cells.
     calendar = Calendar(start=start)  # It has no periods yet: the due cells will make them.
     drafts = forecast_rows.draft_lines(catalogue, default_underrun)
-    forecast_list = read_due_dates(forecast_rows.reader.table, forecast_rows.due_column, drafts, calendar)
-    demand = _demand_from_list(forecast_list, order_rows, catalogue, calendar, default_underrun)
+    order_list = read_due_dates(forecast_rows.reader.table, forecast_rows.due_column, drafts, calendar)
+    demand = _demand_from_order_list(order_list, order_rows, catalogue, calendar, default_underrun)
     if forecast_rows.are_order_lines:
         return demand
     # These rows are not customers' lines, and their sum is in the forecast already. So drop them, and keep only the
@@ -134,8 +135,8 @@ def _demand_from_rows_with_due_cells(
     return replace(demand, open_lines=lines_on_top)
 
 
-def _undated_list(rows: DemandRows, catalogue: ItemCatalogue, default_underrun: float) -> DraftLines:
-    """Return the lines of a list that has no due dates, leaving out those whose item has a fault."""
+def _undated_order_list(rows: DemandRows, catalogue: ItemCatalogue, default_underrun: float) -> DraftLines:
+    """Return the lines of an order list that has no due dates, leaving out those whose item has a fault."""
     drafts = [draft for draft in rows.draft_lines(catalogue, default_underrun) if draft.item != NO_ITEM]
     column_for_messages = rows.quantity_columns[0]  # It stands in for the column of due dates.
     return DraftLines(rows.reader.table, column_for_messages, drafts)
@@ -163,31 +164,31 @@ def _period_label(column: Column) -> str:
     return column.label
 
 
-def _demand_from_list(
-    forecast_list: DraftLines,
+def _demand_from_order_list(
+    order_list: DraftLines,
     order_rows: DemandRows | None,
     catalogue: ItemCatalogue,
     calendar: Calendar,
     default_underrun: float,
 ) -> Demand:
-    """Return the demand whose forecast is the sum of a list of lines, with the orders that add to it.
+    """Return the demand whose forecast is the sum of an order list, with the orders that add to it.
 
-    If the list has due cells, they make the periods. If it has none, `calendar` holds its one period already.
+    If the order list has due cells, they make the periods. If it has none, `calendar` holds its one period already.
     """
-    has_dates = any(draft.due.as_date for draft in forecast_list.drafts)
+    has_dates = any(draft.due.as_date for draft in order_list.drafts)
     if has_dates:
         # The periods must cover the orders' dates too, so the orders are read first.
         orders = read_dated_orders(order_rows, catalogue, calendar, default_underrun)
-        calendar = calendar_from_lines(forecast_list, calendar.start, further_lines=orders)
+        calendar = calendar_from_lines(order_list, calendar.start, further_lines=orders)
     else:
-        # The orders must use the list's labels, such as Week 3, so the periods are made first.
+        # The orders must use the order list's labels, such as Week 3, so the periods are made first.
         if not calendar.labels:
-            calendar = calendar_from_lines(forecast_list, calendar.start)
+            calendar = calendar_from_lines(order_list, calendar.start)
         orders = read_dated_orders(order_rows, catalogue, calendar, default_underrun)
 
-    list_lines = open_lines_in_periods(forecast_list, calendar)
+    list_lines = open_lines_in_periods(order_list, calendar)
     forecast = _sum_by_item_and_period(list_lines, catalogue, calendar)
-    completed_lines = completed_lines_in_periods(forecast_list, calendar) + completed_lines_in_periods(orders, calendar)
+    completed_lines = completed_lines_in_periods(order_list, calendar) + completed_lines_in_periods(orders, calendar)
     open_lines = list_lines + open_lines_in_periods(orders, calendar)
     return Demand(catalogue, calendar, forecast, open_lines, completed_lines, is_firm=has_dates)
 
@@ -248,7 +249,7 @@ def _calendar_for_orders_alone(orders: DraftLines, forecast_calendar: Calendar) 
     """
     if not forecast_calendar.labels:
         return calendar_from_lines(orders, forecast_calendar.start)
-    dues = [draft.due for draft in orders.drafts_to_come]
+    dues = [draft.due for draft in orders.open_drafts_not_overdue]
     if all(due.as_date for due in dues):
         return _calendar_for_dated_orders(orders, forecast_calendar)
 
@@ -260,16 +261,17 @@ def _calendar_for_orders_alone(orders: DraftLines, forecast_calendar: Calendar) 
 
 
 def _calendar_for_dated_orders(orders: DraftLines, forecast_calendar: Calendar) -> Calendar:
-    """Return the empty forecast's periods if they suit the dated orders, and otherwise days that the orders make."""
-    dues = [draft.due for draft in orders.drafts_to_come]
+    """Return the empty forecast's periods, or else days that the dated orders make.
+
+    The forecast's periods stay if they have dates, begin on any start date, and reach the last order.
+    """
+    dues = [draft.due for draft in orders.open_drafts_not_overdue]
     if not dues and not forecast_calendar.labels_are_dates:
         return forecast_calendar  # With no order to come, there is no reason to change labels such as Mon.
 
     start = forecast_calendar.start
-    period_dates = forecast_calendar.dates
-    if not period_dates:
-        return calendar_from_lines(orders, start)
-    if start and start != period_dates[0]:  # The planner wants the plan to start on another day.
+    period_dates = forecast_calendar.dates  # Labels such as Mon have dates too, if the start date fits them.
+    if not period_dates or (start and start != period_dates[0]):
         return calendar_from_lines(orders, start)
 
     after_last_period = forecast_calendar.after_last_period

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 from multicut_xl.inputs.cells.dates import (
     DAY_FIRST,
     MONTH_FIRST,
+    NOT_A_WEEKDAY,
     possible_dates,
     possible_dates_without_year,
     weekday_of,
@@ -62,7 +63,7 @@ def sorted_period_labels(cells: Sequence[Any]) -> list[str]:
     Return no labels if they are of any other kind, such as dates.
     """
     labels = list(dict.fromkeys(cell_text(cell) for cell in cells))
-    all_name_a_weekday = all(weekday_of(text) >= 0 for text in labels)
+    all_name_a_weekday = all(weekday_of(text) != NOT_A_WEEKDAY for text in labels)
     if all_name_a_weekday:
         return sorted(labels, key=lambda text: (weekday_of(text), text))
     if _are_numbered(labels):

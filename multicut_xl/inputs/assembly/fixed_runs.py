@@ -23,9 +23,7 @@ from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.runs import LaneGroup, Run
 from multicut_xl.tables import TABLE_SPECS, ColumnSpec
 
-RUN_EPSILON = (
-    1e-6  # A run's sizes, length and cuts may be this far off, because arithmetic with fractions is not exact.
-)
+RUN_EPSILON = 1e-6  # A run's sizes, length and cuts may be this far off, because floats are not exact.
 _NO_MACHINE = -1  # Stands for the machine of a row that has a fault in that place.
 _SPEC = TABLE_SPECS["fixed_runs"]
 _KEY_ROLES = ("period", "machine", "run")
@@ -47,7 +45,7 @@ class _RunKey(NamedTuple):
 
     @property
     def is_sound(self) -> bool:
-        """Say whether both the period and the machine could be read."""
+        """Say whether both the period and the machine could be read. If not, different runs may share this key."""
         return self.period != NO_PERIOD and self.machine != _NO_MACHINE
 
 
@@ -153,11 +151,12 @@ class RunReader:
         """Return a run's roll width or length, as `spec` says, from its first row. A row that differs is a fault."""
         table = self.table
         column = table[spec.name]
+        # The column is required, so an empty cell gives a fault and NaN. The 0 only rules out None for the types.
         values = [self.reader.number_for_role(row, spec.name, spec) or 0.0 for row in rows]
         first_row = rows[0]
         first_value = values[0]
         for row, value in zip(rows, values, strict=True):
-            if abs(value - first_value) > RUN_EPSILON and key.is_sound:
+            if abs(value - first_value) > RUN_EPSILON and key.is_sound:  # An unsound key may join different runs.
                 there = f"{quoted(first_row.get(column))} at {table.address_of(first_row, column)}"
                 clash = f"This run has the {spec.name} {quoted(row.get(column))} here, but {there}"
                 table.add_fault(row, column, f"{clash}. Make them the same, or number the runs apart.")
@@ -174,7 +173,7 @@ class RunReader:
             group = self._read_lane_group(row, item_index, length, is_done)
             first_row = first_rows.setdefault(item_index, row)
             is_a_repeat = item_index != NO_ITEM and first_row is not row
-            if is_a_repeat and key.is_sound:
+            if is_a_repeat and key.is_sound:  # With an unread period or machine, the rows may be of different runs.
                 name = self.catalogue.items[item_index].name
                 text = f"{name} is in this run already, at {table.address_of(first_row, item_column)}."
                 table.add_fault(row, item_column, f"{text} Put its lanes on one row, or number the runs apart.")

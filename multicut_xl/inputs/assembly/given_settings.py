@@ -115,11 +115,11 @@ def given_in_cell(table: Table, row: Row, column: Column) -> GivenSetting:
 def _given_in_range(grid: Grid) -> GivenSetting:
     """Return a named range's cells as the values of a setting, with an entry for each cell, filled or empty.
 
-    A range with more cells than a plan can have periods gets no entries for the empty cells at its end.
+    Empty cells at the end stand for periods too, unless the range has more cells than a plan can have periods.
     """
     entries = _entries_up_to_last_filled_cell(grid)
     first_place = grid.message_at(grid.top, grid.left, "")
-    cell_count = (grid.height or 1) * (grid.width or 1)  # Only a named range has a height and a width.
+    cell_count = (grid.height or 1) * (grid.width or 1)  # A name for a constant has no height or width.
     if cell_count <= MAX_PERIODS:
         _pad_entries(entries, cell_count, first_place)
     return GivenSetting(_split_at_semicolons(entries), first_place)

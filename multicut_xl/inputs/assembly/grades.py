@@ -55,10 +55,10 @@ def assign_grade_to_roll(catalogue: ItemCatalogue, typed_grade: str, grammage: f
     if not candidates:  # No item says which grammage it needs.
         return typed_grade
     suited = [grade for grade in candidates if _is_same_paper_as_all(typed_grade, grammage, item_grammages[grade])]
-    if not suited:  # A roll's grammage may have been measured, so accept one within 1% of any item's.
+    if not suited:  # With no grade the test above is exact, but a roll's grammage may have been measured.
         suited = [grade for grade in candidates if _is_within_weighing_error(grammage, item_grammages[grade])]
     if suited:
-        # A grade is named for its lightest grammage. Of several, take the one whose name is nearest.
+        # Of several, take the grade whose lightest grammage is nearest to the roll's.
         distances = {grade: abs(min(item_grammages[grade]) - grammage) for grade in suited}
         return min(suited, key=lambda grade: distances[grade])
     new_grade = _grade_with_grammage(typed_grade, grammage)

@@ -140,13 +140,13 @@ def checked_item_columns(reader: NumberReader, roles: Collection[str], is_winder
 
 
 def item_of(name: str, values: Mapping[str, Any], reader: NumberReader) -> Item:
-    """Make an item of a row's values. A winder's reel is as long as its `reel_length`, or else one metre or foot.
+    """Make an item of a row's values. One with no sheet length is a winder's reel, and is as long as its `reel_length`.
 
     A reel length is in metres or feet, but an item's `length` is in the unit of its width, such as millimetres.
     """
     fields = dict(values)
     if "length" not in fields:
-        reel_length = values.get("reel_length", 1)
+        reel_length = values.get("reel_length", 1)  # If it is unknown, 1 makes a run's length count its reels per lane.
         length_in_size_unit = reel_length * reader.notation.size_units_per_web_unit
         fields["length"] = round(length_in_size_unit, 9)  # This drops the error that the change of units adds.
     return Item(name, **fields)
@@ -160,8 +160,8 @@ def raise_if_no_room_for_item(item_count: int, item_row: ItemRow) -> None:
 
 
 def detect_and_note_winder(table: Table, rows: Sequence[Row], quantity_columns: Sequence[Column]) -> bool:
-    """Say whether the list is a winder's, which makes reels and not sheets. Add a note if that is only a guess."""
-    if _is_a_list_of_sheets(table, rows):
+    """Say whether the table is for a winder, which makes reels and not sheets. Add a note if that is only a guess."""
+    if _is_a_table_of_sheets(table, rows):
         return False
     reel_length_column = table.column("reel_length")
     if reel_length_column and table.filled_cells(reel_length_column):
@@ -174,7 +174,7 @@ def detect_and_note_winder(table: Table, rows: Sequence[Row], quantity_columns: 
     return True
 
 
-def _is_a_list_of_sheets(table: Table, rows: Sequence[Row]) -> bool:
+def _is_a_table_of_sheets(table: Table, rows: Sequence[Row]) -> bool:
     """Say whether some row gives a sheet's length, or the rows are an Excel formula's arguments with empty lengths.
 
     A formula could not show the note that a winder was guessed. It is safer to report its lengths as missing.
@@ -189,7 +189,7 @@ def _is_a_list_of_sheets(table: Table, rows: Sequence[Row]) -> bool:
 
 
 def _note_guessed_winder(table: Table, quantity_columns: Sequence[Column]) -> None:
-    """Note that the list was taken for a winder's, and how its quantities are planned. A set is a row of reels."""
+    """Note that the table was taken for a winder's, and how its quantities are planned. A set is a row of reels."""
     text = "There are no lengths, so this was taken for a winder's list"
     if quantity_columns and quantity_columns[0].role == WEIGHT_ROLE:
         text += ": each weight is planned as a length of lane."

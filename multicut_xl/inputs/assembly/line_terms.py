@@ -45,7 +45,7 @@ class DraftLine(NamedTuple):
     due: DateOrLabel = DateOrLabel("")
 
 
-def with_open_as_missing_quantity(reader: NumberReader) -> NumberReader:
+def with_open_column_as_fallback(reader: NumberReader) -> NumberReader:
     """If a table has a column `open` but no quantity, return it with that column standing for the quantity too."""
     table = reader.table
     open_column = table.column("open")
@@ -194,17 +194,22 @@ class TermsReader:
         column = self._term_columns.get(role)
         if not column or row.get(column) is None:
             return None
-        # A unit in the cell, as in "900 kg", wins over one in a column of units or in the header.
-        unit_in_cell = parse_number(cell_text(row.get(column))).unit
-        unit = unit_in_cell if unit_in_cell else row.unit(column)
+        # A cell such as "900 kg" has its own unit. Otherwise a column of units, or the header, may give one.
+        unit = parse_number(cell_text(row.get(column))).unit or row.unit(column)
         if unit in WEIGHT_UNITS:
             return self._read_weight_as_pieces(row, column, unit, item_index)
-        if column.unit not in ("", "pieces"):  # The cell is no weight, so a header in a unit such as m² is a fault.
+        return self._read_count(quantity_row, column, has_a_unit=bool(unit))
+
+    def _read_count(self, quantity_row: QuantityRow, column: Column, has_a_unit: bool) -> float | None:
+        """Return the pieces in a cell that is not given as a weight. A bare number that may yet be one is a fault."""
+        row = quantity_row.row
+        # A header in kg or m² does not suit pieces, and is a fault even if the cell says "900 pcs".
+        if column.unit not in ("", "pieces"):
             self.reader.check_unit_in_header(column, "pieces")
         pieces = self.reader.number_in(row, column, "pieces")
-        if pieces and not unit and self._may_be_a_weight(pieces, quantity_row):
+        if pieces and not has_a_unit and self._may_be_a_weight(pieces, quantity_row):
             text = f"The line is ordered by weight, so {quoted(row.get(column))} could be a weight or pieces."
-            advice = f"Give its unit in the header, as in {role} (kg) or (pieces)."
+            advice = f"Give its unit in the header, as in {column.role} (kg) or (pieces)."
             self.reader.table.add_fault(row, column, f"{text} {advice}")
         return pieces
 

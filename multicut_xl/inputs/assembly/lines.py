@@ -39,12 +39,12 @@ class DraftLines:
 
     @property
     def are_from_orders_table(self) -> bool:
-        """Say whether the lines are orders that add to the forecast, and not a list whose sum is the forecast."""
+        """Say whether the lines add to the forecast, and are not an order list whose sum is the forecast."""
         return self.table.name in ORDER_LINE_TABLES
 
     @property
-    def drafts_to_come(self) -> list[DraftLine]:
-        """Return the lines that may make a period: those that are neither completed nor marked as overdue."""
+    def open_drafts_not_overdue(self) -> list[DraftLine]:
+        """Return the lines that may make a period."""
         return [draft for draft in self.drafts if not draft.is_completed and draft.due != OVERDUE]
 
 
@@ -66,7 +66,7 @@ def read_due_dates(table: Table, due_column: Column, drafts: Sequence[DraftLine]
         if due and draft.item != NO_ITEM:  # Otherwise the date or the item has a fault.
             dated_drafts.append(draft._replace(due=due))
 
-    # A completed line needs no date. Without one, it counts as past.
+    # A completed line needs no date. Without one, it counts as past. Only a line with a known item is completed.
     undated = [draft for draft in drafts if draft.is_completed and draft.row.get(due_column) is None]
     past_drafts = [draft._replace(due=OVERDUE) for draft in undated]
     return DraftLines(table, due_column, dated_drafts + past_drafts)
@@ -86,7 +86,7 @@ def calendar_from_lines(
 
     Only the `main_lines` can make periods of labels. The dates of `further_lines` can add days.
     """
-    labels = sorted_period_labels([draft.due.text for draft in main_lines.drafts_to_come])  # Dates give none.
+    labels = sorted_period_labels([draft.due.text for draft in main_lines.open_drafts_not_overdue])  # [] for dates.
     if labels:
         return _calendar_of_labels(labels, main_lines, start)
 
@@ -141,7 +141,7 @@ def one_day_calendar(start: date | None) -> Calendar:
 def _due_dates_to_come(draft_lines: DraftLines) -> list[_DueDate]:
     """Return the due date of each open line that has one."""
     due_dates = []
-    for draft in draft_lines.drafts_to_come:
+    for draft in draft_lines.open_drafts_not_overdue:
         if draft.due.as_date:
             due_dates.append(_DueDate(draft.due.as_date, draft_lines.table, draft.row, draft_lines.due_column))
     return due_dates

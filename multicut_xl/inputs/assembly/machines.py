@@ -181,6 +181,6 @@ def _read_own_setting(reader: NumberReader, row: Row, column: Column, given_sett
     is_a_single_number = not spec.takes_several_values and spec.kind not in NON_NUMERIC_KINDS
     if is_a_single_number and column.unit:
         faults_before = len(findings.faults)
-        value = reader.number_for_role(row, column.role)
+        value = reader.number_for_role(row, column.role)  # A bad cell adds a fault, and gives NaN.
         return value if len(findings.faults) == faults_before else None
     return read_setting(column.role, given_setting, reader.notation, findings)

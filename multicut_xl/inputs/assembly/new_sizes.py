@@ -126,21 +126,22 @@ def _read_values(reader: NumberReader, row: Row, columns: Iterable[Column]) -> d
 def _name_of_row(item_row: ItemRow, values: Mapping[str, Any], items: Sequence[Item]) -> str:
     """Return the item's name in a row, or "" after a fault.
 
-    A row with no name takes that of the first item that its `values` describe, or else a new name made of its sizes.
+    A row with no name takes that of the first item that is the same sheet, or else a new name made of its sizes.
     """
     table, row = item_row
     name_column = table.column("item")
     if name_column and cell_text(row.get(name_column)):
         return table.parse_cell(row, name_column, read_item_name, if_bad="")
     for item in items:
-        if _describes_item(values, item):
+        if _is_same_sheet(values, item):
             return item.name
     return name_from_sizes(values)
 
 
-def _describes_item(values: Mapping[str, Any], item: Item) -> bool:
-    """Say whether a row describes the item: a sheet of the same grade and sizes. Any grammage must match too."""
-    if values.get("grade", "") != item.grade or "length" not in values:
+def _is_same_sheet(values: Mapping[str, Any], item: Item) -> bool:
+    """Say whether a row gives a sheet with the item's grade and sizes, and with no other grammage."""
+    is_a_sheet = "length" in values
+    if not is_a_sheet or values.get("grade", "") != item.grade:
         return False
     if "grammage" in values and values["grammage"] != item.grammage:
         return False

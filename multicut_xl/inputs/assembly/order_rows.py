@@ -38,8 +38,8 @@ _HEADER_LIKENESS = 0.75  # A header must be spelt this much like a role to be ta
 def find_quantity_columns(reader: NumberReader, are_needed: bool = True) -> list[Column]:
     """Return the columns that hold the demand.
 
-    Those are a column for each period, or else the columns of pieces and of tonnes, or else the one column that could
-    stand in for those. Finding none is a fault if they `are_needed`.
+    In a table with no due dates, those are the periods' columns, if any. Otherwise they are the columns of pieces and
+    of tonnes, or else the one column that could stand in for those. Finding none is a fault if they `are_needed`.
     """
     table = reader.table
     is_a_table_of_orders = table.name in ORDER_LINE_TABLES
@@ -49,7 +49,7 @@ def find_quantity_columns(reader: NumberReader, are_needed: bool = True) -> list
     quantity_columns = table.columns_of(PIECES_ROLE) + table.columns_of(WEIGHT_ROLE)
     if quantity_columns:
         return quantity_columns
-    # If there are `period_columns` here, the table also has due dates. So a single one is no period, but the quantity.
+    # Beside due dates, a lone column that looks like a period is really the quantity.
     stand_ins = period_columns if period_columns else _totals_or_cartons(table)
     if len(stand_ins) == 1:
         column = stand_ins[0]
@@ -79,7 +79,8 @@ def _ask_for_the_quantity(table: Table) -> None:
         advice = 'Add a column headed "quantity" or "tonnes"'
     else:
         advice = 'Add a column headed "demand", or one for each period'
-    if table.name == "items" and table.grid.sheet:
+    is_in_a_workbook = bool(table.grid.sheet)
+    if table.name == "items" and is_in_a_workbook:
         advice += ", or a range named demand"
     text = f"No column holds the demand. {advice}."
     unused = [column for column in table.columns_of(NO_ROLE, "unused", "total") if not column.planners_choice]
@@ -141,7 +142,8 @@ def check_quantities_and_note_unused_columns(
     check_quantity_units(table, quantity_rows)
     reader.note_if_tonnes_may_be_kg()
 
-    is_by_period = _were_guessed(quantity_columns) and not due_column  # Rows with due dates have just one quantity.
+    look_like_periods = quantity_columns[0].role == NO_ROLE  # Columns such as Mon and Tue have no role.
+    is_by_period = look_like_periods and not due_column  # Rows with due dates have just one quantity.
     already_noted = []
     if is_by_period:
         already_noted = note_possible_periods_left_out(reader, quantity_rows, quantity_columns)
@@ -151,20 +153,10 @@ def check_quantities_and_note_unused_columns(
     for column in table.columns:
         if column in columns_needing_no_note or column.role in used_roles:
             continue
-        if _may_be_their_total(column, quantity_columns):
-            check_column_of_totals(reader, quantity_rows, column)  # This shows whether the guess was right.
+        if look_like_periods and column.role in ("total", PIECES_ROLE):  # A column Total or Qty should be their sum.
+            check_column_of_totals(reader, quantity_rows, column)
         else:
             table.note_unused(column, _hint_for_unused_column(table, column, is_by_period))
-
-
-def _were_guessed(quantity_columns: Sequence[Column]) -> bool:
-    """Say whether these columns were taken for quantities though no header, such as Qty or Tonnes, says so."""
-    return quantity_columns[0].role == NO_ROLE
-
-
-def _may_be_their_total(column: Column, quantity_columns: Sequence[Column]) -> bool:
-    """Say whether a column is headed Total or Qty, beside guessed quantities such as those under Mon and Tue."""
-    return _were_guessed(quantity_columns) and column.role in ("total", PIECES_ROLE)
 
 
 def _used_roles(table: Table, quantity_columns: Sequence[Column], is_by_period: bool) -> list[str]:

@@ -13,7 +13,13 @@ from multicut_xl.inputs.assembly.due_dates import (
     date_lists_day_first_and_month_first,
     sorted_period_labels,
 )
-from multicut_xl.inputs.cells.dates import DAY_FIRST, possible_dates, possible_dates_without_year, weekday_of
+from multicut_xl.inputs.cells.dates import (
+    DAY_FIRST,
+    NOT_A_WEEKDAY,
+    possible_dates,
+    possible_dates_without_year,
+    weekday_of,
+)
 from multicut_xl.inputs.tables.headers import Column, period_kind_of
 from multicut_xl.inputs.tables.table import Table
 from multicut_xl.settings import MAX_PERIODS
@@ -27,7 +33,7 @@ def weekday_of_column(column: Column) -> int | None:
     if column.weekday is not None:  # The neighbours have settled it: for example, the T in M, T, W is Tuesday.
         return column.weekday
     weekday = weekday_of(column.label)
-    return weekday if weekday >= 0 else None
+    return None if weekday == NOT_A_WEEKDAY else weekday
 
 
 def in_time_order(table: Table, columns: list[Column]) -> list[Column]:
@@ -53,7 +59,7 @@ def _note_if_order_may_be_a_slip(table: Table, columns: list[Column], weekdays: 
 
 
 def _different_weekdays(columns: list[Column]) -> list[int]:
-    """Return each column's weekday, if there are several columns and each names another weekday. Otherwise none."""
+    """Return each column's weekday, if there are several columns and each names another weekday. Otherwise []."""
     weekdays: list[int] = []
     for column in columns:
         weekday = weekday_of_column(column)
@@ -74,7 +80,7 @@ def _headers(columns: list[Column]) -> str:
 
 
 def _times_of(labels: list[str]) -> list[Any]:
-    """Return a date or a number for each label, by which they sort in time, or none if their order is not known.
+    """Return a date or a number for each label, by which they sort in time, or [] if their order is not known.
 
     Dates such as 3/4/2027 are read with the day first, unless only the month first puts them in order.
     """
@@ -91,7 +97,7 @@ def _times_of(labels: list[str]) -> list[Any]:
 def _times_if_sorted_alphabetically(labels: list[str]) -> list[Any]:
     """Return a rank or a date for each label, if a report has sorted the labels alphabetically.
 
-    Examples are Week 10, Week 9 and 01-Jan, 31-Dec. Any other order may be what the planner means, so it gives none.
+    Examples are Week 10, Week 9 and 01-Jan, 31-Dec. Any other order may be what the planner means, so it gives [].
     """
     if len(labels) < 2 or labels != sorted(labels):
         return []
@@ -102,7 +108,7 @@ def _times_if_sorted_alphabetically(labels: list[str]) -> list[Any]:
 
 
 def _dates_of_days_and_months(labels: list[str]) -> list[date]:
-    """Return a date for each label such as 31-Dec, or none unless all are like that and lie close enough for a plan."""
+    """Return a date for each label such as 31-Dec, or [] unless all are like that and lie close enough for a plan."""
     if not all(_is_a_day_and_month(text) for text in labels):
         return []
     # With the month's name, a date reads the same in either date order, so `DAY_FIRST` merely picks one.

@@ -1,7 +1,8 @@
 """This module finds which columns of a table are periods.
 
 A column's role is what the column holds, such as "width". The role "open" is a quantity that is still to ship. A period
-has no role. A period is named if its header plainly says what it is, as Mon does.
+has no role. A period is named if its header plainly says what it is, as Mon does. A column that is not read has the
+role "unused", which the planner calls "ignore".
 """
 
 from __future__ import annotations
@@ -24,10 +25,11 @@ _ROLE_LIKENESS = 0.8  # A header must be spelt this much like a role to be taken
 _SMALLEST_ORDER_NUMBER = 1000  # Smaller numbers are often close together by chance.
 _LARGEST_CODE = 20  # A whole number up to this may be a flag or a code, and not a count of pieces.
 _LONGEST_SHORT_DAY = 3  # The letters of a day's short name, such as Mon.
+_FEWEST_UNKNOWN_DAYS = 3  # Fewer short headers than this are too few to be taken for a foreign week.
 
 
 def find_period_columns(reader: NumberReader) -> list[Column]:
-    """Return the columns that are periods, in time order, or none if the table has one column of quantities instead.
+    """Return the columns that are periods, in time order, or [] if the table has one column of quantities instead.
 
     Doubtful periods get a note. Repeated labels are a fault, and too many periods stop the reading.
     """
@@ -36,7 +38,7 @@ def find_period_columns(reader: NumberReader) -> list[Column]:
     if not named_periods and table.columns_of(PIECES_ROLE, WEIGHT_ROLE, "open"):
         return []
     columns, doubtful = _all_and_doubtful_periods(reader, named_periods)
-    if doubtful and not table.column("due"):  # With due dates, these columns will not serve as periods.
+    if doubtful and not table.column("due"):  # The note would be false with due dates, which make the periods instead.
         labels = ", ".join(quoted(column.label) for column in doubtful)
         table.add_note(table.header, doubtful[0], f"Taken for periods, with their numbers as demand: {labels}.")
     if len(columns) > MAX_PERIODS:
@@ -51,23 +53,29 @@ def find_period_columns(reader: NumberReader) -> list[Column]:
 def _all_and_doubtful_periods(reader: NumberReader, named_periods: list[Column]) -> tuple[list[Column], list[Column]]:
     """Return the named and the guessed periods from left to right, and the doubtful ones among them.
 
-    For an export in which all are guessed, this may also ask the planner which column is the quantity.
+    A doubtful column is taken for a period, but is worth a note. This may also ask the planner about the quantity.
     """
     table = reader.table
     guessed = _guessed_periods(reader, named_periods)
     columns = sorted(named_periods + guessed, key=lambda column: column.number)
-    if named_periods:  # A column that is unlike those is either no period, such as a total, or a doubtful one.
-        odd_columns = _columns_of_another_kind(columns, named_periods)
-        rejected = [column for column in odd_columns if _is_no_period(reader, column, columns, odd_columns)]
-        kept = [column for column in columns if column not in rejected]
-        doubtful = [column for column in odd_columns if column not in rejected]
-        return kept, doubtful
+    if named_periods:
+        return _kept_and_doubtful_periods(reader, columns, named_periods)
     if table.name != "items":
         return columns, []  # In the table `demand`, columns of numbers can only be periods.
     is_an_export = not table.is_named_range  # A named range was laid out for Multicut, with no stray columns.
     if is_an_export:
         _ask_which_is_the_quantity(reader, guessed)
-    return columns, guessed
+    return columns, guessed  # Beside the items' sizes, any guess may be wrong.
+
+
+def _kept_and_doubtful_periods(
+    reader: NumberReader, columns: list[Column], named_periods: list[Column]
+) -> tuple[list[Column], list[Column]]:
+    """Return the columns without any that is no period, such as a total. Also return the odd ones that were kept."""
+    odd_columns = _odd_columns(columns, named_periods)
+    rejected = [column for column in odd_columns if _is_no_period(reader, column, columns, odd_columns)]
+    kept = [column for column in columns if column not in rejected]
+    return kept, [column for column in odd_columns if column in kept]
 
 
 def _guessed_periods(reader: NumberReader, named_periods: list[Column]) -> list[Column]:
@@ -139,11 +147,11 @@ def _rest_of_the_week(named_periods: list[Column], unknown: list[Column]) -> lis
     # must outnumber those. They must also be written alike, which a code such as SKU is not.
     in_capitals = named_periods[0].label.isupper()
     written_alike = [column for column in short_columns if column.label.isupper() == in_capitals]
-    if len(written_alike) >= 3 and len(written_alike) > len(named_periods):
+    if len(written_alike) >= _FEWEST_UNKNOWN_DAYS and len(written_alike) > len(named_periods):
         return written_alike
 
     # In a week such as M, Tu, W, Th, F, the single letters are the other days.
-    if longest_name <= 2:
+    if longest_name <= len("Tu"):
         return [column for column in short_columns if len(column.label) == 1]
     return []
 
@@ -153,7 +161,7 @@ def _letters_in(column: Column) -> int:
     return len(column.label.rstrip("."))
 
 
-def _columns_of_another_kind(columns: list[Column], named_periods: list[Column]) -> list[Column]:
+def _odd_columns(columns: list[Column], named_periods: list[Column]) -> list[Column]:
     """Return the columns that are not of the most common kind of period, such as "March" among dates.
 
     A column whose role the planner chose is never among them.

@@ -1,4 +1,4 @@
-"""Where a winder's list gives no reel length, it counts either sets of reels or the length of each lane.
+"""Where a winder's input gives no reel length, it counts either sets of reels or the length of each lane.
 
 A set is a row of reels that are wound side by side, to an unknown length. Items are given by their indexes.
 """
@@ -18,7 +18,8 @@ def with_reel_lengths(
 ) -> ItemCatalogue:
     """Give the reel length `BY_LENGTH` to each item that has none and is ordered by weight.
 
-    Sets cannot be added to metres. So if any item is planned in sets, change nothing, and report any reel length.
+    Sets cannot be added to metres. So if any item is planned in sets, change nothing. If another item then has a reel
+    length, add a fault.
     """
     items = list(catalogue.items)
     in_sets = _items_in_sets(catalogue, ordered_in_reels)
@@ -35,13 +36,13 @@ def with_reel_lengths(
 
 
 def _items_in_sets(catalogue: ItemCatalogue, ordered_in_reels: Collection[int]) -> list[int]:
-    """Return the items that must be planned in sets, because they are counted in reels but have no reel length."""
+    """Return the items that must be planned in sets: those with no reel length that count reels, or did so before."""
     in_sets = []
     for item_index, item in enumerate(catalogue.items):
         if item.reel_length:
             continue
         is_counted_in_reels = item_index in ordered_in_reels or item.stock  # Stock is always a number of reels.
-        # An item with no row in this input is from an earlier problem. It got no reel length there, so it is in sets.
+        # An item with no row here is in the order book already. If it were planned by length, it would have BY_LENGTH.
         was_read_before = item_index not in catalogue.input_rows
         if is_counted_in_reels or was_read_before:
             in_sets.append(item_index)
@@ -53,7 +54,7 @@ def _add_faults_for_sets_beside_lengths(
 ) -> None:
     """Add a fault for each of the items `in_sets` that has a row in this input, because it lacks a reel length.
 
-    If all of them are from an earlier problem, the fault is for the item that does have a reel length.
+    If all of them were in the order book already, the fault is for the item that does have a reel length.
     """
     items_with_a_row = [item_index for item_index in in_sets if item_index in catalogue.input_rows]
     name = catalogue.items[item_with_length].name

@@ -184,7 +184,8 @@ class LotReader:
             return price
         kind: Kind = "web" if role == "price" else "tonnes"
         amount_priced = self.reader.notation.number(1, kind, header_unit)  # Such as 0.001 tonnes, for 1 kg.
-        return price / amount_priced if amount_priced else price
+        assert amount_priced  # Only an empty cell gives None.
+        return price / amount_priced
 
     def _length_of_reels(self, row: Row, reel_length: float | None) -> float | None:
         """Return the row's number of reels times their length: None if it counts no reels, and NaN after a fault."""
@@ -201,12 +202,16 @@ class LotReader:
         return reel_count * reel_length
 
     def _length_of_one_reel(self, row: Row, available: float) -> float | None:
-        """Return the length of one reel, if the row counts its reels or is a numbered reel itself. Otherwise None."""
+        """Return the length of one reel, or None if that is not known.
+
+        If the table has a column `reels`, that count decides. Otherwise a row with a reel's number is one reel.
+        """
         if not 0 < available < math.inf:
             return None
         count_column = self.table.column("reels")
         if count_column:
-            reel_count = self.reader.number_without_faults(row, count_column)  # An empty cell gives 0.
+            # The count is optional here, so a bad cell is no fault. It gives NaN, and an empty one gives 0.
+            reel_count = self.reader.number_without_faults(row, count_column)
             return available / reel_count if reel_count > 0 else None
         return available if self._is_a_numbered_reel(row) else None
 

@@ -23,6 +23,7 @@ from multicut_xl.inputs.cells.values import cell_text, did_you_mean, number_text
 from multicut_xl.inputs.tables.figures import NumberReader
 from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.rolls import Roll
+from multicut_xl.runs import WIDTH_DECIMALS
 
 
 class RowPaper(NamedTuple):
@@ -35,7 +36,7 @@ class RowPaper(NamedTuple):
     @property
     def grade_and_width(self) -> Roll:
         """Return the grade and width as a roll. The width is rounded as a lot's is, so that the two are equal."""
-        return Roll(self.grade, round(self.width, 6))
+        return Roll(self.grade, round(self.width, WIDTH_DECIMALS))
 
     @property
     def has_a_fault(self) -> bool:
@@ -45,22 +46,22 @@ class RowPaper(NamedTuple):
 
 
 def read_papers(reader: NumberReader, rows: Sequence[Row], catalogue: ItemCatalogue) -> list[RowPaper]:
-    """Return each row's paper. A long list has few different ones, so each that has no fault is read only once."""
+    """Return each row's paper. A long table has few different ones, so each is read only once."""
     table = reader.table
     columns = table.columns_of("grade", "width", "grammage")
     papers_by_cells: dict[str, RowPaper] = {}
     papers = []
     for row in rows:
-        cells = repr([row.cells.get(column.number) for column in columns])
-        paper = papers_by_cells.get(cells)
+        key = repr([row.cells.get(column.number) for column in columns])  # As text, 1 and True are different keys.
+        paper = papers_by_cells.get(key)
         if not paper:
             faults_before = len(table.findings.faults)
             grade = _read_grade(table, row, catalogue)
-            width = reader.number_for_role(row, "width")
+            width = reader.number_for_role(row, "width") or math.nan  # It is required, and NaN stands for a fault.
             grammage = reader.number_for_role(row, "grammage")
-            paper = RowPaper(grade, width if width else math.nan, grammage)
-            if len(table.findings.faults) == faults_before:
-                papers_by_cells[cells] = paper
+            paper = RowPaper(grade, width, grammage)
+            if len(table.findings.faults) == faults_before:  # A faulty paper is read again, so each row gets its fault.
+                papers_by_cells[key] = paper
         papers.append(paper)
     return papers
 
@@ -115,7 +116,7 @@ def note_mixed_grammages(
             return
 
 
-def match_papers_to_items(
+def rows_with_split_grades(
     table: Table, rows: Sequence[Row], papers: Sequence[RowPaper], catalogue: ItemCatalogue
 ) -> list[tuple[Row, RowPaper]]:
     """Return each row with its paper, in which a typed grade is replaced by the split grade that the grammage suits.
@@ -123,16 +124,7 @@ def match_papers_to_items(
     A row with no grammage may stand for several papers, and is returned once for each. If it also gives an amount,
     that is a fault, because nobody knows which paper the amount is of.
     """
-    different_papers = dict.fromkeys(papers)
-    grammages_by_grade_and_width: dict[Roll, set[float]] = {}
-    for paper in different_papers:
-        if paper.grammage:
-            grammages_by_grade_and_width.setdefault(paper.grade_and_width, set()).add(paper.grammage)
-    meanings = {}
-    for paper in different_papers:
-        grammages_of_like_rows = grammages_by_grade_and_width.get(paper.grade_and_width, set())
-        meanings[paper] = _papers_meant_by(paper, grammages_of_like_rows, catalogue)
-
+    meanings = _meanings_by_paper(papers, catalogue)
     amount_columns = table.columns_of("available", "tonnes", "reels")
     rows_and_papers = []
     for row, paper in zip(rows, papers, strict=True):
@@ -143,6 +135,19 @@ def match_papers_to_items(
                 _add_fault_for_unclear_paper(table, row, papers_meant)
         rows_and_papers += [(row, meant) for meant in papers_meant]
     return rows_and_papers
+
+
+def _meanings_by_paper(papers: Sequence[RowPaper], catalogue: ItemCatalogue) -> dict[RowPaper, list[RowPaper]]:
+    """Return the papers that each one could be. One with no grammage borrows those of the same grade and width."""
+    different_papers = dict.fromkeys(papers)
+    grammages_by_grade_and_width: dict[Roll, set[float]] = {}
+    for paper in different_papers:
+        if paper.grammage:
+            grammages_by_grade_and_width.setdefault(paper.grade_and_width, set()).add(paper.grammage)
+    return {
+        paper: _papers_meant_by(paper, grammages_by_grade_and_width.get(paper.grade_and_width, set()), catalogue)
+        for paper in different_papers
+    }
 
 
 def _add_fault_for_unclear_paper(table: Table, row: Row, papers: Sequence[RowPaper]) -> None:

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from multicut_xl.inputs.assembly.calendar import Calendar, DateOrLabel
 from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.roll_amounts import LotReader
-from multicut_xl.inputs.assembly.roll_papers import match_papers_to_items, note_mixed_grammages, read_papers
+from multicut_xl.inputs.assembly.roll_papers import note_mixed_grammages, read_papers, rows_with_split_grades
 from multicut_xl.inputs.cells.numbers import DASHES
 from multicut_xl.inputs.cells.values import Findings, cell_text, number_text, quoted
 from multicut_xl.inputs.tables.figures import NumberReader
@@ -33,7 +33,7 @@ from multicut_xl.rolls import Roll, RollLot
 from multicut_xl.tables import TABLE_SPECS
 
 _WORDS_FOR_IN_STOCK = frozenset(["", "now", "stock", "in stock", *DASHES])  # They may stand in the column `from`.
-# The role "reels" is a count of reels, and "reel" is the number of one.
+# The role "available" is a length, "reels" is a count of reels, and "reel" is the number of one.
 _USED_ROLES = (*TABLE_SPECS["rolls"].column_names, "unit", "reels", "reel")
 _PRICE_EPSILON = 1e-6  # Two prices that were worked out from weights may differ by this share, and still be the same.
 
@@ -71,12 +71,13 @@ def _read_lots(reader: NumberReader, catalogue: ItemCatalogue) -> list[tuple[Row
     note_mixed_grammages(table, rows, papers, catalogue)
     _note_repeated_reel(table, rows)
 
-    rows_and_papers = match_papers_to_items(table, rows, papers, catalogue)
+    # Each paper takes the grade that its items have, such as `kraft 120 g/m²`. A row may stand for several of those.
+    rows_and_papers = rows_with_split_grades(table, rows, papers, catalogue)
     lot_reader = LotReader(reader, catalogue, [paper for _, paper in rows_and_papers])
     rows_and_lots = []
     for row, paper in rows_and_papers:
         lot = lot_reader.read_lot(row, paper)
-        if lot:
+        if lot:  # There is none for paper that no item needs, if its weight cannot be converted.
             rows_and_lots.append((row, lot))
     return rows_and_lots
 

@@ -38,12 +38,12 @@ def check_runs(
 ) -> None:
     """Check each run against its machine, its period and the paper. The `runs` are sorted by period.
 
-    `done_period_count` is more than the problem's own count when a day is being closed.
+    `done_period_count` is more than the problem's own count while the planner is reporting what ran today.
 
     The `cut` job ignores periods. So faults about a period's time and paper go to `plan_only_findings`, which stop only
     the `plan` job.
     """
-    # With such runs, the problem could not say which rolls are mounted. They stay in `runs`, and get their fault next.
+    # A done run on an unknown roll would hide which roll is mounted. It stays in `runs`, and gets its fault next.
     problem = without_done_runs_on_unknown_rolls(problem)
     runs_on_known_rolls = _check_rolls_and_machines(table, runs, problem, done_period_count)
 
@@ -213,7 +213,10 @@ def _length_objections(problem: Problem, run: Run, group_index: int, is_done: bo
 
 
 def _check_period(table: Table, runs: Iterable[RunWithRows], problem: Problem, period: int) -> None:
-    """Add a fault for each run whose machine does not work in the period, and for the first run that overfills it."""
+    """Add a fault for each run whose machine does not work in the period.
+
+    A run that overfills the period gets a fault too, and the runs after it are not checked.
+    """
     label = problem.periods[period]
     mounted_roll_indexes = _mounted_roll_indexes(problem, period)
     total_length = 0.0

@@ -82,11 +82,11 @@ def tolerance_in(cell: Any, is_headed_per_cent: bool = False) -> Tolerance | Non
 def _may_be_a_division(cell: Any) -> bool:
     """Say whether a cell is a negative number, such as the -0.5 that Excel makes of a typed +5/-10.
 
-    A cell that shows -50% is no safer, because it may have had that format before. In a text file, the number is text.
+    That holds even if the cell shows -50%, because Excel keeps a cell's old per cent format.
     """
     if _is_a_number(cell):
         return cell < 0
-    return _NEGATIVE_NUMBER.fullmatch(cell_text(cell)) is not None
+    return _NEGATIVE_NUMBER.fullmatch(cell_text(cell)) is not None  # A CSV file gives the number as text.
 
 
 def _is_a_number(cell: Any) -> bool:
@@ -135,7 +135,8 @@ def _are_per_cent_without_symbol(cell: Any, figures: dict[str, float], is_headed
 
     In doubt, raise `BadCell`. `figures` has the cell's figures by their sign.
     """
-    if _is_a_number(cell) and abs(cell) < 1:  # Excel hands over a cell that shows 5% as the number 0.05.
+    # An open workbook gives no formats, so a cell that shows 5% comes as a plain 0.05, whatever its header says.
+    if _is_a_number(cell) and abs(cell) < 1:
         return False
     largest = max(figures.values())
     if largest >= 1:  # That is too large for a share.

@@ -56,9 +56,10 @@ def _notes_on_unused_settings(problem: Problem, calendar: Calendar) -> dict[str,
         texts["start_date"] = f"The start date, {day}, was not used: the demand starts with {first_period}."
     if settings.working_days and not calendar.weekdays:
         texts["working_days"] = f"The working days were not used, as periods such as {first_period} are not days."
-    has_a_clock = any(machine.speed or machine.hours for machine in problem.machines)
+    # Hours with no speed are a fault of their own, so they get no note here.
+    has_speed_or_hours = any(machine.speed or machine.hours for machine in problem.machines)
     for name in ("setup_minutes", "roll_change_minutes"):
-        if getattr(settings, name) and not has_a_clock:
+        if getattr(settings, name) and not has_speed_or_hours:
             texts[name] = f"{name} was not used, as there is no speed."
     return texts
 
@@ -169,7 +170,7 @@ def _all_closed_fault(problem: Problem, setting_cells: Mapping[str, GivenSetting
 
 
 def _no_room_faults(problem: Problem, cells_by_machine: Sequence[Mapping[str, GivenSetting]]) -> list[Fault]:
-    """Return a fault for each working machine if none has room for its shortest run. If one has room, return none."""
+    """Return a fault for each working machine if none has room for its shortest run. If one has room, return []."""
     faults = []
     for machine_index, setting_cells in enumerate(cells_by_machine):
         if not problem.is_machine_working[machine_index].any():
@@ -182,7 +183,10 @@ def _no_room_faults(problem: Problem, cells_by_machine: Sequence[Mapping[str, Gi
 
 
 def _no_room_fault(problem: Problem, machine_index: int, setting_cells: Mapping[str, GivenSetting]) -> Fault | None:
-    """Return a fault if no period has the capacity, or the minutes, for a machine's shortest run. Otherwise None."""
+    """Return a fault if no period has the capacity, or the minutes, for a machine's shortest run. Otherwise None.
+
+    The minutes are left alone if there are fixed runs to come, because the minutes of those are checked run by run.
+    """
     machine = problem.machines[machine_index]
     is_working = problem.is_machine_working[machine_index]  # By period.
     shortest_run = f"The shortest run on {machine.name}" if machine.name else "The shortest run"
@@ -199,7 +203,6 @@ def _no_room_fault(problem: Problem, machine_index: int, setting_cells: Mapping[
     if machine_index not in machines_with_a_roll:  # Its first roll has to be put on.
         minutes += machine.roll_change_minutes
     most_minutes = problem.working_minutes[machine_index][is_working].max()
-    # With fixed runs to come, a plan of those alone may still be possible.
     if minutes > most_minutes and not problem.fixed_runs_to_come:
         takes = f"{shortest_run} takes {minutes:.0f} minutes with its stops"
         text = f"{takes}, but no period has more than {most_minutes:.0f}."

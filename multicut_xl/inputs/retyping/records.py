@@ -1,6 +1,7 @@
 """This module turns the parts of a problem into records. A record has the cells of one row, by their columns' names.
 
 A rule gives the hours, capacity or paper cost of some periods, such as Fridays. The usual values hold in all others.
+A lot is the paper in one row of the table `rolls`.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ from multicut_xl.inputs.cells.dates import possible_dates
 from multicut_xl.inputs.cells.numbers import tonnes_of_sheet
 from multicut_xl.inputs.retyping.settings import usual_period_values
 from multicut_xl.problem import Item, OrderLine, PeriodRule, Problem
+from multicut_xl.rolls import RollLot
 from multicut_xl.tables import SETTINGS_BY_PERIOD
 
 Record = dict[str, Any]
@@ -64,7 +66,7 @@ def _due_text(problem: Problem, line: OrderLine) -> str:
 def _cells_in_tonnes(problem: Problem, line: OrderLine) -> Record:
     """Return the cells that state a line in the tonnes that it was ordered in.
 
-    Return no cells if it was ordered in pieces, if part of it has shipped, or if its pieces have changed since.
+    Return {} if it was ordered in pieces, has partly shipped, has no known weight per piece, or has changed since.
     """
     if not line.tonnes_and_grammage or line.shipped:
         return {}
@@ -76,7 +78,7 @@ def _cells_in_tonnes(problem: Problem, line: OrderLine) -> Record:
     tonnes_per_piece = tonnes_of_sheet(item.width, item.length, grammage, problem.settings.unit)
     if not tonnes_per_piece:
         return {}
-    # The reader rounds these pieces up. The tonnes may stand for the line only if that gives its quantity again.
+    # When the row is read back, this same formula gives its pieces, rounded up. That must be its quantity again.
     pieces = tonnes / tonnes_per_piece * (1 - PIECES_FLOAT_ERROR)
     rounds_up_to_quantity = line.quantity - 1 < pieces <= line.quantity
     if not rounds_up_to_quantity:
@@ -85,11 +87,7 @@ def _cells_in_tonnes(problem: Problem, line: OrderLine) -> Record:
 
 
 def lot_records(problem: Problem, by_weight: bool) -> Iterator[Record]:
-    """Yield the rows of the table `rolls`. With `by_weight`, what was given by the tonne is by the tonne again.
-
-    If a lot's amount was typed in tonnes, `tonnes_per_web_for_amount` is the weight of one metre or foot. Otherwise it
-    is None. `tonnes_per_web_for_price` is the same for a price that was typed by the tonne.
-    """
+    """Yield the rows of the table `rolls`. With `by_weight`, what was given by the tonne is by the tonne again."""
     all_items_have_grades = all(_typed_grade(problem, item.grade) for item in problem.items)
     for lot in problem.rolls_table:
         grade = _typed_grade(problem, lot.grade)
@@ -100,13 +98,22 @@ def lot_records(problem: Problem, by_weight: bool) -> Iterator[Record]:
             record["from"] = lot.late_arrival_date
         elif lot.period > 0:
             record["from"] = problem.periods[lot.period]
-        if by_weight and lot.tonnes_per_web_for_amount:
-            record["available"] = None
-            record["tonnes"] = _without_float_error(lot.available * lot.tonnes_per_web_for_amount)
-        if by_weight and lot.tonnes_per_web_for_price and lot.price is not None:
-            record["price"] = None
-            record["price_per_tonne"] = _without_float_error(lot.price / lot.tonnes_per_web_for_price)
+        if by_weight:
+            record |= _lot_cells_in_tonnes(lot)
         yield record
+
+
+def _lot_cells_in_tonnes(lot: RollLot) -> Record:
+    """Return the cells that state a lot's amount and price in tonnes, where they were typed so."""
+    cells: Record = {}
+    # Each of these factors is the weight of a metre or foot of the roll, or None if no tonnes were typed.
+    if lot.tonnes_per_web_for_amount:
+        cells["available"] = None
+        cells["tonnes"] = _without_float_error(lot.available * lot.tonnes_per_web_for_amount)
+    if lot.tonnes_per_web_for_price and lot.price is not None:
+        cells["price"] = None
+        cells["price_per_tonne"] = _without_float_error(lot.price / lot.tonnes_per_web_for_price)
+    return cells
 
 
 def machine_records(problem: Problem) -> Iterator[Record]:
@@ -162,7 +169,7 @@ def actual_records(problem: Problem) -> Iterator[Record]:
 
 
 def _typed_grade(problem: Problem, grade: str) -> str:
-    """Return a grade as the planner typed it: `kraft`, where the reader made `kraft 120 g/m²` of it."""
+    """Return a grade as the planner typed it: `kraft` for `kraft 120 g/m²`, which was split off by grammage."""
     return problem.typed_grade_of.get(grade, grade)
 
 

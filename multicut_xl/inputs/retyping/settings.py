@@ -15,7 +15,7 @@ from multicut_xl.problem import Problem
 from multicut_xl.settings import SETTING_SPECS
 from multicut_xl.tables import SETTINGS_BY_PERIOD
 
-# The reader works these out if they are not given: from dated lines, from the rolls or from the machines.
+# If these are not given, they are worked out from dated lines, from the rolls or from the machines.
 _DERIVED_SETTINGS = ("firm_periods", *REQUIRED_SETTINGS)
 
 

@@ -1,9 +1,9 @@
 """This module lays a problem out as the tables that a planner would type.
 
-An order line `adds_to_forecast` if it stands in the table `orders`. Any other line is from "the list": a list of order
-lines that was the main input, and whose sum is the forecast. A problem's `lines` are open and due by its last period.
-Its `lines_due_later` are due after that, and its `completed_lines` have shipped. A period is firm if its demand is
-certain.
+An order line `adds_to_forecast` if it stands in the table `orders`, on top of the forecast. Any other line is from the
+order list, which was the main input, and whose sum is the forecast. A problem's `lines` are open and due by its last
+period. Its `lines_due_later` are due after that, and its `completed_lines` have shipped. A period is firm if its demand
+is certain.
 """
 
 from __future__ import annotations
@@ -32,7 +32,7 @@ from multicut_xl.problem import OrderLine, Problem
 from multicut_xl.tables import TABLE_SPECS, WORKBOOK_TABLES
 
 Rows = list[list[Any]]
-_COLUMNS_OF_EVERY_LIST = ("order", "customer", "item", "due", "quantity", "priority")
+_COLUMNS_OF_EVERY_ORDER_LIST = ("order", "customer", "item", "due", "quantity", "priority")
 
 
 def table_rows(
@@ -40,27 +40,27 @@ def table_rows(
 ) -> dict[str, Rows]:
     """Return each table under its header, with None for an empty cell. These and the settings describe the problem.
 
-    `sum_lines` gives the list only as its sums, for a workbook of format 1, which holds no order lines.
+    `sum_lines` gives the order list only as its sums, for a workbook of format 1, which holds no order lines.
 
     `by_weight` keeps orders and rolls in tonnes if they were typed so.
 
     `by_rule` gives the table `periods` a row for each rule, such as Fri, and not a row for each period.
     """
-    if sum_lines:  # The forecast is the list's sum already, but for its overdue lines.
+    if sum_lines:  # The forecast is that sum already. It lacks only the overdue lines.
         return _tables_with_forecast_by_period(_with_overdue_lines_as_backlog(problem), by_weight, by_rule)
     periods_to_come = len(problem.periods) - problem.done_period_count
     all_periods_are_firm = problem.settings.firm_periods >= periods_to_come
-    if _has_open_list(problem) and not all_periods_are_firm:
-        # The list goes to the table `demand`, where its later lines stay uncertain. In `orders`, all would be certain.
+    if _order_list_has_open_lines(problem) and not all_periods_are_firm:
+        # In the table `demand`, lines after the firm periods stay uncertain. In `orders`, all would be certain.
         return table_rows_with_list_in_demand(problem, by_weight, by_rule)
-    # Any list is certain throughout, so it goes to the table `orders`.
+    # Here the order list has no open lines, or they are all certain. So it can go to the table `orders`.
     return _tables_with_forecast_by_period(with_lines_moved_out_of_forecast(problem), by_weight, by_rule)
 
 
 def table_rows_with_list_in_demand(problem: Problem, by_weight: bool, by_rule: bool) -> dict[str, Rows]:
-    """Return each table under its header. If the list has open lines, `demand` has a row for each of its lines."""
-    if not _has_open_list(problem):
-        # A list may have completed lines alone. Those go to `orders`, so that they are not lost.
+    """Return each table under its header. If the order list has open lines, `demand` has a row for each line."""
+    if not _order_list_has_open_lines(problem):
+        # Any completed lines of it go to `orders`, so that they are not lost.
         return _tables_with_forecast_by_period(with_lines_moved_out_of_forecast(problem), by_weight, by_rule)
     list_lines = [line for line in problem.lines + problem.completed_lines if not line.adds_to_forecast]
     tables = _tables_with_forecast_by_period(problem, by_weight, by_rule)
@@ -73,25 +73,24 @@ def table_rows_with_list_in_demand(problem: Problem, by_weight: bool, by_rule: b
 
 
 def with_lines_moved_out_of_forecast(problem: Problem) -> Problem:
-    """Return the problem with the list's lines, open or completed, as lines of the table `orders`.
+    """Return the problem with the order list's lines, open or completed, as lines of the table `orders`.
 
-    A forecast that was the sum of the open ones becomes empty, so that nothing counts twice. The `lines_due_later` are
-    in no period's sum, so they count as `orders` already.
+    A forecast that was the sum of the open ones becomes empty, so that nothing counts twice. The `lines_due_later` have
+    `adds_to_forecast` set already.
     """
     completed_lines = tuple(replace(line, adds_to_forecast=True) for line in problem.completed_lines)
-    if not _has_open_list(problem):
+    if not _order_list_has_open_lines(problem):
         return replace(problem, completed_lines=completed_lines)
     lines = tuple(replace(line, adds_to_forecast=True) for line in problem.lines)
     return replace(problem, forecast=np.zeros(problem.forecast.shape), lines=lines, completed_lines=completed_lines)
 
 
-def _has_open_list(problem: Problem) -> bool:
-    """Say whether the list has open lines, so that the forecast is their sum."""
+def _order_list_has_open_lines(problem: Problem) -> bool:
     return any(not line.adds_to_forecast for line in problem.lines)
 
 
 def _with_overdue_lines_as_backlog(problem: Problem) -> Problem:
-    """Add each overdue line of the list to its item's backlog, because no period of the forecast holds its pieces."""
+    """Add each overdue line of the order list to its item's backlog, because no period's forecast holds its pieces."""
     items = list(problem.items)
     for line in problem.lines:
         is_overdue = line.period < 0
@@ -102,7 +101,7 @@ def _with_overdue_lines_as_backlog(problem: Problem) -> Problem:
 
 
 def _tables_with_forecast_by_period(problem: Problem, by_weight: bool, by_rule: bool) -> dict[str, Rows]:
-    """Return each of a workbook's tables under its header. `demand` has the forecast, and the list has no rows."""
+    """Return each of a workbook's tables under its header. `demand` has the forecast; the order list has no rows."""
     all_lines = problem.lines + problem.lines_due_later + problem.completed_lines
     records: dict[str, Iterable[Record]] = {
         "items": [item_record(problem, item) for item in problem.items],
@@ -146,11 +145,11 @@ def _rows_of_undated_list(problem: Problem, lines: Sequence[OrderLine]) -> Rows:
 
 
 def _needed_columns(line_records: Sequence[Record]) -> list[str]:
-    """Return the columns of the table `orders` that some record fills, or that every list has."""
+    """Return the columns of the table `orders` that some record fills, or that every order list has."""
     columns = []
     for name in TABLE_SPECS["orders"].column_names:
         is_filled = any(record.get(name) is not None for record in line_records)
-        if is_filled or name in _COLUMNS_OF_EVERY_LIST:
+        if is_filled or name in _COLUMNS_OF_EVERY_ORDER_LIST:
             columns.append(name)
     return columns
 
