@@ -162,8 +162,10 @@ def _check_row_against_item(item: Item, values: Mapping[str, Any], item_row: Ite
             text = f"{item.name} has the {role} {size_here} here, but {number_text(known_size)} elsewhere."
             item_row.add_fault(role, f"{text} Correct one, or give the new size a name of its own.")
     row_grade = values.get("grade", "")
-    # The item's grade may have its grammage added to it, so `kraft` agrees with `kraft 120 g/m²`.
-    grades_agree = item.grade.casefold().startswith(row_grade.casefold())
+    # A grammage may follow the item's grade. So `kraft` agrees with `kraft 120 g/m²`, but not with `kraftliner`.
+    row_words = row_grade.casefold().split()
+    item_words = item.grade.casefold().split()
+    grades_agree = item_words[: len(row_words)] == row_words
     if item.grade and not grades_agree:
         text = f"{item.name} was planned in its own grade, {quoted(item.grade)}, and not in {quoted(row_grade)}."
         # The row stays in the plan. The note is marked NOT PLANNED because the grade that it asks for is not made.

@@ -82,3 +82,13 @@ def test_reels_by_weight_with_no_length_are_planned_by_the_metre_or_the_foot(wid
 )
 def test_sets_of_no_known_length_are_never_added_to_web_length(rows, fault):
     assert fault in refusal(f"item,width,reel_length,gsm,qty,tonnes\n{rows}\n", mill)
+
+
+@pytest.mark.parametrize(
+    ("item_grade", "ordered_grade", "is_noted"),
+    [("kraftliner", "kraft", True), ("C1S", "C1", True), ("kraft 120 g/m²", "Kraft", False), ("kraft", "", False)],
+)
+def test_an_order_whose_grade_only_begins_like_its_items_gets_a_note(item_grade, ordered_grade, is_noted):
+    items = f"item,width,length,grade,Mon\nA,500,800,{item_grade},9\n"
+    problem = mill(items, orders=f"item,width,length,grade,due,quantity\nA,500,800,{ordered_grade},Mon,5\n")
+    assert any("was planned in its own grade" in warning for warning in problem.warnings) == is_noted
