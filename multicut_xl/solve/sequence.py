@@ -1,6 +1,7 @@
 """This module settles the running order: each machine's runs go by grade and roll, laid out so that few knives move.
 
 A layout is one arrangement of a run's lanes across its roll. A sequence is some runs in order, each in one layout.
+A slot is a run without its length.
 """
 
 from __future__ import annotations
@@ -148,16 +149,16 @@ class _Layouts:
         If none keeps any, return the layouts of the first run that is left.
         """
         followers = []
-        for layout, knives_kept in self._sharers(knives):
-            if not runs_done & self.run_bit[layout]:
-                followers.append((layout, knives_kept))
+        for layout_number, knives_kept in self._sharers(knives):
+            if not runs_done & self.run_bit[layout_number]:
+                followers.append((layout_number, knives_kept))
                 if len(followers) == MOST_BRANCHES:
                     break
         if followers:
             return followers
         lowest_unset_bit = (runs_done + 1) & ~runs_done  # Adding 1 carries into it: 0b0011 gives 0b0100.
         first_left = lowest_unset_bit.bit_length() - 1
-        return [(layout, 0) for layout in self.of_run[first_left]]
+        return [(layout_number, 0) for layout_number in self.of_run[first_left]]
 
     def _sharers(self, knives: Knives) -> list[Follower]:
         """Return the layouts that share some of these knives, each with how many, the most first."""
@@ -202,12 +203,12 @@ def _with_one_more_run(beam: list[_Sequence], layouts: _Layouts, first_knives: K
     for sequence in beam:
         numbers = sequence.layout_numbers
         knives = layouts.all[numbers[-1]].knives if numbers else first_knives
-        for layout, newly_kept in layouts.best_after(knives, sequence.runs_done):
+        for layout_number, newly_kept in layouts.best_after(knives, sequence.runs_done):
             knives_kept = sequence.knives_kept + newly_kept
-            runs_done = sequence.runs_done | layouts.run_bit[layout]
-            state = runs_done, layout
+            runs_done = sequence.runs_done | layouts.run_bit[layout_number]
+            state = runs_done, layout_number
             if state not in best_by_state or knives_kept > best_by_state[state].knives_kept:
-                best_by_state[state] = _Sequence(knives_kept, runs_done, (*numbers, layout))
+                best_by_state[state] = _Sequence(knives_kept, runs_done, (*numbers, layout_number))
     return list(best_by_state.values())
 
 

@@ -6,6 +6,7 @@ Each item then plans alone: it buys its pieces at their dual values, and pays th
 That cost is a convex curve on its pieces cut to date, whose slope changes at its breakpoints. The curves' arrays are
 items by periods by breakpoints. An item visits each run that it is in, and each visit after its first is a split. A
 mount is a roll on a machine. Fixed runs are the planner's own. The `cut` job has one period, and must cover its orders.
+Charges are what runs cost whatever their lengths, such as set-ups and roll changes, in money and in minutes stopped.
 """
 
 from __future__ import annotations
@@ -75,12 +76,13 @@ def lower_bound(model: Model, duals: Duals, visit_prices: Floats | None = None) 
 
 
 def _lagrangian_bound(model: Model, duals: Duals, visit_prices: Floats | None) -> float:
-    """Return what the items pay if each plans alone, plus fixed runs and first roll changes, less the limits' worth."""
+    """Return what the items pay if each plans alone, with the costs that no plan can avoid."""
     item_costs = _least_item_costs(model, duals, visit_prices)
     fixed_runs_charges = model.charges.of_runs([]).money  # With no new runs, only the fixed runs are charged.
     items_and_fixed_runs = float(item_costs.sum()) + model.fixed_runs_paper_cost + fixed_runs_charges
-    roll_change_cost = _first_roll_changes(model, savings=model.costs_if_none_made - item_costs)
-    return items_and_fixed_runs - _worth_of_limits(model, duals) + roll_change_cost
+    roll_change_cost = _cost_of_first_roll_changes(model, savings=model.costs_if_none_made - item_costs)
+    scarcity_cost = _worth_of_limits(model, duals)  # The items paid for scarce time and paper, but no mill does.
+    return items_and_fixed_runs - scarcity_cost + roll_change_cost
 
 
 def _least_item_costs(model: Model, duals: Duals, visit_prices: Floats | None) -> Floats:
@@ -105,16 +107,18 @@ def lot_sizing_costs(model: Model, piece_prices: Floats, visit_price: Floats | f
     """
     levels = _levels_worth_trying(model, items)
     visit_cost, first_visit_refund = _visit_costs(model, visit_price, items)
-    cost_at_level = np.full(levels.shape, np.inf)  # So far, of having reached each level in one visit or more.
-    cost_unmade = np.zeros((len(items), 1))  # So far, of having made nothing.
+    # These are the least costs so far. The first is items by levels, and the second is one column.
+    cost_at_level = np.full(levels.shape, np.inf)  # Of having reached each level in one visit or more.
+    cost_unmade = np.zeros((len(items), 1))  # Of having made nothing.
     for period in range(model.period_count):
         if period in model.runnable_periods:
-            # To rise from level a to level b costs a visit, plus b's price, less a's. So the best start for b is the
-            # least of cost less price among the levels up to b, which a running minimum gives for every b at once.
-            level_price = piece_prices[items, period, None] * levels
-            from_lower_level = np.minimum.accumulate(cost_at_level - level_price, axis=1)
-            best_start = np.minimum(from_lower_level, cost_unmade - first_visit_refund)
-            cost_at_level = np.minimum(cost_at_level, visit_cost + level_price + best_start)
+            price_of_level = piece_prices[items, period, None] * levels  # Of that many pieces, bought now.
+            from_nothing = cost_unmade - first_visit_refund  # An item's first visit is no split.
+            # A later visit buys only the pieces that it adds. So it takes off the price of the level that it starts
+            # from, and the running minimum picks the best such start for every level at once.
+            from_lower_level = np.minimum.accumulate(cost_at_level - price_of_level, axis=1)
+            cost_with_visit = visit_cost + price_of_level + np.minimum(from_lower_level, from_nothing)
+            cost_at_level = np.minimum(cost_at_level, cost_with_visit)
         stock_cost = _stock_costs(model, items, period, levels)
         cost_at_level = cost_at_level + stock_cost
         cost_unmade = cost_unmade + stock_cost[:, :1]  # The first level is 0 pieces.
@@ -202,13 +206,13 @@ def _fewest_runs(model: Model) -> int:
     return fewest_runs
 
 
-def _first_roll_changes(model: Model, savings: Floats) -> float:
+def _cost_of_first_roll_changes(model: Model, savings: Floats) -> float:
     """Return the least that it costs to mount each grade for the first time.
 
     A grade that is neither on a machine nor in a fixed run has a choice. It pays for one roll change, or it is not made
     and loses its items' `savings`, which are what being made takes off their cost.
     """
-    ready_mounts = {mount for _, mount, _ in model.charges.fixed_slots}
+    ready_mounts = {mount for _period, mount, _pattern in model.charges.fixed_slots}  # Those of the fixed runs.
     for machine, roll in enumerate(model.charges.starting_rolls):
         if roll is not None:
             ready_mounts.add(model.mounts.mount_of(machine, roll))
@@ -274,4 +278,5 @@ def _worth_of_shared_time(model: Model, duals_by_period: Floats) -> float:
 def _most_new_web(model: Model) -> Floats:
     """Return the most web that new runs could take in each period, within the machines' hours and the capacity."""
     within_hours = model.loosest_machine_web_limits.sum(axis=0)  # Added up over the machines.
-    return np.minimum(within_hours, model.binding_capacity)
+    capacity_left = model.binding_capacity  # After the fixed runs. It is infinite where the hours run out first.
+    return np.minimum(within_hours, capacity_left)

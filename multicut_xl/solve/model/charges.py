@@ -59,8 +59,13 @@ class Charges:
     other_slots: tuple[Slot, ...] = ()  # Runs that stay as they are while the rest are chosen.
 
     def with_other_runs(self, other_slots: Collection[Slot]) -> Charges:
-        """Return charges that always count these other runs too."""
+        """Return a copy in which these runs are the `other_slots`."""
         return replace(self, other_slots=tuple(other_slots))
+
+    @property
+    def _machine_count(self) -> int:
+        """Return the number of machines."""
+        return len(self.mounts.machines)
 
     @cached_property
     def has_limited_hours(self) -> bool:
@@ -131,7 +136,7 @@ class Charges:
     def best_last_rolls(self, slots: Collection[Slot]) -> list[tuple[int | None, ...]]:
         """Return, for each machine, the roll on which to end each period for the fewest changes."""
         tally = self._tally_with(self._staying_tally, slots)
-        return [self._best_roll_sequence(machine, tally).last_rolls for machine in range(len(self.starting_rolls))]
+        return [self._best_roll_sequence(machine, tally).last_rolls for machine in range(self._machine_count)]
 
     def _best_roll_sequence(self, machine: int, tally: _Tally) -> RollSequence:
         """Return the sequence of this machine's rolls that takes the fewest changes."""
@@ -168,7 +173,7 @@ class Charges:
 
         A tally's rolls may be run in any order. The fixed runs' rolls may not, so `_fixed_rolls` holds those instead.
         """
-        zeros = [0] * (len(self.starting_rolls) * self.period_count)
+        zeros = [0] * (self._machine_count * self.period_count)
         empty = _Tally(runs=zeros, rolls=zeros)
         fixed_run_counts = self._tally_with(empty, self.fixed_slots).runs
         return self._tally_with(empty._replace(runs=fixed_run_counts), self.other_slots)
@@ -205,7 +210,7 @@ class Charges:
         """Return each machine's part of a tally."""
         return [
             slice(machine * self.period_count, (machine + 1) * self.period_count)
-            for machine in range(len(self.starting_rolls))
+            for machine in range(self._machine_count)
         ]
 
     @cached_property

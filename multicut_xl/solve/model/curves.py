@@ -43,9 +43,12 @@ def plan_job_curves(problem: Problem) -> StockCostCurves:
     curves = with_shortfall(curves, problem)
     curves = with_tolerance(curves, problem, _pooled_tolerance(problem, period=len(problem.periods) - 1))
     if problem.lines:
+        # In each period, every piece that a late line lacks pays its share of the line's late cost. If the line has a
+        # higher priority than others of its item, the piece also pays a premium on top of the item's backlog cost.
         penalties = late_charge_per_piece(problem) + priority_premiums(problem)
         curves = add_curves(curves, missing_piece_curves(problem, penalties))
-    return in_pieces_cut_by_new_runs(curves, problem)
+    curves = in_cut_pieces(curves, problem, made=good_pieces_without_new_runs(problem))
+    return with_whole_breakpoints_if_few(curves, problem)
 
 
 def cut_job_curves(problem: Problem, missing_cost: Floats) -> StockCostCurves:
@@ -80,10 +83,8 @@ def good_pieces_without_new_runs(problem: Problem) -> Floats:
     return (problem.made_in_done_periods + problem.good_pieces_made_by(problem.fixed_runs_to_come)).cumsum(axis=1)
 
 
-def in_pieces_cut_by_new_runs(curves: StockCostCurves, problem: Problem) -> StockCostCurves:
-    """Turn the `plan` job's curves on all good pieces to date into curves on the pieces that new runs cut."""
-    curves = in_cut_pieces(curves, problem, good_pieces_without_new_runs(problem))
-    # Whole breakpoints tighten the relaxation, but there are twice as many. Only some stances can afford that.
+def with_whole_breakpoints_if_few(curves: StockCostCurves, problem: Problem) -> StockCostCurves:
+    """Move the breakpoints to whole numbers, which tightens the relaxation, if the stance can afford twice as many."""
     if problem.settings.stance in STANCES_WITH_FEW_BREAKPOINTS:
         return _with_whole_breakpoints(curves)
     return curves
@@ -121,12 +122,12 @@ def with_tolerance(curves: StockCostCurves, problem: Problem, tolerance: Toleran
     period, wanted, most = tolerance
     paper_cost = np.where(problem.has_quantity_tolerance, problem.piece_paper_cost, 0)
     overrun_credit = OVERRUN_CREDIT_FACTOR * paper_cost
-    # A piece short of `wanted` is short of `most` too. It pays at both breakpoints, which add up to its underrun cost.
+    # A credit for each piece gained up to `most` is written as an equal cost for each piece short of `most`.
+    # A piece short of `wanted` pays that too, so it needs only the rest of its underrun cost.
     rest_of_underrun_cost = (UNDERRUN_COST_FACTOR - OVERRUN_CREDIT_FACTOR) * paper_cost
     curves = _with_cost_below_in_one_period(curves, period, wanted, rest_of_underrun_cost)
     curves = _with_cost_below_in_one_period(curves, period, most, overrun_credit)
-    # That charges for all that is short of `most`. Lower the cost, so that `wanted` itself costs nothing. Only the sum
-    # over the periods matters, so any period will do for this.
+    # Making just `wanted` must cost nothing, so take off what it now pays. Any period will do, as they are added up.
     base_cost = curves.base_cost.copy()
     base_cost[:, -1] -= overrun_credit * (most - wanted)
     return replace(curves, base_cost=base_cost)
@@ -177,7 +178,8 @@ def _fewest_good_pieces_at_end(problem: Problem) -> Floats:
 def _pooled_tolerance(problem: Problem, period: int) -> Tolerance:
     """Return the tolerance of each item's whole demand, to be judged in this period."""
     needed = problem.needed_to_date[:, -1]
-    return Tolerance(np.full(len(needed), period), wanted=needed, most=needed + problem.allowed_overrun_and_filler)
+    most = needed + problem.allowed_overrun_and_filler  # Filler is pieces for stock, which use up spare width.
+    return Tolerance(np.full(len(needed), period), wanted=needed, most=most)
 
 
 def _with_cost_below_in_one_period(

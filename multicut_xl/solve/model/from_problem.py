@@ -67,6 +67,7 @@ def charges_of(problem: Problem, mounts: Mounts, horizon: Horizon) -> Charges:
 
     machines = range(len(problem.machines))
     fixed_or_previous_runs = problem.previous_runs + problem.fixed_runs
+    # `previous_runs` lacks any run whose item, period or machine is gone, so it may be empty despite a plan.
     has_previous_plan = problem.previous_named_runs is not None
     return Charges(
         mounts,
@@ -74,6 +75,7 @@ def charges_of(problem: Problem, mounts: Mounts, horizon: Horizon) -> Charges:
         starting_rolls=tuple(problem.mounted_roll_indexes.get(machine) for machine in machines),
         fixed_slots=tuple(slots_of(run.identity for run in horizon.fixed_runs_to_come)),
         fixed_or_previous_slots=frozenset(slots_of(run.identity for run in fixed_or_previous_runs)),
+        # These are the same, but may also include a previous run with an item or two dropped.
         slots_free_of_change_cost=frozenset(slots_of(runs_free_of_change_cost(problem))),
         plan_change_cost=problem.settings.change_cost if has_previous_plan else 0.0,
         split_cost=problem.settings.split_cost,
@@ -109,8 +111,7 @@ def one_piece_run_cost(problem: Problem, mounts: Mounts, price: Floats) -> Float
     """Return the most that it can cost to cut one piece of each item in a run of its own, at these prices of web."""
     settings = problem.settings
     dearest_stop = (mounts.setup_cost + mounts.roll_change_cost).max()
-    plan_change_cost = settings.change_cost
-    charges = dearest_stop + settings.split_cost + plan_change_cost
+    charges = dearest_stop + settings.split_cost + settings.change_cost
     length = problem.cut_lengths
     if any(machine.max_trim is not None for machine in problem.machines):
         # The run may need other items to fill its width. Each is a split, and may have the longest cut of all.

@@ -25,10 +25,10 @@ LEAST_BACKLOG_COST = 1e-6  # Even a backlog that costs nothing is a reason to ke
 
 def with_lanes_tidied(model: Model, runs: Sequence[Run]) -> list[Run]:
     """Return the runs without needless lanes, and with a few more cuts where an item is only just behind."""
-    trimmed = _without_spare_pieces(_model_that_guards_shipments(model, runs), runs)
+    smaller_runs = _without_spare_pieces(_model_that_guards_shipments(model, runs), runs)
     # The curves may only approximate the true cost, so keep the runs as they were if that is cheaper after all.
-    is_no_dearer = round(model.true_cost(trimmed), COST_DIGITS) <= round(model.true_cost(runs), COST_DIGITS)
-    return with_top_ups(model, trimmed if is_no_dearer else list(runs))
+    is_no_dearer = round(model.true_cost(smaller_runs), COST_DIGITS) <= round(model.true_cost(runs), COST_DIGITS)
+    return with_top_ups(model, smaller_runs if is_no_dearer else list(runs))
 
 
 def _model_that_guards_shipments(model: Model, runs: Sequence[Run]) -> Model:
@@ -48,13 +48,13 @@ def _without_spare_pieces(model: Model, runs: Sequence[Run]) -> list[Run]:
     The shortest runs lose theirs first, because those are the likeliest to lose a whole lane or to vanish.
     """
     cut_to_date = model.pieces_cut_to_date(runs)
-    has_spare_pieces = _is_one_piece_less_free(model, cut_to_date)
+    may_have_spare_pieces = _is_one_piece_less_free(model, cut_to_date)  # Only a quick filter, so never updated.
     new_runs = []
     for run in sorted(runs, key=lambda run: run.length):
-        if not any(has_spare_pieces[group.item, run.period] for group in run.lane_groups):
+        if not any(may_have_spare_pieces[group.item, run.period] for group in run.lane_groups):
             new_runs.append(run)
             continue
-        groups = _take_spare_pieces_off(model, run, cut_to_date)
+        groups = _take_spare_pieces_off(model, run, cut_to_date)  # This also lowers `cut_to_date`.
         smaller_run = model.build_run(run.period, model.mount_of(run), groups)
         if smaller_run is not None:  # It is None if no lane is left.
             new_runs.append(smaller_run)

@@ -28,11 +28,11 @@ class _Breakpoints(NamedTuple):
 
 
 def can_be_late(problem: Problem) -> Bools:
-    """Return, as lines by periods, where a line that has not shipped would be charged for as late."""
+    """Return, as lines by periods, whether the line counts as late in that period if it is still incomplete."""
     lines = problem.line_arrays
     is_due = np.arange(len(problem.periods)) >= lines.period[:, None]
-    is_open = (lines.fewest_accepted > 0) & ~_has_shipped(problem)
-    return is_due & is_open[:, None] & problem.is_period_to_come
+    is_outstanding = (lines.fewest_accepted > 0) & ~_has_shipped(problem)
+    return is_due & is_outstanding[:, None] & problem.is_period_to_come
 
 
 def late_charge_per_piece(problem: Problem) -> Floats:

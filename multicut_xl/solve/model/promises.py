@@ -7,7 +7,7 @@ curve gives an item's cost by its pieces made to date, and a breakpoint is where
 A line wants some pieces, and accepts any number from its fewest to its most. Each piece short of what it wants is an
 underrun, which costs about its paper. Each piece beyond is an overrun, which earns about as much back. A line pays its
 late cost for each period in which it is late. Penalties are lines by periods, for one piece that a line lacks. A line's
-even penalty, or `late_charge_per_piece`, is its late cost spread over its fewest pieces.
+`late_charge_per_piece` is its late cost spread over its fewest pieces. An output is what a plan makes and ships.
 
 An item closes in the period in which its last line ships. Its tolerance is judged then, because no line could take a
 later piece. An early line is one that ships before its item closes. It must take just its promised pieces.
@@ -28,10 +28,10 @@ from multicut_xl.solve.model.curves import (
     add_curves,
     good_pieces_without_new_runs,
     in_cut_pieces,
-    in_pieces_cut_by_new_runs,
     with_cost_below,
     with_shortfall,
     with_tolerance,
+    with_whole_breakpoints_if_few,
     without_needless_breakpoints,
 )
 from multicut_xl.solve.model.lateness import can_be_late, late_charge_per_piece, missing_piece_curves, priority_premiums
@@ -42,7 +42,7 @@ from multicut_xl.stances import StockCostCurves, stock_curves_for_search
 # A missing piece costs at most so many runs of its own. More would change no plan, and strain the linear programs.
 PROMISED_CAP_IN_RUNS = 40
 LATE_CAP_IN_RUNS = 2  # That is enough to pay for a run, and too little to take pieces from a promised line.
-GENTLE_FACTOR = 20  # Times its even penalty: enough to keep a line on time, unless a steeper one takes its hours.
+GENTLE_FACTOR = 20  # Times a line's `late_charge_per_piece`.
 
 
 class Promises(NamedTuple):
@@ -58,7 +58,7 @@ class Promises(NamedTuple):
 
     @classmethod
     def kept_by(cls, output: Output) -> Promises:
-        """Promise each line what it ships in this output, and when. No line is promised less than its fewest."""
+        """Promise each line what it ships in this output, and when. One that never ships is promised its fewest."""
         never = len(output.problem.periods)
         shipments = output.shipping.shipments
         periods = np.array([never if shipment.ship_period is None else shipment.ship_period for shipment in shipments])
@@ -86,14 +86,18 @@ class Promises(NamedTuple):
 
 
 def steep_penalties(model: Model, promises: Promises) -> Floats:
-    """Return penalties at which one missing piece costs a line its whole late cost, from its promised period on."""
-    whole_late_cost = _capped_penalties(model, pieces=1.0, most_runs=PROMISED_CAP_IN_RUNS)
-    return np.where(promises.must_have_shipped(model.problem), whole_late_cost, 0)
+    """Return penalties of a line's whole late cost, up to a cap, for each piece it lacks from its promised period."""
+    capped_late_cost = _capped_penalties(model, pieces=1.0, most_runs=PROMISED_CAP_IN_RUNS)
+    return np.where(promises.must_have_shipped(model.problem), capped_late_cost, 0)
 
 
 def gentle_penalties(model: Model, promises: Promises) -> Floats:
-    """Return penalties that keep these promises, but give way to a steep one. The largest lines give way first."""
-    return np.minimum(GENTLE_FACTOR * late_charge_per_piece(model.problem), steep_penalties(model, promises))
+    """Return penalties that are high enough to keep these promises, unless another line needs the hours more.
+
+    A large line's late cost is spread over more pieces, so its penalty is lower, and it gives up its hours first.
+    """
+    gentle = GENTLE_FACTOR * late_charge_per_piece(model.problem)
+    return np.minimum(gentle, steep_penalties(model, promises))  # The steep ones are 0 before the promised period.
 
 
 def catch_up_penalties(model: Model, output: Output) -> Floats:
@@ -133,19 +137,18 @@ def _shipping_curves(problem: Problem, promises: Promises) -> StockCostCurves:
     lines = problem.line_arrays
     closing_period = _closing_periods(problem, promises)
     extras = _extras(problem, promises, closing_period)
-    allowed_underruns = lines.wanted_pieces - lines.fewest_accepted  # By line.
-    # These are pieces to date, as items by periods.
-    wanted_beyond_fewest = lines.sum_to_date_by_item(allowed_underruns, problem.forecast.shape)
-    most_beyond_fewest = extras.most.cumsum(axis=1)
-    most_beyond_wanted = most_beyond_fewest - wanted_beyond_fewest
-    fewest_to_date = problem.needed_to_date - wanted_beyond_fewest
+    # These are pieces to date, as items by periods. An underrun or overrun here is the most that is allowed.
+    underrun_to_date = lines.sum_to_date_by_item(lines.wanted_pieces - lines.fewest_accepted, problem.forecast.shape)
+    fewest_to_date = problem.needed_to_date - underrun_to_date  # `needed_to_date` counts all that the lines want.
+    # The extras are counted from the lines' fewest. The first of them only make up what is wanted, and are no overrun.
+    overrun_to_date = extras.most.cumsum(axis=1) - underrun_to_date
 
-    # An overrun ships, so it pays no cost of stock.
-    curves = stock_curves_for_search(problem, line_overrun_to_date=most_beyond_wanted)
+    curves = stock_curves_for_search(problem, line_overrun_to_date=overrun_to_date)  # An overrun ships, so is no stock.
     curves = _with_final_shortfall(curves, problem, closing_period)
     curves = _with_early_underruns(curves, problem, fewest_to_date, extras)
     curves = with_tolerance(curves, problem, _tolerance_at_closing(problem, closing_period, fewest_to_date, extras))
-    return in_pieces_cut_by_new_runs(curves, problem)
+    curves = in_cut_pieces(curves, problem, made=good_pieces_without_new_runs(problem))
+    return with_whole_breakpoints_if_few(curves, problem)
 
 
 def _with_early_underruns(
@@ -168,8 +171,8 @@ def _tolerance_at_closing(problem: Problem, closing_period: Ints, fewest_to_date
 def _with_final_shortfall(curves: StockCostCurves, problem: Problem, closing_period: Ints) -> StockCostCurves:
     """Add the cost of the pieces that are still short at the end.
 
-    Such a piece is an underrun too, but an item's underruns are charged in its `closing_period`. If that is before the
-    last period, a piece made afterwards would get no credit for ending an underrun. So that cost is added here.
+    Making such a piece should also save an underrun's cost. But underruns are judged in the `closing_period`, so a
+    piece made after that would not. For an item that closes early, the cost is therefore put on its shortfall too.
     """
     closes_early = closing_period < len(problem.periods) - 1
     return with_shortfall(curves, problem, extra_cost=np.where(closes_early, _underrun_cost(problem), 0))
@@ -233,7 +236,7 @@ def _beyond_fewest(problem: Problem, promises: Promises, pieces: Floats) -> Floa
 def _capped_penalties(model: Model, pieces: Floats | float, most_runs: float) -> Floats:
     """Return penalties that spread each line's late cost over so many `pieces`, but within a cap.
 
-    The cap is what `most_runs` runs of that one piece would cost, or the line's even penalty if that is higher.
+    The cap is what `most_runs` runs of that one piece would cost, or the `late_charge_per_piece` if that is higher.
     """
     lines = model.problem.line_arrays
     cost_of_runs = most_runs * model.one_piece_run_cost[lines.item]

@@ -45,8 +45,7 @@ class Segments(NamedTuple):
         stage_ends = [*runnable_periods[1:], None]  # The last stage goes on to the end.
         for stage, (start, end) in enumerate(zip(runnable_periods, stage_ends, strict=True)):
             breakpoints, interval_slopes = breakpoints_and_slopes(curves, slice(start, end))
-            # The slopes, sizes and ends are all items by intervals.
-            interval_ends = _merged_ends(_interval_sizes(breakpoints), interval_slopes)
+            interval_ends = _merged_ends(breakpoints, interval_slopes)  # Items by intervals, as are the slopes.
             cheapest_production[:, stage] = _cheapest_production(interval_ends, interval_slopes)
 
             interval_sizes = np.diff(interval_ends, axis=1, prepend=0)
@@ -71,20 +70,14 @@ def _cheapest_production(interval_ends: Floats, slopes: Floats) -> Floats:
     return np.where(slopes_down, interval_ends, 0).max(axis=1)
 
 
-def _interval_sizes(breakpoints: Floats) -> Floats:
-    """Return the pieces that each interval spans, from 0 up. Breakpoints at 4 and 9 give 4, 5 and infinity.
-
-    A breakpoint is negative if stock already covers its demand. It then counts as 0.
-    """
-    return np.diff(breakpoints.clip(min=0), axis=1, prepend=0, append=np.inf)
-
-
-def _merged_ends(sizes: Floats, slopes: Floats) -> Floats:
+def _merged_ends(breakpoints: Floats, slopes: Floats) -> Floats:
     """Return the pieces at which each interval ends, once neighbours of one slope are merged into the last of them.
 
-    Each row is an item's curve. Sizes of 4, 5 and infinity, with slopes of -1, -1 and 2, give ends at 0, 9 and
-    infinity. So the first interval is left empty.
+    Each row is an item's curve. Breakpoints at 4 and 9, with slopes of -1, -1 and 2, give ends at 0, 9 and infinity.
+    So the first interval is left empty.
     """
+    # A breakpoint is negative if stock already covers its demand. It then counts as 0.
+    sizes = np.diff(breakpoints.clip(min=0), axis=1, prepend=0, append=np.inf)
     ends = sizes.cumsum(axis=1)
     # A segment ends where the slope rises. An infinite slope is appended, so that the last interval ends one too.
     ends_a_segment = np.diff(slopes, axis=1, append=np.inf) > SLOPE_NOISE

@@ -33,16 +33,17 @@ def standing_plan(problem: Problem, job: JobName = "plan") -> Plan | None:
 def previous_plan_if_valid(model: Model) -> Plan | None:
     """Return the previous plan of the model's problem as it stands, or None if there is none or it breaks a rule."""
     problem = model.problem
-    runs = _unfixed_runs_to_come(model)
-    if runs is None:
+    unfixed_runs = _unfixed_runs_to_come(model)
+    if unfixed_runs is None:
         return None
     patterns_of_every_item = PatternSpace.of(problem, np.arange(len(problem.items)))
-    if not all(_can_be_run(model, patterns_of_every_item, run) for run in runs):
+    if not all(_can_be_run(model, patterns_of_every_item, run) for run in unfixed_runs):
         return None
-    in_order = sorted([*model.fixed_runs_to_come, *runs], key=lambda run: (run.period, run.machine))
+    in_order = sorted([*model.fixed_runs_to_come, *unfixed_runs], key=lambda run: (run.period, run.machine))
     plan = Plan(problem, model.job, tuple(in_order))
-    covers_orders = model.covers_orders(model.pieces_cut_to_date(runs))  # Only the `cut` job can fail this.
-    return plan if covers_orders and _is_within_limits(model, plan, runs) else None
+    # Only the `cut` job can fail this, and it has no fixed runs whose pieces would count.
+    covers_orders = model.covers_orders(model.pieces_cut_to_date(unfixed_runs))
+    return plan if covers_orders and _is_within_limits(model, plan, unfixed_runs) else None
 
 
 def _is_within_limits(model: Model, plan: Plan, unfixed_runs: list[Run]) -> bool:

@@ -155,9 +155,9 @@ def _catch_up(
     In a hurry, stop at the first run that does not fit.
     """
     model = schedule.model
-    machine, pattern_rules = machine_rolls
+    machine, rules = machine_rolls  # The rules say which patterns it can run, and allow only those rolls.
     pieces_short = (targets - schedule.pieces_cut).clip(0)
-    for wanted_run in covering_runs(model.problem, pattern_rules, pieces_short, heuristic):
+    for wanted_run in covering_runs(model.problem, rules, pieces_short, heuristic):
         if not schedule.has_time_for_run(period, machine):
             return
         mount = model.mounts.mount_of(machine, wanted_run.roll)

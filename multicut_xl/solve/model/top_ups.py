@@ -84,7 +84,10 @@ def _plans_with_more(
 
 
 def _can_give_up_length(model: Model, giver: Run, taker: Run, is_far_behind: Bools) -> bool:
-    """Return whether shortening the `giver` frees time or paper for the `taker`, and it has an item far behind."""
+    """Return whether the `giver` may be shortened to free time or paper for the `taker`.
+
+    The giver must have an item that is far behind anyway, for which a few pieces less hardly matter.
+    """
     problem = model.problem
     shares_a_limit = giver.period == taker.period or problem.roll_index_of(giver) == problem.roll_index_of(taker)
     return shares_a_limit and any(is_far_behind[group.item, giver.period] for group in giver.lane_groups)
@@ -107,4 +110,4 @@ def _shortened(model: Model, run: Run, shorter_by: float) -> Run:
     for group in run.lane_groups:
         cuts_that_fit = int((run.length - shorter_by) / model.cut_lengths[group.item])
         groups.append(group._replace(cuts_per_lane=min(group.cuts_per_lane, cuts_that_fit)))
-    return model.with_lanes_if_runnable(run, groups)  # This gives the run unchanged if no group has a cut left.
+    return model.with_lanes_if_runnable(run, groups)  # It takes a negative number of cuts as none.

@@ -150,7 +150,10 @@ def web_length_lower_bound(problem: Problem) -> float:
 
 
 def loosest_rules(problem: Problem, items: Ints) -> PatternRules:
-    """Return the rules of a machine that can run whatever any of the mill's can, for a bound."""
+    """Return the rules of a machine that can run whatever any of the mill's can, for a bound.
+
+    The first machine's other limits, such as those on sheet sizes, do no harm: `PatternRules.of` does not read them.
+    """
     machines = problem.machines
     any_shares_cutters = any(machine.share_cutters == "yes" for machine in machines)
     roll_limits = [machine.max_roll_width if machine.max_roll_width else np.inf for machine in machines]

@@ -52,15 +52,16 @@ class _Newcomer(NamedTuple):
 
     item: int
     position: int
-    last_sharer: int  # The position of the last item of its cutter group.
-    narrowest_sharer: int  # That item's width, which is the group's least, since items are added widest first.
+    last_sharer_position: int  # That of the last item of its cutter group.
+    narrowest_sharer_ticks: int  # That item's width, which is the group's least, since items are added widest first.
 
 
 def maximal_patterns(rules: ListingRules, items: Ints, roll: int, limit: int) -> Catalogue | None:
     """Return the maximal patterns of these items on the roll, or None if the work takes more than `limit` patterns.
 
     Each item in turn is added to every growing pattern, which gives that pattern's children. A child that is full is
-    listed, and one that a later item could join goes on growing.
+    listed, and one that a later item could join goes on growing. Where items have their own limits on lanes, some
+    patterns that are not maximal are listed too. They can be run, so they do no harm.
     """
     newcomers = _newcomers(rules, items)
     narrowest = rules.lane_ticks[items].min()
@@ -96,8 +97,8 @@ def _newcomers(rules: ListingRules, items: Ints) -> list[_Newcomer]:
     last_position_of_group = {group: position for position, group in enumerate(cutter_groups)}
     newcomers = []
     for position, item in enumerate(items.tolist()):
-        last_sharer = last_position_of_group[cutter_groups[position]]
-        newcomers.append(_Newcomer(item, position, last_sharer, narrowest_sharer=rules.lane_ticks[items[last_sharer]]))
+        last_position = last_position_of_group[cutter_groups[position]]
+        newcomers.append(_Newcomer(item, position, last_position, rules.lane_ticks[items[last_position]]))
     return newcomers
 
 
@@ -116,15 +117,13 @@ def _children(
     Return those children, and each one's lanes of the newcomer. Return None if there are more than `most_children`.
     """
     # These arrays are by growing pattern.
-    cutters_left = growing[:, CUTTERS_LEFT] - 1
-    if cutters_are_shared:  # Give the cutter back where the newcomer can share one that is in use.
-        cutters_left += _has_cutter_for(rules, growing, newcomer.item)
+    cutters_left = _cutters_left_after(rules, growing, newcomer.item, cutters_are_shared)
     fitting_lanes = _lanes_that_fit(rules, growing, newcomer.item)
-    fitting_lanes[cutters_left < 0] = 0
-    last_sharer = np.maximum(growing[:, LAST_SHARER], newcomer.last_sharer)
+    fitting_lanes[cutters_left < 0] = 0  # These patterns have no cutter for the newcomer.
+    last_sharer_position = np.maximum(growing[:, LAST_SHARER], newcomer.last_sharer_position)
 
-    # Where no later item can join, only one child can be maximal: that with all the lanes that fit.
-    no_item_can_follow = (cutters_left == 0) & (last_sharer == newcomer.position)
+    # A later item needs a free cutter, or one to share. With neither, only the child with most lanes can be maximal.
+    no_item_can_follow = (cutters_left == 0) & (last_sharer_position == newcomer.position)
     child_counts = np.where(no_item_can_follow, np.minimum(fitting_lanes, 1), fitting_lanes)
     if child_counts.sum() > most_children:
         return None
@@ -133,8 +132,8 @@ def _children(
     children = growing[parent]
     _add_lanes(rules, children, newcomer.item, lanes)
     children[:, CUTTERS_LEFT] = cutters_left[parent]
-    children[:, LAST_SHARER] = last_sharer[parent]
-    children[:, NARROWEST_SHARER] = np.minimum(children[:, NARROWEST_SHARER], newcomer.narrowest_sharer)
+    children[:, LAST_SHARER] = last_sharer_position[parent]
+    children[:, NARROWEST_SHARER] = np.minimum(children[:, NARROWEST_SHARER], newcomer.narrowest_sharer_ticks)
     return children, lanes
 
 
@@ -161,11 +160,15 @@ def _empty_pattern(rules: ListingRules, roll: int) -> Ints:
     return rows
 
 
-def _has_cutter_for(rules: ListingRules, rows: Ints, item: int) -> Bools:
-    """Return, for each growing pattern, whether it has lanes under the item's cutter."""
+def _cutters_left_after(rules: ListingRules, rows: Ints, item: int, cutters_are_shared: bool) -> Ints:
+    """Return each growing pattern's free cutters once the item has joined it, or -1 if it has none for the item."""
+    cutters_left = rows[:, CUTTERS_LEFT]
+    if not cutters_are_shared:  # This only saves the work below.
+        return cutters_left - 1
     is_same_cutter = rules.cutter_group_of_item[rows[:, rules.item_columns]] == rules.cutter_group_of_item[item]
     is_filled = rows[:, rules.lane_columns] > 0
-    return (is_same_cutter & is_filled).any(axis=1)
+    can_share = (is_same_cutter & is_filled).any(axis=1)
+    return np.where(can_share, cutters_left, cutters_left - 1)
 
 
 def _lanes_that_fit(rules: ListingRules, rows: Ints, item: int) -> Ints:

@@ -63,14 +63,12 @@ class PatternRules:
         usable_ticks = _ticks(problem.paper.roll_widths - machine.edge_trim + machine.blade_width)
         lane_ticks = _ticks(problem.item_widths + machine.blade_width).clip(min=1)  # Never 0, because it is divided by.
         families = _families(problem, machine, items, lane_ticks, usable_ticks)
-        for family in families:  # An item that is up to `TICKS_TOO_WIDE` too wide counts as just as wide as the roll.
-            widest_usable = usable_ticks[family.rolls[-1]]  # A family's rolls are narrowest first.
-            lane_ticks[family.items] = lane_ticks[family.items].clip(max=widest_usable)
+        lane_ticks = _clipped_to_widest_roll(lane_ticks, families, usable_ticks)
 
         lanes_that_fit = int(usable_ticks.max() // lane_ticks.min())
         max_lanes = max(1, min(machine.slitters, lanes_that_fit))  # The setting `slitters` is the most lanes.
         cutter_groups = _cutter_groups(problem, machine)
-        most_cutters, most_items = _most_cutters_and_items(machine, families, cutter_groups)
+        cutters_at_any_width, items_at_any_width = _most_cutters_and_items(machine, families, cutter_groups)
         return cls(
             lane_ticks=lane_ticks,
             max_lanes_of_item=np.full(len(lane_ticks), max_lanes),
@@ -78,14 +76,17 @@ class PatternRules:
             families=families,
             usable_ticks=usable_ticks,
             max_lanes=max_lanes,
-            max_cutters=min(max_lanes, most_cutters),
-            max_items=min(max_lanes, most_items),
+            max_cutters=min(max_lanes, cutters_at_any_width),
+            max_items=min(max_lanes, items_at_any_width),
             max_unused_ticks=_max_unused_ticks(problem, machine),
         )
 
     @cached_property
     def key(self) -> tuple[object, ...]:
-        """Return a key for the machine's rules. Two machines with the same key can run the same patterns."""
+        """Return a key for rules that come from `of`. Two machines with the same key can run the same patterns.
+
+        In such rules, `max_lanes_of_item` and `max_items` follow from the other fields.
+        """
         families = tuple((family.items.tobytes(), family.rolls) for family in self.families)
         arrays = self.lane_ticks.tobytes(), self.cutter_group_of_item.tobytes(), self.usable_ticks.tobytes()
         return families, arrays, self.max_lanes, self.max_cutters, self.max_unused_ticks
@@ -301,6 +302,15 @@ class PatternRules:
 def _ticks(widths: Floats) -> Ints:
     """Return the widths as whole ticks."""
     return np.round(widths * TICKS_PER_UNIT).astype(np.int64)
+
+
+def _clipped_to_widest_roll(lane_ticks: Ints, families: tuple[Family, ...], usable_ticks: Ints) -> Ints:
+    """Return the lanes' widths, with an item that is up to `TICKS_TOO_WIDE` too wide made just as wide as its roll."""
+    clipped = lane_ticks.copy()
+    for family in families:
+        widest_usable = usable_ticks[family.rolls[-1]]  # A family's rolls are narrowest first.
+        clipped[family.items] = lane_ticks[family.items].clip(max=widest_usable)
+    return clipped
 
 
 def _cutter_groups(problem: Problem, machine: Machine) -> Ints:

@@ -3,10 +3,10 @@
 Numbers in brackets are equations of the study (the research article behind the model): (1)-(5) and (32)-(42).
 
 A slot is a run without its length: a period, a mount and a pattern. A mount is a roll on a machine. Fixed runs are the
-planner's own, and the program chooses the new ones. Charges are what a run costs whatever its length, such as its
-set-up. One of them is for splits: each of an item's runs after its first is a split. The `plan` job plans period by
-period. The `cut` job has one period, in which it must cover all the orders. A stage is a period in which runs can be
-made, with the periods after it in which none can.
+planner's own, and the program chooses the new ones. Charges are what a run costs whatever its length, in money or
+in minutes, such as its set-up. One of them is for splits: each of an item's runs after its first is a split. The `plan`
+job plans period by period. The `cut` job has one period, in which it must cover all the orders. A stage is a period in
+which runs can be made, with the periods after it in which none can.
 """
 
 from __future__ import annotations
@@ -202,9 +202,10 @@ class _Program:
             return variables
         self.constant += model.costs_if_none_made.sum()
         segments = model.segments
+        makeable_items = set(model.makeable_items)
         for number, item in enumerate(segments.item.tolist()):
-            can_be_made = item in model.pattern_space.grade_of_makeable_item
-            size = min(segments.size[number], mip.INF) if can_be_made else 0
+            # No run is tied to the segments of an item that cannot be made, so they must be held at 0.
+            size = segments.size[number] if item in makeable_items else 0
             stage = int(segments.stage[number])
             variables[item, stage].append(self.solver.add_var(ub=size, obj=segments.slope[number]))
         return variables

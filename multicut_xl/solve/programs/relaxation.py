@@ -54,7 +54,8 @@ class RelaxedSolution:
 class Relaxation:
     """This is the relaxation for some `items`, by default all, on the slots that have been added so far.
 
-    `other_items_web` is the web length that the other items' runs take, as machines by periods.
+    `other_items_web` is the web length that the other items' runs take, as machines by periods. Those items must be of
+    other grades.
     """
 
     def __init__(self, model: Model, items: Ints | None = None, other_items_web: Floats | float = 0.0) -> None:
@@ -289,11 +290,12 @@ class Relaxation:
 
 def _price_patterns(model: Model, duals: Duals, allowed_patterns: Catalogue | None) -> tuple[list[Slot], Duals]:
     """Return slots that make a profit at these dual values, and the dual values lowered until no pattern would."""
-    web_cost = duals.full_cost_per_web(model)  # Mounts by periods.
+    web_cost = duals.full_cost_per_web(model)  # The paper's price plus the duals of time and paper. Mounts by periods.
     lowered_per_piece = duals.per_piece.copy()
     profitable_slots = []
     for period in model.runnable_periods:
         lane_values = duals.per_piece[:, period] / model.cut_lengths  # For a unit of web length.
+        # The lowered duals are for a bound, which must hold for every pattern. So this looks beyond the allowed ones.
         valuable_patterns, best_value_by_mount = model.pattern_space.best_patterns(lane_values)
         catalogue = allowed_patterns if allowed_patterns else valuable_patterns
         for mount, pattern in catalogue.profitable_patterns(lane_values, web_cost[:, period]):

@@ -2,6 +2,7 @@
 
 A stage is a period in which runs can be made, with the periods after it in which none can. A period's load is its web
 length on all the machines. A mount is a roll on a machine, and its number is `machine * roll_count + roll`.
+An open period is still to come and has some capacity. A runnable period is an open one with the time for a new run.
 
 The rows come in these blocks:
 
@@ -37,19 +38,20 @@ class Rows:
         self.stage_count = len(model.runnable_periods)
         self.capped_periods = np.flatnonzero(model.binding_capacity < np.inf)
         self.paper_rolls, self.paper_periods = _where_paper_binds(model.paper_supply_to_date)
-        # Every period gets rows for its load, so that they are easy to find, but only the open ones' get bounds.
+        # If uneven load costs, every period gets a `quietest` and a `busiest` row, but only open periods are levelled.
         levelling_row_count = model.period_count if model.uneven_load_cost else 0
         self.levelled_periods = np.flatnonzero(model.problem.is_period_open) if model.uneven_load_cost else np.arange(0)
 
         self.row_count = 0
         self.production = self._next_block(len(items) * self.stage_count)  # This block starts at row 0.
-        self.first_production_row_of_item = np.full(model.item_count, NO_ROW)
-        self.first_production_row_of_item[items] = np.arange(len(items)) * self.stage_count
         self.machine_limits = self._next_block(model.machine_count * model.period_count)
         self.capacities = self._next_block(len(self.capped_periods))
         self.paper_limits = self._next_block(len(self.paper_rolls))
         self.quietest = self._next_block(levelling_row_count)
         self.busiest = self._next_block(levelling_row_count)
+
+        self.first_production_row_of_item = np.full(model.item_count, NO_ROW)
+        self.first_production_row_of_item[items] = np.arange(len(items)) * self.stage_count
         is_tempted_to_fall = model.segments.is_tempted_to_fall[items]
         rows_needing_no_fall = self._production_rows_of(items[is_tempted_to_fall])
         self.no_fall = self._next_block(len(rows_needing_no_fall))
@@ -75,8 +77,9 @@ class Rows:
         return np.add.outer(first_rows, np.arange(self.stage_count)).ravel()
 
     def bounds(self, other_items_web: Floats) -> tuple[Floats, Floats]:
-        """Return each row's lower and upper bound, if items outside the program take this web, as machines by periods.
+        """Return each row's lower and upper bound.
 
+        `other_items_web` is machines by periods. Those items are of other grades, so they take time but not this paper.
         The `machine_limits` are left infinite, for the caller to set: they depend on the time that set-ups take.
         """
         model = self.model

@@ -27,11 +27,11 @@ from multicut_xl.solve.patterns.plant import Grade
 from multicut_xl.solve.programs.linear import Column, LinearProgram
 
 TRIAL_VISIT_PRICES = 0, 0.1, 0.2, 0.35, 0.5, 0.7, 1  # In set-ups. The batchings come from trying each of these.
-MARGIN = 0.01  # Of a set-up, left unpaid so that column generation need not chase the last bit.
+MARGIN_IN_SETUPS = 0.01  # The prices leave so much of a run's cost unpaid, so that column generation ends sooner.
 HIGHEST_ALL_PIECES_PRICE = 3  # In set-ups.
 MOST_ROUNDS = 60  # Of column generation.
 MOST_ITEMS = 100  # In a grade whose patterns are worth listing.
-MOST_WORK = 3_000_000  # Patterns times the square of the places in one.
+MOST_WORK = 3_000_000  # Patterns times the square of their places, which is about the size of `_Runs.shares`.
 LEAST_LENGTH = 1e-12  # An empty place ends here, since a length of 0 cannot be divided by.
 
 
@@ -132,7 +132,7 @@ def _cost_less_margin(run_cost: float, setup_cost: float) -> float:
     The next prices then leave the run a clear loss, so that similar runs lose too, and fewer rounds are needed. The
     cost is never negative, because the program would then make the run without end.
     """
-    return max(0, run_cost - MARGIN * setup_cost)
+    return max(0, run_cost - MARGIN_IN_SETUPS * setup_cost)
 
 
 def _prices_of(program: LinearProgram, items: Ints, all_item_count: int) -> _ItemPrices:
@@ -169,15 +169,22 @@ def _runs(model: Model, duals: Duals, patterns: Catalogue, most_pieces: Floats) 
     A run's profit is linear in its length, but for a bend wherever a place has made all the `most_pieces` that its item
     can use. So the most profitable run has one of those lengths, or is the shortest that is allowed.
     """
-    is_filled = patterns.lanes > 0
-    length_in_one_lane = (most_pieces * model.cut_lengths)[patterns.items]
-    finishing_lengths = length_in_one_lane / patterns.lanes.clip(min=1)  # Places by patterns. Empty ones have 0 lanes.
-    finishing_lengths = np.where(is_filled, finishing_lengths, 0).clip(min=LEAST_LENGTH)
+    finishing_lengths = _finishing_lengths(model, patterns, most_pieces)  # Places by patterns.
     shortest_allowed = model.mounts.min_run_length[patterns.mounts]  # By pattern.
+    # Each pattern gets one length to try for each of its places, and then the shortest that is allowed.
     lengths = np.vstack([np.maximum(finishing_lengths, shortest_allowed), shortest_allowed])  # Lengths by patterns.
-    share_if_unlimited = lengths[:, None, :] / finishing_lengths  # Lengths by places by patterns.
+    # At half its finishing length, a place makes half of what its item can use. This is lengths by places by patterns.
+    share_if_unlimited = lengths[:, None, :] / finishing_lengths
+    is_filled = patterns.lanes > 0
     shares = np.minimum(share_if_unlimited, 1) * is_filled
     return _Runs(shares, _least_run_costs(model, duals, patterns, lengths, shares, most_pieces))
+
+
+def _finishing_lengths(model: Model, patterns: Catalogue, most_pieces: Floats) -> Floats:
+    """Return the run length at which each place has made its item's `most_pieces`, as places by patterns."""
+    length_in_one_lane = (most_pieces * model.cut_lengths)[patterns.items]
+    lengths = length_in_one_lane / patterns.lanes.clip(min=1)  # An empty place has 0 lanes, and cannot divide by that.
+    return np.where(patterns.lanes > 0, lengths, 0).clip(min=LEAST_LENGTH)
 
 
 def _least_run_costs(

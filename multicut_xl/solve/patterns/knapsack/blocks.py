@@ -13,7 +13,7 @@ from multicut_xl.arrays import Bools, Floats, Ints
 class PricedItems(NamedTuple):
     """These are the items that a knapsack chooses from. Each array is by item."""
 
-    values: Floats  # Of one lane. None is negative.
+    values: Floats  # Of one lane. All are 0 or more.
     widths: Ints  # Of one lane.
     max_lanes_of_item: Ints
     cutter_groups: Ints  # Items with the same number can share a cutter.

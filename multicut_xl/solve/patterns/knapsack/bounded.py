@@ -73,15 +73,17 @@ def _solve(
 
 
 def _room_taken(widths: Ints, most_lanes: int, ticks_per_cell: int, shape: TableShape) -> Ints:
-    """Return the room that 0 lanes of each item take, 1 lane, and so on: items by counts by (cutters, lanes, cells)."""
-    # These arrays are items by lane counts.
+    """Return an array whose entry [item, n] is the cutters, the lanes and the cells that n lanes of the item take."""
+    # These arrays are items by n, from 0 up to `most_lanes`.
     lanes = np.tile(np.arange(most_lanes + 1), (len(widths), 1))
     cutters = np.minimum(lanes, 1)
     cells = ceil_divide(lanes * widths[:, None], ticks_per_cell)
-    # Nothing may go past the table's last entry. This makes a limit that is not counted take 0, and it pulls back
-    # lanes that fit the roll but were rounded up beyond it.
-    last_entry = np.array(shape) - 1
-    return np.minimum(np.dstack([cutters, lanes, cells]), last_entry)
+    cutter_entries, lane_entries, cell_entries = shape
+    # A limit that is not counted has only the entry for 0, so nothing is taken of it.
+    cutters = cutters.clip(max=cutter_entries - 1)
+    lanes = lanes.clip(max=lane_entries - 1)
+    cells = cells.clip(max=cell_entries - 1)  # A width that is rounded up past the roll's counts as the whole roll.
+    return np.dstack([cutters, lanes, cells])
 
 
 def _fill_table(

@@ -57,11 +57,12 @@ def _with_item_added(counts: Floats, item_cells: int) -> Floats:
 def _count_full(counts: Floats, item_cells: int, narrowest_cells: int) -> float:
     """Return how many of these patterns can take no more lanes, of the item just added or of a narrower one.
 
-    `counts` is by the other items' cutters, and by all the lanes and cells used. The three cases do not overlap.
+    `counts` is cutters by lanes by cells used. Its first axis leaves out the item's own cutter, and stops one short of
+    the machine's. So in its last entry too, none is left. The three cases below do not overlap.
     """
     too_full_for_item = slice(-item_cells, None)  # Fewer than `item_cells` are free.
     too_full_for_any_item = slice(-narrowest_cells, None)
-    no_lane_left = counts[:, NONE_LEFT].sum()
+    no_lane_left = counts[:, NONE_LEFT, :].sum()
     # If the item took the last cutter, no other item can join. So only a further lane of this one must not fit.
     no_cutter_left = counts[NONE_LEFT, SOME_LEFT, too_full_for_item].sum()
     # With a cutter free, any item could join. So even the narrowest must not fit.

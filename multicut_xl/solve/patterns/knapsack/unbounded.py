@@ -58,12 +58,11 @@ class UnboundedKnapsack:
         block_lanes = self.blocks.lane_count if lanes_can_run_out else np.zeros_like(self.blocks.lane_count)
         self.table_lanes = max_lanes if lanes_can_run_out else 0
 
-        # The more work each cell takes, the coarser the cells must be for the tables to be filled in good time.
-        tables_to_fill = max(1, max_cutters - 1)
-        updates_per_cell = len(block_lanes) * tables_to_fill * (self.table_lanes + 1)
-        self.ticks_per_cell = choose_ticks_per_cell(items.widths, widest, updates_per_cell)
+        self.ticks_per_cell = _ticks_per_cell(items, widest, len(block_lanes), max_cutters, self.table_lanes)
         self.rounded_up = _Sizes(block_lanes, ceil_divide(self.blocks.width, self.ticks_per_cell))
         self.rounded_down = _Sizes(block_lanes, self.blocks.width // self.ticks_per_cell)
+
+        # This comes last, because it uses the blocks and the sizes above.
         self.tables, self.bound_tables = self._both_sets_of_tables(widest, max_cutters, max_unused)
 
     def _both_sets_of_tables(
@@ -142,9 +141,17 @@ class UnboundedKnapsack:
         return patterns
 
 
+def _ticks_per_cell(items: PricedItems, widest: int, block_count: int, max_cutters: int, table_lanes: int) -> int:
+    """Return the size of a cell. The more work each cell takes, the coarser the cells must be."""
+    tables_to_fill = max(1, max_cutters - 1)  # A pattern's first block needs no table.
+    updates_per_cell = block_count * tables_to_fill * (table_lanes + 1)
+    return choose_ticks_per_cell(items.widths, widest, updates_per_cell)
+
+
 def _can_lanes_run_out(items: PricedItems, widest: int, max_lanes: int, max_cutters: int) -> bool:
     """Return whether a pattern could have more than `max_lanes`, if only its cutters and its width were counted."""
-    if max_cutters >= max_lanes:  # Every block is then a single lane, so counting the cutters counts the lanes too.
+    # With a cutter for every lane, `possible_blocks` makes only blocks of one lane. Counting cutters then counts lanes.
+    if max_cutters >= max_lanes:
         return False
     most_lanes_by_width = widest // items.widths.min()
     return most_lanes_by_width > max_lanes
