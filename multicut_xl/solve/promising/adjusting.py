@@ -36,7 +36,7 @@ PIECE_DIGITS = 4  # The linear program's production is exact to so many decimals
 class _Trial(NamedTuple):
     """This is the best that the runs can do under some penalties, with fractions of cuts.
 
-    `cost` is the true one, but without the runs' set-ups and other fixed costs, which are the same in every trial.
+    `cost` is the true one, but without the runs' charges, such as set-ups, which are the same in every trial.
     """
 
     cost: float

@@ -2,7 +2,7 @@
 
 A promise says when a line ships, and with how many pieces. A steered model has convex cost curves, which put a penalty
 on each piece that a promised line lacks. Each round searches such a model, and its plans are judged by their true cost.
-The pooled model simply adds up each item's lines. It never costs too much, so it gives the lower bound.
+The model as given is pooled: it adds up each item's lines. It never costs too much, so it gives the lower bound.
 
 A plan's output is what it makes and ships. A line's late charge is what it pays for each period in which it is late.
 """
@@ -59,26 +59,29 @@ class OrderLineSearch(Incumbent):
         if has_previous_plan:
             self.keep_if_best(runnable_previous_runs(model))
         pooled = Search(model, self.bound, send=self._receive_from_pooled)  # Its plans and bounds become this one's.
-        pooled.try_instant_plans()
+        pooled.try_previous_and_heuristic_plans()
         if not pooled.has_anything_to_plan:
             return
         # A bound that counts set-ups is tighter, but too slow for a quick search.
         relaxed = pooled.solve_relaxation(pattern_hints, add_setups_to_bound=not quick)
-        if has_previous_plan:  # Its runs may need only new lengths to be good enough, which saves all the rounds.
+        if has_previous_plan:  # Its runs may need only new lengths to come within the gap.
             self._try_other_lengths(self.runs)
         self._run_rough_rounds()
         if not quick:
             self._run_main_rounds(relaxed)
-            self._try_exact_method(pooled, relaxed)
+            self._try_all_ways_if_pieces_are_few(pooled, relaxed)
 
     def _run_rough_rounds(self) -> None:
         """Find a first steered plan at little effort. The main rounds start from its promises."""
         self._search_round(self._model_as_ordered(), quick=True)
-        if self._total_late_charges() > 0:
+        if self._total_late_cost() > 0:
             self._search_round(self._catch_up_model(), quick=True)
 
-    def _try_exact_method(self, pooled: Search, relaxed: RelaxedSolution) -> None:
-        """Try the exact method for lines of few pieces. It needs the dual values of the pooled relaxation's optimum."""
+    def _try_all_ways_if_pieces_are_few(self, pooled: Search, relaxed: RelaxedSolution) -> None:
+        """If the lines have so few pieces that every way to make them can be listed, let CBC choose among those ways.
+
+        CBC's patterns are picked by their reduced costs, so the pooled relaxation must have reached its optimum.
+        """
         if pooled.is_relaxation_optimal and not self.is_within_gap():
             self.keep_if_best(best_for_lines_of_few_pieces(self.model, relaxed, pooled.allowed_patterns, self.cost))
 
@@ -87,7 +90,7 @@ class OrderLineSearch(Incumbent):
         model = self.model
         cost_before = self.cost
         effort_left = 1.0
-        if self._total_late_charges() > 0 or self._may_some_line_be_better_late():
+        if self._total_late_cost() > 0 or self._may_some_line_be_better_late():
             # A short round that favours no line lets other lines become the late ones.
             self._search_round(self._model_as_ordered(), EARLY_EFFORT_SHARE)
             effort_left -= EARLY_EFFORT_SHARE
@@ -111,17 +114,17 @@ class OrderLineSearch(Incumbent):
         return bool((has_late_charge & is_cheaper_late).any())
 
     def _run_extra_rounds(self, relaxed: RelaxedSolution) -> None:
-        """Run more rounds while they lower the late charges. Stop once the relaxation's charges are reached."""
+        """Run more rounds while they lower the late charges. Stop once they are as low as the relaxation's."""
         # Items by periods. It is rounded up, so that a missing fraction of a piece does not make a line late.
         relaxed_to_date = np.ceil(relaxed.pieces_by_period.cumsum(axis=1))
         relaxed_output = self.model.output_of_pieces(relaxed_to_date)
-        relaxed_charges = self._late_charges_of(Promises.kept_by(relaxed_output))
+        relaxed_late_cost = self._late_cost_of(Promises.kept_by(relaxed_output))
         for _ in range(MOST_EXTRA_ROUNDS):
-            charges_before = self._total_late_charges()
-            if charges_before <= relaxed_charges:
+            late_cost_before = self._total_late_cost()
+            if late_cost_before <= relaxed_late_cost:
                 break
             self._search_round(self._catch_up_model(), EXTRA_EFFORT_SHARE)
-            if self._total_late_charges() >= charges_before:
+            if self._total_late_cost() >= late_cost_before:
                 break
 
     def _model_as_ordered(self) -> Model:
@@ -142,7 +145,7 @@ class OrderLineSearch(Incumbent):
     def _search_round(self, steered: Model, effort_share: float = 1, quick: bool = False) -> None:
         """Search the `steered` model from the best plan so far, with this share of the usual effort.
 
-        `quick` stops at the first plan that rounding gives.
+        Do nothing if that plan is within the gap. `quick` stops at the first plan that rounding gives.
         """
         if self.is_within_gap():
             return
@@ -162,12 +165,12 @@ class OrderLineSearch(Incumbent):
         for adjusted_runs in LengthAdjuster(self.model, runs).plans():
             self.keep_if_best(adjusted_runs)
 
-    def _total_late_charges(self) -> float:
+    def _total_late_cost(self) -> float:
         """Return the late charges of the best plan so far."""
         output = self.model.output_of_runs(self.runs)
-        return self._late_charges_of(Promises.kept_by(output))
+        return self._late_cost_of(Promises.kept_by(output))
 
-    def _late_charges_of(self, promises: Promises) -> float:
+    def _late_cost_of(self, promises: Promises) -> float:
         """Return what the lines pay for being late if they ship as promised."""
         problem = self.model.problem
         periods_late = promises.is_late(problem).sum(axis=1)  # By line.

@@ -42,7 +42,7 @@ class Effort:
         # An extra run costs something if it has charges, or must be padded to a minimum length.
         self.wants_few_runs = bool(model.charges.has_any or model.mounts.min_run_length.any())
         # This cost is 0 unless there is a previous plan, and the planner has put a price on changing it.
-        self.protects_previous_plan = bool(model.charges.plan_change_cost)
+        self.starts_from_previous_plan = bool(model.charges.plan_change_cost)
 
     @property
     def pricing_rounds_if_large(self) -> float:
@@ -72,10 +72,10 @@ class Effort:
     def allows_choosing_rolls(self) -> bool:
         """Return whether the rolls of each period may be chosen afresh, before the runs are.
 
-        That is too slow for a large problem or a short search. A protected previous plan should keep its rolls.
+        That is too slow for a large problem or a short search. A previous plan should keep its rolls.
         """
         is_short_search = self.effort_share < tuning.LEAST_EFFORT_TO_CHOOSE_ROLLS
-        return not (self.is_large or is_short_search or self.protects_previous_plan)
+        return not (self.is_large or is_short_search or self.starts_from_previous_plan)
 
     def allows_dive(self, runs: Sequence[Run]) -> bool:
         """Return whether a dive is quick enough, and one more run like these is cheap enough.
@@ -96,7 +96,7 @@ class Effort:
         mean_charge = all_charges / max(1, len(runs))
         web_price = model.web_price.mean() or 1  # Free paper is taken to cost 1.
         padded_length = model.mounts.min_run_length.min()  # However little a run makes, it uses this much web.
-        return max(mean_charge / web_price, padded_length)
+        return max(mean_charge / web_price, padded_length)  # A run pays both, but the larger will do as an estimate.
 
     @property
     def is_dive_quick(self) -> bool:
@@ -104,9 +104,12 @@ class Effort:
         return self._size_for_a_dive() < tuning.QUICK_DIVE_SIZE
 
     def redive_budgets(self) -> list[RediveBudget]:
-        """Return the usual budget for redives, and perhaps a larger one for a plan that is still far from its bound."""
+        """Return the usual budget for redives, and perhaps a second one for a plan that is still far from its bound.
+
+        Work is counted in the runs that the dives fix.
+        """
         work = tuning.DIVE_WORK * self.work_factor
-        if self.model.is_single_length_cut_job:  # A gain must be a whole cut. Few redives find one, so make more.
+        if self.model.is_single_length_cut_job:  # A redive seldom saves a whole cut, and no smaller gain exists.
             work *= tuning.DIVE_WORK_FACTOR_FOR_ONE_LENGTH
         share_for_few_items = min(1, self.item_count / tuning.FEW_ITEMS_TO_DIVE)
         usual_budget = RediveBudget(work * share_for_few_items, tuning.GAP_SHARE_OF_REDIVES)
@@ -114,9 +117,9 @@ class Effort:
             return [usual_budget]
         if self.item_count < tuning.FEW_ITEMS_TO_DIVE:  # The usual budget tries most of what there is to try.
             return [usual_budget]
-        solve_speed = tuning.ITEMS_THAT_SLOW_A_SOLVE / self.item_count  # Quicker solves leave time for more of them.
-        longer_work = work * min(tuning.MOST_FACTOR_FOR_LONGER_REDIVES, solve_speed)
-        return [usual_budget, RediveBudget(longer_work, tuning.GAP_SHARE_OF_LONGER_REDIVES)]
+        solve_speed = tuning.ITEMS_THAT_SLOW_A_SOLVE / self.item_count  # The more items, the less work is allowed.
+        second_work = work * min(tuning.MOST_FACTOR_FOR_SECOND_BUDGET, solve_speed)
+        return [usual_budget, RediveBudget(second_work, tuning.GAP_SHARE_OF_SECOND_BUDGET)]
 
     @property
     def most_nodes(self) -> int:
@@ -129,7 +132,7 @@ class Effort:
         return int(nodes)
 
     def _wanted_steps(self) -> float:
-        """Return the steps of annealing that the problem's size and rules call for, whatever the time limit."""
+        """Return the steps of annealing that the problem's size and rules call for. They may exceed those allowed."""
         steps = tuning.ANNEALING_STEPS * self.work_factor
         if self.item_count < tuning.SMALL_ITEM_COUNT:
             steps *= (self.item_count / tuning.SMALL_ITEM_COUNT) ** tuning.SMALL_PROBLEM_EXPONENT
@@ -141,11 +144,14 @@ class Effort:
         """Return by how much the problem's rules raise the steps of annealing. Only one reason counts."""
         # A cost for each roll change, or for splitting an item over several runs, leaves more to choose.
         has_more_to_choose = self.model.charges.roll_changes_matter or self.model.charges.split_cost
-        if has_more_to_choose and self.protects_previous_plan:  # That plan is a good start, so a little more will do.
+        if (
+            has_more_to_choose and self.starts_from_previous_plan
+        ):  # That plan is a good start, so a little more will do.
             return tuning.FACTOR_FOR_REPLANNING
         if has_more_to_choose:
             return np.clip(self.item_count / tuning.ITEMS_PER_USUAL_EFFORT, 1, tuning.MOST_FACTOR_FOR_MORE_CHOICE)
-        # Two processes each anneal some grades. With one grade, half of the steps are duplicates, so allow more.
+        # Annealing always shares the grades among two or more tasks. With one grade, two tasks anneal the same runs and
+        # only the better result is kept, so half of the steps are lost.
         if len(self.model.pattern_space.grades) == 1:
             return tuning.FACTOR_FOR_ONE_GRADE
         return 1.0

@@ -34,27 +34,27 @@ class _Week:
         """Simulate the week with this demand, as items by periods, planning again each morning."""
         first_period = self.problem.done_period_count
         first_uncertain_period = first_period + self.problem.settings.firm_periods
-        earlier_done_count = len(self.problem.done_runs)
-        problem = _without_future_actuals(self.problem)
+        morning = _without_future_actuals(self.problem)  # The problem as it stands each morning.
         runs = self.first_runs
         added_count = 0
-        for today in range(first_period + 1, len(problem.periods)):
-            problem = _next_morning(problem, runs, demand[:, today - 1])  # Its previous plan is yesterday's `runs`.
-            has_learnt_demand = today > first_uncertain_period  # The demand of a firm period was known already.
-            has_capacity_today = problem.is_period_open[today]
-            if has_capacity_today and has_learnt_demand:
-                runs = self._quick_plan(problem)
-                is_not_in_previous_plan = Plan(problem, job="plan", runs=runs).is_run_new
+        for today in range(first_period + 1, len(morning.periods)):
+            yesterday = today - 1
+            morning = _next_morning(morning, runs, demand[:, yesterday])  # Its previous plan is yesterday's `runs`.
+            has_learnt_demand = yesterday >= first_uncertain_period  # The demand of a firm period was known already.
+            if morning.is_period_open[today] and has_learnt_demand:
+                runs = self._quick_plan(morning)
+                is_not_in_previous_plan = Plan(morning, job="plan", runs=runs).is_run_new
                 added_count += int(is_not_in_previous_plan.sum())
             else:
                 runs = tuple(run for run in runs if run.period >= today)
-        runs_done_in_simulation = problem.done_runs[earlier_done_count:]  # Each morning appended some.
+        runs_done_in_simulation = morning.done_runs[len(self.problem.done_runs) :]  # Each morning appended some.
         return runs_done_in_simulation + runs, added_count
 
     def _quick_plan(self, problem: Problem) -> tuple[Run, ...]:
         """Return a rough plan for the rest of the week. The search tries the patterns of the first plan first."""
         model = Model.of(problem, job="plan")
-        search = Search(model, bound=-np.inf, send=lambda kind, content: None)  # There is nobody to report to.
+        # No lower bound on the cost is known, and there is nobody to report to.
+        search = Search(model, bound=-np.inf, send=lambda kind, content: None)
         runs = search.rough_plan(pattern_hints=self.first_runs)
         return running_order(model, runs, deadline=-np.inf)  # No time is spent on saving knife moves.
 

@@ -100,7 +100,7 @@ def _cutting_shares(model: Model, relaxed: RelaxedSolution) -> Floats:
     for (period, _, pattern), length in relaxed.run_lengths.items():
         for item, lane_count in pattern:
             pieces_if_never_stopped[item, period] += lane_count * length / model.cut_lengths[item]
-    shares = relaxed.pieces_by_period / np.maximum(pieces_if_never_stopped, CUT_NOISE)
+    shares = relaxed.pieces_by_period / np.maximum(pieces_if_never_stopped, CUT_NOISE)  # Never divide by 0.
     return shares.clip(max=1)
 
 
@@ -194,7 +194,8 @@ class _StockCosts:
 
     def ideal_cuts(self, fewest_cuts: int) -> Floats:
         """Return each item's cheapest cuts, which end just below or just above a breakpoint. The fewest win a tie."""
-        just_below = np.floor(self.pieces_to_breakpoint[:, 0] / self.lane_counts[:, None])
+        pieces_to_breakpoint = self.pieces_to_breakpoint.squeeze(axis=1)  # Items by breakpoints.
+        just_below = np.floor(pieces_to_breakpoint / self.lane_counts[:, None])
         options = np.concatenate([just_below, just_below + 1], axis=1)  # Items by options.
         options = np.sort(np.maximum(options, fewest_cuts), axis=1)
         cheapest = self.at(options).round(COST_DIGITS).argmin(axis=1)
@@ -245,20 +246,23 @@ def _option_costs(model: Model, slot: Slot, lengths: Floats, stock_costs: Floats
 def _nearby_cuts(model: Model, run: Run, mount: int, ideal_cuts: Floats) -> Floats:
     """Return the cuts at each length that is worth trying for the run, as its items by options.
 
-    The lengths are the run's own, none, a few cuts more or less of each item, and each item's `ideal_cuts`. The curves
-    are convex, so an item gets its ideal cuts, or as near to them as the length allows.
+    The curves are convex, so an item gets its `ideal_cuts`, or as near to them as the length allows.
     """
     cut_lengths = model.cut_lengths[[group.item for group in run.lane_groups]]
-    cuts_in_run = np.floor(run.length / cut_lengths + CUT_NOISE)
-    changes = np.arange(-tuning.NEARBY_CUTS, tuning.NEARBY_CUTS + 1)
-    nearby_lengths = (cuts_in_run[:, None] + changes) * cut_lengths[:, None]
-    lengths = np.concatenate([[run.length, 0], nearby_lengths.ravel(), ideal_cuts * cut_lengths])
-    lengths = _padded_to_min_run(model, mount, lengths)
-    cuts_that_fit = np.floor(lengths / cut_lengths[:, None] + CUT_NOISE)
+    lengths = _padded_to_min_run(model, mount, _lengths_to_try(run.length, cut_lengths, ideal_cuts))  # By option.
+    cuts_that_fit = np.floor(lengths / cut_lengths[:, None] + CUT_NOISE)  # Items by options.
     cuts = np.minimum(cuts_that_fit, ideal_cuts[:, None])
     if not model.pattern_space.mount_has_trim_limit[mount]:
         return cuts
     return _with_trim_kept_in_limit(model, run, mount, cuts)
+
+
+def _lengths_to_try(run_length: float, cut_lengths: Floats, ideal_cuts: Floats) -> Floats:
+    """Return the run's length, 0, a few cuts more or less of each item, and the length of each item's `ideal_cuts`."""
+    cuts_now = np.floor(run_length / cut_lengths + CUT_NOISE)  # By item.
+    changes = np.arange(-tuning.NEARBY_CUTS, tuning.NEARBY_CUTS + 1)
+    nearby_lengths = (cuts_now[:, None] + changes) * cut_lengths[:, None]  # Items by changes.
+    return np.concatenate([[run_length, 0], nearby_lengths.ravel(), ideal_cuts * cut_lengths])
 
 
 def _with_trim_kept_in_limit(model: Model, run: Run, mount: int, cuts: Floats) -> Floats:

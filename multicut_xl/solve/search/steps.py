@@ -74,7 +74,7 @@ class Search(Incumbent):
         The patterns of the `pattern_hints` are tried first. `quick` stops at the first plan that rounding gives.
         """
         self.effort = Effort(self.model, effort_share)
-        self.try_instant_plans()
+        self.try_previous_and_heuristic_plans()
         if given_plan:
             self.keep_if_best(with_best_nearby_lengths(self.model, list(given_plan)))
         if not self.has_anything_to_plan or self.is_within_gap():
@@ -89,37 +89,38 @@ class Search(Incumbent):
         relaxed = self.solve_relaxation(pattern_hints)
         self._round_and_try_exact_methods(relaxed)
         if self.effort.wants_few_runs and not self.is_within_gap():
-            self._start_annealing(relaxed, given_plan, Team())  # This tries that first plan.
+            self._try_plan_with_few_runs(relaxed, given_plan)
 
     def _run_all_stages(self, pattern_hints: Sequence[Run], given_plan: Sequence[Run]) -> None:
         """Solve the relaxation, round it, anneal, dive, and branch."""
         uses_helper = self.use_helper_process and self.effort.deserves_helper_process
         with closing(Team(uses_helper)) as team:  # The helper process starts up while the relaxation is solved.
-            # A bound with set-ups is slow, and a caller that gives a plan has its own bound already.
+            # To count set-ups in the lower bound is slow, and a caller that gives a plan has a bound already.
             relaxed = self.solve_relaxation(pattern_hints, add_setups_to_bound=not given_plan)
             self._round_and_try_exact_methods(relaxed)
             if self.effort.wants_few_runs and not self.is_within_gap():
-                annealing = self._start_annealing(relaxed, given_plan, team)
-                has_good_start = bool(given_plan) or self.effort.protects_previous_plan
+                annealing = self._prepare_annealing(relaxed, given_plan, team)
+                self._try_rounding(annealing.best_fractional_runs())
+                has_good_start = bool(given_plan) or self.effort.starts_from_previous_plan
                 self._anneal(annealing, allow_extra_passes=not has_good_start)
         self._dive(relaxed)
         self._branch_and_bound(relaxed)
 
     def rough_plan(self, pattern_hints: Sequence[Run]) -> list[Run]:
         """Return a plan in a fraction of the time, for simulations. The patterns of the hints are tried first."""
-        self.try_instant_plans()
+        self.try_previous_and_heuristic_plans()
         if not self.has_anything_to_plan:
             return self.runs
         relaxed = self.solve_relaxation(pattern_hints)
         if self.effort.wants_few_runs:  # Plain rounding would leave too many runs.
-            self._start_annealing(relaxed, given_plan=(), team=Team())  # This tries a first plan with few runs.
+            self._try_plan_with_few_runs(relaxed, given_plan=())
         else:
             self.keep_if_best(rounded_runs(self.model, relaxed))
         return self.runs
 
     # The stages
 
-    def try_instant_plans(self) -> None:
+    def try_previous_and_heuristic_plans(self) -> None:
         """Try the plans that take no time: the previous plan, where changing it costs, and the heuristic's."""
         model = self.model
         if model.charges.plan_change_cost:
@@ -130,20 +131,20 @@ class Search(Incumbent):
         """Solve the relaxation, and raise the bound by it. To count set-ups in the bound as well takes longer."""
         self.send("stage", "Finding patterns")
         model = self.model
-        relaxed, feasible_duals = self._generate_columns(self._first_relaxation(pattern_hints))
+        relaxed, feasible_duals = self._generate_columns_and_raise_bound(self._first_relaxation(pattern_hints))
         self.send("paper", relaxed.duals.paper_supply)  # The report tells the planner what more paper would be worth.
         if add_setups_to_bound and model.mounts.setup_cost.any() and self._has_half_the_time_left():
             pieces_by_item = relaxed.pieces_by_period.sum(axis=1)
             self.raise_bound(setup_bound(model, feasible_duals, pieces_by_item))
         return relaxed
 
-    def _generate_columns(self, relaxation: Relaxation) -> tuple[RelaxedSolution, Duals]:
-        """Run column generation, and set `is_relaxation_optimal` if it gets to its end.
+    def _generate_columns_and_raise_bound(self, relaxation: Relaxation) -> tuple[RelaxedSolution, Duals]:
+        """Run column generation, raise the bound by each round, and set `is_relaxation_optimal` if it gets to its end.
 
-        Each round gives a solution, and its dual values scaled down until they are feasible for every pattern. Those
-        give a bound. Return the last solution, and feasible duals from which a stronger bound can start.
+        A round's dual values give a bound once they are scaled down to be feasible for every pattern. Return the last
+        solution, and the best feasible duals.
         """
-        best_duals = trim_free_duals(self.model)  # These are feasible, and serve until a round reaches the known bound.
+        best_duals = trim_free_duals(self.model)  # These value a piece at just the paper in it, so they are feasible.
         for rounds_done, (relaxed, feasible_duals) in enumerate(relaxation.generate_columns(self.allowed_patterns)):
             bound = lower_bound(self.model, feasible_duals)
             if bound >= self.bound:
@@ -197,16 +198,20 @@ class Search(Incumbent):
             if few_runs.has_proved_optimum:
                 self.raise_bound(self.cost)
 
-    def _start_annealing(self, relaxed: RelaxedSolution, given_plan: Sequence[Run], team: Team) -> PlanAnnealing:
-        """Find and try a first plan with few runs, and return the annealing that can go on from it."""
+    def _try_plan_with_few_runs(self, relaxed: RelaxedSolution, given_plan: Sequence[Run]) -> None:
+        """Round and try the few runs from which annealing would start, but do not anneal them."""
+        only_this_process = Team(use_helper_process=False)
+        annealing = self._prepare_annealing(relaxed, given_plan, only_this_process)
+        self._try_rounding(annealing.best_fractional_runs())
+
+    def _prepare_annealing(self, relaxed: RelaxedSolution, given_plan: Sequence[Run], team: Team) -> PlanAnnealing:
+        """Return an annealing that has chosen its first few runs. The `team` is the processes that do its work."""
         self.send("stage", "Choosing the runs")
         model = self.model
-        if not given_plan and self.effort.protects_previous_plan:
+        if not given_plan and self.effort.starts_from_previous_plan:
             given_plan = runnable_previous_runs(model)
         given_runs = {model.slot_of(run): run.length for run in given_plan}
-        annealing = PlanAnnealing(model, relaxed, self.allowed_patterns, given_runs, team)
-        self._try_rounding(annealing.best_for_rounding())
-        return annealing
+        return PlanAnnealing(model, relaxed, self.allowed_patterns, given_runs, team)
 
     def _anneal(self, annealing: PlanAnnealing, allow_extra_passes: bool) -> None:
         """Make the planned passes, each of which cools once. Then make any extra ones while the gap is wide."""
@@ -304,7 +309,7 @@ class Search(Incumbent):
         """Make one pass of annealing, and try its best runs as a plan."""
         self.send("stage", "Choosing the runs")
         schedule.make_pass(one_pass)
-        self._try_rounding(schedule.annealing.best_for_rounding())
+        self._try_rounding(schedule.annealing.best_fractional_runs())
 
     def _least_gain(self) -> float:
         """Return the least by which a better plan must be cheaper.

@@ -1,7 +1,7 @@
 """These are the tuned figures of the search. None of them affects whether a plan is valid, or a bound true.
 
 A step of annealing is about a millisecond on one core. A problem's size is its items times its runnable periods.
-Charges are a run's costs apart from its paper. "Due together" means that each grade's pieces fall due in one period.
+Charges are a run's costs apart from its paper. "One due period" means that each grade's pieces all fall due at once.
 """
 
 SEED = 0  # Any other serves as well. Trying several shows how much of a difference between two plans is luck.
@@ -25,7 +25,7 @@ FACTOR_FOR_REPLANNING = 1.3  # This is the factor instead where a previous plan 
 FACTOR_FOR_ONE_GRADE = 1.5  # Both cores anneal the same grade, and only the better one counts.
 HELPER_STEPS = 500  # Fewer steps do not pay for starting a second process.
 
-STEPS_PER_ITEM_OF_A_RESTART = 45  # Where all is due together, a longer pass gains less than a fresh start would.
+STEPS_PER_ITEM_OF_A_RESTART = 45  # With one due period, a longer pass gains less than a fresh start would.
 STEPS_PER_ITEM_OF_A_TRIAL = 60  # A week gets one trial of a choice of rolls for so many of its planned steps.
 MOST_STARTS = 4
 ROLL_CHOICES_PER_TRIAL = 2  # So many choices are made for each that is tried, since the cheapest tend to end best.
@@ -35,8 +35,8 @@ LEAST_EFFORT_TO_CHOOSE_ROLLS = 0.5  # A search with a smaller share of the usual
 WIDE_GAP = 0.015  # Above this share of the cost, more passes than were planned may be worth their time.
 WORTHWHILE_GAIN_SHARE = 0.005  # A pass that gains less than this share of the cost is idle,
 IDLE_PASSES = 1  # and so many idle passes in a row end the search.
-WORTHWHILE_GAIN_SHARE_IF_DUE_TOGETHER = 0.0005  # Gains then come seldom, so the search waits longer for less.
-IDLE_PASSES_IF_DUE_TOGETHER = 2  # It waits for so many idle passes at least,
+WORTHWHILE_GAIN_SHARE_IF_ONE_DUE_PERIOD = 0.0005  # Gains then come seldom, so the search waits longer for less.
+IDLE_PASSES_IF_ONE_DUE_PERIOD = 2  # It waits for so many idle passes at least,
 SECONDS_PER_IDLE_PASS = 15  # and for one for each so many seconds of the time limit.
 
 # Annealing: the passes
@@ -48,7 +48,7 @@ SPLITS_PER_RUN = 2  # and so many splits.
 MOST_ROUNDS = 12  # Of a pass. The groups of grades are joined after each.
 FEWEST_ROUNDS = 2
 LEAST_ROUND_STEPS = 120  # A shorter round would go mostly to setting up its programs.
-LEAST_ROUND_STEPS_IF_DUE_TOGETHER = 400  # A round must then hold a few large beam searches.
+LEAST_ROUND_STEPS_IF_ONE_DUE_PERIOD = 400  # A round must then hold a few large beam searches.
 FULL_REBUILD_TRIES = 2  # A fresh pass starts from the best of so many beam searches for each grade,
 MOST_RUNS_TO_REBUILD = 40  # unless the grade has more runs than this.
 MOST_ITEMS_IN_A_PAIR = 40  # Two grades with no more items than this are annealed together in every other round.
@@ -56,12 +56,12 @@ MOST_ITEMS_IN_A_PAIR = 40  # Two grades with no more items than this are anneale
 # Annealing: choosing the rolls
 
 ROLL_CHOICE_SWEEPS = 2  # Each grade's rolls are annealed so many times, since they depend on the other grades'.
-LIKELY_LENGTH_SHARE = 0.65  # A run's charges are spread over this share of the length that it could have.
+LIKELY_PIECE_SHARE = 0.65  # A run is guessed to make this share of the pieces that one of its items still needs.
 ROLL_CHOICE_TEMPERATURE_SHARE = 0.2  # At first, a choice that costs about this share of a roll change more is taken.
 OPEN_CHANCE = 0.15  # That a move opens a mount in a period.
 EXCHANGE_CHANCE = 0.5  # That it exchanges one for another. The other moves close one.
-FIRST_CHOICE_PRICING_ROUNDS = 12  # The most rounds of column generation for a grade's first choice,
-NEXT_CHOICE_PRICING_ROUNDS = 2  # and for each move.
+PRICING_ROUNDS_AT_START = 12  # The most rounds of column generation for a grade's first choice,
+PRICING_ROUNDS_PER_MOVE = 2  # and for each move.
 HOPELESS_MARGIN_IN_ROLL_CHANGES = 2  # A move that is too dear by more than this gets no further round.
 ROLL_CHOICE_SOLVE_SLOWNESS = 2.8  # With its many columns, a solve takes as long as so many on a set of runs.
 ROLL_CHOICE_MOVE_STEPS = 0.1  # The rest of a move counts as so many steps.
@@ -116,10 +116,10 @@ MOST_RUNS_THINNED = 2  # and still be thinned out, by so many runs at most.
 BEAM_SHARE = 0.22  # Of the annealing's steps.
 BEAM_SHARE_WITH_MANY_CUTTERS = 0.6  # The more items a run holds, the less the dual values find,
 MANY_CUTTERS = 4
-BEAM_SHARE_IF_DUE_TOGETHER = 0.9  # and with no timing to choose, little is left for the other moves.
+BEAM_SHARE_IF_ONE_DUE_PERIOD = 0.9  # and with no timing to choose, little is left for the other moves.
 MOST_FIRST_REBUILD_DEBT = 10  # The other moves of a task may do about so many steps before the beam's first turn.
 RELEASED_RANGE = 2, 7  # The fewest and the most runs that are released,
-RELEASED_RANGE_IF_DUE_TOGETHER = 3, 30
+RELEASED_RANGE_IF_ONE_DUE_PERIOD = 3, 30
 FEW_RELEASED_BIAS = 2  # with small numbers far likelier, since the work grows as their cube.
 RELATED_CHANCE = 0.65  # That the released runs tend to share items; and, apart from that, a mount and a period.
 UNRELATED_WEIGHT = 0.3  # A run that shares nothing counts as sharing so many items.
@@ -133,7 +133,7 @@ RUNNER_UP_SETUP_SHARE = 0.5  # if they are within this share of a set-up of the 
 # Whole runs: the beam
 
 SAMPLES_PER_RUN = 50  # Runs that are drawn at each level, for each released run,
-SAMPLES_PER_RUN_IF_DUE_TOGETHER = 130
+SAMPLES_PER_RUN_IF_ONE_DUE_PERIOD = 130
 MOST_SAMPLES = 2500  # up to so many, beyond which the arrays outgrow the processor's cache.
 SAMPLES_PER_ITEM = 12  # More for each item of each partial plan would mostly repeat.
 SAMPLES_PER_PLAN = 20  # One partial plan is kept for so many samples.
@@ -151,7 +151,7 @@ TOLERANCE_SAVING_FACTOR = 1.15  # A piece is not needed if going without costs l
 SETUP_SHARE_TO_FINISH = 0.3  # A lane goes on to finish its item if the stock costs less than this share of a set-up.
 USUAL_LANES_OF_AN_ITEM = 1.3  # An open item will pay the share of a set-up that so many lanes take, or one cutter,
 LATER_SETUP_FACTOR_RANGE = 0.6, 1.4  # times a factor that each search draws from this range.
-MOST_SHORT_PERIOD_WEIGHT = 0.6  # Each period whose need of the item is open will pay up to this share of that again.
+MOST_SHORTAGE_WEIGHT = 0.6  # Each period whose need of the item is open will pay up to this share of that again.
 EXTRA_SETUP_SHARE = 0.3  # This share of a set-up is added for each run that must follow.
 MOST_UNCUT_PAPER_WEIGHT = 0.03  # Up to this share is added to paper still to be cut, so that long runs come first.
 EXCESS_WEB_COST_SHARE = 0.6  # Web beyond a limit costs this share more: the relaxation must then make room.
@@ -165,7 +165,7 @@ POOR_MOUNT_PERIOD_WEIGHT = 0.3  # This is the weight of one that is full, or nee
 LEAST_SHARE_AFTER_SHORTENING = 0.2  # A run is shortened to fit only if this share of it is left.
 FINISHING_CHANCE = 0.6  # That an item asks for the lanes that would finish it.
 LIKELY_FILL_SHARE = 0.97  # The width that is left is expected to fill to this share.
-NOISE_SHARE_OF_FINISH_SAVING = 0.3  # The noise on an item's value is up to this share of what finishing one saves,
+NOISE_SHARE_OF_FINISH_BONUS = 0.3  # The noise on an item's value is up to this share of what finishing one saves,
 NOISE_SHARE_OF_PAPER = 0.015  # plus this share of the run's paper.
 
 # Rounding
@@ -187,8 +187,8 @@ WORK_TO_START_A_DIVE = 2  # Setting up a dive counts as so many units,
 PATTERNS_PER_UNIT_OF_WORK = 10  # and so many patterns from the knapsack tables count as one.
 FEW_ITEMS_TO_DIVE = 10  # Fewer items get less work, in proportion.
 GAP_SHARE_OF_REDIVES = 0.85  # Diving again ends within this share of the gap.
-GAP_SHARE_OF_LONGER_REDIVES = 2  # A plan that is still so many gaps above its bound
-MOST_FACTOR_FOR_LONGER_REDIVES = 5  # gets up to so many times the work.
+GAP_SHARE_OF_SECOND_BUDGET = 2  # A plan that is still so many gaps above its bound
+MOST_FACTOR_FOR_SECOND_BUDGET = 5  # gets a second budget, of up to so many times the work.
 MANY_RUNS = 330  # A plan with more runs gets only one dive,
 SHARE_KEPT_OF_MANY_RUNS = 0.55  # which keeps this share of them: those that waste least.
 FEWEST_RELEASED_FOR_A_DIVE = 5  # So many runs are released to dive again,

@@ -123,7 +123,7 @@ def test_a_list_that_keeps_improving_gets_passes_in_proportion_to_its_time_limit
 
 
 def test_a_list_that_has_stopped_improving_gives_the_time_back(monkeypatch):
-    assert passes_made(monkeypatch, [100, 100, 0, 0, 0, 0], time_limit=30) == 2 + tuning.IDLE_PASSES_IF_DUE_TOGETHER
+    assert passes_made(monkeypatch, [100, 100, 0, 0, 0, 0], time_limit=30) == 2 + tuning.IDLE_PASSES_IF_ONE_DUE_PERIOD
 
 
 def test_the_benchmarks_baseline_covers_the_orders_within_the_machine():

@@ -5,11 +5,12 @@ a run needs a length. So each item gets a batch, the pieces that one run may use
 
 A mount is a roll on a machine. A slot is a run without its length: a period, a mount and a pattern. A catalogue's
 `items` and `lanes` are places by patterns. A place holds one item with its lanes, or has no lanes if it is empty.
+Ticks are tiny whole units of width.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
 
@@ -28,9 +29,10 @@ LEAST_LENGTH = 1e-3
 
 
 def pattern_pool(model: Model, grade: Grade, relaxed: RelaxedSolution, allowed_patterns: Catalogue | None) -> Catalogue:
-    """Return the grade's least wasteful patterns, those of the relaxation, and those that make each item alone.
+    """Return the grade's best-scoring patterns, those of the relaxation, and those that make each item alone.
 
-    If `allowed_patterns` are given, the least wasteful come from those, and no one-item pattern is added.
+    A pattern scores well if it has little trim, or a low reduced cost. If `allowed_patterns` are given, only those are
+    scored, and no one-item pattern is added.
     """
     space = model.pattern_space.for_grade(grade)
     pool_size = max(tuning.LEAST_POOL_SIZE, tuning.POOL_PATTERNS_PER_ITEM * len(grade.items))
@@ -42,13 +44,13 @@ def pattern_pool(model: Model, grade: Grade, relaxed: RelaxedSolution, allowed_p
         patterns = space.near_best_patterns(lane_widths, pool_size)
         one_item_patterns = space.single_item_patterns(grade)
 
-    # Either little trim or a low reduced cost will do. Dual values alone mislead where paper or hours are short.
+    # Trim counts too, because reduced costs alone mislead where paper or hours are short.
     trim_shares = 1 - patterns.pattern_values(lane_widths) / space.usable_ticks[patterns.mounts]
-    waste = np.minimum(tuning.TRIM_WEIGHT * trim_shares, _least_reduced_cost_shares(model, relaxed.duals, patterns))
+    scores = np.minimum(tuning.TRIM_WEIGHT * trim_shares, _least_reduced_cost_shares(model, relaxed.duals, patterns))
 
     in_relaxation = [(mount, pattern) for _, mount, pattern in relaxed.run_lengths if mount in grade.mounts]
     always_in = space.catalogue_of(dict.fromkeys(in_relaxation + one_item_patterns))
-    return Catalogue.join([patterns.with_lowest_scores(waste, pool_size), always_in])
+    return Catalogue.join([patterns.with_lowest_scores(scores, pool_size), always_in])
 
 
 def _least_reduced_cost_shares(model: Model, duals: Duals, patterns: Catalogue) -> Floats:
@@ -93,32 +95,29 @@ class CandidateFinder:
     ) -> dict[Slot, float]:
         """Return the few runs of least reduced cost in each of these periods, unless their slots are `barred`.
 
-        Each run holds a wanted item, and comes with a surcharge: its charges divided by its likely length.
-        `roll_change_cost` is mounts by periods.
+        Each run holds a wanted item. Its value in the result is its charges divided by its likely length, which a
+        linear program can add to the price of its web. `roll_change_cost` is mounts by periods.
         """
         pool_indices = self._draw_patterns(wanted_pieces > 0)
         if not len(pool_indices):
             return {}
         sample = self.pool.take(pool_indices)
-        charges_without_roll_change = self.pool_charges[pool_indices]
         batches = self._draw_batches(wanted_pieces)
         highest_values = self._highest_piece_values(duals, wanted_pieces, batches)
-        web_costs = duals.full_cost_per_web(self.model)  # Mounts by periods. It is infinite where there is no time.
-        surcharges = {}
+        web_costs = duals.full_cost_per_web(self.model)  # Mounts by periods.
+        surcharge_by_candidate = {}
         for period in periods:
             piece_values = np.minimum(duals.per_piece[:, period], highest_values)
             batches_left = np.minimum(batches, self.pieces_still_to_make[:, period])
             lengths, reduced_costs = self._lengths_and_reduced_costs(
                 sample, piece_values, batches_left, web_costs[sample.mounts, period]
             )
-            charges = charges_without_roll_change + roll_change_cost[sample.mounts, period]
-            scores = reduced_costs.min(axis=0) + charges  # By pattern of the sample, at its best length.
-            for index in _indices_of_lowest(scores, tuning.CANDIDATES_PER_PERIOD):
+            charges = self.pool_charges[pool_indices] + roll_change_cost[sample.mounts, period]
+            for index, surcharge in _best_patterns_with_surcharges(lengths, reduced_costs, charges):
                 slot = (period, *sample[index])
-                if scores[index] < np.inf and slot not in barred:
-                    best_length = lengths[reduced_costs[:, index].argmin(), index]
-                    surcharges[slot] = charges[index] / best_length
-        return surcharges
+                if slot not in barred:
+                    surcharge_by_candidate[slot] = surcharge
+        return surcharge_by_candidate
 
     def _draw_patterns(self, is_item_wanted: Bools) -> Ints:
         """Draw the pool's indices of some patterns that hold a wanted item. Those that hold several are likelier."""
@@ -126,6 +125,7 @@ class CandidateFinder:
         indices = wanted_counts.nonzero()[0]
         if len(indices) <= tuning.SAMPLED_PATTERNS:
             return indices
+        # The lowest draws win, so dividing by the square strongly favours patterns with several wanted items.
         draws = self.rng.random(len(indices)) / wanted_counts[indices] ** 2
         return indices[_indices_of_lowest(draws, tuning.SAMPLED_PATTERNS)]
 
@@ -148,7 +148,7 @@ class CandidateFinder:
     def _lengths_and_reduced_costs(
         self, patterns: Catalogue, piece_values: Floats, batches: Floats, web_costs: Floats
     ) -> tuple[Floats, Floats]:
-        """Return the length at which each place's batch ends, and the reduced cost of a run that stops there.
+        """Try stopping a run where each of its places ends its batch. Return those runs' lengths and reduced costs.
 
         Both results are places by patterns. `piece_values` and `batches` are by item, and `web_costs` is by pattern.
         """
@@ -160,9 +160,23 @@ class CandidateFinder:
         run_stops = batch_ends[:, None, :]
         earning_lengths = np.minimum(run_stops, batch_ends)  # Stopping place (s) by earning place (e) by pattern (p).
         earnings = np.einsum("ep,sep->sp", earnings_per_length, earning_lengths)
-        # Web that only pads a run to its shortest length is paid for, but is taken to earn nothing.
-        lengths = np.maximum(batch_ends, self.model.mounts.min_run_length[patterns.mounts] + LEAST_LENGTH)
+        shortest_runs = self.model.mounts.min_run_length[patterns.mounts] + LEAST_LENGTH  # They must not be 0.
+        lengths = np.maximum(batch_ends, shortest_runs)  # This padding is paid for, but is taken to earn nothing.
         return lengths, web_costs * lengths - earnings
+
+
+def _best_patterns_with_surcharges(
+    lengths: Floats, reduced_costs: Floats, charges: Floats
+) -> Iterator[tuple[int, float]]:
+    """Yield the index of each of the few cheapest patterns, and its charges divided by its best length.
+
+    `lengths` and `reduced_costs` have a row for each length that was tried, and a column for each pattern.
+    """
+    scores = reduced_costs.min(axis=0) + charges
+    for index in _indices_of_lowest(scores, tuning.CANDIDATES_PER_PERIOD):
+        if scores[index] < np.inf:  # It is infinite if the pattern's machine has no time for a run.
+            best_row = reduced_costs[:, index].argmin()
+            yield index, charges[index] / lengths[best_row, index]
 
 
 def _highest_piece_paper_costs(model: Model) -> Floats:

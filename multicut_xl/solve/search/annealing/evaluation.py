@@ -103,7 +103,7 @@ class Evaluator:
 
     def evaluate(self, slots: Iterable[Slot], warm_start: RunSet = NO_SOLUTION) -> RunSet:
         """Return these runs at their best lengths, without those that are not needed."""
-        return self._solve(dict.fromkeys(slots, self._ample_length), warm_start, surcharges={})
+        return self._solve(dict.fromkeys(slots, self._ample_length), warm_start, surcharge_by_candidate={})
 
     def evaluate_with_lengths(self, run_lengths: RunLengths, warm_start: RunSet = NO_SOLUTION) -> RunSet:
         """Evaluate runs that have lengths already.
@@ -112,17 +112,25 @@ class Evaluator:
         does not stretch a run into its next cut. Otherwise the lengths are ignored.
         """
         if self.whole_cuts_matter:
-            return self._solve(run_lengths, warm_start, surcharges={})
+            return self._solve(run_lengths, warm_start, surcharge_by_candidate={})
         return self.evaluate(run_lengths.keys(), warm_start)
 
     def estimate(
-        self, slots: Iterable[Slot], warm_start: RunSet, surcharges: Mapping[Slot, float], use_primal_simplex: bool
+        self,
+        slots: Iterable[Slot],
+        warm_start: RunSet,
+        surcharge_by_candidate: Mapping[Slot, float],
+        use_primal_simplex: bool,
     ) -> RunSet:
-        """Evaluate these runs beside some optional candidates, each of which pays a surcharge per unit of web length.
+        """Evaluate these runs beside some optional candidates, from which the relaxation may choose.
 
-        A candidate that is taken may be too short, or leave no time for its set-up, so the cost is only an estimate.
+        In place of its charges, a candidate pays a surcharge per unit of web length. It may turn out too short, or
+        leave no time for its set-up, so the cost is only an estimate. The primal simplex is the quicker one if
+        candidates were only added since the warm start.
         """
-        return self._solve(dict.fromkeys(slots, self._ample_length), warm_start, surcharges, use_primal_simplex)
+        return self._solve(
+            dict.fromkeys(slots, self._ample_length), warm_start, surcharge_by_candidate, use_primal_simplex
+        )
 
     def evaluate_longest_that_fit(self, run_lengths: RunLengths) -> RunSet:
         """Evaluate these runs. While the hours or the paper cannot hold them, drop some of the shortest."""
@@ -156,12 +164,12 @@ class Evaluator:
         reserve = np.zeros((len(model.mounts), model.period_count))
         for period, mount, pattern in run_set.run_lengths:
             reserve[mount, period] += max(model.cut_lengths[item] for item, _ in pattern)
-        full_limits = relaxation.program.row_upper.copy()
+        full_limits = relaxation.program.row_upper.copy()  # `reserve_web` lowers these.
         relaxation.reserve_web(reserve)
         fits_with_reserve = relaxation.solve_for_cost() < np.inf
         if not fits_with_reserve:
             relaxation.program.row_upper[:] = full_limits
-        relaxed = relaxation.solve()
+        relaxed = relaxation.solve()  # The solve above gave only a cost. This one gives the runs and dual values too.
         relaxation.program.row_upper[:] = full_limits  # Later evaluations have no reserve.
         self._last_solved = None
         return relaxed
@@ -170,17 +178,17 @@ class Evaluator:
         self,
         longest_by_slot: RunLengths,
         warm_start: RunSet,
-        surcharges: Mapping[Slot, float],
+        surcharge_by_candidate: Mapping[Slot, float],
         use_primal_simplex: bool = False,
     ) -> RunSet:
-        """Evaluate these runs, each up to its longest length, beside the optional candidates that have `surcharges`."""
+        """Evaluate these runs, each up to its longest length, beside the optional candidates."""
         cost, run_lengths = self._unrounded_cost_and_lengths(
-            longest_by_slot, warm_start, surcharges, use_primal_simplex
+            longest_by_slot, warm_start, surcharge_by_candidate, use_primal_simplex
         )
         if cost == np.inf:
             self._last_solved = None
             return NO_SOLUTION
-        is_only_an_estimate = bool(surcharges)  # Its runs will be evaluated again, so rounding can wait.
+        is_only_an_estimate = bool(surcharge_by_candidate)  # Its runs will be evaluated again, so rounding can wait.
         if self.whole_cuts_matter and not is_only_an_estimate:
             run_lengths, extra_paper_cost = self._rounded_up(run_lengths, longest_by_slot)
             cost += extra_paper_cost
@@ -191,11 +199,11 @@ class Evaluator:
         self,
         longest_by_slot: RunLengths,
         warm_start: RunSet,
-        surcharges: Mapping[Slot, float],
+        surcharge_by_candidate: Mapping[Slot, float],
         use_primal_simplex: bool,
     ) -> tuple[float, RunLengths]:
         """Solve the relaxation. Return its cost with charges, and its runs. The cost is infinite if they do not fit."""
-        slots = [*longest_by_slot, *surcharges]
+        slots = [*longest_by_slot, *surcharge_by_candidate]
         columns = self._prepare_columns(slots, warm_start)
         run_columns = columns[: len(longest_by_slot)]
         candidate_columns = columns[len(longest_by_slot) :]
@@ -204,7 +212,8 @@ class Evaluator:
         if self.charges.has_limited_hours:  # Set-ups and roll changes take time, which leaves less for running.
             self.relaxation.set_machine_web_limits(self.model.machine_web_limits(charges_of_given_runs.stop_minutes))
 
-        cost = self._solve_with_surcharges(candidate_columns, np.array(list(surcharges.values())), use_primal_simplex)
+        surcharges = np.array(list(surcharge_by_candidate.values()))
+        cost = self._solve_with_surcharges(candidate_columns, surcharges, use_primal_simplex)
         if cost == np.inf:
             return np.inf, {}
         used_runs = self._used_runs(slots, columns)

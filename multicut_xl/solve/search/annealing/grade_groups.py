@@ -36,9 +36,8 @@ class GradeGroups:
         self.model = replace(model, pattern_space=model.pattern_space.without_cached_lists())
         self.grades = model.pattern_space.grades
         self.all_grades: GradeGroup = tuple(range(len(self.grades)))
-        self.pieces_still_to_make = relaxed.pieces_by_period[:, ::-1].cumsum(axis=1)[
-            :, ::-1
-        ]  # Summed from the end back.
+        last_period_first = relaxed.pieces_by_period[:, ::-1]
+        self.pieces_still_to_make = last_period_first.cumsum(axis=1)[:, ::-1]
         self._pool_by_grade = [pattern_pool(model, grade, relaxed, allowed_patterns) for grade in self.grades]
 
     def items(self, group: GradeGroup) -> Ints:
@@ -54,7 +53,7 @@ class GradeGroups:
         pool = Catalogue.join([self._pool_by_grade[grade] for grade in group])
         # A pattern is a column of `items` and `lanes`. It has a row for each of its items, and zeros below those.
         used_row_count = np.count_nonzero(pool.lanes.any(axis=1))
-        row_count = max(1, used_row_count)  # Even an empty pool keeps a row, because numpy takes no minimum of none.
+        row_count = max(1, used_row_count)  # Pricing needs at least one row, even if the pool is empty.
         return Catalogue(pool.items[:row_count], pool.lanes[:row_count], pool.mounts)
 
     def own_and_other_runs(self, group: GradeGroup, run_lengths: RunLengths) -> tuple[RunLengths, RunLengths]:
@@ -92,7 +91,8 @@ class GradeGroups:
     def shares_of_work(self, largest_first: list[GradeGroup]) -> list[float]:
         """Return each of two or more groups' share of the work.
 
-        A group needs solves in proportion to its items, and a solve is slower the more rows its program has.
+        Annealing solves a linear program for each move, and a group needs moves in proportion to its items. The program
+        has a row for each item and period. `steps_per_solve` estimates its time from those rows.
         """
         item_counts = [self.item_count(group) for group in largest_first]
         period_count = len(self.model.runnable_periods)

@@ -57,8 +57,8 @@ class Annealer:
         self.model = evaluator.model
         self.current = start
         self.threshold = start.cost
-        self.rng = finder.rng
-        self.random = random.Random(int(self.rng.integers(2**32)))  # It is quicker than numpy for one number.
+        self.numpy_rng = finder.rng
+        self.python_rng = random.Random(int(self.numpy_rng.integers(2**32)))  # It is quicker than numpy for one number.
         self.restorable_slots = self._restorable_slots()
 
     def prune(self) -> None:
@@ -92,18 +92,18 @@ class Annealer:
         small_moves = list(weight_by_move)
         weights = list(weight_by_move.values())
         last_step = evaluator.steps_used + steps
-        rebuild_budget = _RebuildBudget(self.rebuilder.share_of_steps, self.random)
+        rebuild_budget = _RebuildBudget(self.rebuilder.share_of_steps, self.python_rng)
         while evaluator.steps_used < last_step:
             if not self.current.run_lengths:
                 move = self._add_runs
             elif rebuild_budget.credit > 0:
                 move = self._rebuild_some_runs
             else:
-                move = self.random.choices(small_moves, weights)[0]
+                move = self.python_rng.choices(small_moves, weights)[0]
             steps_before = evaluator.steps_used
             evaluator.steps_used += tuning.BASE_STEPS_OF_A_MOVE
             # This is the Metropolis rule. It is drawn before the move, so that a hopeless move can give up early.
-            self.threshold = self.current.cost + temperature * self.random.expovariate(1)
+            self.threshold = self.current.cost + temperature * self.python_rng.expovariate(1)
             tried = move()
             if tried.cost < self.threshold:
                 self.current = tried
@@ -124,7 +124,7 @@ class Annealer:
 
     def _rebuild_some_runs(self) -> RunSet:
         """Release some runs, and let the beam search build new ones in their place."""
-        released = self.rebuilder.draw_runs_to_release(self.current.run_lengths, self.rng)
+        released = self.rebuilder.draw_runs_to_release(self.current.run_lengths, self.numpy_rng)
         rise_to_threshold = self.threshold - self.current.cost
         # The beam's plan may be a little dearer still, because the relaxation will find better lengths for it.
         likely_saving = tuning.LIKELY_SAVING_SHARE * typical_run_charges(self.model)
@@ -141,9 +141,9 @@ class Annealer:
         """Pick an item that seems short. Offer the relaxation candidates that make a random share of its pieces."""
         kept = list(self.current.run_lengths)
         repair = Repair(self.evaluator, self.finder, self.current, kept, optional=[])  # This solves the relaxation.
-        item, period = self._draw_short_item_and_period()
+        item, period = self._draw_short_item_and_period(self.evaluator.relaxation.duals().per_piece)
         wanted_pieces = np.zeros(self.model.item_count)
-        wanted_pieces[item] = max(1, self.finder.total_pieces_to_make[item] * self.random.random())
+        wanted_pieces[item] = max(1, self.finder.total_pieces_to_make[item] * self.python_rng.random())
         repair.add_candidates(wanted_pieces, periods={period, self._draw_period_near(period)})
         return repair.result(self.threshold)
 
@@ -159,7 +159,7 @@ class Annealer:
         model = self.model
         slot = self._draw_slot()
         period, mount, _ = slot
-        machine = self.random.randrange(model.machine_count)
+        machine = self.python_rng.randrange(model.machine_count)
         new_mount = model.mounts.mount_of(machine, int(model.mounts.roll_of[mount]))
         slots = self._alone_or_with_runs_on_its_roll(slot)
         can_run_there = all(model.pattern_space.allows(new_mount, pattern) for _, _, pattern in slots)
@@ -168,16 +168,19 @@ class Annealer:
         return self._with_runs_moved(slots, self._draw_period_near(period), new_mount)
 
     def _restore_a_previous_run(self) -> RunSet:
-        """Bring back a run of the previous plan. Of the related runs that are new, drop one, and make more optional."""
-        restored = self.random.choice(self.restorable_slots)
+        """Bring back a run of the previous plan, in place of related runs that are neither fixed nor in that plan.
+
+        One of those runs is dropped, and the rest become optional.
+        """
+        restored = self.python_rng.choice(self.restorable_slots)
         if restored in self.current.run_lengths:
             return NO_SOLUTION
         related = self._draw_related_slots(restored)
-        new_slots = [slot for slot in related if slot not in self.model.charges.fixed_or_previous_slots]
-        kept = [*self.current.without(new_slots), restored]
-        if not new_slots:
+        replaceable = [slot for slot in related if slot not in self.model.charges.fixed_or_previous_slots]
+        kept = [*self.current.without(replaceable), restored]
+        if not replaceable:
             return self.evaluator.evaluate(kept, warm_start=self.current)
-        dropped, *optional = new_slots
+        dropped, *optional = replaceable
         return self._repaired(kept, dropped, optional)
 
     # What the moves share
@@ -191,7 +194,7 @@ class Annealer:
         kept = self.current.without(released)
         duals = evaluator.duals_of(self.current)
         replacements, beam_steps = self.rebuilder.rebuild(
-            released, kept, evaluator.other_grades_runs, duals, allowed_rise, self.rng
+            released, kept, evaluator.other_grades_runs, duals, allowed_rise, self.numpy_rng
         )
         evaluator.steps_used += beam_steps
         plans = [_merged(kept, replacement) for replacement in replacements]
@@ -205,14 +208,14 @@ class Annealer:
         repair = Repair(self.evaluator, self.finder, self.current, kept, optional)  # This solves the relaxation.
         wanted_pieces = self._pieces_made_by([dropped, *optional])
         periods = [period for period, _, _ in (dropped, *optional)]
-        # `repair.estimate` is the relaxation's answer with the candidates so far. Each round adds more.
+        # `repair.estimated_runs` is the relaxation's answer with the candidates so far. Each round adds more.
         for _ in range(tuning.CANDIDATE_ROUNDS):
-            if repair.estimate is NO_SOLUTION:  # The kept runs do not fit, and no candidate can mend that.
+            if repair.estimated_runs is NO_SOLUTION:  # The kept runs do not fit, and no candidate can mend that.
                 break
-            if repair.estimate.cost < self.threshold:  # It is already cheap enough to be taken.
+            if repair.estimated_runs.cost < self.threshold:  # It is already cheap enough to be taken.
                 break
-            nearby_period = self._draw_period_near(self.random.choice(periods))
-            repair.add_candidates(wanted_pieces, {self.random.choice(periods), nearby_period}, barred=[dropped])
+            nearby_period = self._draw_period_near(self.python_rng.choice(periods))
+            repair.add_candidates(wanted_pieces, {self.python_rng.choice(periods), nearby_period}, barred=[dropped])
         return repair.result(self.threshold)
 
     def _with_runs_moved(self, slots: list[Slot], period: int, mount: int) -> RunSet:
@@ -235,25 +238,25 @@ class Annealer:
 
     def _draw_slot(self) -> Slot:
         """Draw one of the current runs."""
-        return self.random.choice(list(self.current.run_lengths))
+        return self.python_rng.choice(list(self.current.run_lengths))
 
-    def _draw_short_item_and_period(self) -> tuple[int, int]:
-        """Draw an item and a period that seem short: in the last solve, the item's dual value is high for its area."""
+    def _draw_short_item_and_period(self, piece_duals: Floats) -> tuple[int, int]:
+        """Draw an item and a period that seem short: a piece's dual value is high for its area."""
         model = self.model
-        relaxation = self.evaluator.relaxation
+        annealed_items = self.evaluator.relaxation.items
         piece_areas = model.cut_lengths * model.problem.item_widths
-        dual_per_area = relaxation.duals().per_piece / piece_areas[:, None]  # All items by all periods.
-        scores = dual_per_area[relaxation.items][:, model.runnable_periods]
-        scores *= self.rng.lognormal(0, tuning.DUAL_NOISE, scores.shape)
+        dual_per_area = piece_duals / piece_areas[:, None]  # All items by all periods.
+        scores = dual_per_area[annealed_items][:, model.runnable_periods]  # Annealed items by runnable periods.
+        scores *= self.numpy_rng.lognormal(0, tuning.DUAL_NOISE, scores.shape)
         row, column = np.unravel_index(scores.argmax(), scores.shape)
-        return relaxation.items[row], model.runnable_periods[column]
+        return annealed_items[row], model.runnable_periods[column]
 
     def _alone_or_with_runs_on_its_roll(self, slot: Slot) -> list[Slot]:
         """Return this run alone or, by chance, all the runs that have its period and its mount.
 
         To move all of those can save a roll change, so it is tried only where roll changes matter.
         """
-        if not self.model.charges.roll_changes_matter or self.random.random() >= tuning.WHOLE_ROLL_CHANCE:
+        if not self.model.charges.roll_changes_matter or self.python_rng.random() >= tuning.WHOLE_ROLL_CHANCE:
             return [slot]
         own_period, own_mount, _ = slot
         return [
@@ -265,12 +268,12 @@ class Annealer:
     def _draw_related_slots(self, slot: Slot) -> list[Slot]:
         """Draw a few other runs, each of which shares an item with this one, or with one that was drawn before it."""
         drawn = [slot]
-        for _ in range(self.random.randrange(tuning.MOST_RELATED_RUNS + 1)):
-            _, _, pattern = self.random.choice(drawn)
+        for _ in range(self.python_rng.randrange(tuning.MOST_RELATED_RUNS + 1)):
+            _, _, pattern = self.python_rng.choice(drawn)
             items = {item for item, _ in pattern}
             sharing = [other for other in self._slots_with_any_of(items) if other not in drawn]
             if sharing:
-                drawn.append(self.random.choice(sharing))
+                drawn.append(self.python_rng.choice(sharing))
         return drawn[1:]  # The first is the given run itself.
 
     def _slots_with_any_of(self, items: set[int]) -> list[Slot]:
@@ -290,7 +293,7 @@ class Annealer:
             periods.remove(period)
         distances = [abs(other - period) for other in periods]
         weights = [1 / (1 + distance) ** 2 for distance in distances]
-        return self.random.choices(periods, weights)[0]
+        return self.python_rng.choices(periods, weights)[0]
 
     def _restorable_slots(self) -> list[Slot]:
         """Return the previous plan's runs that could be brought back, or none if it is free to change that plan."""

@@ -3,6 +3,8 @@
 A round splits the grades into groups, and anneals each group's runs by themselves, as tasks for two cores. It then
 keeps the results that still pay in the whole plan. Work is counted in steps of about a millisecond. Charges are a run's
 costs apart from its paper, such as its set-up.
+
+Annealing changes a few runs at a time. A rebuild replaces all of a grade's runs by those that a beam search finds.
 """
 
 from __future__ import annotations
@@ -88,14 +90,17 @@ class PlanAnnealing:
         given_runs: RunLengths,
         team: Team,
     ) -> None:
-        """Prepare the groups and find the first runs. The `team` is the one or two processes that do the tasks."""
+        """Prepare the groups and find the first runs, which become `best`.
+
+        The `given_runs` are those of an earlier plan, if any. The `team` is the one or two processes that do the tasks.
+        """
         self.model = model
         self.team = team
         self.groups = GradeGroups(model, relaxed, allowed_patterns)
-        model_to_send = self.groups.model  # This copy leaves out its long lists, so it is quick to send to a process.
+        model_to_send = self.groups.model  # It lacks the list of all patterns, so is quick to send to a process.
         rebuilder = Rebuilder(model_to_send, relaxed)
         self.task_runner = TaskRunner(self.groups, rebuilder)
-        self.is_each_grade_due_together = rebuilder.is_each_grade_due_together  # Then there is no timing to choose.
+        self.has_one_due_period_per_grade = rebuilder.has_one_due_period_per_grade
         self.roll_change_cost = typical_roll_change_cost(model, relaxed.duals)
         self.evaluator = Evaluator(model)
         self.random = random.Random(tuning.SEED)
@@ -103,7 +108,10 @@ class PlanAnnealing:
         self.best = self._first_runs(relaxed, given_runs)
 
     def _first_runs(self, relaxed: RelaxedSolution, given_runs: RunLengths) -> RunSet:
-        """Return the runs that slope scaling finds from the relaxation's, or the given runs if those are cheaper."""
+        """Return a few runs that are chosen by slope scaling, or the given runs if those are cheaper.
+
+        Slope scaling spreads each run's charges over its length, solves, and repeats. So short runs drop out.
+        """
         groups = self.groups
         pool = groups.pattern_pool(groups.all_grades)
         start = relaxed.run_lengths | given_runs
@@ -112,12 +120,12 @@ class PlanAnnealing:
         )
         options = [self._pruned(scaled)]
         if given_runs:
-            at_own_lengths = self.evaluator.evaluate_with_lengths(given_runs)  # This keeps any whole cuts.
-            longest_that_fit = self.evaluator.evaluate_longest_that_fit(given_runs)  # This helps if not all still fit.
-            options += [at_own_lengths, longest_that_fit]
+            options.append(self.evaluator.evaluate_with_lengths(given_runs))
+            # The hours or the paper may no longer hold them all. This option then drops the shortest runs.
+            options.append(self.evaluator.evaluate_longest_that_fit(given_runs))
         return cheapest(options)
 
-    def best_for_rounding(self) -> RelaxedSolution:
+    def best_fractional_runs(self) -> RelaxedSolution:
         """Return the best runs in the form that rounding to whole cuts takes."""
         return self.evaluator.relaxed_for_rounding(self.best)
 
@@ -129,7 +137,7 @@ class PlanAnnealing:
         return sorted(starts, key=lambda start: start.cost)
 
     def rebuilt_start(self) -> RunSet:
-        """Return a start for a pass in which each grade's runs are rebuilt."""
+        """Return fresh runs from which to start a pass. A beam search builds them, one grade at a time."""
         runs = self.best.run_lengths
         tasks = [Task((grade,), runs, seed=self._draw_seed(), is_rebuild=True) for grade in self.groups.all_grades]
         return self._run_tasks(self.best, tasks)
@@ -161,9 +169,9 @@ class PlanAnnealing:
         return tuning.TEMPERATURE_SHARE * typical_run_charges(self.model) * min(1, steps / steps_to_cool)
 
     def _round_count(self, steps: float) -> int:
-        """Return the rounds of a pass. Where each grade is due together, the moves are larger, and so is a round."""
-        if self.is_each_grade_due_together:
-            least_round_steps = tuning.LEAST_ROUND_STEPS_IF_DUE_TOGETHER
+        """Return the number of rounds in a pass of so many steps."""
+        if self.has_one_due_period_per_grade:  # Most steps then go to large beam searches, and a round must hold a few.
+            least_round_steps = tuning.LEAST_ROUND_STEPS_IF_ONE_DUE_PERIOD
         else:
             least_round_steps = tuning.LEAST_ROUND_STEPS
         return int(np.clip(steps // least_round_steps, tuning.FEWEST_ROUNDS, tuning.MOST_ROUNDS))
@@ -173,11 +181,11 @@ class PlanAnnealing:
 
         Every other round pairs small grades, so that they can trade machine time. Single grades are quicker to solve.
         """
-        groups = self.groups.draw_groups(pair_small_grades=round_index % 2 == 1, rng=self.random)
-        shares = self.groups.shares_of_work(groups)
+        drawn_groups = self.groups.draw_groups(pair_small_grades=round_index % 2 == 1, rng=self.random)
+        shares = self.groups.shares_of_work(drawn_groups)
         return [
             Task(group, current.run_lengths, steps * share, temperature, self._draw_seed())
-            for group, share in zip(groups, shares, strict=True)
+            for group, share in zip(drawn_groups, shares, strict=True)
         ]
 
     def _draw_seed(self) -> int:

@@ -17,7 +17,7 @@ from multicut_xl.solve.search.annealing.evaluation import NO_SOLUTION, Evaluator
 
 
 class Repair:
-    """This holds each candidate's surcharge, and the relaxation's latest choice, which is the `estimate`.
+    """This holds each candidate's surcharge, and the relaxation's latest choice, which is the `estimated_runs`.
 
     It reads the dual values of the evaluator's last solve, so nothing else may use the evaluator meanwhile.
     """
@@ -37,29 +37,32 @@ class Repair:
         self.roll_change_cost = self.model.mounts.roll_change_cost[:, None].repeat(self.model.period_count, axis=1)
         for period, mount, _ in (*kept, *self.model.charges.fixed_slots):
             self.roll_change_cost[mount, period] = 0
-        self.surcharge_of_candidate = self._surcharges_at_lengths_in(current, optional)
+        self.surcharge_by_candidate = self._surcharges_at_lengths_in(current, optional)
         # The dual simplex is the quicker one when runs were dropped since the warm start.
-        self.estimate = evaluator.estimate(
-            kept, warm_start=current, surcharges=self.surcharge_of_candidate, use_primal_simplex=False
+        self.estimated_runs = evaluator.estimate(
+            kept, warm_start=current, surcharge_by_candidate=self.surcharge_by_candidate, use_primal_simplex=False
         )
 
     def add_candidates(self, wanted_pieces: Floats, periods: set[int], barred: Iterable[Slot] = ()) -> None:
         """Add candidates in these periods for the `wanted_pieces` of each item, and estimate again."""
         # The candidates that were taken now have real lengths, so spread their charges over those.
-        self.surcharge_of_candidate |= self._surcharges_at_lengths_in(self.estimate, self._taken_candidates())
+        self.surcharge_by_candidate |= self._surcharges_at_lengths_in(self.estimated_runs, self._taken_candidates())
         duals = self.evaluator.relaxation.duals()
-        barred = {*barred, *self.kept, *self.surcharge_of_candidate}
+        barred = {*barred, *self.kept, *self.surcharge_by_candidate}
         found = self.finder.best_candidates(duals, wanted_pieces, sorted(periods), self.roll_change_cost, barred)
-        self.surcharge_of_candidate |= found
+        self.surcharge_by_candidate |= found
         self.evaluator.steps_used += tuning.STEPS_TO_FIND_CANDIDATES  # The search's budget of work pays for this too.
         # The primal simplex is the quicker after columns were only added.
-        self.estimate = self.evaluator.estimate(
-            self.kept, self.estimate, self.surcharge_of_candidate, use_primal_simplex=True
+        self.estimated_runs = self.evaluator.estimate(
+            self.kept, self.estimated_runs, self.surcharge_by_candidate, use_primal_simplex=True
         )
 
     def result(self, cost_to_beat: float) -> RunSet:
-        """Return the estimate's runs at their true cost, or `NO_SOLUTION` if they have no hope of beating this cost."""
-        estimate = self.estimate
+        """Return the estimate's runs at their true cost, or `NO_SOLUTION` if they have no hope of beating this cost.
+
+        Runs that are only a little too dear are thinned: a few are dropped, which may save a share of their charges.
+        """
+        estimate = self.estimated_runs
         taken = self._taken_candidates()
         charges_of_taken = sum(self.model.charges.cost_of_one_run(slot) for slot in taken)
         possible_saving = tuning.SHARE_THAT_THINNING_MAY_SAVE * charges_of_taken
@@ -80,7 +83,7 @@ class Repair:
             if run_set.cost < cost_to_beat or not doubtful:
                 break
             # Go by the estimate's lengths, because in `run_set` all the short candidates are padded to `min_run`.
-            shortest = min(doubtful, key=lambda slot: self.estimate.run_lengths[slot])
+            shortest = min(doubtful, key=lambda slot: self.estimated_runs.run_lengths[slot])
             thinner = self.evaluator.evaluate(run_set.without([shortest]), warm_start=run_set)
             if thinner.cost >= run_set.cost:
                 break
@@ -89,11 +92,11 @@ class Repair:
 
     def _is_doubtful(self, slot: Slot, run_set: RunSet) -> bool:
         """Return whether this run of the set was a candidate, or has only its machine's minimum length."""
-        return slot in self.surcharge_of_candidate or self.evaluator.is_at_min_run(slot, run_set)
+        return slot in self.surcharge_by_candidate or self.evaluator.is_at_min_run(slot, run_set)
 
     def _taken_candidates(self) -> list[Slot]:
         """Return the candidates that the last estimate runs."""
-        return [slot for slot in self.estimate.run_lengths if slot in self.surcharge_of_candidate]
+        return [slot for slot in self.estimated_runs.run_lengths if slot in self.surcharge_by_candidate]
 
     def _surcharges_at_lengths_in(self, run_set: RunSet, slots: list[Slot]) -> dict[Slot, float]:
         """Return each of these runs' charges, divided by the length that it has in the set."""

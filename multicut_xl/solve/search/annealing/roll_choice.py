@@ -102,18 +102,20 @@ class _GradeRollAnnealer:
         self.starting_choice = choice.intersection(self.possible)
         self.other_grades_choice = choice - self.starting_choice
         own_runs, self.other_grades_runs = groups.own_and_other_runs((grade,), run_lengths)
-        self.relaxation = Relaxation(model, groups.items((grade,)), web_by_machine(model, self.other_grades_runs))
+        web_of_other_grades = web_by_machine(model, self.other_grades_runs)  # It takes up machine time.
+        self.relaxation = Relaxation(model, groups.items((grade,)), web_of_other_grades)
         pool = groups.pattern_pool((grade,))
-        self.surcharger = Surcharger(self.relaxation, pool, groups.pieces_still_to_make, tuning.LIKELY_LENGTH_SHARE)
-        self.surcharger.spread_charges_over({slot: self.surcharger.guessed_length(slot) for slot in own_runs})
+        # A new run is guessed to make only a share of the pieces that its items still need.
+        self.surcharger = Surcharger(self.relaxation, pool, groups.pieces_still_to_make, tuning.LIKELY_PIECE_SHARE)
+        self.surcharger.add_or_reprice_runs({slot: self.surcharger.guessed_length(slot) for slot in own_runs})
 
     def anneal(self, steps: float) -> EvaluatedChoice:
         """Return the cheapest choice that was found in so many steps, as the temperature falls to zero."""
-        current = self._load_and_evaluate(self.starting_choice, np.inf, tuning.FIRST_CHOICE_PRICING_ROUNDS)
+        current = self._load_and_evaluate(self.starting_choice, np.inf, tuning.PRICING_ROUNDS_AT_START)
         best = current
         cost_by_choice = {current.choice: current.cost}
         first_temperature = tuning.ROLL_CHOICE_TEMPERATURE_SHARE * self.chooser.typical_roll_change_cost
-        while self.steps_used < steps and current.choice:
+        while self.steps_used < steps and current.choice:  # To draw a neighbour takes an open mount-period.
             self.steps_used += tuning.ROLL_CHOICE_MOVE_STEPS
             temperature = first_temperature * (1 - self.steps_used / steps)
             threshold = current.cost + temperature * self.rng.expovariate(1)  # The Metropolis rule takes any below it.
@@ -121,7 +123,7 @@ class _GradeRollAnnealer:
             is_known_too_dear = choice in cost_by_choice and cost_by_choice[choice] >= threshold
             if choice == current.choice or is_known_too_dear:
                 continue
-            tried = self._load_and_evaluate(choice, threshold, tuning.NEXT_CHOICE_PRICING_ROUNDS)
+            tried = self._load_and_evaluate(choice, threshold, tuning.PRICING_ROUNDS_PER_MOVE)
             cost_by_choice[choice] = tried.cost
             if tried.cost >= threshold:  # It is rejected, so the next solve starts from the current choice's basis.
                 self.relaxation.start_from(current.basis)
@@ -137,17 +139,17 @@ class _GradeRollAnnealer:
         for (period, mount, _), length in current.run_lengths.items():
             web_run[period, mount] += length
         # Of two that are drawn, the one that runs less is closed.
-        closing = min(self.rng.choices(list(web_run), k=2), key=lambda mount_period: web_run[mount_period])
-        closing_period, _ = closing
-        closed = [mount_period for mount_period in self.possible if mount_period not in current.choice]
-        closed_nearby = [(period, mount) for period, mount in closed if abs(period - closing_period) <= 1]
+        to_close = min(self.rng.choices(list(web_run), k=2), key=lambda mount_period: web_run[mount_period])
+        period_to_close, _ = to_close
+        not_open = [mount_period for mount_period in self.possible if mount_period not in current.choice]
+        not_open_nearby = [(period, mount) for period, mount in not_open if abs(period - period_to_close) <= 1]
 
         draw = self.rng.random()
-        if draw < tuning.OPEN_CHANCE and closed:
-            return current.choice | {self.rng.choice(closed)}
-        rest = current.choice - {closing}
-        if draw < tuning.OPEN_CHANCE + tuning.EXCHANGE_CHANCE and closed_nearby:
-            return rest | {self.rng.choice(closed_nearby)}
+        if draw < tuning.OPEN_CHANCE and not_open:
+            return current.choice | {self.rng.choice(not_open)}
+        rest = current.choice - {to_close}
+        if draw < tuning.OPEN_CHANCE + tuning.EXCHANGE_CHANCE and not_open_nearby:
+            return rest | {self.rng.choice(not_open_nearby)}
         return rest
 
     def _load_and_evaluate(self, choice: Choice, threshold: float, most_rounds: int) -> EvaluatedChoice:

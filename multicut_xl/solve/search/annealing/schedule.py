@@ -27,8 +27,8 @@ class Pass(NamedTuple):
 
 def schedule_for(annealing: PlanAnnealing, effort: Effort) -> PassSchedule:
     """Return the schedule for this problem. It depends on whether each grade's pieces all fall due in one period."""
-    if annealing.is_each_grade_due_together:
-        return _DueTogetherSchedule(annealing, effort)
+    if annealing.has_one_due_period_per_grade:
+        return _OneDuePeriodSchedule(annealing, effort)
     return _SpreadDueDatesSchedule(annealing, effort)
 
 
@@ -81,7 +81,7 @@ class PassSchedule(ABC):
         return int(np.clip(affordable, 1, tuning.MOST_STARTS))
 
 
-class _DueTogetherSchedule(PassSchedule):
+class _OneDuePeriodSchedule(PassSchedule):
     """With no timing to choose, gains are rare and small. So this makes several fresh starts, and is patient."""
 
     def planned_passes(self) -> Iterator[Pass]:
@@ -96,13 +96,13 @@ class _DueTogetherSchedule(PassSchedule):
         """Judge a pass by its whole gain. The first pass is sure to gain at once, so only its second half counts."""
         is_first_pass = self._steps_spent == 0
         judged_gain = gain_in_second_half if is_first_pass else gain
-        return judged_gain > tuning.WORTHWHILE_GAIN_SHARE_IF_DUE_TOGETHER * abs(self.annealing.best.cost)
+        return judged_gain > tuning.WORTHWHILE_GAIN_SHARE_IF_ONE_DUE_PERIOD * abs(self.annealing.best.cost)
 
     def _most_idle_passes(self) -> int:
         """Allow one idle pass for every so many seconds of the time limit, because a gain may still come."""
         size_share = min(1, self.effort.item_count / tuning.SMALL_ITEM_COUNT)  # A small problem is exhausted sooner.
         seconds = self.effort.settings.time_limit * size_share
-        return max(tuning.IDLE_PASSES_IF_DUE_TOGETHER, int(seconds / tuning.SECONDS_PER_IDLE_PASS))
+        return max(tuning.IDLE_PASSES_IF_ONE_DUE_PERIOD, int(seconds / tuning.SECONDS_PER_IDLE_PASS))
 
 
 class _SpreadDueDatesSchedule(PassSchedule):

@@ -26,11 +26,11 @@ SHORTEST_GUESS = 1e-3  # Charges are never spread over less web length than this
 class Surcharger:
     """This adds runs with surcharges to a relaxation. New runs come from the `pool` of patterns.
 
-    A new run is guessed to last until one of its items has `length_share` of its pieces still to make.
+    A new run is guessed to end once it has made the `piece_share` of one item's `pieces_still_to_make`.
     """
 
     def __init__(
-        self, relaxation: Relaxation, pool: Catalogue, pieces_still_to_make: Floats, length_share: float = 1.0
+        self, relaxation: Relaxation, pool: Catalogue, pieces_still_to_make: Floats, piece_share: float = 1.0
     ) -> None:
         """Guess a length for each pattern of the pool in each period, and work out its surcharge."""
         model = relaxation.model
@@ -38,7 +38,7 @@ class Surcharger:
         self.relaxation = relaxation
         self.pool = pool
         # Items by periods: the guessed length of a run that has a single lane of the item.
-        self.one_lane_lengths = length_share * pieces_still_to_make * model.cut_lengths[:, None]
+        self.one_lane_lengths = piece_share * pieces_still_to_make * model.cut_lengths[:, None]
         pool_charges = model.charges.cost_of_each_new_run(pool)
         # These three are periods by patterns.
         self.pool_guesses = np.array([_lengths_to_first_finish(pool, by_item) for by_item in self.one_lane_lengths.T])
@@ -50,8 +50,8 @@ class Surcharger:
         period, _, pattern = slot
         return min(self.one_lane_lengths[item, period] / lanes for item, lanes in pattern)
 
-    def spread_charges_over(self, run_lengths: RunLengths) -> None:
-        """Add any of these runs that are new, and set each column's cost to its paper's price plus its surcharge."""
+    def add_or_reprice_runs(self, run_lengths: RunLengths) -> None:
+        """Give each run a column, which costs its paper's price plus its charges spread over the given length."""
         relaxation = self.relaxation
         slots = list(run_lengths)
         relaxation.add_slots(slots)
@@ -81,7 +81,7 @@ class Surcharger:
                 if slot not in self.relaxation.column_of_slot:
                     new_runs[slot] = self.pool_guesses[period, index]
         if new_runs:
-            self.spread_charges_over(new_runs)
+            self.add_or_reprice_runs(new_runs)
         return bool(new_runs)
 
     def true_cost(self, surcharged_cost: float, run_lengths: RunLengths) -> float:
@@ -113,11 +113,10 @@ def runs_by_slope_scaling(
     """
     relaxation = Relaxation(model)
     surcharger = Surcharger(relaxation, pool, pieces_still_to_make)
-    surcharger.spread_charges_over(_first_guesses(surcharger, start, is_open))
+    surcharger.add_or_reprice_runs(_first_guesses(surcharger, start, is_open))
 
     best_runs: RunLengths = {}
     best_cost = np.inf
-    has_real_lengths = False  # At first, the charges are spread over guessed lengths.
     for round_index in range(tuning.SCALING_ROUNDS):
         surcharged_cost = relaxation.solve_for_cost(primal=True)
         run_lengths = relaxation.run_lengths()
@@ -127,13 +126,13 @@ def runs_by_slope_scaling(
         if is_warming_up or cost < best_cost:
             best_runs = run_lengths
             best_cost = cost
-        elif has_real_lengths:  # Even those have stopped gaining.
+        elif round_index > tuning.ROUNDS_WITH_GUESSED_LENGTHS:  # A round with real lengths has gained nothing.
             break
 
         surcharger.add_profitable_runs(is_open)
+        # The first rounds keep the long guesses, so that good runs are added before any short one is priced out.
         if round_index >= tuning.ROUNDS_WITH_GUESSED_LENGTHS:
-            surcharger.spread_charges_over(run_lengths)
-            has_real_lengths = True
+            surcharger.add_or_reprice_runs(run_lengths)
         stop_minutes = model.charges.of_runs(run_lengths).stop_minutes
         relaxation.set_machine_web_limits(model.machine_web_limits(stop_minutes))  # Leave time for these set-ups.
     return best_runs

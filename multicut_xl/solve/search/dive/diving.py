@@ -66,15 +66,15 @@ class Dive:
 
         new_runs: list[Run] = []
         pool = model.pattern_space.catalogue_of([])
-        items_at_refresh = np.inf
+        items_at_refresh = np.inf  # So the first turn of the loop fills the pool.
         while residual.pieces_left.any():
-            residual.narrow_patterns()
+            residual.cap_lanes_at_pieces_left()
             items_left = np.count_nonzero(residual.pieces_left)
-            many_are_finished = items_left < tuning.REFRESH_SHARE * items_at_refresh
-            if many_are_finished or self._goes_stale_at_once(pool):
+            is_refresh_due = items_left < tuning.REFRESH_SHARE * items_at_refresh
+            if is_refresh_due or self._goes_stale_at_once(pool):
                 pool = self._fresh_pool(residual)
                 items_at_refresh = float(items_left)
-            pool = model.pattern_space.with_lanes_capped(pool, residual.pieces_left)  # No more lanes than pieces.
+            pool = model.pattern_space.with_lanes_capped(pool, residual.pieces_left)
             self.work_done += 1
             run = self._fix_next_run(residual, pool)
             if run is None:
@@ -139,12 +139,12 @@ class Dive:
     def _fix_next_run(self, residual: Residual, pool: Catalogue) -> Run | None:
         """Take the best next run off the residual problem, and return it; None if no run is worth making, or fits."""
         optimum = residual.solve_with_columns_from(pool)
-        used_lengths = residual.used_lengths()
-        residual.drop_unused(used_lengths)
-        if not used_lengths:
+        length_by_used_pattern = residual.length_by_used_pattern()
+        residual.drop_unused_patterns(length_by_used_pattern)  # This keeps the solves quick.
+        if not length_by_used_pattern:
             return None
         web_left_before = residual.web_left_by_limit
-        candidates = NextRunFinder(residual, optimum).best_candidates(used_lengths, pool)
+        candidates = NextRunFinder(residual, optimum).best_candidates(length_by_used_pattern, pool)
         best = self._try_candidates(residual, candidates, optimum.cost)
         if best is None:
             return None

@@ -32,7 +32,7 @@ class CandidateRun(NamedTuple):
 
     run: Run
     estimated_loss: float
-    own_cost: float  # Its web and any pieces over or under, less the rewards for finishing items.
+    own_cost: float  # Its web, less the rewards for finishing items, plus about the cost of pieces over or under.
     pieces_left: Ints
 
 
@@ -57,12 +57,14 @@ class NextRunFinder:
         self.web_left_by_mount = residual.web_left_by_mount()
         self.optimum = optimum
 
-    def best_candidates(self, used_lengths: dict[MountedPattern, float], pool: Catalogue) -> Iterator[CandidateRun]:
+    def best_candidates(
+        self, length_by_used_pattern: dict[MountedPattern, float], pool: Catalogue
+    ) -> Iterator[CandidateRun]:
         """Yield a few different runs, the most promising first.
 
-        `used_lengths` has the length of each pattern in the optimum, and `pool` has other good patterns.
+        `length_by_used_pattern` has the optimum's patterns, and `pool` has other good ones.
         """
-        candidates = self._all_candidates(used_lengths, pool)
+        candidates = self._all_candidates(length_by_used_pattern, pool)
         yielded: set[Run] = set()
         for index in _most_promising_first(candidates):
             estimated_loss = candidates.estimated_losses[index]
@@ -81,9 +83,9 @@ class NextRunFinder:
                 own_cost, pieces_left = self._cost_and_pieces_left(run, places, candidates.bonuses[:, index].tolist())
                 yield CandidateRun(run, estimated_loss, own_cost, pieces_left)
 
-    def _all_candidates(self, used_lengths: dict[MountedPattern, float], pool: Catalogue) -> _Candidates:
+    def _all_candidates(self, length_by_used_pattern: dict[MountedPattern, float], pool: Catalogue) -> _Candidates:
         """List the candidates, give each place its best cuts, and estimate each candidate's loss."""
-        patterns, length_limits, lengths_in_optimum = self._patterns_and_lengths(used_lengths, pool)
+        patterns, length_limits, lengths_in_optimum = self._patterns_and_lengths(length_by_used_pattern, pool)
         cuts, bonuses = self._cuts_and_bonuses(patterns, length_limits)
         lane_lengths = cuts * self.model.cut_lengths[patterns.items]  # Places by candidates.
         run_lengths = lane_lengths.max(axis=0)
@@ -92,19 +94,19 @@ class NextRunFinder:
         return _Candidates(patterns, cuts, bonuses, losses, is_part_of_optimum)
 
     def _patterns_and_lengths(
-        self, used_lengths: dict[MountedPattern, float], pool: Catalogue
+        self, length_by_used_pattern: dict[MountedPattern, float], pool: Catalogue
     ) -> tuple[Catalogue, Floats, Floats]:
         """Return each candidate's pattern, its length limit, and the length that its pattern has in the optimum."""
         space = self.model.pattern_space
-        optimal_lengths = np.array(list(used_lengths.values()))
+        used_lengths = np.array(list(length_by_used_pattern.values()))
         other_patterns = self._promising_patterns(pool)
-        patterns = Catalogue.join([space.catalogue_of(used_lengths), other_patterns])
-        lengths_in_optimum = np.concatenate([optimal_lengths, np.zeros(len(other_patterns))])
+        patterns = Catalogue.join([space.catalogue_of(length_by_used_pattern), other_patterns])
+        lengths_in_optimum = np.concatenate([used_lengths, np.zeros(len(other_patterns))])
         patterns = space.with_lanes_capped(patterns, self.pieces_left)  # No more lanes than pieces.
 
         # A pattern gives a candidate for each length that is worth trying.
         finishing_indices, finishing_lengths = self._lengths_that_finish_an_item(patterns)
-        nearby_indices, nearby_lengths = self._lengths_near(optimal_lengths, patterns)
+        nearby_indices, nearby_lengths = self._lengths_near(used_lengths, patterns)
         pattern_indices = np.concatenate([finishing_indices, nearby_indices])
         length_limits = np.concatenate([finishing_lengths, nearby_lengths])
         return patterns.take(pattern_indices), length_limits, lengths_in_optimum[pattern_indices]
@@ -136,16 +138,16 @@ class NextRunFinder:
         lengths = np.stack([just_short, just_finished])
         return _pattern_indices_and_lengths(lengths, is_kept=is_wanted & (lengths <= longest_run))
 
-    def _lengths_near(self, optimal_lengths: Floats, patterns: Catalogue) -> tuple[Ints, Floats]:
+    def _lengths_near(self, used_lengths: Floats, patterns: Catalogue) -> tuple[Ints, Floats]:
         """Return pattern indices, each with a length that is a few cuts from the pattern's length in the optimum.
 
-        `patterns` starts with the optimum's patterns, in the order of `optimal_lengths`. The others are ignored.
+        `patterns` starts with the optimum's patterns, in the order of `used_lengths`. The others are ignored.
         """
-        in_optimum = slice(len(optimal_lengths))
+        in_optimum = slice(len(used_lengths))
         # These are places by the patterns in the optimum.
         cut_lengths = self.model.cut_lengths[patterns.items[:, in_optimum]]
         is_wanted = self._is_place_wanted(patterns)[:, in_optimum]
-        optimal_cuts = np.floor(optimal_lengths / cut_lengths + CUT_NOISE)
+        optimal_cuts = np.floor(used_lengths / cut_lengths + CUT_NOISE)
         lengths = np.stack([(optimal_cuts - taken_off) * cut_lengths for taken_off in tuning.CUTS_TAKEN_OFF])
         return _pattern_indices_and_lengths(lengths, is_kept=is_wanted & (lengths > 0))
 
@@ -164,10 +166,12 @@ class NextRunFinder:
 
         def bonus_at(cuts: Floats) -> Floats:
             """Return the reward for calling each place's item finished, less the cost of its pieces over or under."""
-            pieces_short = pieces_left - cuts * lanes  # Negative for pieces over.
-            if_short = (reward - pieces_short * under_cost).clip(0)  # An item that is far short is not finished.
-            if_covered = reward + pieces_short * over_cost
-            return np.where(pieces_short > 0, if_short, if_covered) * (cuts > 0)
+            pieces_over = cuts * lanes - pieces_left
+            pieces_under = -pieces_over
+            if_over = reward - pieces_over * over_cost
+            if_under = (reward - pieces_under * under_cost).clip(0)  # An item that is far under is left unfinished.
+            cuts_anything = cuts > 0  # A place that cuts nothing finishes nothing.
+            return np.where(pieces_under > 0, if_under, if_over) * cuts_anything
 
         cuts_that_fit = np.floor(length_limits / self.model.cut_lengths[items] + CUT_NOISE)
         cuts_to_finish = np.ceil(pieces_left / lanes.clip(1))
@@ -210,10 +214,10 @@ class NextRunFinder:
             is_finished = pieces_short <= 0 or bonus > 0
             pieces_left[item] = 0 if is_finished else pieces_short
             if is_finished:
-                # bonus = reward - cost of the pieces over or under + pieces_short * dual value.
-                # Dual values are no real cost, so that last term is taken out again.
-                real_bonus = bonus - pieces_short * self.optimum.piece_values[item]
-                cost -= real_bonus
+                # The bonus rests on net costs, which credit each piece short with its dual value, and debit each piece
+                # over. Dual values are no real cost, so that is undone here.
+                dual_credit = pieces_short * self.optimum.piece_values[item]
+                cost -= bonus - dual_credit
         return cost, pieces_left
 
 

@@ -1,9 +1,10 @@
 """This module makes whole plans by diving: once through all the periods, and then again for the most wasteful runs.
 
-A dive makes the runs that a period lacks. It fixes one run of whole cuts at a time, and solves a linear program for the
+A dive makes the runs that a period lacks. It picks one run of whole cuts at a time, and solves a linear program for the
 rest. It prefers a run that finishes an item, by a bonus that is measured in sheets of paper.
 
-A run's waste is its reduced cost, in money. Work is counted in units of about one fixed run.
+A run's waste is its reduced cost, in money. One unit of work is about that of picking one run. `cost_by_curves` is the
+cost that the search minimises: a plan's paper and set-ups, with its stock and backlog priced by convex curves.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""The residual problem is the linear program for what one period has left to make. A dive solves it after each run.
+"""A dive chooses a period's runs one by one. The residual problem is the linear program for what is left to make.
 
 A mount is a roll on a machine. A limit caps the web length that may be run, and each mount draws on three: its roll's
 paper, its machine's time, and the period's capacity. `model.limit_indices_by_mount` has those three in each row.
@@ -108,19 +108,19 @@ class Residual:
             if not any_was_new:
                 return optimum
 
-    def used_lengths(self) -> dict[MountedPattern, float]:
+    def length_by_used_pattern(self) -> dict[MountedPattern, float]:
         """Return the web length of each pattern that the last solve used."""
         # After a column for each item's shortage come those of `self.patterns`, in the same order.
         all_lengths = zip(self.patterns, self.program.x[len(self.items) :].tolist(), strict=True)
         return {mounted_pattern: length for mounted_pattern, length in all_lengths if length > LENGTH_NOISE}
 
-    def drop_unused(self, used: dict[MountedPattern, float]) -> None:
+    def drop_unused_patterns(self, used: dict[MountedPattern, float]) -> None:
         """Drop the patterns that are not `used`, if they are so many that they slow each solve."""
         most_columns = tuning.DIVE_COLUMNS_PER_RUN * len(used) + tuning.DIVE_SPARE_COLUMNS
         if len(self.patterns) > most_columns:
             self._drop({mounted_pattern for mounted_pattern in self.patterns if mounted_pattern not in used})
 
-    def narrow_patterns(self) -> None:
+    def cap_lanes_at_pieces_left(self) -> None:
         """Replace each pattern in which one cut would make more pieces of an unfinished item than are left.
 
         The new pattern has no more lanes of any item than it has pieces left. A mount with a trim limit is left alone.

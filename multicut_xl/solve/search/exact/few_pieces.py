@@ -184,9 +184,10 @@ def _table_with_pattern(table: Floats, options: list[Option]) -> Floats:
 
 
 def _costs_of_missing_pieces(model: Model, grade: Grade, most_of_grade: Ints) -> Floats:
-    """Return a table of what it costs to stop at each number of pieces; infinite where an order is short.
+    """Return a table of what it costs to stop at each number of pieces of each item.
 
-    The `cut` job charges only for pieces that are missing below a breakpoint. Spare pieces are free.
+    The cost is infinite below `required_pieces`, which is the order less any underrun that is allowed. From there on,
+    each piece that is missing below a breakpoint has a price. Spare pieces are free.
     """
     curves = model.cost_curves
     table = np.zeros(())  # It has no axes yet, and gets one for each item.

@@ -136,8 +136,8 @@ class FewRuns:
         for lane_counts, set_count in zip(lanes.T.tolist(), sets, strict=True):
             items_and_lanes = zip(self.items.tolist(), lane_counts, strict=True)
             lane_groups = [LaneGroup(item, lane_count, set_count) for item, lane_count in items_and_lanes]
-            run = self.model.build_run(ONLY_PERIOD, self.mount, lane_groups)
-            if run is not None:
+            run = self.model.build_run(ONLY_PERIOD, self.mount, lane_groups)  # It omits items with no lanes.
+            if run is not None:  # It is None if no item has a lane, so the plan does not need this run.
                 runs.append(run)
         return runs
 

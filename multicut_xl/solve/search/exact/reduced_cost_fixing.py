@@ -1,7 +1,7 @@
 """Reduced-cost fixing finds the slots that a cheaper plan could use. Where they are few, CBC is given all of them.
 
 Any plan costs at least the relaxation's optimum plus the reduced costs of its runs. So a slot is of no use if even its
-shortest run has a reduced cost above the gap between that optimum and the plan to beat.
+shortest run has a reduced cost above a limit: the cost to beat, less that optimum.
 
 A slot is a run without its length: a period, a mount and a pattern. A mount is a roll on a machine. Only maximal
 patterns are listed, to which no lane can be added. Some plans also need narrower ones, with lanes taken off.
@@ -41,10 +41,10 @@ def slots_that_could_improve(
     most_narrower_patterns = tuning.NARROWER_PATTERNS_PER_SLOT * most_slots
     if _needs_narrower_patterns(model) and _narrower_pattern_count(listed) > most_narrower_patterns:
         return None
-    gap = cost_to_beat - relaxed.cost + GAP_NOISE
+    reduced_cost_limit = cost_to_beat - relaxed.cost + GAP_NOISE
     slots = []
     for period in model.runnable_periods:
-        for slot in _slots_within_gap(model, relaxed, listed, period, gap):
+        for slot in _slots_below_limit(model, relaxed, listed, period, reduced_cost_limit):
             slots.append(slot)
             if len(slots) > most_slots:
                 return None
@@ -84,10 +84,10 @@ def _may_items_idle(model: Model) -> bool:
     return not (model.charges_depend_on_lanes or model.pattern_space.has_trim_limit)
 
 
-def _slots_within_gap(
-    model: Model, relaxed: RelaxedSolution, listed: Catalogue, period: int, gap: float
+def _slots_below_limit(
+    model: Model, relaxed: RelaxedSolution, listed: Catalogue, period: int, reduced_cost_limit: float
 ) -> Iterator[Slot]:
-    """Yield the period's slots whose shortest run has a reduced cost below the gap."""
+    """Yield the period's slots whose shortest run has a reduced cost below the limit."""
     # Both are for a unit of web length: its cost by mount, and what one lane earns by item.
     web_costs = relaxed.duals.full_cost_per_web(model)[:, period]
     lane_values = relaxed.duals.per_piece[:, period] / model.cut_lengths
@@ -95,15 +95,15 @@ def _slots_within_gap(
     # If items may idle, CBC can drop a whole item by itself. It cannot drop just some of the item's lanes.
     fewest_lanes = 1 if _may_items_idle(model) else 0
     seen = set()
-    # To take lanes off never lowers a reduced cost, so the listed patterns are sifted first.
-    for index in _listed_within_gap(model, listed, web_costs, lane_values, gap).tolist():
+    # No lane value is negative, so taking lanes off never lowers a reduced cost. Sift the listed patterns first.
+    for index in _listed_below_limit(model, listed, web_costs, lane_values, reduced_cost_limit).tolist():
         mount, listed_pattern = listed[index]
         patterns = _narrower_patterns(listed_pattern, fewest_lanes) if needs_narrower else [listed_pattern]
         for pattern in patterns:
             if (mount, pattern) in seen:
                 continue
             reduced_cost = _reduced_cost_of_shortest_run(model, mount, pattern, web_costs, lane_values)
-            if reduced_cost < gap and model.pattern_space.is_within_trim(mount, pattern):
+            if reduced_cost < reduced_cost_limit and model.pattern_space.is_within_trim(mount, pattern):
                 seen.add((mount, pattern))
                 yield period, mount, pattern
 
@@ -118,13 +118,15 @@ def _reduced_cost_of_shortest_run(
     return (web_costs[mount] - value_per_web) * shortest_run
 
 
-def _listed_within_gap(model: Model, listed: Catalogue, web_costs: Floats, lane_values: Floats, gap: float) -> Ints:
-    """Return the indices of the listed patterns whose shortest run has a reduced cost below the gap."""
+def _listed_below_limit(
+    model: Model, listed: Catalogue, web_costs: Floats, lane_values: Floats, reduced_cost_limit: float
+) -> Ints:
+    """Return the indices of the listed patterns whose shortest run has a reduced cost below the limit."""
     # A column of `listed.items` and `listed.lanes` is one pattern, padded with entries that have no lanes.
     shortest_cuts = np.where(listed.lanes > 0, model.cut_lengths[listed.items], np.inf).min(axis=0)
     shortest_runs = np.maximum(shortest_cuts, model.mounts.min_run_length[listed.mounts])
     reduced_costs = (web_costs[listed.mounts] - listed.pattern_values(lane_values)) * shortest_runs
-    return np.flatnonzero(reduced_costs < gap)
+    return np.flatnonzero(reduced_costs < reduced_cost_limit)
 
 
 def _narrower_patterns(pattern: Pattern, fewest_lanes: int) -> Iterator[Pattern]:

@@ -72,9 +72,10 @@ class Beam:
         self.split_cost = self.model.charges.split_cost
         self.least_setup_cost = mount_periods.setup_cost.min()
         self.web_lost_to_setup = self.model.mounts.web_lost_to_setup[mount_periods.mount]
-        self.cost_per_excess_web = tuning.EXCESS_WEB_COST_SHARE * mount_periods.web_cost.max()  # Beyond a limit.
+        # Web beyond the hours, the capacity or the paper is allowed at this price. Other runs may be shortened later.
+        self.cost_per_excess_web = tuning.EXCESS_WEB_COST_SHARE * mount_periods.cost_per_web_length.max()
         # The estimate of what a plan has still to pay is rough, so each search weighs its parts differently.
-        self.short_period_weight = rng.uniform(0, tuning.MOST_SHORT_PERIOD_WEIGHT)
+        self.shortage_weight = rng.uniform(0, tuning.MOST_SHORTAGE_WEIGHT)
         self.uncut_paper_weight = rng.uniform(0, tuning.MOST_UNCUT_PAPER_WEIGHT)
         # These random weights give each partial plan a hash, by which duplicates are found.
         self.item_hash_weights = rng.random(len(needs.items))
@@ -93,7 +94,7 @@ class Beam:
         cost = sum(mount_periods.roll_change_cost[index_of[period, mount]] for period, mount in vacated)
         for (period, mount, pattern), length in sorted(released.items()):
             index = index_of[period, mount]
-            paper_cost = mount_periods.web_cost[index] * length
+            paper_cost = mount_periods.cost_per_web_length[index] * length
             cost += paper_cost + mount_periods.setup_cost[index] + self.split_cost * len(pattern)
         return float(cost + self._cost_of_released_pieces(released))
 
@@ -117,7 +118,7 @@ class Beam:
                 useful = min(if_never_stopped, self.valuation.max_useful_total[period, column])
                 made[column] = max(before, useful)
                 lane_records.append((period, column, before, made[column]))
-        periods, columns, befores, afters = np.array(lane_records).T
+        periods, columns, befores, afters = np.array(lane_records).T  # Every need comes from one of these lanes.
         return self.valuation.cost_of_making(periods.astype(int), columns.astype(int), befores, afters).sum()
 
     def plans(self, cost_limit: float, samples_per_level: int, most_runs: int) -> list[RunLengths]:
@@ -161,7 +162,7 @@ class Beam:
         plan_count, item_count = level.made.shape
         child_count = min(most_children, tuning.SAMPLES_PER_ITEM * plan_count * item_count)
         parents = np.arange(child_count) % plan_count  # The plans take turns.
-        # These are plans by mount-periods. Only the first run on one pays for its roll change.
+        # These arrays are plans by mount-periods. Only the first run on a mount-period pays for its roll change.
         web_left = mount_periods.web_left_after(level.web_used)
         roll_change_cost = np.where(level.web_used > 0, 0, mount_periods.roll_change_cost)
         runs = self.sampler.draw(parents, level.made, web_left, roll_change_cost)
@@ -169,7 +170,7 @@ class Beam:
 
         web_of_run = runs.length + self.web_lost_to_setup[runs.mount_period]
         excess_web = (web_of_run - web_left[parents, runs.mount_period]).clip(0)
-        cost = level.cost[parents] + mount_periods.web_cost[runs.mount_period] * runs.length
+        cost = level.cost[parents] + mount_periods.cost_per_web_length[runs.mount_period] * runs.length
         cost += mount_periods.setup_cost[runs.mount_period]
         cost += roll_change_cost[parents, runs.mount_period]
         cost += self.cost_per_excess_web * excess_web
@@ -193,7 +194,7 @@ class Beam:
 
     def _outlook(self, level: Level) -> _Outlook:
         """Return each plan's open items, and the fewest runs that could hold one lane of each of them."""
-        is_open = (level.made < self.needs.total).astype(float)
+        is_open = (level.made < self.needs.total_pieces).astype(float)
         open_count = is_open.sum(axis=1)
         runs_for_the_items = open_count / self.model.pattern_space.max_items
         runs_for_the_width = is_open @ self.tables.lane_share_of_widest_roll
@@ -227,21 +228,21 @@ class Beam:
         return level.made @ self.item_hash_weights + is_used @ self.mount_period_hash_weights
 
     def _cost_to_come(self, level: Level, is_open: Floats, fewest_runs: Floats) -> Floats:
-        """Estimate what each plan has still to pay. `is_open` is plans by items."""
+        """Estimate what each plan has still to pay, apart from its paper. `is_open` is plans by items."""
         needs = self.needs
-        # By item: an open item must be in another run, and there pays a part of the set-up, and a split cost.
-        cost_of_another_run = self.tables.later_setup_cost + self.split_cost
-        # Those parts suppose full runs. So a little more is added for each run that must follow, full or not.
-        cost = is_open @ cost_of_another_run + tuning.EXTRA_SETUP_SHARE * self.least_setup_cost * fewest_runs
-        # A missing piece will be worth about what its paper costs, so the two cancel. The paper still gets a small
-        # weight, so that long runs come first.
-        uncut_paper_cost = (needs.total - level.made).clip(0) @ self.valuation.piece_cost
+        # By item: an open item must be in another run, and there pays its share of the set-up, and a split cost.
+        cost_of_another_run = self.tables.setup_cost_share_by_item + self.split_cost
+        # The items' shares pay for a whole set-up only if a run is full, so a little is added for each run.
+        allowance_for_runs_not_full = tuning.EXTRA_SETUP_SHARE * self.least_setup_cost * fewest_runs
+        cost = is_open @ cost_of_another_run + allowance_for_runs_not_full
+        # A small charge on uncut paper favours the plans that have cut most.
+        uncut_paper_cost = (needs.total_pieces - level.made).clip(0) @ self.valuation.paper_cost_per_piece
         cost += self.uncut_paper_weight * uncut_paper_cost
         if self.model.period_count > 1:
-            short_to_date = (needs.to_date - level.made[:, None, :]).clip(0)  # Plans by periods by items.
+            short_to_date = (needs.pieces_to_date - level.made[:, None, :]).clip(0)  # Plans by periods by items.
             # An item may need a run for each period in which it is still short.
-            is_short_in_period = (short_to_date > 0) & (needs.due_in_period > 0)
-            cost += self.short_period_weight * (is_short_in_period.sum(axis=1) @ cost_of_another_run)
+            is_short_in_period = (short_to_date > 0) & (needs.pieces_due_in_period > 0)
+            cost += self.shortage_weight * (is_short_in_period.sum(axis=1) @ cost_of_another_run)
             # The pieces that are short may not fit within the limits on web length by the time they are due.
             cost += self.cost_per_excess_web * self._web_lacking(level, short_to_date)
         return cost

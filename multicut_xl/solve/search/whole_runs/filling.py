@@ -19,7 +19,7 @@ from multicut_xl.solve.search import tuning
 from multicut_xl.solve.search.whole_runs.run_tables import Float32s, RunTables, as_float32
 
 FLOAT32_NOISE = 1e-6  # Of a roll's width or of a lane: what float32 may lose of an exact fit.
-MOST_FINISH_FACTOR = 2  # A run values finishing an item at between 0 and so many times the set-up cost that it saves.
+MOST_BONUS_FACTOR = 2  # A run values finishing an item at between 0 and so many times the set-up cost that it saves.
 CUTTER_PARTNER_CHANCE = 0.5  # That an item which could share its cutter counts on another item to join it there.
 
 
@@ -54,26 +54,29 @@ class Filling:
         self.filling_work = 0
 
         # Each run starts empty, with all of its width, its lanes and its cutters free.
-        self.lanes = np.zeros(self.cuts.shape)
+        self.lanes = np.zeros(self.cuts.shape)  # Those that each item has been given.
         self.free_width = np.full((run_count, 1), 1 + FLOAT32_NOISE, np.float32)
-        self.free_lanes = as_float32(tables.max_lanes[begun.mount_period, None])
+        self.free_lanes = as_float32(tables.max_lanes[begun.mount_period, None])  # By run.
         self.cutters = _Cutters(tables, begun.mount_period, rng)
 
+        # `useful_lanes` is the most that each item could use. `drawn_lanes` is how many of those it will ask for.
         self.useful_lanes, lanes_to_finish = self._useful_and_finishing_lanes(begun)
         lanes_that_fit = np.floor(self.free_width / self.lane_width)
         self.drawn_lanes = _draw_lanes(self.useful_lanes, lanes_to_finish, lanes_that_fit, rng)
         self.finish_bonus, self.noise = self._draw_finish_bonus_and_noise(rng)
+
+        # The leaders are placed last, because that updates the arrays above.
         self._add(begun.leader, begun.leader_lanes)
 
     def _useful_and_finishing_lanes(self, begun: BegunRuns) -> tuple[Float32s, Float32s]:
         """Return the lanes that make each item's useful pieces, and those that finish it; 0 if it may not join the run.
 
-        An item may join if it is of the leader's family, which may share a run, and one cut of it fits in the length.
+        Only items of one family may share a run. So an item must be of the leader's, and one cut of it must fit.
         """
-        family = self.tables.family
-        leader_family = family[begun.mount_period, begun.leader][:, None]
-        may_join = (family[begun.mount_period] == leader_family) & (self.cuts > 0)
-        lanes_per_piece = may_join / np.maximum(self.cuts, 1)
+        family = self.tables.family_of_item[begun.mount_period]  # Runs by items.
+        leader_family = family[self.each_run, begun.leader][:, None]
+        may_join = (family == leader_family) & (self.cuts > 0)
+        lanes_per_piece = may_join / np.maximum(self.cuts, 1)  # That is 1 / cuts, or 0 for an item that may not join.
         useful_lanes = np.ceil(self.useful_pieces * lanes_per_piece - FLOAT32_NOISE)
         lanes_to_finish = np.ceil(self.pieces_to_finish * lanes_per_piece - FLOAT32_NOISE)
         return useful_lanes, lanes_to_finish
@@ -82,12 +85,12 @@ class Filling:
         """Draw each item's bonus for being finished, and the noise on its value. Each run has its own strengths."""
         tables = self.tables
         bonus_strength, noise_strength = rng.random((2, len(self.each_run), 1), np.float32)  # From 0 to 1.
-        # A finished item needs no later run, and so saves its part of that run's set-up, and a split cost.
-        setup_saving = MOST_FINISH_FACTOR * bonus_strength * as_float32(tables.later_setup_cost)
-        finish_bonus = (setup_saving + tables.split_cost) * (self.pieces_to_finish > 0)
+        # A finished item needs no later run, and so saves its share of that run's set-up, and a split cost.
+        setup_bonus = MOST_BONUS_FACTOR * bonus_strength * as_float32(tables.setup_cost_share_by_item)
+        finish_bonus = (setup_bonus + tables.split_cost) * (self.pieces_to_finish > 0)
         # The noise must be about as large as the differences between items, or it would never change which one wins.
         # Items differ by their bonuses, and by their trim, which costs a small share of the run's paper.
-        noise_for_bonus = tuning.NOISE_SHARE_OF_FINISH_SAVING * float(tables.later_setup_cost.mean())
+        noise_for_bonus = tuning.NOISE_SHARE_OF_FINISH_BONUS * float(tables.setup_cost_share_by_item.mean())
         noise_for_trim = tuning.NOISE_SHARE_OF_PAPER * self.paper_cost
         noise = rng.random(self.cuts.shape, np.float32) * (noise_strength * (noise_for_bonus + noise_for_trim))
         return finish_bonus, noise
@@ -126,7 +129,7 @@ class Filling:
         follow, it is also the paper in the width that others could still fill, and some noise.
         """
         pieces = lanes * self.cuts
-        values = np.minimum(pieces, self.useful_pieces) * self.tables.piece_cost
+        values = np.minimum(pieces, self.useful_pieces) * self.tables.paper_cost_per_piece
         values += self.finish_bonus * (pieces >= self.pieces_to_finish)
         if can_be_followed.any():
             narrowest_lane = self.tables.lane_share_of_roll.min()
@@ -171,7 +174,7 @@ class _Cutters:
     def __init__(self, tables: RunTables, mount_period: Ints, rng: np.random.Generator) -> None:
         """Start with every cutter free. `mount_period` is by run."""
         self.each_run = np.arange(len(mount_period))
-        self.free_count = tables.cutter_count[mount_period, None]
+        self.free_count = tables.max_cutters[mount_period, None]
         self.are_shared = bool(tables.can_share_cutter.any())
         if self.are_shared:
             self.cutter_group = tables.cutter_group[mount_period]  # Items of one group can share a cutter.

@@ -31,7 +31,7 @@ class MountPeriods:
     # The first five are by mount-period.
     period: Ints
     mount: Ints
-    web_cost: Floats  # For a unit of web length.
+    cost_per_web_length: Floats
     setup_cost: Floats  # For each run.
     roll_change_cost: Floats  # For the first new run.
     uses_limit: Floats  # Mount-periods by the limits that may bind: 1 where a run counts against the limit.
@@ -65,7 +65,7 @@ class MountPeriods:
         return cls(
             period=periods,
             mount=mounts,
-            web_cost=duals.full_cost_per_web(model)[mounts, periods],
+            cost_per_web_length=duals.full_cost_per_web(model)[mounts, periods],
             setup_cost=setup_cost,
             roll_change_cost=np.where(has_roll_on, 0.0, roll_change_cost),
             uses_limit=uses_limit,
@@ -79,7 +79,7 @@ class MountPeriods:
     def web_left_after(self, web_used: Floats) -> Floats:
         """Return the web length that each mount-period's tightest limit leaves, once new runs take `web_used`.
 
-        Both are partial plans by mount-periods.
+        `web_used` and the result have a row for each plan that is being built, and a column for each mount-period.
         """
         if not len(self.web_left_by_limit):
             return np.full(web_used.shape, np.inf)
@@ -159,6 +159,7 @@ def _draw_others(
         periods_early = max(0, first_vacated_period - period)
         rank = rng.random() * (1 + periods_early)
         needs_no_roll_change = staying_web[mount, period] > 0
+        # Unless it is early, its rank is below 1. Taking 1 off then puts it ahead of all that need a roll change.
         return rank - 1 if needs_no_roll_change else rank
 
     if len(others) > tuning.MOST_OTHER_MOUNT_PERIODS:
@@ -198,9 +199,9 @@ def _limits_used(model: Model, periods: Ints, mounts: Ints) -> Bools:
     count = len(periods)
     # These are mount-periods by periods, by machines, and by rolls.
     is_in_period = periods[:, None] == np.arange(model.period_count)
-    is_run_by_period = periods[:, None] <= np.arange(model.period_count)
+    has_run_by_then = periods[:, None] <= np.arange(model.period_count)
     is_on_machine = model.mounts.machine_of[mounts, None] == np.arange(model.machine_count)
     is_on_roll = model.mounts.roll_of[mounts, None] == np.arange(model.mounts.roll_count)
     uses_hours = is_on_machine[:, :, None] & is_in_period[:, None, :]  # Mount-periods by machines by periods.
-    uses_paper = is_on_roll[:, :, None] & is_run_by_period[:, None, :]  # Mount-periods by rolls by periods.
+    uses_paper = is_on_roll[:, :, None] & has_run_by_then[:, None, :]  # Mount-periods by rolls by periods.
     return np.hstack([uses_hours.reshape(count, -1), is_in_period, uses_paper.reshape(count, -1)])

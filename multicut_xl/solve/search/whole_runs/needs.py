@@ -1,8 +1,8 @@
 """A rebuild releases some runs from a plan, and keeps the rest. The needs are what new runs must make in their place.
 
 A slot is a run without its length: a period, a mount and a pattern. A mount is a roll on a machine. An item's cost
-curve gives its cost by its pieces made to date. Each of its breakpoints has a cost for each piece below it, and another
-for each piece above it.
+curve gives its cost by its pieces made to date. Each of its breakpoints has a cost for each piece that is short of it,
+and another for each piece above it.
 """
 
 from __future__ import annotations
@@ -39,28 +39,33 @@ class Needs:
     def __init__(
         self, model: Model, caps_and_trim: ItemCapsAndTrim, released: Mapping[Slot, float], kept: Mapping[Slot, float]
     ) -> None:
-        """Take the kept runs' pieces off what is wanted by each period. Runs are given as web lengths by slot."""
+        """Work out the needs, and pick out the needed items' figures. Runs are given as web lengths by slot."""
         self.model = model
-        # These are pieces to date, as all the model's items by periods.
-        from_released = _pieces_to_date(model, released, whole_cuts=False)
-        from_kept = _pieces_to_date(model, kept, whole_cuts=False)
-        from_whole_plan = np.ceil(from_released + from_kept - QUANTITY_NOISE)
-        # Want no more than is worth making, nor than the plan made: a rebuild does not mend a shortage.
-        wanted = np.minimum(caps_and_trim.worth_making_to_date, from_whole_plan)
-        # A kept run's part of a cut makes no piece, so the new runs must make that up too.
-        whole_from_kept = _pieces_to_date(model, kept, whole_cuts=True)
-        # Nothing is needed of an item before a released run made some.
-        needed = np.where(from_released > 0, wanted - whole_from_kept, 0).clip(0)
+        kept_pieces = _pieces_to_date(model, kept, whole_cuts=True)  # A part of a cut makes no piece.
+        needed = (_wanted_to_date(model, caps_and_trim, released, kept) - kept_pieces).clip(0)  # All items by periods.
 
         self.items = np.flatnonzero(needed.any(axis=1))
         # From here on the items are the last axis, as in the beam search's other arrays.
-        self.to_date = np.maximum.accumulate(needed[self.items], axis=1).T  # It never falls.
-        self.due_in_period = np.diff(self.to_date, axis=0, prepend=0)
-        self.total = self.to_date[-1]
-        self.from_kept_runs_to_date = whole_from_kept[self.items].T
+        self.pieces_to_date = np.maximum.accumulate(needed[self.items], axis=1).T  # It never falls.
+        self.pieces_due_in_period = np.diff(self.pieces_to_date, axis=0, prepend=0)
+        self.total_pieces = self.pieces_to_date[-1]
+        self.kept_pieces_to_date = kept_pieces[self.items].T
         self.worth_making_to_date = caps_and_trim.worth_making_to_date[self.items].T
         self.cut_lengths = model.cut_lengths[self.items]
         self.trim_factor = caps_and_trim.trim_factor[self.items]
+
+
+def _wanted_to_date(
+    model: Model, caps_and_trim: ItemCapsAndTrim, released: Mapping[Slot, float], kept: Mapping[Slot, float]
+) -> Floats:
+    """Return the pieces that the kept and the new runs must make together, as items by periods."""
+    from_released = _pieces_to_date(model, released, whole_cuts=False)
+    from_kept = _pieces_to_date(model, kept, whole_cuts=False)
+    # The runs' lengths may end within a cut. Round up, so that the new plan never makes less than the old one.
+    from_old_plan = np.ceil(from_released + from_kept - QUANTITY_NOISE)
+    # Want no more than is worth making, nor than the old plan made: a rebuild does not mend a shortage.
+    wanted = np.minimum(caps_and_trim.worth_making_to_date, from_old_plan)
+    return np.where(from_released > 0, wanted, 0)  # Nothing is wanted of an item before a released run made some.
 
 
 def _trim_factors(model: Model, relaxed: RelaxedSolution) -> Floats:
@@ -71,12 +76,15 @@ def _trim_factors(model: Model, relaxed: RelaxedSolution) -> Floats:
     space = model.pattern_space
     trim_factors = np.ones(model.item_count)
     has_paper = model.paper_supply_to_date[model.mounts.roll_of] > 0  # Mounts by periods.
+    # The price of a unit of web length, plus the dual values of scarce paper and hours.
     web_costs = np.where(has_paper, relaxed.duals.full_cost_per_web(model), np.inf)
-    piece_areas = space.lane_ticks * model.cut_lengths  # Widths are in ticks, which are tiny whole units.
+    lane_widths = space.lane_ticks  # By item. Ticks are tiny whole units of width.
+    usable_roll_widths = space.usable_ticks  # By mount.
+    piece_areas = lane_widths * model.cut_lengths
     for grade in space.grades:
         items = grade.items
         mounts = list(grade.mounts)
-        cost_per_area = web_costs[mounts] / space.usable_ticks[mounts, None]  # Mounts by periods.
+        cost_per_area = web_costs[mounts] / usable_roll_widths[mounts, None]  # Mounts by periods.
         bare_costs = np.outer(piece_areas[items], cost_per_area.min(axis=0))  # Items by periods.
         ratios = relaxed.duals.per_piece[items] / bare_costs.clip(LEAST_AREA_COST)
         ratios = ratios.clip(*tuning.TRIM_FACTOR_RANGE)  # A ratio far from 1 shows a shortage or a surplus, not trim.
@@ -88,38 +96,39 @@ def _trim_factors(model: Model, relaxed: RelaxedSolution) -> Floats:
 def _pieces_worth_making(model: Model) -> Floats:
     """Return the whole pieces to date at which each cost curve stops falling, as items by periods."""
     negligible_saving = _negligible_savings(model)
-    saving_below_breakpoints = model.cost_curves.cost_per_piece_below.sum(axis=2)  # Of a piece below them all.
-    breakpoints, saving_afterwards = _savings_after_breakpoints(model, saving_below_breakpoints)
+    # While an item is short of all its breakpoints, one more piece saves the cost of being short of each.
+    first_piece_saving = model.cost_curves.cost_per_piece_below.sum(axis=2)
+    breakpoints, saving_afterwards = _savings_after_breakpoints(model, first_piece_saving)
     # No piece is of use past the highest breakpoint, so each curve has a flat part.
     is_flat_afterwards = saving_afterwards <= negligible_saving[..., None]
     first_flat = is_flat_afterwards.argmax(axis=2, keepdims=True)  # `argmax` finds the first that is true.
     pieces = np.take_along_axis(breakpoints, first_flat, axis=2).squeeze(axis=2)
 
-    is_any_piece_worth_making = saving_below_breakpoints > negligible_saving
+    is_any_piece_worth_making = first_piece_saving > negligible_saving
     pieces = np.where(is_any_piece_worth_making, pieces, 0).clip(0)
     whole_pieces = np.ceil(pieces - QUANTITY_NOISE)
     return np.maximum.accumulate(whole_pieces, axis=1)  # Production to date cannot fall.
 
 
 def _negligible_savings(model: Model) -> Floats:
-    """Return, as items by periods, the most that a piece may save on its cost curve and still not be worth making."""
+    """Return, as items by periods, the saving at or below which a piece is not worth making."""
     problem = model.problem
     savings = np.full((model.item_count, model.period_count), SLOPE_NOISE)
-    # In the last period, a piece within an order's allowed underrun or overrun is credited only about what its paper
-    # costs. So making it gains nothing.
-    credit_within_tolerance = tuning.TOLERANCE_SAVING_FACTOR * problem.piece_paper_cost
-    savings[:, -1] += np.where(problem.has_quantity_tolerance, credit_within_tolerance, 0)
+    # In the last period, a piece within an order's allowed underrun or overrun saves only about what its paper costs.
+    # The factor is a little above any such saving, so that these pieces never count as worth making.
+    tolerance_threshold = tuning.TOLERANCE_SAVING_FACTOR * problem.piece_paper_cost
+    savings[:, -1] += np.where(problem.has_quantity_tolerance, tolerance_threshold, 0)
     return savings
 
 
-def _savings_after_breakpoints(model: Model, saving_below_breakpoints: Floats) -> tuple[Floats, Floats]:
+def _savings_after_breakpoints(model: Model, first_piece_saving: Floats) -> tuple[Floats, Floats]:
     """Return the sorted breakpoints, and what a piece saves just past each, as items by periods by breakpoints."""
     curves = model.cost_curves
     order = curves.breakpoints.argsort(axis=2)
     breakpoints = np.take_along_axis(curves.breakpoints, order, axis=2)
     # Past a breakpoint, a piece no longer saves the cost below, and pays the cost above. So its saving drops by both.
     drops = np.take_along_axis(curves.cost_per_piece_above + curves.cost_per_piece_below, order, axis=2)
-    return breakpoints, saving_below_breakpoints[..., None] - drops.cumsum(axis=2)
+    return breakpoints, first_piece_saving[..., None] - drops.cumsum(axis=2)
 
 
 def _pieces_to_date(model: Model, runs: Mapping[Slot, float], whole_cuts: bool) -> Floats:

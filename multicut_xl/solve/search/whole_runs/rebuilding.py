@@ -29,7 +29,7 @@ class Rebuilder:
         self.rules = MountRules(model)
         # A piece counts as due in the first period by which it is worth having made. This is items by periods.
         pieces_due_to_date = self.caps_and_trim.worth_making_to_date
-        self.is_each_grade_due_together = _is_each_grade_due_together(model, pieces_due_to_date)
+        self.has_one_due_period_per_grade = _has_one_due_period_per_grade(model, pieces_due_to_date)
         self.share_of_steps = self._share_of_steps()
 
     def _share_of_steps(self) -> float:
@@ -39,9 +39,9 @@ class Rebuilder:
         can_fewer_runs_save = model.charges.has_any  # Only if a run has a fixed cost.
         if are_new_patterns_barred or not can_fewer_runs_save:
             return 0.0
-        if self.is_each_grade_due_together:
+        if self.has_one_due_period_per_grade:
             # There is no timing to choose, which leaves little for the other moves. So the beam gets most steps.
-            return tuning.BEAM_SHARE_IF_DUE_TOGETHER
+            return tuning.BEAM_SHARE_IF_ONE_DUE_PERIOD
         most_cutters = max(rules.max_cutters for rules in model.pattern_space.rules_by_machine)
         if most_cutters >= tuning.MANY_CUTTERS:  # The other moves do poorly on runs of many items.
             return tuning.BEAM_SHARE_WITH_MANY_CUTTERS  # This is more than the usual share.
@@ -60,8 +60,8 @@ class Rebuilder:
 
     def _draw_count(self, rng: np.random.Generator) -> int:
         """Draw how many runs to release, on a logarithmic scale. Few are far likelier, because many are slow."""
-        if self.is_each_grade_due_together:
-            fewest, most = tuning.RELEASED_RANGE_IF_DUE_TOGETHER
+        if self.has_one_due_period_per_grade:
+            fewest, most = tuning.RELEASED_RANGE_IF_ONE_DUE_PERIOD
         else:
             fewest, most = tuning.RELEASED_RANGE
         share_of_scale = rng.random() ** tuning.FEW_RELEASED_BIAS
@@ -84,21 +84,22 @@ class Rebuilder:
         needs = Needs(self.model, self.caps_and_trim, released, kept)
         if not len(needs.items):  # The released runs can simply be dropped.
             return [{}], 0.0
+        # Draw the mounts and periods that new runs may use. The `duals` put a price on their scarce hours and paper.
         mount_periods = MountPeriods.draw(self.model, released, kept | other_grades_runs, duals, rng)
         beam = Beam(self.rules, needs, mount_periods, rng)
         cost_limit = beam.cost_of_released(released) + allowed_rise
         most_runs = 2 * len(released) + 1  # This is ample for a replacement with more runs but less paper.
-        cheapest_first = beam.plans(cost_limit, self._tries_for_each_new_run(len(released)), most_runs)
+        cheapest_first = beam.plans(cost_limit, self._samples_for_each_new_run(len(released)), most_runs)
         replacements = [runs for runs in cheapest_first if runs != released]
         return replacements[: tuning.BEAM_PLAN_COUNT], beam.steps_used
 
-    def _tries_for_each_new_run(self, released_count: int) -> int:
-        """Return how many random runs the beam tries each time it adds one. More released runs leave more to try."""
-        if self.is_each_grade_due_together:  # The beam then has most of the steps, and can afford more.
-            tries_per_released_run = tuning.SAMPLES_PER_RUN_IF_DUE_TOGETHER
+    def _samples_for_each_new_run(self, released_count: int) -> int:
+        """Return how many random runs the beam samples each time it adds one. More released runs leave more to try."""
+        if self.has_one_due_period_per_grade:  # The beam then has most of the steps, and can afford more.
+            samples_per_released_run = tuning.SAMPLES_PER_RUN_IF_ONE_DUE_PERIOD
         else:
-            tries_per_released_run = tuning.SAMPLES_PER_RUN
-        return min(tries_per_released_run * released_count, tuning.MOST_SAMPLES)
+            samples_per_released_run = tuning.SAMPLES_PER_RUN
+        return min(samples_per_released_run * released_count, tuning.MOST_SAMPLES)
 
 
 def _draw_related_slots(first_slot: Slot, others: list[Slot], count: int, rng: np.random.Generator) -> list[Slot]:
@@ -133,7 +134,7 @@ def _draw_related_slots(first_slot: Slot, others: list[Slot], count: int, rng: n
     return drawn
 
 
-def _is_each_grade_due_together(model: Model, pieces_due_to_date: Floats) -> bool:
+def _has_one_due_period_per_grade(model: Model, pieces_due_to_date: Floats) -> bool:
     """Return whether no grade has pieces that fall due in more than one period. The pieces are items by periods."""
     is_due = np.diff(pieces_due_to_date, axis=1, prepend=0) > 0
     for grade in model.pattern_space.grades:

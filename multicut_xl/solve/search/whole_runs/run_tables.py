@@ -1,7 +1,7 @@
 """This module lays out the machines' rules and the costs as arrays, by which a beam search draws many runs at once.
 
 A mount is a roll on a machine, and a mount-period is a mount in one period. Ticks are tiny whole units of width. Items
-may share a run if they are of one `family`, and may share a cutter if they are of one `cutter_group`.
+may share a run if they are of one family, and may share a cutter if they are of one `cutter_group`.
 """
 
 from __future__ import annotations
@@ -31,16 +31,16 @@ class MountRules:
         # These are by mount.
         self.usable_ticks = space.usable_ticks.astype(float)  # The width that lanes may take.
         self.max_lanes = np.array([rules.max_lanes for rules in rules_by_mount], dtype=float)
-        self.cutter_count = np.array([rules.max_cutters for rules in rules_by_mount])
+        self.max_cutters = np.array([rules.max_cutters for rules in rules_by_mount])
         trim_limits = [rules.max_unused_ticks for rules in rules_by_mount]
         self.max_unused_ticks = np.array([np.inf if limit is None else limit for limit in trim_limits])
         # These are mounts by items.
         self.lane_ticks = np.array([rules.lane_ticks for rules in rules_by_mount], dtype=float)
         self.cutter_group = np.array([rules.cutter_group_of_item for rules in rules_by_mount])
-        self.family = np.full(self.lane_ticks.shape, NO_FAMILY)
+        self.family_of_item = np.full(self.lane_ticks.shape, NO_FAMILY)
         for mount in range(len(model.mounts)):
             for family, items in enumerate(space.families_on(mount)):
-                self.family[mount, items] = family
+                self.family_of_item[mount, items] = family
 
 
 class RunTables:
@@ -62,15 +62,15 @@ class RunTables:
         mounts = mount_periods.mount
         self.usable_ticks = rules.usable_ticks[mounts]
         self.max_lanes = rules.max_lanes[mounts]
-        self.cutter_count = rules.cutter_count[mounts]
+        self.max_cutters = rules.max_cutters[mounts]
         self.max_unused_ticks = rules.max_unused_ticks[mounts]
-        self.cost_per_web_length = mount_periods.web_cost
+        self.cost_per_web_length = mount_periods.cost_per_web_length
 
         # These are mount-periods by items.
         rows_and_columns = np.ix_(mounts, needs.items)
         self.lane_ticks = rules.lane_ticks[rows_and_columns]
-        self.family = rules.family[rows_and_columns]
-        self.can_cut = self.family != NO_FAMILY
+        self.family_of_item = rules.family_of_item[rows_and_columns]
+        self.can_cut = self.family_of_item != NO_FAMILY
         self.cutter_group = rules.cutter_group[rows_and_columns]
         # The comparison is mount-periods by items by items. Each item counts itself too.
         items_in_same_group = (self.cutter_group[:, :, None] == self.cutter_group[:, None, :]).sum(axis=2)
@@ -79,16 +79,16 @@ class RunTables:
         self.lane_share_of_roll = as_float32(lane_share_of_roll)
 
         # These are by item.
-        self.piece_cost = as_float32(valuation.piece_cost)
+        self.paper_cost_per_piece = as_float32(valuation.paper_cost_per_piece)
         # Of all the mount-periods, the one with the widest roll gives a lane its least share.
         self.lane_share_of_widest_roll = lane_share_of_roll.min(axis=0)
-        self.later_setup_cost = self._draw_later_setup_costs(mount_periods.setup_cost.min(), rng)
+        self.setup_cost_share_by_item = self._draw_setup_cost_shares(mount_periods.setup_cost.min(), rng)
 
-    def _draw_later_setup_costs(self, setup_cost: float, rng: np.random.Generator) -> Floats:
-        """Return each item's part of the set-up cost of a later run. An item that is finished now saves that much."""
+    def _draw_setup_cost_shares(self, setup_cost: float, rng: np.random.Generator) -> Floats:
+        """Return each item's share of the set-up cost of a later run. An item that is finished now saves that much."""
         # An item takes some of a run's width and one of its cutters, and pays for the larger of those two shares.
         share_of_width = tuning.USUAL_LANES_OF_AN_ITEM * self.lane_share_of_widest_roll
-        share_of_cutters = 1 / self.cutter_count.max()
+        share_of_cutters = 1 / self.max_cutters.max()
         share_of_run = np.maximum(share_of_width, share_of_cutters)
         random_factor = rng.uniform(*tuning.LATER_SETUP_FACTOR_RANGE)  # It makes each beam search differ.
         return setup_cost * share_of_run * random_factor

@@ -5,6 +5,9 @@ a total worth stopping at. The rest of its width is filled greedily. An item's d
 plan has not met. Arrays are by run, or runs by the needed items, unless they say more. Widths are in ticks, which are
 tiny whole units.
 
+An item's useful pieces are those that save more than they cost. They are fewer in an early period, because they must be
+held in stock. In the last period they are the whole need, or more if the customer takes an overrun.
+
 To draw one of several choices, each choice's weight is multiplied by a random number, and the highest product wins.
 """
 
@@ -70,13 +73,13 @@ class Sampler:
         lanes = filling.fill()
         self.filling_work += filling.filling_work
 
-        pieces = np.minimum(lanes * begun.cuts, begun.useful_pieces)
+        pieces = np.minimum(lanes * begun.cuts, begun.useful_pieces)  # A lane stops at its useful pieces.
         is_valid = self._is_valid(begun, lanes, pieces, latest_period=first_deadline[parents])
         return Samples(mount_period, begun.length, lanes, made_before + pieces, is_valid)
 
     def _deadlines(self, made: Floats) -> Ints:
         """Return each item's deadline in each plan. Both arrays are plans by items."""
-        is_met = made[:, None, :] >= self.needs.to_date  # Plans by periods by items.
+        is_met = made[:, None, :] >= self.needs.pieces_to_date  # Plans by periods by items.
         # Needs to date never fall, so the count of those that are met is the index of the first that is not.
         return is_met.sum(axis=1)
 
@@ -85,7 +88,7 @@ class Sampler:
 
         `made` and `periods_to_spare` are partial plans by items.
         """
-        pieces_left = (self.needs.total - made).clip(0)
+        pieces_left = (self.needs.total_pieces - made).clip(0)
         # Widths are taken as shares of one roll, which will do because only the ratios between items matter.
         area_left = pieces_left * self.needs.cut_lengths * self.tables.lane_share_of_widest_roll
         # How much the large items are favoured varies from call to call, because no one strength suits every problem.
@@ -127,20 +130,19 @@ class Sampler:
         length = np.maximum(length, min_run_length)
 
         cuts = np.floor(length[:, None] / needs.cut_lengths + QUANTITY_NOISE)
-        # More than the useful pieces are not worth making in this period. The pieces to finish meet the whole need.
         useful_pieces = (self.valuation.max_useful_total[period] - made_before).clip(0)
-        pieces_to_finish = (needs.total - made_before).clip(0)
+        pieces_to_finish = (needs.total_pieces - made_before).clip(0)
         return BegunRuns(mount_period, leader, leader_lanes, length, cuts, useful_pieces, pieces_to_finish)
 
     def _draw_target_totals(self, leader: Ints, deadline: Ints, period: Ints) -> Floats:
         """Draw the total that each leader is to have after its run: at least its need by its `deadline`."""
-        # The rows of `totals` are each period's need to date, followed by totals that may exceed the whole need. The
-        # rows before the deadline are met already, so the draw starts there.
+        # `totals` has a row with the need to date for each period, and then two rows that may add an overrun.
+        # The needs before the deadline are met already, so the draw starts at the deadline's row.
         totals = self.valuation.totals_worth_stopping_at
         drawn_total = totals[self.rng.integers(deadline, len(totals)), leader]
         capped_total = np.minimum(drawn_total, self.valuation.max_useful_total[period, leader])
-        # If the run is before the deadline, that cap may be below the need. The leader must still reach its need.
-        return np.maximum(capped_total, self.needs.to_date[deadline, leader])
+        # An early period's cap may be below the need at the deadline. The leader must still reach that need.
+        return np.maximum(capped_total, self.needs.pieces_to_date[deadline, leader])
 
     def _draw_leader_lanes(self, mount_period: Ints, leader: Ints, pieces: Floats) -> Floats:
         """Draw each leader's lanes, from 1 up to as many as fit, but no more than its `pieces`. Few are likelier."""

@@ -24,24 +24,28 @@ class Valuation:
 
     def __init__(self, needs: Needs, mount_periods: MountPeriods) -> None:
         """Work out each item's cost at each of its points, and from those where its lanes should stop."""
-        piece_costs = _piece_costs(needs, mount_periods)  # Periods by items.
-        self.piece_cost = piece_costs[-1]  # By item, on the cheapest mount-period of all.
+        paper_costs_by_period = _paper_costs_per_piece(needs, mount_periods)  # Periods by items.
+        self.paper_cost_per_piece = paper_costs_by_period[-1]  # By item, on the cheapest mount-period of all.
         points = _points(needs)  # Items by points.
-        curve_costs = _curve_costs(needs, points)  # Periods by items by points.
-        best_final_quantity, tolerance_gain = _best_final_quantities(needs, points, curve_costs[-1], self.piece_cost)
+        stock_costs = _stock_costs(needs, points)  # Periods by items by points.
+        best_final_quantity, tolerance_gain = _best_final_quantities(
+            needs, points, stock_costs[-1], self.paper_cost_per_piece
+        )
 
-        # An unfinished item has still to pay for its paper, but can still end at the best point of its tolerance.
-        is_finished = points >= needs.total[:, None]
-        cost_to_come = _paper_to_come(needs, points, piece_costs) - tolerance_gain[:, None]
-        costs = curve_costs + np.where(is_finished, 0, cost_to_come)
-        self._curves = _CurvesEndToEnd(points, costs)
+        # A later run must finish an unfinished item. That run pays for the paper that is lacking. It can also stop at
+        # the best final quantity, and so earn the `tolerance_gain`. A finished item gets no later run.
+        # Items by points.
+        cost_of_later_run = _paper_to_come(needs, points, paper_costs_by_period) - tolerance_gain[:, None]
+        is_finished = points >= needs.total_pieces[:, None]
+        costs = stock_costs + np.where(is_finished, 0, cost_of_later_run)  # Periods by items by points.
+        self._cost_by_quantity = _CurvesEndToEnd(points, costs)
 
         # Periods by items: a run in that period should not take the item past this quantity.
-        self.max_useful_total = _max_useful_totals(needs, mount_periods, points, costs, self.piece_cost)
+        self.max_useful_total = _max_useful_totals(needs, mount_periods, points, costs, self.paper_cost_per_piece)
         # Each row is by item. A run may aim for any of these totals.
         self.totals_worth_stopping_at = np.vstack(
             [
-                needs.to_date,  # A row for each period.
+                needs.pieces_to_date,  # A row for each period.
                 best_final_quantity,  # The cheapest total that finishes the item.
                 self.max_useful_total[-1],  # The most that is worth making in the last period.
             ]
@@ -53,7 +57,7 @@ class Valuation:
         The cost is that of the added stock, less the paper that no later run need spend. So it is mostly negative. No
         quantity may be above the item's highest `max_useful_total`.
         """
-        return self._curves.rise(periods, items, before, after)
+        return self._cost_by_quantity.rise(periods, items, before, after)
 
 
 class _CurvesEndToEnd:
@@ -81,14 +85,14 @@ class _CurvesEndToEnd:
         return cost_after - cost_before
 
 
-def _piece_costs(needs: Needs, mount_periods: MountPeriods) -> Floats:
+def _paper_costs_per_piece(needs: Needs, mount_periods: MountPeriods) -> Floats:
     """Return about what a piece costs on the cheapest mount-period up to each period, as periods by items.
 
     Where there is none so early, the dearest one counts.
     """
     model = needs.model
     space = model.pattern_space  # Its widths are in ticks, which are tiny whole units.
-    cost_per_area = mount_periods.web_cost / space.usable_ticks[mount_periods.mount]  # By mount-period.
+    cost_per_area = mount_periods.cost_per_web_length / space.usable_ticks[mount_periods.mount]  # By mount-period.
     is_in_time = mount_periods.period <= np.arange(model.period_count)[:, None]  # Periods by mount-periods.
     least_cost_per_area = np.where(is_in_time, cost_per_area, cost_per_area.max()).min(axis=1)
     bare_area = space.lane_ticks[needs.items] * needs.cut_lengths
@@ -104,23 +108,23 @@ def _points(needs: Needs) -> Floats:
     where a tolerance starts and ends.
     """
     nothing_made = np.zeros(len(needs.items))
-    nearly_finished = needs.total - 0.5  # The cost jumps at the total. This keeps the jump within the last piece.
+    # The cost jumps at the total. This keeps the jump within the last piece.
+    nearly_finished = needs.total_pieces - 0.5
     last_breakpoints = needs.model.cost_curves.breakpoints[needs.items, -1]  # Items by breakpoints.
     # A breakpoint counts the pieces of all the runs, so those of the kept runs are taken off.
-    total_from_kept_runs = needs.from_kept_runs_to_date[-1]
+    total_from_kept_runs = needs.kept_pieces_to_date[-1]
     breakpoint_quantities = (last_breakpoints - total_from_kept_runs[:, None]).clip(0)
-    points = np.column_stack([nothing_made, needs.to_date.T, nearly_finished, breakpoint_quantities])
+    points = np.column_stack([nothing_made, needs.pieces_to_date.T, nearly_finished, breakpoint_quantities])
     return np.sort(points, axis=1)
 
 
-def _curve_costs(needs: Needs, points: Floats) -> Floats:
+def _stock_costs(needs: Needs, points: Floats) -> Floats:
     """Return the cost of stock and shortage from each period to the end, as periods by items by points.
 
     The new runs have made the point's quantity by that period, and make any further needs just when they are due.
     """
-    from_new_runs = np.maximum(points[:, None, :], needs.to_date.T[:, :, None])  # Items by periods by points.
-    made = _cut_by_kept_runs(needs)[:, :, None] + from_new_runs
-    # These are items by periods by points by breakpoints. The curves are the same for every point.
+    from_new_runs = np.maximum(points[:, None, :], needs.pieces_to_date.T[:, :, None])  # Items by periods by points.
+    made = _useful_pieces_of_kept_runs(needs)[:, :, None] + from_new_runs
     cost_in_period = _costs_by_curves(needs, made).transpose(1, 0, 2)  # Periods by items by points.
     return cost_in_period[::-1].cumsum(axis=0)[::-1]  # Each period's cost, with those of all the later ones.
 
@@ -137,62 +141,64 @@ def _costs_by_curves(needs: Needs, made: Floats) -> Floats:
     return np.maximum(cost_above, cost_below).sum(axis=3)
 
 
-def _cut_by_kept_runs(needs: Needs) -> Floats:
-    """Return the kept runs' pieces to date, as items by periods, if each lane stops once its item has enough.
+def _useful_pieces_of_kept_runs(needs: Needs) -> Floats:
+    """Return the kept runs' pieces to date, as items by periods, without any that are of no use.
 
+    A lane can stop before its run ends, so such a surplus need not be cut, and must not be charged as stock.
     In the last period, pieces are of use up to the end of the tolerance, which is the highest breakpoint.
     """
     # An item has enough where its cost curve stops falling. That figure counts the pieces of all runs, kept ones too.
     enough = needs.worth_making_to_date.T.copy()
     end_of_tolerance = needs.model.cost_curves.breakpoints[needs.items, -1].max(axis=1)
     enough[:, -1] = np.maximum(enough[:, -1], end_of_tolerance)
-    return np.minimum(needs.from_kept_runs_to_date.T, enough)
+    return np.minimum(needs.kept_pieces_to_date.T, enough)
 
 
-def _paper_to_come(needs: Needs, points: Floats, piece_costs: Floats) -> Floats:
+def _paper_to_come(needs: Needs, points: Floats, paper_costs_by_period: Floats) -> Floats:
     """Return the cost of the needed pieces that each point still lacks, as items by points.
 
-    Each piece costs what it does in the period in which it is due. `piece_costs` is periods by items.
+    Each piece costs what it does in the period in which it is due. `paper_costs_by_period` is periods by items.
     """
-    short_to_date = needs.to_date[:, :, None] - points  # Periods by items by points.
-    short_in_period = np.clip(short_to_date, 0, needs.due_in_period[:, :, None])
-    return (short_in_period * piece_costs[:, :, None]).sum(axis=0)
+    short_to_date = needs.pieces_to_date[:, :, None] - points  # Periods by items by points.
+    short_in_period = np.clip(short_to_date, 0, needs.pieces_due_in_period[:, :, None])
+    return (short_in_period * paper_costs_by_period[:, :, None]).sum(axis=0)
 
 
 def _best_final_quantities(
-    needs: Needs, points: Floats, last_curve_costs: Floats, piece_cost: Floats
+    needs: Needs, points: Floats, last_stock_costs: Floats, paper_cost_per_piece: Floats
 ) -> tuple[Floats, Floats]:
     """Return the whole quantity at which each item is cheapest once finished, and what that saves over its bare need.
 
-    `last_curve_costs` is for the last period, as items by points. Pieces beyond the need pay their `piece_cost`.
+    `last_stock_costs` is for the last period, as items by points. Pieces beyond the need pay for their paper.
     """
-    beyond_need = points - needs.total[:, None]
-    costs = last_curve_costs + piece_cost[:, None] * beyond_need
+    beyond_need = points - needs.total_pieces[:, None]
+    costs = last_stock_costs + paper_cost_per_piece[:, None] * beyond_need
     best_point = np.where(beyond_need >= 0, costs, np.inf).argmin(axis=1)
     each_item = np.arange(len(points))
-    # The curve costs raise any quantity below the need to the need. So the first point, 0, has the cost at the need.
-    cost_at_need = last_curve_costs[:, 0]
+    # The stock costs assume that the need is always made. So the cost at the first point, 0, is that at the need.
+    cost_at_need = last_stock_costs[:, 0]
     best_quantity = np.ceil(points[each_item, best_point] - QUANTITY_NOISE)
     return best_quantity, cost_at_need - costs[each_item, best_point]
 
 
 def _max_useful_totals(
-    needs: Needs, mount_periods: MountPeriods, points: Floats, costs: Floats, piece_cost: Floats
+    needs: Needs, mount_periods: MountPeriods, points: Floats, costs: Floats, paper_cost_per_piece: Floats
 ) -> Floats:
     """Return, as periods by items, the quantity at which a lane that runs in the period had best stop.
 
     `costs` is periods by items by points. It leaves set-ups out, because the beam search counts those itself.
     """
     # An unfinished item will need another run, so it can pay to go on a little and save a share of that set-up.
-    is_finished = points >= needs.total[:, None]
+    is_finished = points >= needs.total_pieces[:, None]
     setup_to_come = np.where(is_finished, 0, tuning.SETUP_SHARE_TO_FINISH * mount_periods.setup_cost.mean())
-    cheapest = _cheapest_quantities(points, costs + setup_to_come, piece_cost)
-    return np.maximum(cheapest, needs.to_date)  # The need must be met in any case.
+    cheapest = _cheapest_quantities(points, costs + setup_to_come, paper_cost_per_piece)
+    return np.maximum(cheapest, needs.pieces_to_date)  # The need must be met in any case.
 
 
-def _cheapest_quantities(points: Floats, costs: Floats, piece_cost: Floats) -> Floats:
+def _cheapest_quantities(points: Floats, costs: Floats, paper_cost_per_piece: Floats) -> Floats:
     """Return the whole quantity of least cost, as periods by items. `costs` is periods by items by points."""
-    tie_break_cost = QUANTITY_NOISE * piece_cost[:, None] * points  # Of two equal costs, the fewer pieces win.
+    # Of two equal costs, the fewer pieces win.
+    tie_break_cost = QUANTITY_NOISE * paper_cost_per_piece[:, None] * points
     cheapest_point = (costs + tie_break_cost).argmin(axis=2)
     quantities = points[np.arange(len(points)), cheapest_point]
     # Round down, because one more piece could pass the end of the tolerance, or finish an item that is best left open.
