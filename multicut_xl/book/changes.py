@@ -174,19 +174,22 @@ class _GainsByOrder:
             self._by_item[line.item][_order_key(line.order)] += max(0, growth)
 
     def take_moved_pieces(self, old: OrderLine, lost_pieces: float) -> float:
-        """Return how many of a line's `lost_pieces` are now on other lines of its order, such as 1004-1 for 1004.
+        """Return how many of a line's `lost_pieces` are now on other lines of its order.
 
-        Those pieces are taken off the gains, so that no other line can count them again.
+        They may move from 1004 to 1004-1, or back. 1004-1 and 1004-2 count as two orders, like SO-1 and SO-2.
+        The moved pieces are taken off the gains, so that no other line can count them again.
         """
         if not old.order or lost_pieces <= 0:
             return 0.0
         gains_by_order = self._by_item[old.item]
         # The key of order 004712 is 4712, but that of its delivery 004712-1 keeps the zeros. So try both spellings.
-        old_spellings = {_order_key(old.order), old.order.casefold()}
+        old_key = _order_key(old.order)
+        old_spellings = {old_key, old.order.casefold()}
+        old_without_delivery = _order_key(_DELIVERY_NUMBER.sub("", old_key))
         moved = 0
         for order, gain in gains_by_order.items():
-            without_delivery = _DELIVERY_NUMBER.sub("", order)
-            if order in old_spellings or without_delivery in old_spellings:
+            is_split_from_old = _DELIVERY_NUMBER.sub("", order) in old_spellings
+            if order in old_spellings or is_split_from_old or order == old_without_delivery:
                 pieces = min(round(lost_pieces) - moved, gain)
                 gains_by_order[order] -= pieces
                 moved += pieces

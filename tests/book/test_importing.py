@@ -239,6 +239,17 @@ def test_pieces_that_move_to_another_delivery_of_their_order_have_not_shipped(tm
     assert stock_of(after) == {"A": left}
 
 
+@pytest.mark.parametrize(
+    ("old_orders", "new_order", "left"),
+    [(("10-1", "10-2"), "10", 700), (("0010-1", "0010-2"), "0010", 700), (("SO-1", "SO-2"), "SO-3", 200)],
+)
+def test_deliveries_that_are_joined_into_their_order_have_not_shipped(tmp_path, old_orders, new_order, left):
+    first, second = old_orders
+    before = book(lines((first, "A", TUE, 200), (second, "A", FRI, 300)), stock=(700, 0))
+    _, after = imported(before, tmp_path, export=lines((new_order, "A", TUE, 500)))
+    assert stock_of(after) == {"A": left}
+
+
 def test_an_export_in_capitals_changes_nothing(tmp_path):
     orders = lines(("so1", "Lid", MON, 10, 1400, 1000, "kraft", "North"), more=f"{SIZES},customer")
     before = mc.read(orders, rolls=table("grade,width", ("kraft", 2800)), slitters=7, cutters=3)
