@@ -131,7 +131,7 @@ def _filled_fields(item: Item, names: Sequence[str]) -> dict[str, Any]:
 
 
 def _with_typed_grade(problem: Problem, item: Item) -> Item:
-    """Return the item with its grade as the planner typed it: "kraft", which reading made "kraft 120 g/m²"."""
+    """Remove any grammage that was added to the item's grade on input: "kraft 120 g/m²" becomes "kraft", as typed."""
     return replace(item, grade=problem.typed_grade_of.get(item.grade, item.grade))
 
 
@@ -160,7 +160,7 @@ def _describe(problem: Problem, item: Item) -> str:
 
 
 def _without_runs_of(problem: Problem, item_names: set[str]) -> Problem:
-    """Drop the fixed and the planned runs that hold any of these items."""
+    """Drop each run that holds any of these items, both from the fixed runs and from the previous plan."""
 
     def holds_any(run: NamedRun) -> bool:
         """Tell whether the run has a lane of one of the items."""
@@ -169,5 +169,5 @@ def _without_runs_of(problem: Problem, item_names: set[str]) -> Problem:
     fixed_runs = tuple(run for run in problem.fixed_runs if not holds_any(problem.as_named_run(run)))
     if problem.previous_named_runs is None:
         return replace(problem, fixed_runs=fixed_runs)
-    planned_runs = tuple(run for run in problem.previous_named_runs if not holds_any(run))
-    return replace(problem, fixed_runs=fixed_runs, previous_named_runs=planned_runs)
+    previous_runs = tuple(run for run in problem.previous_named_runs if not holds_any(run))
+    return replace(problem, fixed_runs=fixed_runs, previous_named_runs=previous_runs)

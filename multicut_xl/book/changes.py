@@ -51,8 +51,8 @@ class LineChange(NamedTuple):
 class LineChanges(NamedTuple):
     """These are the changes that an import makes to the order lines.
 
-    `gone` has the lines that the export lacks, or shows as complete. `taken_as_shipped` has those whose pieces leave
-    the stock.
+    `new` has only the added lines. `gone` has those that the export lacks, or shows as complete. `taken_as_shipped`
+    has those whose pieces leave the stock.
     """
 
     new: tuple[LineChange, ...] = ()
@@ -64,7 +64,7 @@ class LineChanges(NamedTuple):
 def line_changes(
     before: Problem, after: Problem, counted_item_indexes: set[int], cancelled_lines: set[tuple[str, str]]
 ) -> LineChanges:
-    """Return the lines that are new, changed, gone or shipped, from the order book `before` an import to that `after`.
+    """Compare the order books `before` and `after` an import: return the added, changed, gone and shipped lines.
 
     Nothing leaves the stock of an item whose stock has just been counted. Nor does anything leave the stock with one of
     the `cancelled_lines`, which are pairs of an order and an item's name.
@@ -84,6 +84,7 @@ def _changed_and_gone_lines(
     changed = []
     gone = []
     for old_index, old in enumerate(old_lines):
+        # Any higher index is that of a completed line.
         is_still_open = old_index in new_index_of and new_index_of[old_index] < len(new_open_lines)
         if not is_still_open:
             details = f"{old.open_pieces:,.0f}"
@@ -157,7 +158,7 @@ def _line_change(
 
 
 class _GainsByOrder:
-    """This counts, by item and order, the pieces by which lines have grown, or that are on new lines.
+    """This counts, by item and order, the pieces by which lines have grown, or that are on added lines.
 
     An ERP splits and joins the deliveries of an order. Pieces that move between its lines have not shipped.
     """
@@ -265,26 +266,26 @@ def _pieces_shipped(old: OrderLine, new: OrderLine | None, moved_pieces: float, 
         if not moved_pieces:  # The line took all that waited for it, with any overrun.
             return waiting_stock
         return min(old.open_pieces - moved_pieces, waiting_stock)
-    # The line has only shrunk. Believe the export's own count of shipped pieces, unless the quantity was changed too.
-    # Beyond that count, pieces that are no longer open can have shipped only if they were waiting in stock.
     no_longer_open = old.open_pieces - new.open_pieces - moved_pieces
-    said_to_have_shipped = new.shipped - old.shipped if new.quantity == old.quantity else 0.0
-    return max(said_to_have_shipped, min(no_longer_open, waiting_stock))
+    inferred = min(no_longer_open, waiting_stock)  # Pieces that were not in stock cannot have shipped.
+    # Two counts of shipped pieces can be compared only if both are out of the same quantity.
+    stated = new.shipped - old.shipped if new.quantity == old.quantity else 0.0
+    return max(stated, inferred)
 
 
 def _stock_waiting_by_line(problem: Problem) -> list[float]:
-    """Return how many pieces of the opening stock are meant for each of `lines`, and then each of `lines_due_later`.
+    """Return how many pieces of the opening stock are meant for each line, in the order of `all_open_lines`.
 
-    The `lines` take the stock in the order in which they would ship. Those due after the last period share whatever
-    the others and the forecast leave.
+    Lines that are due within the periods take the stock in the order in which they would ship. Those that are due
+    later share whatever those lines and the forecast leave.
     """
     # Only a line that ships gets a turn at the stock, so pretend that enough is made for them all.
     shipments = ship_lines(problem, _production_for_every_line(problem)).shipments
-    whole_forecast = problem.forecast_to_date[:, -1]  # Pieces by item, to the end of the last period.
-    unclaimed_stock = problem.opening_stock - whole_forecast
+    unclaimed_stock = problem.opening_stock - problem.forecast_to_date[:, -1]  # Pieces, by item.
     waiting_stock = []
     for line, shipment in zip(problem.lines, shipments, strict=True):
-        left_by_others = problem.opening_stock[line.item] - shipment.pieces_taken_before  # The stock goes out first.
+        # Earlier lines and the forecast so far take their pieces from the stock, before any that are newly made.
+        left_by_others = problem.opening_stock[line.item] - shipment.pieces_taken_before
         pieces = float(np.clip(left_by_others, 0, shipment.pieces))
         waiting_stock.append(pieces)
         unclaimed_stock[line.item] -= pieces

@@ -44,7 +44,7 @@ class Claim:
     done_ship_period: int | None = None
 
     @property
-    def is_forecast(self) -> bool:
+    def has_no_line(self) -> bool:
         """Tell whether this is a claim of the forecast or of the item's own backlog, and not an order line."""
         return self.line_index == NO_LINE
 

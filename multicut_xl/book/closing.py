@@ -1,7 +1,8 @@
 """Close a day: turn this morning's order book into tomorrow's.
 
-A `Day` may span several periods, such as a Friday and its weekend. A problem's *done* periods are its first ones, which
-are over but have not been closed. A close drops them, and adds as many at the end.
+A problem's *done* periods are its first ones, which are over but have not been closed. A close drops them, and adds as
+many at the end. A `Day` may span several periods, such as a Friday and its weekend. Its `problem` is this morning's
+order book with those periods marked as done, and with their runs in it.
 """
 
 from __future__ import annotations
@@ -105,7 +106,7 @@ def _close(day: Day, as_planned: Day | None, today: date) -> CloseResult:
     advanced = with_calendar_advanced(evening, problem.done_period_count)
     morning = rebuild_and_check(advanced)  # This also puts lines that were due later into the added periods.
     if problem.done_period_count == len(problem.periods):  # All the periods are new, and may start with days off.
-        morning = _from_first_open_period(morning)
+        morning = _from_first_working_period(morning)
     return CloseResult(
         problem=morning,
         log_rows=log_of_day(day, as_planned),
@@ -133,7 +134,7 @@ def _problem_in_the_evening(day: Day, today: date) -> Problem:
     return evening.with_settings(done_periods=0)  # The day is in the stock now, and must not count again.
 
 
-def _from_first_open_period(problem: Problem) -> Problem:
+def _from_first_working_period(problem: Problem) -> Problem:
     """Advance the calendar until it starts on a working period, unless none comes within `MOST_DAYS_OFF`."""
     moved = problem
     for _ in range(MOST_DAYS_OFF):
@@ -153,11 +154,11 @@ def _lines_left(day: Day) -> Iterator[OrderLine]:
 def _items_with_closing_stock(day: Day) -> Iterator[Item]:
     """Yield each item with its stock and its backlog at the end of the day.
 
-    The net stock is the opening stock and the good pieces, less the forecast so far and the lines' shipments.
+    The net stock is the opening stock and the good pieces, less the forecast so far and the lines' shipments. The
+    forecast so far includes the item's opening backlog. A negative net stock is the new backlog.
     """
     problem = day.problem
     last_done_period = problem.done_period_count - 1
-    # This is by item. A backlog is negative.
     net_stock = problem.opening_stock + day.good_pieces - problem.forecast_to_date[:, last_done_period]
     lines = all_open_lines(problem)
     for index, pieces in day.shipped_by_line.items():

@@ -1,6 +1,6 @@
 """Work out a day's runs, its good pieces and its shipments. Whatever nobody reports went as planned.
 
-An order line is *complete*, and ships when due, once the fewest pieces that it accepts are there. Its *target* is the
+An order line is *ready*, and ships when due, once the fewest pieces that it accepts are there. Its *target* is the
 pieces that it then gets, if there are enough. A line's index is in `all_open_lines`, which begins with `problem.lines`.
 """
 
@@ -76,6 +76,7 @@ class Day:
     @property
     def demand_without_lines(self) -> Floats:
         """Return the demand that did not come from order lines, in pieces, as items by the day's periods."""
+        # Unlike `forecast`, `forecast_to_date` has what was really ordered in a done period, and has no order lines.
         to_date = self.problem.forecast_to_date[:, self.periods]
         opening_backlog = field_by_item(self.problem.items, "backlog")[:, None]  # The figures to date start from it.
         in_each_period = np.diff(to_date, prepend=opening_backlog)
@@ -105,17 +106,13 @@ def work_out_first_day(
     day_period_count = _periods_in_first_day(problem)
     plan_runs = _plan_runs_checked_for_day(problem, day_period_count, are_runs_reported=ran is not None)
     planned_today = [run for run in plan_runs or () if run.period < day_period_count]
-    runs_today = planned_today if ran is None else ran
-    as_it_went = _with_done_runs(problem, day_period_count, runs_today, actuals)
+    as_it_went = _with_done_runs(problem, day_period_count, planned_today if ran is None else ran, actuals)
     reported = _reported_pieces(as_it_went, shipments)
-
-    # Decide what else shipped. A line gets an overrun only if later lines can spare it, so later runs matter too.
     if plan_runs is None:
-        made_later = _made_from_period(problem, problem.fixed_runs_to_come, day_period_count)
-        shipped = _ship_complete_lines(as_it_went, target_pieces_from_runs(as_it_went, made_later), reported)
+        shipped = _ship_with_no_plan(as_it_went, reported)
     else:
-        made_later = _made_from_period(problem, plan_runs, day_period_count)
         as_planned = _with_done_runs(problem, day_period_count, planned_today, actuals=())
+        made_later = problem.good_pieces_made_by(run for run in plan_runs if run.period >= day_period_count)
         shipped = _ship_by_the_plan(as_planned, as_it_went, made_later, reported, promised_pieces)
 
     nothing_for_due_lines = {index: 0.0 for index, line in enumerate(problem.lines) if line.period < day_period_count}
@@ -123,9 +120,11 @@ def work_out_first_day(
     return Day(as_it_went, shipped_by_line, promised_pieces)
 
 
-def _made_from_period(problem: Problem, runs: Iterable[Run], first_period: int) -> Floats:
-    """Return the good pieces that the runs make from `first_period` on, as items by periods."""
-    return problem.good_pieces_made_by(run for run in runs if run.period >= first_period)
+def _ship_with_no_plan(problem: Problem, reported: Mapping[int, float]) -> dict[int, float]:
+    """Return the pieces that shipped in the done periods, by line, apart from the lines that are `reported`."""
+    # A line's target depends on what is still to be made. With no plan, only the fixed runs are known.
+    made_later = problem.good_pieces_made_by(problem.fixed_runs_to_come)
+    return _ship_ready_lines(problem, target_pieces_from_runs(problem, made_later), reported)
 
 
 def _periods_in_first_day(problem: Problem) -> int:
@@ -202,19 +201,18 @@ def _ship_by_the_plan(
 ) -> dict[int, float]:
     """Return the pieces that shipped, by line, on a day that has a plan. Both problems have that day as done.
 
-    Each item ships as the plan said, unless it has *changed*: its day went differently, or its plan is outdated. A
-    changed item ships whichever lines are due and complete. `made_later` has the good pieces of the plan's later runs,
-    as items by periods, and `reported` has the pieces that the planner says have shipped, by line.
+    Each item ships as the plan said, unless it has *changed*: its day went differently, or its lines or stock are not
+    those that the plan was made for. A changed item ships whichever lines are due and ready. `made_later` has the good
+    pieces of the plan's later runs, as items by periods. `reported` has the shipments that the planner gave, by line.
     """
     lines = as_planned.lines
     planned_shipments = ship_lines(as_planned, as_planned.made_in_done_periods + made_later).shipments
-    changed_items = _items_not_as_planned(as_planned, as_it_went, reported)
-    target_pieces = []
-    for index, shipment in enumerate(planned_shipments):
-        target = _target_by_the_plan(as_planned, index, shipment, promised_pieces)
-        target_pieces.append(target.pieces)
-        if target.is_plan_outdated:
-            changed_items.add(lines[index].item)
+    targets = [
+        _target_by_the_plan(as_planned, index, shipment, promised_pieces)
+        for index, shipment in enumerate(planned_shipments)
+    ]
+    outdated_items = {line.item for line, target in zip(lines, targets, strict=True) if target.is_plan_outdated}
+    changed_items = _items_not_as_planned(as_planned, as_it_went, reported) | outdated_items
 
     shipped = {}
     for index, shipment in enumerate(planned_shipments):
@@ -222,7 +220,8 @@ def _ship_by_the_plan(
         if was_to_ship_today and lines[index].item not in changed_items:
             shipped[index] = shipment.pieces
     if changed_items:
-        for index, pieces in _ship_complete_lines(as_it_went, target_pieces, reported).items():
+        target_pieces = [target.pieces for target in targets]
+        for index, pieces in _ship_ready_lines(as_it_went, target_pieces, reported).items():
             if lines[index].item in changed_items:
                 shipped[index] = pieces
     return dict(sorted(shipped.items()))
@@ -238,7 +237,7 @@ def _items_not_as_planned(as_planned: Problem, as_it_went: Problem, reported_lin
 
 
 class _Target(NamedTuple):
-    """A plan meant a line to get so many `pieces`. The plan is outdated if it seems to come from other figures."""
+    """A plan meant a line to get so many `pieces`. It is outdated if the order book seems to have changed since."""
 
     pieces: float
     is_plan_outdated: bool
@@ -275,10 +274,10 @@ def _promised_or_open_pieces(problem: Problem, index: int, promised: float) -> f
     return promised if fewest <= promised <= most else problem.lines[index].open_pieces
 
 
-def _ship_complete_lines(
+def _ship_ready_lines(
     problem: Problem, target_pieces: Sequence[float], reported: Mapping[int, float]
 ) -> dict[int, float]:
-    """Return the pieces, by line, of the other lines that are due and complete once the `reported` pieces have left.
+    """Return the pieces, by line, of the other lines that are due and ready once the `reported` pieces have left.
 
     Each gets the fewest pieces that it accepts, and then more up to its entry in `target_pieces`.
     """

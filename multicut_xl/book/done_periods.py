@@ -1,6 +1,6 @@
 """Work out which order lines shipped in each *done* period, one that is over, and with how many pieces.
 
-A line is *complete*, and ships when due, once the fewest pieces that it accepts are there. Its *target* is the pieces
+A line is *ready*, and ships when due, once the fewest pieces that it accepts are there. Its *target* is the pieces
 that it then gets, if there are enough. An *actual* reports the pieces of an item that were really made or ordered.
 """
 
@@ -81,7 +81,7 @@ def target_pieces_from_runs(problem: Problem, made_later: Floats) -> list[float]
 
 
 def ship_done_periods(problem: Problem, target_pieces: Sequence[float]) -> Problem:
-    """Go through the done periods, and set `shipment_in_done_period` on each line that is due and complete."""
+    """Go through the done periods, and set `shipment_in_done_period` on each line that is due and ready."""
     for period in range(problem.done_period_count):
         is_any_line_due = any(line.period <= period and not line.shipment_in_done_period for line in problem.lines)
         if is_any_line_due:
@@ -118,10 +118,10 @@ def _surplus_by_item(problem: Problem, period: int, line_indexes: Iterable[int])
     """Return the pieces that are left after a done period, once the forecast and these lines have what they need."""
     made_so_far = problem.made_in_done_periods[:, : period + 1].sum(axis=1)
     surplus = problem.opening_stock + made_so_far - problem.forecast_to_date[:, period]
-    line_arrays = problem.line_arrays
-    # Once a line is marked as shipped, `line_arrays` sets its `fewest_accepted` to the pieces that really left.
     for index in line_indexes:
-        surplus[line_arrays.item[index]] -= line_arrays.fewest_accepted[index]
+        line = problem.lines[index]
+        shipment = line.shipment_in_done_period
+        surplus[line.item] -= shipment.pieces if shipment else problem.line_arrays.fewest_accepted[index]
     return surplus
 
 

@@ -8,8 +8,7 @@ from multicut_xl.inputs import new_findings
 from multicut_xl.problem import Problem
 
 
-def old_and_new_roles(problem: Problem, new_roles_by_header: Mapping[str, str] | None) -> dict[str, str]:
+def updated_roles(problem: Problem, new_roles_by_header: Mapping[str, str] | None) -> dict[str, str]:
     """Return the roles that the order book remembers, updated with the new ones. Raise if a new role is unknown."""
-    # `Findings` is what a reader of tables keeps its notes in. It is used here only because it checks the roles.
-    checked_roles = new_findings(new_roles_by_header).chosen_roles_by_header()
+    checked_roles = new_findings(new_roles_by_header).chosen_roles_by_header()  # It raises for an unknown role.
     return {**problem.chosen_role_by_header, **checked_roles}

@@ -1,4 +1,8 @@
-"""Tell what an import changes, as sentences for the planner and as rows for the log."""
+"""Tell what an import changes, as sentences for the planner and as rows for the Log.
+
+An order line is *gone* if the export lacks it, or shows it as complete. A line that has gone or shrunk is *taken as
+shipped* if the import takes its pieces out of the stock.
+"""
 
 from __future__ import annotations
 
@@ -50,7 +54,7 @@ class ImportOutcome:
             yield f"{count_with_noun(len(new_items), 'new item')}: {list_first_few(new_items)}."
 
     def log_rows(self, item_changes: Sequence[ItemChange]) -> Iterator[LogRow]:
-        """Yield a row of the Log for each file, each line that is gone or taken as shipped, and each changed item.
+        """Yield a Log row for each file, each line that is gone or taken as shipped, and each new size or paper.
 
         Yield nothing if the import changes nothing, so that the same files leave no second trace.
         """

@@ -15,7 +15,7 @@ from typing import Any
 from multicut_xl.book.catalogue import ItemChange
 from multicut_xl.book.changes import LineChange, LineChanges, line_changes
 from multicut_xl.book.closing import close_done_periods
-from multicut_xl.book.headers import old_and_new_roles
+from multicut_xl.book.headers import updated_roles
 from multicut_xl.book.import_outcome import ImportOutcome
 from multicut_xl.book.lists import ExportImporter, cancelled_lines
 from multicut_xl.book.log import LogRow
@@ -76,7 +76,7 @@ def import_exports(
     closed = close_done_periods(problem, date.today())
     old_problem = replace(
         with_lines_moved_out_of_forecast(closed.problem),  # So the lines and the forecast can each be replaced alone.
-        chosen_role_by_header=old_and_new_roles(problem, roles_by_header),
+        chosen_role_by_header=updated_roles(problem, roles_by_header),
         warnings=(),
     )
     result = _import_into(old_problem, exports, overrides or {})
@@ -92,7 +92,7 @@ def _import_into(old_problem: Problem, exports: Mapping[str, Export], overrides:
     importer = ExportImporter(without_past_days)
     for table_name in ("demand", "orders"):  # The forecast goes first, since it may change the periods.
         if table_name in exports:
-            importer.import_export(exports[table_name])
+            importer.take_export(exports[table_name])
     new_problem = _read_with_stock_and_rolls(importer.problem, settings, exports)
 
     changes = _line_changes_by_exports(without_past_days, new_problem, exports, importer.counted_item_indexes)
@@ -163,20 +163,19 @@ def _without_periods_before(problem: Problem, start: date) -> Problem:
 def _read_with_stock_and_rolls(problem: Problem, settings: Mapping[str, Any], exports: Mapping[str, Export]) -> Problem:
     """Rebuild the order book with any exports of stock and of rolls, so that every table is checked against the rest.
 
-    If that fails, and the export of rolls lacks some that the order book needs, try again with those rolls as used up.
+    An export leaves out the rolls that have run out. But it is a fault if an item or a fixed run has no listed roll.
+    So after a fault, try again with those rolls listed as empty.
     """
-    paths = {table: exports[table].path for table in ("stock", "rolls") if table in exports}
+    stock_paths = {"stock": exports["stock"].path} if "stock" in exports else {}
+    rolls_paths = {"rolls": exports["rolls"].path} if "rolls" in exports else {}
     try:
-        return rebuild_and_check(problem, settings, paths)
+        return rebuild_and_check(problem, settings, stock_paths | rolls_paths)
     except InputError as error:
-        first_error = error
-
-    rolls_path = paths.pop("rolls", None)  # The second try has the rolls in the problem, and skips their file.
-    with_used_up = _with_used_up_rolls(problem, rolls_path) if rolls_path else None
-    if with_used_up is None:  # Missing rolls were not the trouble.
-        raise _pointing_at_exports(first_error, exports)
+        with_used_up = _with_used_up_rolls(problem, exports["rolls"].path) if "rolls" in exports else None
+        if with_used_up is None:  # No roll is missing, so the fault stands.
+            raise _pointing_at_exports(error, exports) from None
     try:
-        return rebuild_and_check(with_used_up, settings, paths)
+        return rebuild_and_check(with_used_up, settings, stock_paths)  # It holds the exported rolls already.
     except InputError as error:
         raise _pointing_at_exports(error, exports) from None
 
@@ -186,13 +185,13 @@ def _with_used_up_rolls(problem: Problem, rolls_path: Path) -> Problem | None:
 
     Its only warning then names those rolls. Return None if the export lacks none.
     """
-    exported_lots = read_exported_lots(rolls_path, problem)
-    used_up = used_up_lots(problem, exported_lots)
+    exported_rows = read_exported_lots(rolls_path, problem)
+    used_up = used_up_lots(problem, exported_rows)
     if not used_up:
         return None
     names = list_first_few([lot.roll.label for lot in used_up])
     note = f"{rolls_path.name} lacks these rolls, so they are taken to be used up: {names}."
-    return replace(problem, rolls_table=(*exported_lots, *used_up), warnings=(note,))
+    return replace(problem, rolls_table=(*exported_rows, *used_up), warnings=(note,))
 
 
 def _pointing_at_exports(error: InputError, exports: Mapping[str, Export]) -> InputError:

@@ -71,10 +71,10 @@ def lengthen_to(problem: Problem, when: DateOrLabel, needs_own_period: bool = Fa
 def _present_and_following_dates(problem: Problem) -> list[date]:
     """Return the dates of the problem's periods and of those that follow, or none if its periods have no dates.
 
-    The list has `MAX_PERIODS` + 1 dates, so that a caller can tell when a day is too far ahead for a plan.
+    There are `MAX_PERIODS` + 1 dates, so that a caller can tell when a day is too far ahead for a plan.
     """
-    # `period_dates` skips days off if there is a forecast. A forecast that only sums the order lines is not a real
-    # one, so it is removed first.
+    # Where there is a real forecast, days off get no period. Order lines may be due on any day, so a forecast that is
+    # only their sum must not pass for a real one.
     endless_dates = period_dates(with_lines_moved_out_of_forecast(problem))
     return list(islice(endless_dates, MAX_PERIODS + 1))
 
@@ -133,9 +133,10 @@ def _lengthen_to_weekday(problem: Problem, weekday: int, needs_own_period: bool)
 def _lengthen_to_label(problem: Problem, label: str) -> Problem:
     """Add periods up to a label such as Week 11, if the order book's labels soon count on to it."""
     old_labels = problem.periods
+    # This is the calendar that would follow if all the periods were past. It has as many periods as the present one.
     following = calendar_after(problem, past_period_count=len(old_labels))
     matches = following.periods_meant_by(label)
-    if not matches:  # The label is not among the next periods, as many again as the order book has.
+    if not matches:
         return problem
     labels = old_labels + following.labels[: matches[0] + 1]
     if len(labels) > MAX_PERIODS:
@@ -168,10 +169,10 @@ def _on_longer_calendar(problem: Problem, calendar: Calendar, new_index_of_old: 
     changes. Paper on order that it reaches gets a period too.
     """
     moved = moved_to_calendar(problem, calendar, new_index_of_old)
-    period_count = len(calendar.labels)
+    after_last_period = len(calendar.labels)  # The move gives this `period` to each line that is due later.
     later_lines = [_line_placed_by_date(line, calendar) for line in moved.lines_due_later]
-    within_reach = tuple(line for line in later_lines if line.period < period_count)
-    still_later = tuple(line for line in later_lines if line.period == period_count)
+    within_reach = tuple(line for line in later_lines if line.period < after_last_period)
+    still_later = tuple(line for line in later_lines if line.period == after_last_period)
     lots = tuple(_lot_placed_by_date(lot, calendar) for lot in moved.rolls_table)
     return replace(moved, lines=moved.lines + within_reach, lines_due_later=still_later, rolls_table=lots)
 
@@ -185,14 +186,14 @@ def _line_placed_by_date(line: OrderLine, calendar: Calendar) -> OrderLine:
 
 
 def _lot_placed_by_date(lot: RollLot, calendar: Calendar) -> RollLot:
-    """Put paper on order in the first period in which it can be used, if the calendar now reaches its date."""
+    """Put paper that was to arrive after the last period in the first that can use it, if the calendar now has one."""
     day = _date_in(lot.late_arrival_date)
     if not (day and calendar.dates):
         return lot
     period = calendar.first_period_from(DateOrLabel(lot.late_arrival_date, day))
     if period == len(calendar.labels):  # It still comes after the last period.
         return lot
-    return replace(lot, period=period, late_arrival_date="")  # That date is only for paper after the last period.
+    return replace(lot, period=period, late_arrival_date="")
 
 
 def _date_in(text: str) -> date | None:

@@ -3,7 +3,7 @@
 An export `has_sizes` if it gives its items' widths. It can then be read by itself, and may give their stock too.
 
 A line from the table `orders` is demand on top of the forecast, and has `adds_to_forecast` set. Any other line is a row
-of a list that was summed to make the forecast.
+of an *order list*: a main input whose rows are summed to make the forecast.
 """
 
 from __future__ import annotations
@@ -40,7 +40,7 @@ class ExportImporter:
         self.sentences: list[str] = []
         self.notes: list[str] = []
 
-    def import_export(self, export: Export) -> None:
+    def take_export(self, export: Export) -> None:
         """Take an export's items into the order book, and then its order lines or its forecast."""
         exported, was_read_by_itself = self._read(export)
         roles = {reading.role for reading in export.column_readings}
@@ -163,7 +163,7 @@ def cancelled_lines(export: Export, problem: Problem) -> set[tuple[str, str]]:
         return set()
     status_header = status_headers[0]
     findings = new_findings(remembered={**problem.chosen_role_by_header, status_header: "ignore"})
-    table_name = "items" if export.has_sizes else "orders"  # A list with sizes is read as a table of items.
+    table_name = "items" if export.has_sizes else "orders"  # An export with sizes is read as a table of items.
     opened = open_separate_table(table_name, export.path, problem, findings)
     if not opened:  # The file has no rows.
         return set()
@@ -185,4 +185,5 @@ def _is_about(note: str, export: Export) -> bool:
     """Tell whether a note from reading an export is about that file, and not about the settings or another table."""
     if export.path.name in note:
         return True
-    return export.has_sizes and not note.startswith("Setting")  # Such an export is read with no other table.
+    # An export with sizes is nearly always read by itself, and then no note can come from another table.
+    return export.has_sizes and not note.startswith("Setting")

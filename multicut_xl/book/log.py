@@ -65,7 +65,8 @@ def _run_rows(day: Day, as_planned: Day | None, period_names: Sequence[str]) -> 
         """Return a row that gives the run's pattern, its lengths, its roll and its machine."""
         pattern = " + ".join(f"{group.lane_count} x {problem.items[group.item].name}" for group in run.lane_groups)
         roll = problem.paper.rolls[problem.roll_index_of(run)]
-        details = f"{problem.settings.web_unit} of {roll.label}"  # As "m of 2800 kraft", it labels the two lengths.
+        # The details follow the two lengths, so the row reads "1,200 | 1,180 | m of 2800 kraft".
+        details = f"{problem.settings.web_unit} of {roll.label}"
         if problem.machines_table:
             details += f", on {problem.machines[run.machine].name}"
         return LogRow(
@@ -88,7 +89,7 @@ def _run_rows(day: Day, as_planned: Day | None, period_names: Sequence[str]) -> 
 def _made_rows(day: Day, as_planned: Day | None, period_names: Sequence[str]) -> Iterator[LogRow]:
     """Yield a row of good pieces for each item and period in which any were made or planned."""
     made = day.problem.made_in_done_periods  # Items by periods.
-    planned_pieces = as_planned.problem.made_in_done_periods if as_planned else made
+    planned_pieces = as_planned.problem.made_in_done_periods if as_planned else np.zeros_like(made)
     for item, period in np.argwhere(made + planned_pieces > 0).tolist():
         name = day.problem.items[item].name
         planned = float(planned_pieces[item, period]) if as_planned else None

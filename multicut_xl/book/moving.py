@@ -132,8 +132,8 @@ class _Mover:
         if comes_after_last_period:
             return replace(lot, period=self.new_count)
         new_period = max(0, self.new_index_of_old[lot.period])
-        late_arrival_date = self._new_name(lot.period) if new_period == self.new_count else ""
-        return replace(lot, period=new_period, late_arrival_date=late_arrival_date)
+        arrival_after_last_period = self._new_name(lot.period) if new_period == self.new_count else ""
+        return replace(lot, period=new_period, late_arrival_date=arrival_after_last_period)
 
     def move_named_runs(self, runs: Iterable[NamedRun]) -> tuple[NamedRun, ...]:
         """Give a previous plan's runs the new labels of their periods, and drop those whose period is gone."""
@@ -141,12 +141,15 @@ class _Mover:
         return tuple(run._replace(period=new_labels[run.period]) for run in runs if run.period in new_labels)
 
     def _new_name(self, old_period: int) -> str:
-        """Return what an old period is now called: its new label, or else its date, if it has one."""
+        """Return what an old period is now called: its new label if the calendar keeps it, or else its date.
+
+        Where there are no dates, a past period has no name, and one that is now after the last keeps its old label.
+        """
         new_period = self.new_index_of_old[old_period]
         if self.keeps(old_period):
             return self.new.labels[new_period]
         if self.old.dates:
             return str(self.old.dates[old_period])
-        if new_period == BEFORE_FIRST_PERIOD:  # A past period has no name, since its label may come round again.
+        if new_period == BEFORE_FIRST_PERIOD:  # Its label may come round again, and mean another day.
             return ""
         return self.old.labels[old_period]

@@ -21,7 +21,7 @@ _SHARED_FACTS = ("price", "tonnes_per_web_for_price", "grammage", "reel_length")
 
 
 def lots_left_after(problem: Problem, runs: Sequence[Run]) -> tuple[RollLot, ...]:
-    """Return the order book's lots, less the paper that the runs took.
+    """Return the problem's lots, less the paper that the runs took.
 
     A lot that is used up is dropped, unless its roll would then have no lot at all.
     """
@@ -40,14 +40,15 @@ def lots_left_after(problem: Problem, runs: Sequence[Run]) -> tuple[RollLot, ...
     return _without_empty_lots(lots, [lot_indexes_by_roll[roll] for roll in used_rolls])
 
 
-def _without_empty_lots(lots: Sequence[RollLot], indexes_of_each_roll: Sequence[Sequence[int]]) -> tuple[RollLot, ...]:
-    """Drop the empty lots of some rolls. `indexes_of_each_roll` has, for each such roll, the indexes of its `lots`.
+def _without_empty_lots(lots: Sequence[RollLot], lot_indexes_per_roll: Sequence[Sequence[int]]) -> tuple[RollLot, ...]:
+    """Drop the empty lots of some rolls. `lot_indexes_per_roll` has, for each such roll, the indexes of its `lots`.
 
-    A roll with no paper left keeps its first lot, so that the order book still knows the roll.
+    A roll with no paper left keeps its first lot, so that it stays in the table. The first lot that stays takes over
+    any price or other fact that only the roll's other lots state.
     """
     lots = list(lots)
     dropped: set[int] = set()
-    for lot_indexes in indexes_of_each_roll:
+    for lot_indexes in lot_indexes_per_roll:
         kept = [index for index in lot_indexes if lots[index].available > 0]
         if not kept:
             kept = [lot_indexes[0]]
@@ -87,10 +88,7 @@ def _take_paper(lots: list[RollLot], lot_indexes: Sequence[int], run: Run) -> No
 
 
 def _with_shared_facts(lot: RollLot, others: Sequence[RollLot]) -> RollLot:
-    """Return the lot with each of its empty `_SHARED_FACTS`, such as the price, copied from `others` of its roll.
-
-    The lot that stated a fact may be used up and about to be dropped.
-    """
+    """Return the lot with each of its empty `_SHARED_FACTS`, such as the price, copied from `others` of its roll."""
     for name in _SHARED_FACTS:
         stated = [getattr(other, name) for other in others if getattr(other, name) is not None]
         if stated and getattr(lot, name) is None:
@@ -113,7 +111,7 @@ def with_last_rolls_mounted(problem: Problem, runs: Sequence[Run]) -> Problem:
 
 
 def with_nothing_mounted(problem: Problem) -> Problem:
-    """Return the order book with no roll on any machine, as is right after days whose runs are not known."""
+    """Return the problem with no roll on any machine, as is right after days whose runs are not known."""
     rows = []
     for row in problem.machines_table:
         other_settings = {name: value for name, value in row.own_settings.items() if name != "mounted_roll"}

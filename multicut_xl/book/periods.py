@@ -89,7 +89,8 @@ def history_dates(problem: Problem, past_period_count: int, today: date) -> Sequ
 def _guess_dates(calendar: Calendar, period_count: int, today: date) -> list[date]:
     """Guess the dates of the first periods of a calendar that has none, given that they are being closed `today`.
 
-    Periods that start with Mon start on the latest Monday. Those that are no weekdays are the days up to today.
+    If the first label is Mon, its date is the latest Monday. With labels such as P1 and P2, which name no days, each
+    period gets one day, and the last is today.
     """
     if not calendar.weekdays:
         return [today - timedelta(days_ago) for days_ago in reversed(range(period_count))]

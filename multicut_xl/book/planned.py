@@ -20,9 +20,8 @@ _ROUNDING_EPSILON = 1e-4  # A worksheet's rounding may add this much to a length
 def planned_runs(problem: Problem, must_fit_until: int = 0) -> tuple[Run, ...] | None:
     """Return the runs still to come in running order, or None if there is neither a plan nor a fixed run.
 
-    A run of the plan that no longer fits the order book is left out. But if such a run comes before the period
-    `must_fit_until`, raise `InputError`. Pass `must_fit_until` only if no period is over, because past runs are left
-    out too.
+    A run of the plan that no longer fits the order book is left out. But raise `InputError` if it is in a period that
+    is still to come, and is before `must_fit_until`. The default, 0, checks none.
     """
     fixed = problem.fixed_runs_to_come
     if not has_plan(problem):
@@ -67,8 +66,8 @@ def _still_fits(problem: Problem, run: Run) -> bool:
 
 
 def _refuse_lost_runs(problem: Problem, fitting: Sequence[Run], must_fit_until: int) -> None:
-    """Raise `InputError` if the plan has a run before the period `must_fit_until` that is not among the `fitting`."""
-    checked_labels = problem.periods[:must_fit_until]
+    """Raise `InputError` if a run still to come, before the period `must_fit_until`, is not among the `fitting`."""
+    checked_labels = problem.periods[problem.done_period_count : must_fit_until]
     named_fitting = {problem.as_named_run(run) for run in fitting}
     for named_run in problem.previous_named_runs or ():
         if named_run.period in checked_labels and named_run not in named_fitting:

@@ -13,7 +13,7 @@ from typing import Any
 
 from multicut_xl.book.closing import CloseResult, close_day, close_done_periods, warnings_on_reported_figures
 from multicut_xl.book.days import PromisedPieces, work_out_first_day
-from multicut_xl.book.headers import old_and_new_roles
+from multicut_xl.book.headers import updated_roles
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import (
     ReadTable,
@@ -43,28 +43,29 @@ def close_as_reported(
     """Close any done periods. Then close the first day that is left, going by what the `tables` report.
 
     Each table is a path or a frame. `roles_by_header` says what their headers mean, and tomorrow's order book remembers
-    that. `promised_pieces` are what the plan gave each line. `day_sheet_tables` come from the workbook's Day sheet, and
-    are used where `tables` has none of that name.
+    that. `day_sheet_tables` come from the workbook's Day sheet, and are used where `tables` has none of that name.
+    `promised_pieces` are the pieces that the plan meant each order line to ship with. `today` dates the history of
+    demand, if the periods have no dates.
     """
     earlier_close = close_done_periods(problem, today)
-    morning = replace(earlier_close.problem, chosen_role_by_header=old_and_new_roles(problem, roles_by_header))
+    morning = replace(earlier_close.problem, chosen_role_by_header=updated_roles(problem, roles_by_header))
 
-    reports = {**day_sheet_tables, **_read_day_tables(morning, tables)}
+    day_tables = {**day_sheet_tables, **_read_day_tables(morning, tables)}
     column_readings = list(problem.column_readings)
-    for report in reports.values():
-        column_readings += report.columns
+    for table in day_tables.values():
+        column_readings += table.columns
     raise_if_choices_unused(roles_by_header, column_readings)  # Each of those headers must be in some table.
-    return _joined(earlier_close, _close_first_day(morning, reports, promised_pieces, today))
+    return _joined(earlier_close, _close_first_day(morning, day_tables, promised_pieces, today))
 
 
 def _close_first_day(
-    problem: Problem, reports: Mapping[str, ReadTable[Any]], promised_pieces: PromisedPieces | None, today: date
+    problem: Problem, day_tables: Mapping[str, ReadTable[Any]], promised_pieces: PromisedPieces | None, today: date
 ) -> CloseResult:
-    """Close the first day by the `reports`, which are by table name. Tomorrow's order book gets their warnings."""
-    rows: dict[str, Any] = {name: report.rows for name, report in reports.items()}
+    """Close the first day by the `day_tables`, which are by table name. Tomorrow's order book gets their warnings."""
+    rows: dict[str, Any] = {name: table.rows for name, table in day_tables.items()}
     day = work_out_first_day(problem, promised_pieces=promised_pieces, **rows)  # It has an argument for each table.
     closed = close_day(problem, day, today)
-    reading_notes = [note for report in reports.values() for note in report.notes]
+    reading_notes = [note for table in day_tables.values() for note in table.notes]
     warnings = (*warnings_on_reported_figures(day), *closed.problem.warnings, *reading_notes)
     return closed._replace(problem=replace(closed.problem, warnings=warnings))
 

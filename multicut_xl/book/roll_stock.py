@@ -18,9 +18,9 @@ from multicut_xl.rolls import Roll, RollLot
 
 
 def read_exported_lots(path: Path, problem: Problem) -> tuple[RollLot, ...]:
-    """Return the lots in an export of rolls, or none if it has a fault.
+    """Return the lots in an export of rolls, read in the problem's unit, grades and periods.
 
-    The problem gives the unit, the grades and the periods. Nothing checks that each of its items has a roll.
+    Return none if the file has a fault. Nothing is raised, because the import has read it once and knows that fault.
     """
     findings = new_findings(remembered=problem.chosen_role_by_header)  # These say what the planner's headers mean.
     opened = open_separate_table("rolls", path, problem, findings)

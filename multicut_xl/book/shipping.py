@@ -105,20 +105,15 @@ def _ship_item(queue: ClaimQueue, supply: Floats) -> _ItemShipping:
     `supply` is the item's opening stock and good pieces to date, by period.
     """
     timing = _cheapest_timing(queue, supply)
-    lines_as_shipped = sorted(timing.ship_periods, key=lambda claim: timing.ship_periods[claim])
-    pieces = _pieces_by_line(queue, lines_as_shipped, timing.ship_periods, supply)
-
-    # Start as if each line took its fewest pieces when it is due. Then add what it takes beyond those, from the period
-    # in which it ships. For a line that never ships, that period is past the end, and nothing is added.
-    shipped_less_ordered_to_date = queue.lines_fewest_to_date - queue.lines_wanted_to_date
+    shipping_order = sorted(timing.ship_periods, key=lambda claim: timing.ship_periods[claim])
+    pieces = _pieces_by_line(queue, shipping_order, timing.ship_periods, supply)
     pieces_under_orders = pieces_over_orders = 0.0
-    for claim in lines_as_shipped:
-        shipped_less_ordered_to_date[timing.ship_periods[claim] :] += pieces[claim] - claim.fewest_accepted
+    for claim in shipping_order:
         pieces_under_orders += max(0.0, claim.wanted_pieces - pieces[claim])
         pieces_over_orders += max(0.0, pieces[claim] - claim.wanted_pieces)
     return _ItemShipping(
-        shipments=_shipments_by_line(queue, lines_as_shipped, timing, pieces, supply),
-        shipped_less_ordered_to_date=shipped_less_ordered_to_date,
+        shipments=_shipments_by_line(queue, shipping_order, timing, pieces, supply),
+        shipped_less_ordered_to_date=_taken_less_ordered_to_date(queue, timing, pieces),
         pieces_under_orders=pieces_under_orders,
         pieces_over_orders=pieces_over_orders,
         late_cost=timing.late_cost,
@@ -127,14 +122,26 @@ def _ship_item(queue: ClaimQueue, supply: Floats) -> _ItemShipping:
     )
 
 
+def _taken_less_ordered_to_date(queue: ClaimQueue, timing: _Timing, pieces: dict[Claim, float]) -> Floats:
+    """Return, by period, the pieces that the lines due so far take, less those that they ordered.
+
+    A line counts for its fewest pieces while it waits, and for all its `pieces` once it has shipped.
+    """
+    difference = queue.lines_fewest_to_date - queue.lines_wanted_to_date
+    for claim, pieces_of_line in pieces.items():
+        ship_period = timing.ship_periods[claim]  # It is past the end if the line never ships.
+        difference[ship_period:] += pieces_of_line - claim.fewest_accepted
+    return difference
+
+
 def _shipments_by_line(
-    queue: ClaimQueue, lines_as_shipped: Sequence[Claim], timing: _Timing, pieces: dict[Claim, float], supply: Floats
+    queue: ClaimQueue, shipping_order: Sequence[Claim], timing: _Timing, pieces: dict[Claim, float], supply: Floats
 ) -> dict[int, Shipment]:
     """Return the shipment of each of an item's lines, by the line's index, given when it ships and its `pieces`."""
     never = len(supply)  # A line that never ships has the number of periods for its period.
     shipments = {}
     taken_by_earlier_lines = 0.0
-    for claim in lines_as_shipped:
+    for claim in shipping_order:
         period = timing.ship_periods[claim]
         taken_by_forecast = queue.forecast_fewest_before_period[period]  # This array has an extra entry for `never`.
         taken_before = taken_by_earlier_lines + taken_by_forecast
@@ -185,7 +192,7 @@ def _serve_in_order(queue: ClaimQueue, claims: Sequence[Claim], supply: Floats) 
     ship_periods = {}
     for claim in claims:
         available = _lowest_from_then_on(unclaimed)
-        if claim.is_forecast:  # A forecast need not be complete. By each period, it has taken what it can get.
+        if claim.has_no_line:  # A forecast need not be complete. By each period, it has taken what it can get.
             taken_to_date = available[claim.due_period :].clip(0, claim.fewest_accepted)
             unclaimed[claim.due_period :] -= taken_to_date
         else:  # A line takes its fewest pieces all at once.
@@ -214,11 +221,11 @@ def _ship_period(line: Claim, available: Floats) -> int:
 def _price_lateness(
     queue: ClaimQueue, claims: Sequence[Claim], ship_periods: dict[Claim, int], supply: Floats
 ) -> _Timing:
-    """Return what lateness costs if each of an item's order lines ships in its period of `ship_periods`.
+    """Return the timing in which an item's lines ship in their `ship_periods`, with what their lateness costs.
 
-    A late line pays its late cost for each period that it waits. The plan already pays for each missing piece at the
-    item's lowest priority, so a claim adds only what its priority costs above that. A forecast has priority 1 and no
-    late cost.
+    A late line pays its late cost for each period that it waits. A *base* cost is per missing piece at priority 1.
+    The plan already pays for each such piece at the item's lowest priority, so a claim adds only the cost of its
+    priority above that. A forecast has priority 1 and no late cost.
     """
     pieces_short = {}
     late_cost = priority_backlog_cost = priority_shortfall_cost = 0.0
@@ -227,8 +234,8 @@ def _price_lateness(
         periods_late = int((is_waiting & queue.is_period_to_come).sum())  # Periods that are over cost nothing.
         late_cost += claim.late_cost_per_period * periods_late
         extra_priority = claim.priority - queue.lowest_priority
-        backlog_cost = float(queue.base_backlog_cost @ missing_by_period)  # This sums over the periods.
-        priority_backlog_cost += extra_priority * backlog_cost
+        base_backlog_cost = float(queue.base_backlog_cost @ missing_by_period)  # This sums over the periods.
+        priority_backlog_cost += extra_priority * base_backlog_cost
         priority_shortfall_cost += extra_priority * queue.base_shortfall_cost * pieces_short[claim]
     return _Timing(ship_periods, pieces_short, late_cost, priority_backlog_cost, priority_shortfall_cost)
 
@@ -253,14 +260,14 @@ def _late_claims(
 
 
 def _pieces_by_line(
-    queue: ClaimQueue, lines_as_shipped: Sequence[Claim], ship_periods: dict[Claim, int], supply: Floats
+    queue: ClaimQueue, shipping_order: Sequence[Claim], ship_periods: dict[Claim, int], supply: Floats
 ) -> dict[Claim, float]:
     """Return the pieces that each line gets, given the period in which it ships.
 
     Each first gets the fewest that it accepts. Any surplus then brings the lines up to what they ordered. Last, any
     surplus above the safety stock brings them up to their overruns.
     """
-    pieces = {claim: claim.fewest_accepted for claim in lines_as_shipped}
+    pieces = {claim: claim.fewest_accepted for claim in shipping_order}
     # These are pieces to date, by period. The forecast gets all that it wants before any line is topped up.
     surplus = supply - queue.lines_fewest_to_date - queue.forecast_wanted_to_date
 
@@ -275,9 +282,9 @@ def _pieces_by_line(
             pieces[claim] += extra
             surplus[period:] -= extra
 
-    for claim in lines_as_shipped:
+    for claim in shipping_order:
         top_up(claim, claim.wanted_pieces, kept_back=0.0)
-    for claim in lines_as_shipped:
+    for claim in shipping_order:
         top_up(claim, claim.most_accepted, kept_back=queue.safety_stock)
     return pieces
 

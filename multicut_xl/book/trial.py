@@ -3,6 +3,8 @@
 The *catalogue* has the order book's items, and then any new sizes that the trial lines bring. Its `input_rows` has the
 table's row of each new size, by the item's index. A grade that comes in several grammages gets a name for each, such as
 "kraft 120 g/m²". `typed_grades` maps such a name back to what the planner typed, "kraft".
+
+A *draft* is an order line that has been read, and has no period yet.
 """
 
 from __future__ import annotations
@@ -16,14 +18,14 @@ import numpy as np
 
 from multicut_xl.book.catalogue import with_items
 from multicut_xl.book.lengthening import lengthen_to, weekday_as_date
-from multicut_xl.book.trial_settings import with_days_to_try, with_settings_tried
+from multicut_xl.book.trial_settings import lengthened_for_settings, with_settings_tried
 from multicut_xl.book.tries import TrialSetting, settings_in_mapping, settings_in_table
 from multicut_xl.columns import ColumnReading
 from multicut_xl.inputs import new_findings, open_separate_table
 from multicut_xl.inputs.assembly.calendar import calendar_of
 from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.checks import Mill
-from multicut_xl.inputs.assembly.demand import read_dated_orders, read_order_rows, with_reel_lengths_settled
+from multicut_xl.inputs.assembly.demand import DemandRows, read_dated_orders, read_order_rows, with_reel_lengths_settled
 from multicut_xl.inputs.assembly.grades import with_grade_from_problem
 from multicut_xl.inputs.assembly.lines import DraftLines, open_lines_in_periods
 from multicut_xl.inputs.cells.values import Findings
@@ -67,6 +69,7 @@ class Trial:
         # `working_minutes` covers both the hours and the working days.
         same_minutes = np.array_equal(without_trial.working_minutes, with_trial.working_minutes)
         same_capacity = np.array_equal(without_trial.capacity, with_trial.capacity)
+        # The setting `paper_cost` is the price of the widest roll.
         same_paper_cost = np.array_equal(without_trial.widest_roll_prices, with_trial.widest_roll_prices)
         if not (same_minutes and same_capacity and same_paper_cost):
             return True
@@ -78,29 +81,29 @@ def read_trial(
     lines_table: Any = None,
     settings: Mapping[str, Any] | None = None,
     settings_table: Any = None,
-    remembered: Mapping[str, str] | None = None,
+    roles_by_header: Mapping[str, str] | None = None,
 ) -> Trial:
     """Read the order lines and the settings to try on the problem, or raise `InputError`.
 
-    Each table is a path, a frame or a grid. `settings` has further settings to try, by name. `remembered` says what the
-    tables' headers mean. The problem gets more periods if a line or a setting is for a day that it lacks.
+    Each table is a path, a frame or a grid. `settings` has further settings to try, by name. `roles_by_header` says
+    what the tables' headers mean. The problem is lengthened if a line or a setting is for a day that it lacks.
     """
-    findings = new_findings(remembered={**problem.chosen_role_by_header, **(remembered or {})})
+    findings = new_findings(remembered={**problem.chosen_role_by_header, **(roles_by_header or {})})
 
     trial_settings = list(settings_in_mapping(problem, settings or {}, findings))
     settings_reader = open_separate_table("trial_settings", settings_table, problem, findings)
     if settings_reader:
         trial_settings += settings_in_table(problem, settings_reader.table, settings_reader.notation)
-    without_trial = with_days_to_try(problem, trial_settings, findings)
+    lengthened = lengthened_for_settings(problem, trial_settings, findings)
 
     catalogue = ItemCatalogue.of(problem, findings)
     lines: list[OrderLine] = []
     lines_reader = open_separate_table("trial", lines_table, problem, findings)
     if lines_reader:
-        without_trial, catalogue, lines = _read_lines(without_trial, lines_reader, catalogue)
+        lengthened, catalogue, lines = _read_lines(lengthened, lines_reader, catalogue)
     if findings.faults:
         raise findings.as_error()
-    return _build_trial(without_trial, trial_settings, catalogue, lines, findings)
+    return _build_trial(lengthened, trial_settings, catalogue, lines, findings)
 
 
 def _build_trial(
@@ -134,10 +137,7 @@ def _read_lines(
     problem: Problem, lines_reader: NumberReader, catalogue: ItemCatalogue
 ) -> tuple[Problem, ItemCatalogue, list[OrderLine]]:
     """Return the problem lengthened to the trial lines' due dates, the catalogue with any new sizes, and the lines."""
-    catalogue, order_table = read_order_rows(lines_reader, catalogue)
-    # If the mill makes reels and not sheets, a new size gets its length from the way in which it is ordered.
-    catalogue = with_reel_lengths_settled(catalogue, [order_table] if order_table else [])
-    catalogue = _with_known_grades(catalogue, problem)
+    catalogue, order_table = _read_rows_and_new_sizes(problem, lines_reader, catalogue)
     draft_lines = read_dated_orders(order_table, catalogue, calendar_of(problem), problem.settings.underrun)
     if draft_lines is None:  # A column is missing, and the table has a fault that says so.
         return problem, catalogue, []
@@ -145,6 +145,16 @@ def _read_lines(
     _add_faults_for_sizes_without_paper(catalogue, problem)
     problem, draft_lines = _lengthen_to_due_dates(problem, draft_lines)
     return problem, catalogue, open_lines_in_periods(draft_lines, calendar_of(problem))
+
+
+def _read_rows_and_new_sizes(
+    problem: Problem, lines_reader: NumberReader, catalogue: ItemCatalogue
+) -> tuple[ItemCatalogue, DemandRows | None]:
+    """Return the catalogue with the trial's new sizes added, and the rows of the trial's table of lines."""
+    catalogue, order_table = read_order_rows(lines_reader, catalogue)
+    # If the mill makes reels, a new size that is ordered by weight may have no reel length. It is planned by length.
+    catalogue = with_reel_lengths_settled(catalogue, [order_table] if order_table else [])
+    return _with_known_grades(catalogue, problem), order_table
 
 
 def _lengthen_to_due_dates(problem: Problem, draft_lines: DraftLines) -> tuple[Problem, DraftLines]:

@@ -34,7 +34,7 @@ from multicut_xl.tables import SETTINGS_BY_PERIOD
 _LIMITS = ("hours", "capacity")  # 0 of either closes a period.
 
 
-def with_days_to_try(problem: Problem, trial_settings: Sequence[TrialSetting], findings: Findings) -> Problem:
+def lengthened_for_settings(problem: Problem, trial_settings: Sequence[TrialSetting], findings: Findings) -> Problem:
     """Give the problem a period for each day on which a setting is to be tried. Add any faults to `findings`.
 
     A day that is added in order to try its hours or its capacity starts out closed, so that only the trial opens it.
@@ -61,7 +61,7 @@ def _fault_about_day(problem: Problem, setting: TrialSetting, text: str) -> Faul
     machines = ", ".join(row.name for row in problem.machines_table)
     if machines and not setting.machine:
         text += f" If you meant a machine, they are {machines}."
-    return replace(setting.where_given, text=text)  # `where_given` is a fault that lacks only its text.
+    return replace(setting.blank_fault, text=text)
 
 
 def _with_added_day_closed(original: Problem, longer: Problem, period: int, limit: str) -> Problem:
@@ -93,13 +93,16 @@ def with_settings_tried(original: Problem, trial_settings: Sequence[TrialSetting
 
 
 def _rebuilt_keeping_demand(problem: Problem) -> Problem:
-    """Rebuild the problem, or raise `InputError` if it cannot be planned. Keep its demand and its paper as they are."""
-    # If the demand came as a list of order lines, a rebuild would take new periods from their dates. To prevent that,
-    # pass them as the separate table `orders`. Lines that are due after the last period play no part in this plan.
+    """Write the problem out as input tables and read it again, so that every check sees its new settings.
+
+    Raise `InputError` if it cannot be planned. Its demand and its paper stay as they are.
+    """
+    # Lines that sum to the forecast would get new periods from their dates, so move them out of it. Lines that are due
+    # after the last period play no part in this plan.
     to_rebuild = replace(with_lines_moved_out_of_forecast(problem), lines_due_later=())
     rebuilt = require_plannable(rebuild_and_check(to_rebuild))
-    # A rebuild may reorder the lines and the rolls. It also guesses anew how many periods have certain demand
-    # (`firm_periods`). So put the originals back.
+    # Undo those two changes. Reading may also reorder the lines and the rolls, and guess anew how many periods have
+    # certain demand (`firm_periods`).
     return replace(
         rebuilt,
         settings=replace(rebuilt.settings, firm_periods=problem.settings.firm_periods),
@@ -263,7 +266,7 @@ def _pointing_at_setting(fault: Fault, trial_settings: Sequence[TrialSetting]) -
     """
     named = [setting for setting in trial_settings if setting.name in str(fault)]
     cause = named[0] if named else trial_settings[0]
-    return replace(cause.where_given, text=f"With {cause}: {fault.text}")  # `where_given` is a fault with no text.
+    return replace(cause.blank_fault, text=f"With {cause}: {fault.text}")
 
 
 def _notes_on_machines(problem: Problem, trial_settings: Sequence[TrialSetting]) -> Iterator[str]:

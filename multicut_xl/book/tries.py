@@ -1,6 +1,7 @@
 """Read the settings to try: for the whole mill, or for one day, one machine or both.
 
-A `GivenSetting` is a setting's value as it was typed, and where. A `Notation` says how numbers are typed.
+A *day* here is any one period, named by a date, a weekday or a label such as P3. A `GivenSetting` is a setting's value
+as it was typed, and where. A `Notation` says how numbers are typed.
 """
 
 from __future__ import annotations
@@ -31,7 +32,7 @@ from multicut_xl.problem import Problem
 from multicut_xl.settings import SETTING_SPECS
 from multicut_xl.tables import SETTINGS_BY_MACHINE, SETTINGS_BY_PERIOD
 
-# These say what the order book is, and not how it might be run.
+# These say what the problem is, and not how it might be run.
 _NOT_TO_TRY = ("unit", "start_date", "done_periods", "mounted_roll")
 _ANY_SETTING = "|".join(name.replace("_", "[-_ ]") for name in sorted(SETTING_SPECS, key=len, reverse=True))
 # This finds a setting's name among other words, spelt as min_run, min-run or Min run. The longest name wins.
@@ -44,15 +45,15 @@ _HOURS_IN_A_DAY = 24
 class TrialSetting:
     """This is one setting to try. Its `value` is as `Settings` holds it.
 
-    It may be for only one `day`, or one `machine`. `where_given` is a fault with no text yet, which points at the cell
-    or the argument that gave the setting.
+    It may be for only one `day`, or one `machine`. `blank_fault` has no text yet, and points at the cell or the
+    argument that gave the setting.
     """
 
     name: str
     value: Any
     day: DateOrLabel | None
     machine: str
-    where_given: Fault
+    blank_fault: Fault
     typed_value: str
 
     def __str__(self) -> str:
@@ -72,15 +73,15 @@ def settings_in_mapping(problem: Problem, settings: Mapping[str, Any], findings:
         if not name:
             findings.add_fault(Fault(f"There is no setting {quoted(key)}.{did_you_mean(str(key), SETTING_SPECS)}"))
             continue
-        where_given = Fault(text="", where=f"Setting {key}")  # This holds only the place. A real fault adds a text.
+        blank_fault = Fault(text="", where=f"Setting {key}")
         values_by_inner_key = value if isinstance(value, Mapping) else {"": value}
         for inner_key, inner_value in values_by_inner_key.items():
             scope = f"{other_words} {cell_text(tidy_cell(inner_key))}"
-            given = given_as_override(inner_value, where_given)  # An override is a value that comes from no cell.
+            given = given_as_override(inner_value, blank_fault)  # An override is a value that comes from no cell.
             try:
                 setting = _read_with_scope(problem, name, given, scope, findings)
             except BadCell as bad:
-                findings.add_fault(replace(where_given, text=str(bad)))
+                findings.add_fault(replace(blank_fault, text=str(bad)))
                 continue
             if setting:
                 yield setting
@@ -162,7 +163,7 @@ def _as_identifier(text: str) -> str:
 
 
 def _machine_named(problem: Problem, cell: Any) -> str:
-    """Return the order book's own spelling of the machine that a cell names, or raise `BadCell`."""
+    """Return the problem's spelling of the machine that a cell names, or raise `BadCell`."""
     names = [row.name for row in problem.machines_table]
     return names[find_machine(names, cell)]
 
@@ -227,7 +228,7 @@ def _read_trial_setting(
     if len(findings.faults) > fault_count_before:
         return None
     typed = ";".join(cell_text(entry.cell) for entry in given.entries)
-    return TrialSetting(name, value, day, machine, where_given=given.place, typed_value=typed)
+    return TrialSetting(name, value, day, machine, blank_fault=given.place, typed_value=typed)
 
 
 def _check_may_be_tried(problem: Problem, name: str, machine: str) -> None:

@@ -1,4 +1,4 @@
-"""Read back the pieces that a plan promised each order line, from its record or from its Deliveries sheet."""
+"""Read back the pieces that a plan promised each order line, from its saved JSON or its Deliveries sheet."""
 
 from __future__ import annotations
 
@@ -16,16 +16,16 @@ _SUBTITLE_COLUMN = 1
 
 
 class _Delivery(NamedTuple):
-    """These are one line's cells as they were found. `period` is empty if the plan never completes the line."""
+    """These are one line's cells as they were found. `ship_period` is empty if the line never ships."""
 
     order: Any
     item: Any
-    period: Any
+    ship_period: Any
     pieces: Any
 
 
 def promised_pieces_in_record(record: Mapping[str, Any]) -> PromisedPieces | None:
-    """Return the pieces by line in a plan's record, or None if it has no list of order lines.
+    """Return the pieces by line from the `record`, the JSON that a plan was saved as, or None if it has no lines.
 
     Somebody may have edited the record, so nothing is taken for granted about its shape.
     """
@@ -33,7 +33,8 @@ def promised_pieces_in_record(record: Mapping[str, Any]) -> PromisedPieces | Non
     if not isinstance(orders, list) or not all(isinstance(line, dict) for line in orders):
         return None
     deliveries = [
-        _Delivery(line.get("order"), line.get("item"), line.get("ready"), line.get("delivered")) for line in orders
+        _Delivery(line.get("order"), line.get("item"), ship_period=line.get("ready"), pieces=line.get("delivered"))
+        for line in orders
     ]
     return _promised_pieces_of(deliveries)
 
@@ -65,7 +66,7 @@ def _promised_pieces_of(deliveries: Iterable[_Delivery]) -> PromisedPieces:
     promised_pieces: dict[tuple[str, str], float | None] = {}
     for delivery in deliveries:
         key = cell_text(delivery.order), cell_text(delivery.item)
-        is_completed = delivery.period and isinstance(delivery.pieces, int | float)
+        is_completed = delivery.ship_period and isinstance(delivery.pieces, int | float)
         if is_completed and key not in promised_pieces:
             promised_pieces[key] = float(delivery.pieces)
         else:

@@ -24,7 +24,7 @@ _BEFORE_JSON = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"  # Byte-order marks, the zero by
 
 
 class EarlierPlan(NamedTuple):
-    """This is an earlier plan. JSON gives all its `periods`, but a workbook gives only those that have runs."""
+    """This is the previous plan. JSON gives all its `periods`, but a workbook gives only those that have runs."""
 
     runs: tuple[NamedRun, ...]
     periods: tuple[str, ...] = ()
@@ -158,7 +158,7 @@ def _is_json(path: Path) -> bool:
     try:
         with path.open("rb") as file:
             start = file.read(_BYTES_TO_PEEK)
-    except OSError:  # The reader of workbooks will say what is wrong with the file.
+    except OSError:  # The file is then opened as a workbook, and that reports what is wrong with it.
         return False
     content = start.lstrip(_BEFORE_JSON)
     return not content or content.startswith((b"{", b"["))

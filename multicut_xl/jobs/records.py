@@ -88,12 +88,13 @@ def listed_tables(problem: Problem) -> dict[str, list[Record]]:
 def _records_of_summed_lines(problem: Problem) -> list[Record]:
     """Return the order lines whose sum is the forecast, as rows of an `orders` table.
 
-    A problem has such lines if its main input was a list of them. Any other line adds to the forecast.
+    A problem has such lines if they were its main input. They are counted in the forecast already. A line with
+    `adds_to_forecast` is different: it is demand on top of the forecast.
     """
     summed_lines = [line for line in problem.lines if not line.adds_to_forecast]
     if not summed_lines:
         return []
-    # `table_rows` puts a line in `orders` only if it adds to the forecast, so give it a problem in which these do.
+    # The table `orders` holds only lines that are on top of the forecast, so pretend that these are.
     as_orders = tuple(replace(line, adds_to_forecast=True) for line in summed_lines)
     with_only_these_lines = replace(problem, lines=as_orders, lines_due_later=(), completed_lines=())
     header, *rows = table_rows(with_only_these_lines)["orders"]

@@ -119,7 +119,7 @@ class Comparison:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Return what the reader and the solves reported, and what the planner's own tables mean for these figures."""
+        """Return the notes on the input and from the solves, and what the planner's tables mean for these figures."""
         notes = [*self.problem.warnings]
         for simulated_plan in (*self.stances.values(), *self.gamma_sweep.values()):
             notes += simulated_plan.plan.solver_warnings
@@ -204,9 +204,9 @@ def _variants_by_gamma(problem: Problem) -> dict[float, Problem]:
 def _stances_in_solving_order(problem: Problem) -> list[str]:
     """Return each stance once: the planner's own, then "expected" and "budget", and then the rest.
 
-    The first to be solved get no hints from others, and so get the very plans that the `plan` job would give. The
-    planner's own stance needs that most. Planning again starts from "expected", and the sweep of gammas varies
-    "budget".
+    Only the first two are solved without patterns from other plans, and so match what the `plan` job would give. That
+    matters most for the planner's stance. Next come "expected", from which planning again starts, and "budget", whose
+    gamma is varied.
     """
     return list(dict.fromkeys([problem.settings.stance, "expected", "budget", *STANCES]))
 

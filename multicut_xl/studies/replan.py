@@ -76,21 +76,25 @@ def simulate_replanning(first_plan: Plan, if_unchanged: Simulation, progress: Pr
 def _simulation_of(runs_by_scenario: list[_ReplannedRuns], first_plan: Plan, scenario_demands: Floats) -> Simulation:
     """Cost each scenario's runs against its own demand. `scenario_demands` is scenarios by items by periods."""
     problem = first_plan.problem
-    change_cost = problem.settings.change_cost
     plans = []
-    costs_of_each_plan = []
+    planned_costs = []
     for replanned, demand in zip(runs_by_scenario, scenario_demands, strict=True):
         plan = _plan_as_last_made(problem, replanned.runs, demand)
-        costs = dict(plan.costs)
-        if change_cost:  # The plan does not know of the changes made along the way. Each added run was one.
-            costs["changes"] = first_plan.costs["changes"] + change_cost * replanned.added_count
         plans.append(plan)
-        costs_of_each_plan.append(costs)
-    # `play_scenarios` runs the nth plan through the nth scenario's demand, and replaces its holding and backlog costs.
-    # It takes the items in blocks to save memory. With so few scenarios, one block will do.
+        planned_costs.append(_costs_with_changes(plan, first_plan, replanned.added_count))
     periods_by_items_by_scenarios = scenario_demands.T
     all_items = DemandBlock(items=slice(None), demand_by_period=periods_by_items_by_scenarios)
-    return play_scenarios(problem, plans, costs_of_each_plan, blocks=[all_items])
+    # This works out holding and backlog anew, for each scenario's demand. It keeps the other planned costs.
+    return play_scenarios(problem, plans, planned_costs, blocks=[all_items])
+
+
+def _costs_with_changes(plan: Plan, first_plan: Plan, added_run_count: int) -> dict[str, float]:
+    """Return the plan's costs by part. It pays for the first plan's changes, and for each run that was added since."""
+    costs = dict(plan.costs)
+    change_cost = first_plan.problem.settings.change_cost
+    if change_cost:
+        costs["changes"] = first_plan.costs["changes"] + change_cost * added_run_count
+    return costs
 
 
 def _count_affordable_scenarios(problem: Problem, seconds: float) -> int:
@@ -185,5 +189,5 @@ def _plan_as_last_made(problem: Problem, runs: tuple[Run, ...], demand: Floats) 
     surprise = demand - problem.demand
     surprise[:, -1] = 0
     as_known = replace(problem, forecast=problem.forecast + surprise)
-    with_no_safety_stock = as_known.with_settings(stance="nominal")  # So it is not short of a safety target either.
-    return Plan(with_no_safety_stock, job="plan", runs=runs)
+    # The demand has come by now, so no safety stock is needed. The stance "nominal" charges for none.
+    return Plan(as_known.with_settings(stance="nominal"), job="plan", runs=runs)

@@ -30,7 +30,7 @@ class Score:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Return what the reader and the solve reported, and a note if the planner's runs break `min_run`."""
+        """Return the notes on the input and from the solve, and one if the planner's runs break `min_run`."""
         notes = [*self.own_plan.problem.warnings, *self.best_plan.solver_warnings]
         short_count = _count_short_runs(self.own_plan)
         if short_count:

@@ -40,7 +40,8 @@ class Simulation:
 
     The parts of the cost are the plan's own, less `risk`. For a plan that stays as it is, only holding and backlog
     vary: shortfall and tolerance are counted against the forecast. `fill_rate` is the share of the demand to come that
-    is delivered, within its underrun, in the period in which it was ordered.
+    is delivered, within its underrun, in the period in which it was ordered. If the share that is in no late order
+    line is lower, that counts instead.
 
     The last two figures are means. `end_stock_worth` is the paper in the pieces that are left at the end: the cost
     includes it, though a later week could use it. The cost does not include the paper for the `pieces_owed_at_end`.
@@ -71,7 +72,7 @@ class Simulation:
 
 
 def simulate(plan: Plan, world: Problem | None = None) -> Simulation:
-    """Run a plan of the `plan` job through the scenarios of `world`, by default its own problem.
+    """Run a plan that goes period by period through the scenarios of `world`, by default its own problem.
 
     The scenarios depend on the seed and the demand, never on the plan, so plans are compared like for like.
     """
@@ -113,44 +114,42 @@ def play_scenarios(
     return Simulation(cost_by_scenario, mean_cost_by_part, fill_rate, stock.end_stock_worth, stock.pieces_owed_at_end)
 
 
-class _StockOutcome(NamedTuple):
-    """This is what became of the stock. The two costs are by scenario, and `Simulation` explains the rest."""
-
-    holding_cost: Floats
-    backlog_cost: Floats
-    fill_rate: float
-    end_stock_worth: float
-    pieces_owed_at_end: float
-
-
 @dataclass
 class _StockTotals:
-    """These totals grow as the stock is followed. The two costs are by scenario. The pieces are of all scenarios."""
+    """These totals grow as the stock is followed.
 
-    holding_cost: Any
-    backlog_cost: Any
+    The two costs broadcast to one figure for each scenario. `pieces_ordered` and `pieces_late` are sums over all the
+    scenarios, and the last two figures are means over them.
+    """
+
+    holding_cost: Any = 0.0
+    backlog_cost: Any = 0.0
     pieces_ordered: float = 0.0
     pieces_late: float = 0.0
+    end_stock_worth: float = 0.0
+    pieces_owed_at_end: float = 0.0
+
+    @property
+    def fill_rate(self) -> float:
+        """Return the share of the ordered pieces that were not late."""
+        return float(1 - self.pieces_late / self.pieces_ordered) if self.pieces_ordered else 1.0
 
 
-def _follow_stock(world: Problem, plans: Sequence[Plan], blocks: Iterable[DemandBlock]) -> _StockOutcome:
+def _follow_stock(world: Problem, plans: Sequence[Plan], blocks: Iterable[DemandBlock]) -> _StockTotals:
     """Follow each item's stock through the periods of each scenario, and add up what its stock and backlog cost.
 
     There is one plan for each scenario, or a single plan that broadcasts over them all.
     """
     supplied = np.stack([_pieces_supplied(plan) for plan in plans], axis=-1)  # Items by periods by plans.
     accepted_surplus = np.stack([_accepted_surplus(plan) for plan in plans], axis=-1)  # Items by plans.
-    # A late order line of high priority costs extra. That is not simulated, so the backlog cost starts with it.
-    priority_costs = np.array([plan.shipping.priority_backlog_cost for plan in plans])
-    totals = _StockTotals(holding_cost=0.0, backlog_cost=priority_costs)
-    end_stock_worth = pieces_owed_at_end = 0.0
+    # The extra cost of late lines with a high priority is taken as planned. The simulated backlog is added to it.
+    totals = _StockTotals(backlog_cost=np.array([plan.shipping.priority_backlog_cost for plan in plans]))
     for block in blocks:
         final_net_stock, finally_owed = _add_block_to_totals(totals, world, block, supplied)
         unsold = np.maximum(0, final_net_stock - accepted_surplus[block.items])
-        end_stock_worth += float((world.piece_paper_cost[block.items] @ unsold).mean())
-        pieces_owed_at_end += float(finally_owed.sum(axis=0).mean())
-    fill_rate = float(1 - totals.pieces_late / totals.pieces_ordered) if totals.pieces_ordered else 1.0
-    return _StockOutcome(totals.holding_cost, totals.backlog_cost, fill_rate, end_stock_worth, pieces_owed_at_end)
+        totals.end_stock_worth += float((world.piece_paper_cost[block.items] @ unsold).mean())
+        totals.pieces_owed_at_end += float(finally_owed.sum(axis=0).mean())
+    return totals
 
 
 def _add_block_to_totals(

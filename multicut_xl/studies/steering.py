@@ -123,7 +123,7 @@ def _late_costs(problem: Problem, money_spent: float, hurried_lines: Sequence[in
 
 
 def _lines_due_as_shipped(plan: Plan) -> Iterator[tuple[int, OrderLine]]:
-    """Yield each line that is still to ship, with its index, made due in the period in which the plan ships it.
+    """Yield each line that is still to ship, with its index. A late line is made due when the plan ships it.
 
     A line that the plan never completes is cut down to the pieces that it has by the end, and is due then.
     """
@@ -132,11 +132,12 @@ def _lines_due_as_shipped(plan: Plan) -> Iterator[tuple[int, OrderLine]]:
         if line.shipment_in_done_period or not line.open_pieces:
             continue
         if shipment.ship_period is None:
+            # It wants exactly these pieces: none count as shipped earlier, and there is no tolerance.
             cut_down = replace(line, quantity=shipment.pieces, shipped=0.0, underrun=0.0, overrun=0.0)
             yield index, replace(cut_down, period=len(periods) - 1, due=periods[-1])
         elif shipment.ship_period > line.period:
             yield index, replace(line, period=shipment.ship_period, due=periods[shipment.ship_period])
-        else:
+        else:  # It ships when it is due.
             yield index, line
 
 

@@ -64,7 +64,7 @@ class WhatIf:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Return what the reader and the solves of both plans reported, each note once."""
+        """Return the notes on the input and from the solves of both plans, each once."""
         notes = [*self.after.problem.warnings, *self.before.solver_warnings, *self.after.solver_warnings]
         return tuple(dict.fromkeys(notes))
 
@@ -159,17 +159,23 @@ def _plan_with_other_settings(before: Plan, problem: Problem) -> Plan:
 
     Those runs stay if they still keep every rule, unless new runs save money because of the new settings.
     """
-    problem_to_solve = with_previous_plan(problem, before)
-    if before.problem.previous_named_runs is None:  # There is no plan on the floor yet, so a change costs nothing.
-        problem_to_solve = problem_to_solve.with_settings(change_cost=0.0)
-    with_new_runs = replace(solve(problem_to_solve, job="plan"), problem=problem)
-    if not _runs_keep_rules(before, problem_to_solve):
+    with_new_runs = _planned_from(before, problem)
+    if not _runs_keep_rules(before, problem):
         return with_new_runs
 
     with_old_runs = replace(with_new_runs, runs=before.runs)
     saving = with_old_runs.objective - with_new_runs.objective
+    # What the new runs would have saved anyway is no merit of the settings.
     saving_due_to_settings = saving - _saving_under_old_settings(before, with_new_runs)
     return with_new_runs if saving_due_to_settings > _ROUNDING_SHARE * abs(before.objective) else with_old_runs
+
+
+def _planned_from(before: Plan, problem: Problem) -> Plan:
+    """Search from the runs of the plan `before`. Cost the result in `problem` as it is, with its own previous plan."""
+    problem_to_solve = with_previous_plan(problem, before)
+    if before.problem.previous_named_runs is None:  # There is no plan on the floor yet, so a change costs nothing.
+        problem_to_solve = problem_to_solve.with_settings(change_cost=0.0)
+    return replace(solve(problem_to_solve, job="plan"), problem=problem)
 
 
 def _saving_under_old_settings(before: Plan, new_plan: Plan) -> float:
@@ -194,18 +200,19 @@ def _plan_with_trial_lines(
     search begins at the `start_plan`.
     """
     finder = EarliestDayFinder(trial, before, start_plan)
+    # Only the first line can be hurried yet. The search for each further line must keep the days promised before it.
     independent_searches: list[Callable[..., Plan]] = [
         partial(_fit_trial_lines_in, trial, before, start_plan),
-        partial(finder.soonest_plan, trial.line_indexes[0]),  # Each further line must wait for this one's day.
+        partial(finder.soonest_plan, trial.line_indexes[0]),
         partial(_solve_for_bound, trial, start_plan),
     ]
-    fitted, soonest, with_bound = two_at_a_time(
+    all_hurried, first_hurried, plan_for_bound = two_at_a_time(  # It passes each search a `progress`.
         independent_searches, lambda done_count: progress("Fitting the trial lines in")
     )
-    earliest_days = _promise_each_line(finder, fitted, soonest, progress)
-    harmless = _best_harmless_plan(trial, before, fitted, soonest)
+    earliest_days = _promise_each_line(finder, all_hurried, first_hurried, progress)
+    harmless = _best_harmless_plan(trial, before, all_hurried, first_hurried)
     after = _insist_if_missed(trial, harmless, before, start_plan, progress)
-    return replace(after, lower_bound=min(with_bound.lower_bound, after.objective)), earliest_days
+    return replace(after, lower_bound=min(plan_for_bound.lower_bound, after.objective)), earliest_days
 
 
 def _insist_if_missed(trial: Trial, plan: Plan, before: Plan, start_plan: Plan, progress: Progress) -> Plan:
@@ -237,28 +244,28 @@ def _solve_for_bound(trial: Trial, start_plan: Plan, progress: Progress) -> Plan
     return solve(with_previous_plan(trial.problem_with_trial, start_plan), job="plan", progress=progress, quick=True)
 
 
-def _best_harmless_plan(trial: Trial, before: Plan, fitted: Plan, soonest: Plan) -> Plan:
-    """Choose between the plans `fitted` and `soonest`: the one that misses fewer trial lines, or else the cheaper.
+def _best_harmless_plan(trial: Trial, before: Plan, all_hurried: Plan, first_hurried: Plan) -> Plan:
+    """Of two plans that hurry trial lines, choose the one that misses fewer of them, or else the cheaper.
 
-    A plan counts only if it makes nothing later than in the plan `before`. If neither does, return `fitted`.
+    A plan counts only if it makes nothing later than in the plan `before`. If neither counts, return `all_hurried`.
     """
-    candidates = [fitted, replace(soonest, problem=trial.problem_with_trial)]
+    candidates = [all_hurried, replace(first_hurried, problem=trial.problem_with_trial)]
     harmless = [plan for plan in candidates if is_nothing_later(before, plan)]
-    return min(harmless, key=lambda plan: (_count_missed(trial, plan), plan.objective), default=fitted)
+    return min(harmless, key=lambda plan: (_count_missed(trial, plan), plan.objective), default=all_hurried)
 
 
 def _promise_each_line(
-    finder: EarliestDayFinder, fitted: Plan, soonest: Plan, progress: Progress
+    finder: EarliestDayFinder, all_hurried: Plan, first_hurried: Plan, progress: Progress
 ) -> tuple[EarliestDay, ...]:
     """Return each trial line's earliest day, in turn. The finder remembers each day, and its next searches keep it.
 
-    `fitted` is the plan that tries to ship all the lines on time, and `soonest` the one that hurries only the first.
+    The plan `all_hurried` tries to ship all the lines on time. The plan `first_hurried` hurries only the first line.
     """
     first_index, *other_indexes = finder.trial.line_indexes
-    earliest_days = [finder.find_and_promise(first_index, candidates=[fitted, soonest])]
+    earliest_days = [finder.find_and_promise(first_index, candidates=[all_hurried, first_hurried])]
     for line_index in other_indexes:
         progress("Looking for the earliest days")
-        candidates = [fitted, finder.soonest_plan(line_index)]
+        candidates = [all_hurried, finder.soonest_plan(line_index)]
         earliest_days.append(finder.find_and_promise(line_index, candidates))
     return tuple(earliest_days)
 
