@@ -144,9 +144,7 @@ class Effort:
         """Return by how much the problem's rules raise the steps of annealing. Only one reason counts."""
         # A cost for each roll change, or for splitting an item over several runs, leaves more to choose.
         has_more_to_choose = self.model.charges.roll_changes_matter or self.model.charges.split_cost
-        if (
-            has_more_to_choose and self.starts_from_previous_plan
-        ):  # That plan is a good start, so a little more will do.
+        if has_more_to_choose and self.starts_from_previous_plan:  # It is a good start, so a little more will do.
             return tuning.FACTOR_FOR_REPLANNING
         if has_more_to_choose:
             return np.clip(self.item_count / tuning.ITEMS_PER_USUAL_EFFORT, 1, tuning.MOST_FACTOR_FOR_MORE_CHOICE)
