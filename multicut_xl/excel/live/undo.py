@@ -169,6 +169,6 @@ def _input_addresses(workbook: Any) -> dict[str, str]:
 
 
 def _sheet_name_in(address: str) -> str:
-    """Return the sheet's name in an address: `Past demand` in `='Past demand'!$A$4`."""
+    """Return the sheet's name in an address: `Past demand` in `='Past demand'!$A$4`. Excel doubles an apostrophe."""
     before_cells, _, _ = address.rpartition("!")
-    return before_cells.strip("='")
+    return before_cells.strip("='").replace("''", "'")

@@ -161,6 +161,15 @@ def test_undo_refuses_once_a_table_has_moved(planner):
     assert "cells on Orders have moved" in planner.boxes[-1]
 
 
+def test_undo_notices_a_move_on_a_sheet_with_an_apostrophe_in_its_name(planner):
+    planner.book.sheets["Orders"].name = "Bob's orders"
+    planner.book.names["orders"].refers_to = "='Bob''s orders'!$A$4:$O$999"
+    planner.press("CloseDay")
+    planner.book.names["orders"].refers_to = "='Bob''s orders'!$A$5:$O$999"
+    planner.press("UndoLast")
+    assert "cells on Bob's orders have moved" in planner.boxes[-1]
+
+
 def test_with_no_plan_the_first_press_closes_nothing(tmp_path):
     planner = Planner(planned_workbook(tmp_path, runs=None))
     planner.press("CloseDay")
