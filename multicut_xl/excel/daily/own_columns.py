@@ -13,7 +13,7 @@ from multicut_xl.excel.live.areas import Rows
 from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.tables import TABLE_SPECS
 
-# The columns that tell a table's rows apart. In any other table, the first does.
+# A row's key is its cells in these columns, which tell it from the others. In any other table, it is the first column.
 KEY_HEADINGS = {"orders": ("order", "item"), "rolls": ("grade", "width"), "fixed_runs": ("period", "item", "lanes")}
 
 
@@ -61,9 +61,9 @@ def _copy_added_cells(
     """
     old_rows_by_key: defaultdict[tuple[str, ...], deque[list[Any]]] = defaultdict(deque)
     for old_row in old_body:
-        old_rows_by_key[_key_of(old_row, key_indexes)].append(old_row)
+        old_rows_by_key[_texts_at(old_row, key_indexes)].append(old_row)
     for new_row in new_body:
-        unpaired_old_rows = old_rows_by_key[_key_of(new_row, key_indexes)]
+        unpaired_old_rows = old_rows_by_key[_texts_at(new_row, key_indexes)]
         if unpaired_old_rows:
             old_row = unpaired_old_rows.popleft()
             for index in added_column_indexes:
@@ -71,15 +71,17 @@ def _copy_added_cells(
 
 
 def with_formulas_restored(
-    new_rows: Rows, old_rows: Rows, typed_rows: Rows, multicut_header: Sequence[Any]
+    table_name: str, new_rows: Rows, old_rows: Rows, typed_rows: Rows, multicut_header: Sequence[Any]
 ) -> tuple[Rows, int]:
     """Return the new rows with the sheet's formulas put back where they still hold, and the number of formulas lost.
 
     `old_rows` are the sheet's values, and `typed_rows` are what is typed in the same cells. In a column that the
     planner added, a formula always stays, because it is taken to be the same all the way down.
     """
-    multicut_headings = set(_headings_of(multicut_header))
+    multicut_headings = _headings_of(multicut_header)
     headings = _headings_of(new_rows[0])
+    key_headings = KEY_HEADINGS.get(table_name, multicut_headings[:1])
+    key_indexes = [index for index, heading in enumerate(headings) if heading in key_headings]
     added_column_indexes = {index for index, heading in enumerate(headings) if heading not in multicut_headings}
     rows_with_formulas = [list(row) for row in new_rows]
     lost_count = 0
@@ -89,20 +91,19 @@ def with_formulas_restored(
             lost_count += len(formulas.keys() - added_column_indexes)
             continue
         for index, formula in formulas.items():
-            if index in added_column_indexes or _is_cell_as_before(new_rows[row_index], old_row, index):
+            if index in added_column_indexes or _is_cell_as_before(new_rows[row_index], old_row, index, key_indexes):
                 rows_with_formulas[row_index][index] = formula
             else:
                 lost_count += 1
     return rows_with_formulas, lost_count
 
 
-def _is_cell_as_before(row: list[Any], old_row: list[Any], index: int) -> bool:
-    """Return whether a new row starts with the same cell as the old one did, and has the same value at `index`."""
+def _is_cell_as_before(row: list[Any], old_row: list[Any], index: int, key_indexes: Sequence[int]) -> bool:
+    """Return whether a new row has the old one's key, and the same value at `index`."""
     if index >= len(row):
         return False
-    old_value = old_row[index] if index < len(old_row) else None
-    is_same_row = cell_text(row[0]) == cell_text(old_row[0])
-    return is_same_row and cell_text(row[index]) == cell_text(old_value)
+    compared_indexes = [*key_indexes, index]
+    return _texts_at(row, compared_indexes) == _texts_at(old_row, compared_indexes)
 
 
 def _headings_of(header: Sequence[Any]) -> list[str]:
@@ -110,6 +111,6 @@ def _headings_of(header: Sequence[Any]) -> list[str]:
     return [cell_text(cell).strip().lower() for cell in header]
 
 
-def _key_of(row: Sequence[Any], key_indexes: Sequence[int]) -> tuple[str, ...]:
-    """Return the texts of the cells that tell this row from the others."""
-    return tuple(cell_text(row[index]) for index in key_indexes)
+def _texts_at(row: Sequence[Any], indexes: Sequence[int]) -> tuple[str, ...]:
+    """Return the texts of the row's cells at these indexes. A cell beyond the row's end is empty."""
+    return tuple(cell_text(row[index]) if index < len(row) else "" for index in indexes)

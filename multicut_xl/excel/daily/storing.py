@@ -83,13 +83,13 @@ class Edits:
         rows_on_sheet = self._read_with_added_columns(grid)
         rearranged_rows = rearranged_under_old_header(name, rows_on_sheet, rows)
         if rearranged_rows is not None:  # The sheet's header has all of Multicut's columns, so it stays.
-            self._replace_if_changed(grid, rows_on_sheet, rearranged_rows, multicut_header)
+            self._replace_if_changed(name, grid, rows_on_sheet, rearranged_rows, multicut_header)
             return
         # Multicut's header replaces the sheet's. Only the named range is overwritten, and no columns beside it.
         rows_in_range = [row[: grid.width] for row in rows_on_sheet]
         if rows_in_range:
             self._note_lost_columns(name, grid.sheet, old_header=rows_in_range[0])
-        self._replace_if_changed(grid, rows_in_range, rows, multicut_header)
+        self._replace_if_changed(name, grid, rows_in_range, rows, multicut_header)
 
     def append_to_table(self, name: str, rows: Rows) -> None:
         """Add the rows below those that a table has. The first is their header, which only an empty table gets."""
@@ -114,7 +114,9 @@ class Edits:
             blocks.unfilter_and_require_writable(self.contents.workbook, [log_sheet.NAME])
             self.blocks_by_sheet[log_sheet.NAME] |= log_sheet.block_to_append(self.contents.workbook, rows)
 
-    def _replace_if_changed(self, grid: Grid, old_rows: Rows, new_rows: Rows, multicut_header: list[Any]) -> None:
+    def _replace_if_changed(
+        self, name: str, grid: Grid, old_rows: Rows, new_rows: Rows, multicut_header: list[Any]
+    ) -> None:
         """Add the block of a table's new rows, unless they read the same as the old ones.
 
         The planner's formulas stay where they still hold, and a note counts those that are lost.
@@ -125,7 +127,7 @@ class Edits:
         last_new_column = area.left + len(new_rows[0]) - 1  # The planner's added columns may lie beyond the range.
         area = area._replace(right=max(area.right, last_new_column))
         typed_rows = blocks.read_verbatim(self.contents.workbook, grid.sheet, [area])[area]
-        rows_with_formulas, lost_count = with_formulas_restored(new_rows, old_rows, typed_rows, multicut_header)
+        rows_with_formulas, lost_count = with_formulas_restored(name, new_rows, old_rows, typed_rows, multicut_header)
         self.blocks_by_sheet[grid.sheet][area] = rows_with_formulas
         if lost_count:
             lost_formulas = count_with_noun(lost_count, "formula")

@@ -104,6 +104,18 @@ def test_remarks_keep_their_lines_formulas_stay_and_a_new_size_joins_the_items(p
     assert "2031-03-10" in planner.problem().periods
 
 
+def test_a_formula_does_not_pass_to_another_line_of_the_same_order(planner):
+    planner["Orders!A5:E7"] = [
+        ["'001", "North", "A", f"'{MONDAY}", "=100*2"],
+        ["'001", "North", "B", f"'{WEDNESDAY}", 200],
+        [None] * 5,
+    ]
+    planner.press("CloseDay")
+    assert planner["Orders!C5"].value == "B"
+    assert planner["Orders!E5"].formula == "200"
+    assert "On Orders, a figure takes the place of 1 formula" in planner.boxes[0]
+
+
 def test_a_close_says_so_before_it_replaces_the_planners_own_headings(planner):
     planner["Orders!E4"] = "Qty"
     planner.press("CloseDay")
