@@ -2,6 +2,7 @@
 
 A planner's workbook is one that Multicut made. On its Columns sheet, the planner may choose a role for each header of
 an imported file, such as `due` for "Del. date". A column reading says which role one column of a file was given.
+The original list is the order list that the button "Plan this list" made a workbook from.
 """
 
 from __future__ import annotations
@@ -33,7 +34,7 @@ from multicut_xl.jobs import JOBS
 from multicut_xl.report import RESULT_LAYOUTS
 from multicut_xl.tables import TABLE_SPECS
 
-MOST_LINES = 6  # A box must fit on the screen.
+MOST_LINES = 6  # A dialog must fit on the screen.
 LONGEST_STEM = 100  # In letters.
 TEMPLATE_SHEETS = {"Start", "Settings", "Help", *DAILY_SHEETS, *RESULT_LAYOUTS, *map(sheet_name, TABLE_SPECS)}
 NEEDS_PLANNERS_WORKBOOK = (
@@ -70,7 +71,7 @@ def _carry_out_or_list_faults(app: Any, button: str) -> str:
         return _carry_out(app, button)
     except InputError as error:
         faults = [str(fault) for fault in error.faults]
-        return _box_text("Nothing was planned. Correct this, and press the button again.", faults)
+        return _dialog_text("Nothing was planned. Correct this, and press the button again.", faults)
 
 
 def _carry_out(app: Any, button: str) -> str:
@@ -112,9 +113,9 @@ def _is_planners_workbook(workbook: Any) -> bool:
 
 
 def _make_and_open(app: Any, stem: str, orders: Path | None = None, **options: Any) -> NewWorkbook:
-    """Make a planner's workbook in the documents folder, from any file of `orders`, and open it.
+    """Make a planner's workbook in the documents folder, and open it.
 
-    The `options` are passed on to `new_workbook`.
+    It is filled from the file `orders`, if there is one. The `options` are passed on to `new_workbook`.
     """
     path = free_path(app, documents_folder(app) / f"{stem}.xlsm")
     try:
@@ -128,44 +129,45 @@ def _make_and_open(app: Any, stem: str, orders: Path | None = None, **options: A
 def _plan_list(workbook: Any) -> str:
     """Make a planner's workbook from the order list in front, and plan it. Return the message for the planner.
 
-    If the role of one of the list's columns is unclear, the new workbook is blank, and its Columns sheet asks.
+    If the role of one of its columns is unclear, the new workbook is blank, and its Columns sheet asks.
     """
     list_path = _save_list_in_front(workbook)
     app = workbook.app
     new_stem = f"{_safe_stem(workbook)} plan"
     chosen_roles = _roles_chosen_in_open_workbooks(app)
-    try:
+    try:  # This first reading finds out which headers the order list has, and whether each one's role is clear.
         column_readings = read_for_import(list_path, remembered=chosen_roles).problem.column_readings
     except InputError as error:
         if not error.has_question:
             raise
         return _ask_in_blank_workbook(app, new_stem, list_path, error)
 
+    # Unlike `remembered`, `columns` may name only headers that the file has.
     new = _make_and_open(app, new_stem, list_path, columns=_roles_that_apply(chosen_roles, column_readings))
     contents = WorkbookContents.read(new.workbook)
-    record_files_and_fill_columns_sheet(contents, [list_path], column_readings, replaces_order_book=True)
-    buttons.carry_out_button(new.workbook, "plan")
-    return _box_text(f"The list is now in {new.path}. Its Columns sheet shows how each column was read.", new.notes)
+    record_files_and_fill_columns_sheet(contents, [list_path], column_readings, is_original_list=True)
+    buttons.carry_out_button(new.workbook, "plan")  # This button answers on the sheets, and returns no message.
+    return _dialog_text(f"The list is now in {new.path}. Its Columns sheet shows how each column was read.", new.notes)
 
 
 def _save_list_in_front(workbook: Any) -> Path:
     """Save the order list in front as a file, and return its path. Refuse if one of Multicut's sheets is in front."""
-    # Any other sheet of a planner's workbook will do, because the planner may have pasted a list onto it.
+    # Any other sheet of a planner's workbook will do, because the planner may have pasted orders onto it.
     if _is_planners_workbook(workbook) and workbook.sheets.active.name in TEMPLATE_SHEETS:
         raise Refusal(NO_LIST)
     progress = status_bar_reporter(workbook.app)
     progress("Reading the list")
-    # The folder is not deleted, because the button "Import again" reads the list from it.
+    # The folder is not deleted, because the button "Import again" reads the saved file from it.
     folder = Path(tempfile.mkdtemp(prefix="multicut-"))
     return save_list_as_file(workbook, folder, _safe_stem(workbook))
 
 
 def _ask_in_blank_workbook(app: Any, stem: str, list_path: Path, error: InputError) -> str:
-    """Open a blank workbook whose Columns sheet asks the error's questions about the list, and return the message."""
+    """Open a blank workbook whose Columns sheet asks the error's questions about the order list. Return the message."""
     blank = _make_and_open(app, stem, blank=True)
     contents = WorkbookContents.read(blank.workbook)
     # After answering, the planner presses "Import again", which makes the order book from the file recorded here.
-    record_files_and_fill_columns_sheet(contents, [list_path], error.columns, replaces_order_book=True)
+    record_files_and_fill_columns_sheet(contents, [list_path], error.columns, is_original_list=True)
     showing.bring_to_front(blank.workbook, columns_sheet.NAME)
     return f"Nothing is planned yet in {blank.path}.\n\n{column_questions_text(error)}"
 
@@ -182,7 +184,7 @@ def _roles_chosen_in_open_workbooks(app: Any) -> dict[str, str]:
 
 
 def _roles_that_apply(chosen_roles: Mapping[str, str], column_readings: Sequence[ColumnReading]) -> dict[str, str]:
-    """Return the chosen roles whose header a list has, each under the header as the list spells it."""
+    """Return the chosen roles whose header a file has, each under the header as that file spells it."""
     headers_by_key = {header_key(reading.header): reading.header for reading in column_readings}
     return {headers_by_key[key]: role for key, role in chosen_roles.items() if key in headers_by_key}
 
@@ -211,8 +213,8 @@ def _safe_stem(workbook: Any) -> str:
     return stem if stem else "Orders"
 
 
-def _box_text(heading: str, lines: Sequence[str]) -> str:
-    """Return the text of a message box: the heading, the first few lines, and how many more there are."""
+def _dialog_text(heading: str, lines: Sequence[str]) -> str:
+    """Return the text of a dialog: the heading, the first few lines, and how many more there are."""
     paragraphs = [heading, *lines[:MOST_LINES]]
     if len(lines) > MOST_LINES:
         paragraphs.append(f"And {len(lines) - MOST_LINES:,} more.")

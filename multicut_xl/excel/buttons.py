@@ -1,7 +1,8 @@
 """This does each button's work in a planner's workbook, which is one that Multicut made.
 
 Each release gave workbooks a new format. The current one, format 3, hides the sheets that are not in use. Formats 1 and
-2 must keep working. Plan week runs the `plan` job, and Cut orders the `cut` job.
+2 must keep working. Plan week runs the `plan` job, and Cut orders the `cut` job. To close the day is to record what was
+run and shipped, and to move on to the next day.
 """
 
 from __future__ import annotations

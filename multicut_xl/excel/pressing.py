@@ -30,14 +30,14 @@ def calling_workbook() -> Any:
     stop_xlwings_closing_other_excels()
     with suppress(Exception), redirect_stderr(io.StringIO()):  # xlwings would show standard error as a failure.
         return xlwings.Book.caller()
-    if is_mac():  # Only a Mac needs a box. On Windows, xlwings' add-in shows the text that Python exits with.
+    if is_mac():  # Only a Mac needs a dialog. On Windows, xlwings' add-in shows the text that Python exits with.
         with suppress(Exception):
             work_and_show_message(xlwings.apps.active, lambda: UNREACHABLE)
     sys.exit(UNREACHABLE)
 
 
 def work_and_show_message(app: Any, work: Callable[[], str]) -> None:
-    """Do a button's work, and show in a box any message that it returns, or a sentence on what went wrong."""
+    """Do a button's work, and show in a dialog any message that it returns, or a sentence on what went wrong."""
     with redirect_stderr(io.StringIO()):  # xlwings would show anything on standard error as a failure.
         try:
             with _one_button_at_a_time(app):
@@ -47,7 +47,7 @@ def work_and_show_message(app: Any, work: Callable[[], str]) -> None:
         except OSError as error:  # The lock's file cannot be opened.
             message = _log_and_apologise(error)
         if message:
-            with suppress(Exception):  # On a Mac, a box that is left open for long ends in a time-out.
+            with suppress(Exception):  # On a Mac, a dialog that is left open for long ends in a time-out.
                 _app_of_front_window(app).alert(message, TITLE, mode="info")
 
 
@@ -121,7 +121,7 @@ def _closed_workbooks(app: Any, workbook_names: set[str]) -> list[str]:
 def _app_of_front_window(app: Any) -> Any:
     """Return an xlwings `App` for the same Excel as `app`, but made from the window that is now in front.
 
-    A box belongs to the window that its `App` was made from, and would lie behind a workbook that was opened since.
+    A dialog belongs to the window that its `App` was made from, and would lie behind a workbook opened since.
     """
     with suppress(Exception):  # There may be no workbook.
         return app.books.active.app

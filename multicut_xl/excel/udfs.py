@@ -63,7 +63,8 @@ def _formula(function: Callable[..., Any]) -> Callable[..., Any]:
 def _measure_formula(name: str, measure: str, description: str) -> Callable[..., Any]:
     """Return a worksheet function of that name, which gives one `measure` of the orders' `Estimate`.
 
-    `measure` names an attribute that has a figure for each rule, such as "lengths" for the web lengths.
+    `measure` names an attribute that has a figure for each rule, such as "trim_loss". The attribute "lengths" has web
+    lengths, but the argument `lengths` has the items' lengths.
     """
 
     def function(

@@ -47,7 +47,7 @@ from multicut_xl.report.facts.wording import count_with_noun
 from multicut_xl.settings import MILLIMETRES_PER_UNIT, SETTING_SPECS
 from multicut_xl.tables import SETTINGS_BY_PERIOD
 
-MOST_NOTES = 5  # A box must fit on the screen.
+MOST_NOTES = 5  # A dialog must fit on the screen.
 # These belong to the old order book, and are emptied when an order list takes its place.
 ORDER_BOOK_TABLES = ("orders", "fixed_runs", "actuals")
 ORDER_BOOK_SETTINGS = ("done_periods", "start_date", "mounted_roll")
@@ -63,7 +63,7 @@ def is_under_way(contents: WorkbookContents) -> bool:
     """Return whether a day has been closed in the workbook, or exports have been taken into it."""
     if contents.is_current_format:
         return log_sheet.count_rows(contents.workbook) > 0
-    return contents.is_setting_nonzero("done_periods")
+    return contents.is_setting_in_use("done_periods")
 
 
 def has_nothing_to_keep(contents: WorkbookContents) -> bool:
@@ -71,7 +71,7 @@ def has_nothing_to_keep(contents: WorkbookContents) -> bool:
 
     Raise `InputError` if the order book has faults but is the planner's real work, which must be mended and not lost.
     """
-    if not _has_orders_sheet(contents):
+    if not _has_orders_sheet(contents):  # Format 1 has no order lines to add to, so every import replaces its data.
         return True
     is_empty = not contents.has_rows("items") and not contents.has_rows("orders")
     if is_empty:
@@ -106,14 +106,14 @@ def file_has_settings(path: Path) -> bool:
 def replaces_example(contents: WorkbookContents, exports: Sequence[Export], chosen_roles: Mapping[str, str]) -> bool:
     """Return whether the exports are to take the place of the example that the workbook came with.
 
-    The example stays if the planner is practising with it: it `is_under_way`, and the list names one of its items.
+    The example stays if the planner is practising: it `is_under_way`, and the order list names one of its items.
     """
     order_list = _order_list_among(exports)
     if not order_list or not has_example_items(contents.grids):
-        return False  # There is no list to make an order book from, or no example to replace.
+        return False  # There is no order list, or no example to replace.
     if not is_under_way(contents):
         return True
-    listed_problem = _read_list(contents, order_list, exports, chosen_roles).problem
+    listed_problem = _read_order_list(contents, order_list, exports, chosen_roles).problem
     listed_names = {item.name for item in listed_problem.items}
     example_names = {item.name for item in contents.problem.items}
     return listed_names.isdisjoint(example_names)
@@ -129,14 +129,14 @@ def proposal_from_workbook(contents: WorkbookContents, path: Path, chosen_roles:
     grids_in_file = named_grids_in(path)
 
     input_cells = _all_inputs_of_file(contents, closed.problem, grids_in_file)
-    # The cells hold the state after the closing. The preset's costs, the notes and the columns describe the file.
-    if not contents.is_current_format:
+    if not contents.is_current_format:  # An older workbook has no preset to fill in its empty costs.
         _add_preset_costs(contents, input_cells, problem_as_read)
-    notes = _notes_on_workbook_file(path, grids_in_file, problem_as_read, closed.brief_notes)
-    column_readings = problem_as_read.column_readings
-
     log_rows_in_file = CarriedOver.of(path).log
     input_cells = replace(input_cells, log_rows=[*log_rows_in_file, *closed.log_rows])
+
+    # The notes and the readings describe the file as it is, so they come from the problem before its days were closed.
+    notes = _notes_on_workbook_file(path, grids_in_file, problem_as_read, closing_notes=closed.brief_notes)
+    column_readings = problem_as_read.column_readings
     return _fresh_start_proposal(contents, path, closed.problem, input_cells, notes, column_readings)
 
 
@@ -171,10 +171,10 @@ def proposal_from_order_list(
     order_list = _order_list_among(exports)
     if not order_list:
         raise InputError(NO_SIZES)
-    listed = _read_list(contents, order_list, exports, chosen_roles)
+    listed = _read_order_list(contents, order_list, exports, chosen_roles)
     if _has_orders_sheet(contents):
         listed = _with_lines_for_orders_sheet(listed)
-    input_cells = _cells_from_list(contents, listed)
+    input_cells = _cells_from_order_list(contents, listed)
 
     notes = _notes_on_file(order_list.path, listed.problem)
     notes += _notes_on_settings(input_cells)
@@ -188,15 +188,15 @@ def proposal_from_order_list(
 
 
 def _with_lines_for_orders_sheet(listed: ImportedProblem) -> ImportedProblem:
-    """Return what was read from a list, with its order lines kept for Orders instead of being summed into Demand."""
+    """Return what was read from an order list, with its lines kept for Orders instead of being summed into Demand."""
     problem = with_lines_moved_out_of_forecast(listed.problem)
     # `firm_periods` says how many periods of Demand are confirmed orders. Lines on Orders are confirmed without it.
     setting_names = listed.settings_with_a_value - {"firm_periods"}
     return ImportedProblem(problem, setting_names)
 
 
-def _cells_from_list(contents: WorkbookContents, listed: ImportedProblem) -> InputCells:
-    """Return the cells that put a list's tables and settings in the workbook, and clear the old order book's tables."""
+def _cells_from_order_list(contents: WorkbookContents, listed: ImportedProblem) -> InputCells:
+    """Return the cells that write an order list's tables and settings, and clear the old order book's tables."""
     tables_to_clear: list[str] = []
     if _has_orders_sheet(contents):  # Format 1 has no Orders, and none of the other tables to clear.
         tables_to_clear = [*ORDER_BOOK_TABLES, *_example_tables_to_clear(contents)]
@@ -209,7 +209,7 @@ def _cells_from_list(contents: WorkbookContents, listed: ImportedProblem) -> Inp
 
 
 def _fills_periods_table(listed: ImportedProblem) -> bool:
-    """Return whether a list gives any of the settings that the table `periods` holds, such as the hours."""
+    """Return whether an order list gives any of the settings that the table `periods` holds, such as the hours."""
     return any(name in listed.settings_with_a_value for name in SETTINGS_BY_PERIOD)
 
 
@@ -221,7 +221,7 @@ def _has_orders_sheet(contents: WorkbookContents) -> bool:
 def _add_defaults_of_order_book_settings(contents: WorkbookContents, input_cells: InputCells) -> None:
     """Reset each setting that belongs to the old order book, by adding its default to `input_cells` if they lack it."""
     for name in ORDER_BOOK_SETTINGS:
-        if contents.is_setting_nonzero(name):
+        if contents.is_setting_in_use(name):
             input_cells.settings.setdefault(name, default_setting_cells(name))
 
 
@@ -236,7 +236,7 @@ def _add_defaults_of_other_settings(contents: WorkbookContents, input_cells: Inp
 def _add_preset_costs(contents: WorkbookContents, input_cells: InputCells, problem: Problem) -> None:
     """Add to `input_cells` each figure that the problem's preset chose, if the workbook has a setting for it.
 
-    A preset, such as `mill`, fills in the costs left empty. An older workbook has no preset, and needs the figures.
+    A preset, such as `mill`, is a set of usual costs.
     """
     for name in problem.preset_cost_names & contents.grids.keys():
         input_cells.settings[name] = [getattr(problem.settings, name)]
@@ -250,12 +250,12 @@ def _order_list_among(exports: Sequence[Export]) -> Export | None:
     return None
 
 
-def _read_list(
+def _read_order_list(
     contents: WorkbookContents, order_list: Export, exports: Sequence[Export], chosen_roles: Mapping[str, str]
 ) -> ImportedProblem:
     """Read the order list together with the other exports. Return their problem, and the names of their settings.
 
-    Refuse if the list's sizes are in another unit than the workbook's. If the exports have a table of rolls, that gives
+    Refuse if its sizes are in another unit than the workbook's. If the exports have a table of rolls, that gives
     the widths, so `roll_width` is left out of the settings.
     """
     unit = contents.setting_text("unit").lower()
@@ -352,7 +352,7 @@ def _fresh_start_proposal(
 ) -> ImportProposal:
     """Return the proposal to write `input_cells`, and to log that the order book starts afresh.
 
-    The cells and their `problem` came from the file at `path`. `notes` are for the planner's box, and may get one more.
+    The cells and their `problem` came from the file at `path`. `notes` are for the dialog, and may get one more.
     """
     if _has_inputs_without_a_place(contents, problem):
         notes.append("This workbook is from an earlier release: it has no place for rolls, runs or order numbers.")
@@ -410,13 +410,13 @@ def _notes_on_settings(input_cells: InputCells) -> list[str]:
 
 
 def _notes_on_kept_firm_periods(contents: WorkbookContents, listed: ImportedProblem) -> list[str]:
-    """Return a warning, in a list, if the workbook's old `firm_periods` will apply to an order list's forecast.
+    """Return one warning if the workbook's old `firm_periods` will apply to an order list's forecast.
 
     That setting says how many periods at the start hold confirmed orders.
     """
-    if "firm_periods" in listed.settings_with_a_value:  # The list's value replaces the old one.
+    if "firm_periods" in listed.settings_with_a_value:  # The order list's value replaces the old one.
         return []
-    if contents.is_setting_nonzero("firm_periods") and listed.problem.forecast.any():
+    if contents.is_setting_in_use("firm_periods") and listed.problem.forecast.any():
         firm_periods = contents.setting_text("firm_periods")
         return [f"Your setting firm_periods stays at {firm_periods}: those periods get no safety stock."]
     return []

@@ -32,7 +32,7 @@ from multicut_xl.report.facts.wording import count_with_noun, rounded_number
 from multicut_xl.runs import Run
 
 TITLE = "Close the day"
-MOST_NOTES = 4  # A box must fit on the screen.
+MOST_NOTES = 4  # A dialog must fit on the screen.
 HOW_TO_GET_RUNS = "Press Plan week first. Or type the day's runs on the Day sheet, and press Close the day again."
 WHAT_TO_DO_NEXT = "Press Import if you have fresh exports, and then Plan week. Undo opens the day again."
 
@@ -44,7 +44,8 @@ def close_the_day(contents: WorkbookContents) -> str:
     """
     problem = contents.problem_with_scheduled_runs
     typed_sheet = _read_day_sheet(contents.workbook)
-    is_first_press = typed_sheet.day_name != period_dates_or_labels(problem)[0]
+    day_name = period_dates_or_labels(problem)[0]
+    is_first_press = typed_sheet.day_name != day_name  # An earlier press would have left this name on the sheet.
     corrections = Corrections() if is_first_press else read_corrections(problem, typed_sheet)
     doubt = ""
     if corrections.actual_runs is None:  # The planner has not typed the runs, so they come from the plan.
@@ -170,8 +171,8 @@ def _work_out_stages(contents: WorkbookContents, runs: Sequence[Run] | None, cor
 
 def _usable_runs_of_first_day(problem: Problem) -> list[Run]:
     """Return the first day's fixed runs, and those of its planned runs that still fit the order book."""
-    runs = planned_runs(problem)
-    if runs is None:
+    runs = planned_runs(problem)  # This includes the fixed runs, and drops planned runs that no longer fit.
+    if runs is None:  # There is neither a plan nor a fixed run.
         return []
     return [run for run in runs if run.period == 0]
 

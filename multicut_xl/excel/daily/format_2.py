@@ -56,7 +56,7 @@ def close_onto_fixed_runs(contents: WorkbookContents) -> str:
     """Close the next working day, by writing its planned runs as fixed runs and counting the day as done."""
     refuse_format_1(contents)
     problem = contents.problem
-    schedule = contents.read_scheduled_week()
+    schedule = contents.read_runs_by_period()
     if not problem.is_period_to_come.any():
         raise Refusal("Every day is closed already. Press Next week.")
     closing = _days_to_close(problem, schedule)
@@ -113,6 +113,7 @@ def _carry_over_and_open(contents: WorkbookContents, path: Path) -> str:
     grids = source_from_named_ranges(contents.ranges).grids  # These are the cells of each input.
     # The planner's own sheets, formulas and columns are not carried over, and a note says so.
     notes_on_additions = notes_on_additions_in_workbook(workbook, grids, problem.warnings)
+    # Upgrading leaves the open workbook as it is. It writes a new one at `path`, which starts after the closed days.
     notes = upgrade_open_workbook(path, problem, grids, workbook.name) + notes_on_additions
     try:
         workbook.app.books.open(path)
@@ -166,8 +167,8 @@ def _closing_question(problem: Problem, closing: DaysToClose) -> str:
     runs = _runs_in_words(run_lengths, problem.settings.web_unit)
     paragraphs.append(f"Close {', '.join(closing.day_names)}, and record {runs} as done?")
 
-    # `run_lengths` counts each scheduled run of these days, so any others are fixed runs that the Schedule lacks.
-    unscheduled_count = len(run_lengths) - len(closing.scheduled_runs)
+    scheduled_and_fixed_count = len(closing.scheduled_runs) - len(closing.runs_to_fix)
+    unscheduled_count = len(closing.fixed_runs) - scheduled_and_fixed_count
     if not closing.has_plan:
         paragraphs.append(
             "The Schedule has no plan for the week, so that is only what is on Fixed runs. Add any others there."

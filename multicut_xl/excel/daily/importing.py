@@ -1,9 +1,9 @@
 """The Import button takes files into the open workbook, once the planner has seen what they change and has agreed.
 
 `chosen_roles` are the planner's choices on the Columns sheet, by header, such as `due` for "Del. date". A column
-reading says which role one column of a file was given. `replaces_order_book` is true of the order list that the button
-"Plan this list" made the workbook from. Other exports only update the order book. Only a workbook of the current format
-has Undo, and the sheets Columns, Import and Log.
+reading says which role one column of a file was given. The original list is the order list that the button "Plan this
+list" made the workbook from. Importing it again replaces the order book, where other exports only update that. Only a
+workbook of the current format has Undo, and the sheets Columns, Import and Log.
 """
 
 from __future__ import annotations
@@ -27,8 +27,8 @@ from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import identify_exports
 
 TITLE = "Import"
-MOST_QUESTIONS = 4  # A box must fit on the screen.
-REPLACES_ORDER_BOOK_MARK = "the whole book"  # It is stored beside the paths of a list that made the workbook.
+MOST_QUESTIONS = 4  # A dialog must fit on the screen.
+ORIGINAL_LIST_MARK = "the whole book"  # It is stored beside the path of the original list.
 NO_FILES = "No file has been chosen in this workbook yet. Press Import."
 HOW_TO_ANSWER = "On the Columns sheet, choose a role beside each column in question. Then press Import again there."
 HOW_TO_CORRECT = "If the Columns sheet shows a misread column, answer No, correct it, and press Import again there."
@@ -40,7 +40,7 @@ def import_chosen(workbook: Any) -> bool:
     paths_cell = workbook.names[memory.PICKED_FILES_NAME].refers_to_range
     paths = [Path(line) for line in paths_cell.value.splitlines()]
     paths_cell.clear_contents()
-    return _import_files(WorkbookContents.read(workbook), paths, replaces_order_book=False)
+    return _import_files(WorkbookContents.read(workbook), paths, is_original_list=False)
 
 
 def import_again(workbook: Any) -> bool:
@@ -54,9 +54,9 @@ def import_again(workbook: Any) -> bool:
         was_undone = bool(showing.offer_to_undo(workbook))
         if not was_undone:  # The planner chose to keep that import.
             return False
-    # Any row in the Log means that a day was closed or files were imported since. These files may then only update.
-    replaces_order_book = files_mark == REPLACES_ORDER_BOOK_MARK and log_sheet.count_rows(workbook) == 0
-    return _import_files(WorkbookContents.read(workbook), paths, replaces_order_book)
+    # Once the Log has a row, the order book has moved on, and even the original list counts as a mere export.
+    is_original_list = files_mark == ORIGINAL_LIST_MARK and log_sheet.count_rows(workbook) == 0
+    return _import_files(WorkbookContents.read(workbook), paths, is_original_list)
 
 
 def _read_last_import(workbook: Any) -> list[Any]:
@@ -76,7 +76,7 @@ def record_files_and_fill_columns_sheet(
     contents: WorkbookContents,
     paths: Sequence[Path],
     column_readings: Sequence[ColumnReading],
-    replaces_order_book: bool,
+    is_original_list: bool,
 ) -> None:
     """Keep the files' paths on a hidden sheet, and show on the Columns sheet how the files were read.
 
@@ -85,7 +85,7 @@ def record_files_and_fill_columns_sheet(
     if not contents.is_current_format:
         return
     paths_text = "\n".join(map(str, paths))
-    files_mark = REPLACES_ORDER_BOOK_MARK if replaces_order_book else "exports"
+    files_mark = ORIGINAL_LIST_MARK if is_original_list else "exports"
     columns_table = contents.required_grid("columns")
     chosen_roles = columns_sheet.chosen_roles_in(columns_table)  # The whole table is rewritten, and these must stay.
     blocks_by_sheet: dict[str, Blocks] = {
@@ -97,7 +97,7 @@ def record_files_and_fill_columns_sheet(
 
 
 def column_questions_text(error: InputError) -> str:
-    """Return the text of a box with the error's first few questions about columns, and how to answer them.
+    """Return the text of a dialog with the error's first few questions about columns, and how to answer them.
 
     A fault's `str` is not used, since it advises `--column`, which is of no use in Excel.
     """
@@ -111,25 +111,25 @@ def column_questions_text(error: InputError) -> str:
     return "\n\n".join([*questions[:MOST_QUESTIONS], HOW_TO_ANSWER])
 
 
-def _import_files(contents: WorkbookContents, paths: Sequence[Path], replaces_order_book: bool) -> bool:
+def _import_files(contents: WorkbookContents, paths: Sequence[Path], is_original_list: bool) -> bool:
     """Read the files, say what they would change, and store that if the planner agrees. Return whether they agreed."""
     chosen_roles = {}
     if contents.is_current_format:
         chosen_roles = columns_sheet.chosen_roles_in(contents.required_grid("columns"))
-    starts_afresh = replaces_order_book or afresh.has_nothing_to_keep(contents)
+    starts_afresh = is_original_list or afresh.has_nothing_to_keep(contents)
     try:
         proposal = _propose(contents, paths, chosen_roles, starts_afresh)
     except InputError as error:
         # The Columns sheet still shows how the files were read, so that the planner can correct it and try again.
         column_readings = _readings_despite_error(paths, chosen_roles, error)
-        record_files_and_fill_columns_sheet(contents, paths, column_readings, replaces_order_book)
-        _ask_or_raise_faults(contents, paths, error)
+        record_files_and_fill_columns_sheet(contents, paths, column_readings, is_original_list)
+        _raise_questions_or_faults(contents, paths, error)
     if contents.is_current_format:
-        _show_proposal(contents, paths, proposal, replaces_order_book)
+        _show_proposal(contents, paths, proposal, is_original_list)
     return _store_if_agreed(contents, paths, proposal)
 
 
-def _ask_or_raise_faults(contents: WorkbookContents, paths: Sequence[Path], error: InputError) -> NoReturn:
+def _raise_questions_or_faults(contents: WorkbookContents, paths: Sequence[Path], error: InputError) -> NoReturn:
     """Stop an import: refuse with the error's questions if Columns can take the answers, or else raise its faults."""
     if error.has_question and contents.is_current_format:
         showing.bring_to_front(contents.workbook, columns_sheet.NAME)
@@ -154,7 +154,7 @@ def _store_if_agreed(contents: WorkbookContents, paths: Sequence[Path], proposal
 
 
 def _show_proposal(
-    contents: WorkbookContents, paths: Sequence[Path], proposal: ImportProposal, replaces_order_book: bool
+    contents: WorkbookContents, paths: Sequence[Path], proposal: ImportProposal, is_original_list: bool
 ) -> None:
     """Fill in the sheets Columns and Import, and bring one to the front for the planner to see before answering.
 
@@ -163,7 +163,7 @@ def _show_proposal(
     workbook = contents.workbook
     old_columns_table = contents.required_grid("columns")
     has_new_header = not columns_sheet.lists_every_header(old_columns_table, proposal.column_readings)
-    record_files_and_fill_columns_sheet(contents, paths, proposal.column_readings, replaces_order_book)
+    record_files_and_fill_columns_sheet(contents, paths, proposal.column_readings, is_original_list)
     import_sheet = log_sheet.import_sheet(proposal.change_rows)
     if proposal.change_rows:
         showing.write_and_show(workbook, [import_sheet])
@@ -205,7 +205,7 @@ def _proposal_from_exports(contents: WorkbookContents, paths: Sequence[Path], ta
 
 def _change_rows(imported: ImportResult) -> list[LogRow]:
     """Return the Import sheet's rows: one for each order line that the exports change, and for each new size."""
-    day = period_dates_or_labels(imported.problem)[0]
+    day = period_dates_or_labels(imported.problem)[0]  # A change is dated with the order book's first day.
     line_changes = imported.line_changes
     changes_by_kind = {
         "New": line_changes.new,
@@ -236,7 +236,7 @@ def _readings_despite_error(
     except InputError:
         return list(error.columns)
     readings_of_files = [reading for export in exports for reading in export.column_readings]
-    # The error's questions must reach Columns too. A header that is then listed twice gets one row, which asks.
+    # The error's questions must reach Columns too. It does no harm that a header may be in both lists.
     readings_in_question = [reading for reading in error.columns if reading.was_asked_about]
     return readings_of_files + readings_in_question
 

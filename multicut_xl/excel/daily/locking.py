@@ -11,7 +11,7 @@ import re
 from contextlib import suppress
 from typing import Any
 
-from multicut_xl.excel.daily.recording import block_with_new_runs, not_yet_fixed
+from multicut_xl.excel.daily.recording import cells_with_new_runs, not_yet_fixed
 from multicut_xl.excel.daily.storing import Edits
 from multicut_xl.excel.live import blocks, log_sheet, memory, showing
 from multicut_xl.excel.live.blocks import Refusal
@@ -43,7 +43,7 @@ def lock_runs(workbook: Any) -> str:
     contents = WorkbookContents.read(workbook)
     refuse_format_1(contents)
     problem = contents.problem
-    schedule = contents.read_scheduled_week()
+    schedule = contents.read_runs_by_period()
     if not schedule:
         raise Refusal(NO_WEEK_PLANNED)
     selected_runs = _selected_runs(workbook, schedule)
@@ -72,7 +72,7 @@ def may_replace_the_week(contents: WorkbookContents) -> bool:
     is_week_under_way = _has_closed_days(contents) or bool(contents.problem.fixed_runs)
     if not is_week_under_way:
         return True
-    if not contents.read_scheduled_week():  # There is no plan to lose.
+    if not contents.read_runs_by_period():  # There is no plan to lose.
         return True
     question = (
         "The week is under way, and Cut orders replaces its plan. Runs that are not locked are then forgotten, and "
@@ -101,8 +101,8 @@ def write_as_fixed_runs(
     edits = Edits(contents)
     table = contents.required_grid("fixed_runs")
     if new_runs:
-        block = block_with_new_runs(contents.workbook, table, contents.problem, schedule, new_runs)
-        edits.blocks_by_sheet[table.sheet] |= block
+        rows_by_area = cells_with_new_runs(contents.workbook, table, contents.problem, schedule, new_runs)
+        edits.blocks_by_sheet[table.sheet] |= rows_by_area
     if done_periods is not None:
         edits.replace_setting("done_periods", [done_periods])
     blocks.write(contents.workbook, edits.blocks_by_sheet)
@@ -167,8 +167,8 @@ def _are_inputs_as_planned(workbook: Any) -> bool:
 
 def _mark_inputs_as_planned(workbook: Any) -> None:
     """Copy the present inputs to the sheet As planned, so that they count as unchanged. A failure does no harm."""
-    # `blocks.write` refuses to overwrite cells that have changed since they were read, and our own locking has just
-    # changed some results of formulas on that sheet. With a new record, the earlier reads do not count.
+    # `blocks` keeps a record of what it has read, and refuses to overwrite cells that have changed since. Locking has
+    # just changed the results of formulas on As planned, so this write starts from an empty record.
     with suppress(Exception), blocks.new_record_of_reads():
         copies = memory.copies_of_inputs(read_open_ranges(workbook))
         blocks.write(workbook, {memory.AS_PLANNED_SHEET: copies})

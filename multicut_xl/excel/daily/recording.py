@@ -83,10 +83,10 @@ def cut_lengths_by_name(problem: Problem) -> dict[str, float]:
     return dict(zip(names, problem.cut_lengths.tolist(), strict=True))
 
 
-def block_with_new_runs(
+def cells_with_new_runs(
     workbook: Any, grid: Grid, problem: Problem, schedule: Sequence[ScheduledRun], new_runs: Sequence[ScheduledRun]
 ) -> dict[Area, Rows]:
-    """Return the block that adds `new_runs`, which are some of the `schedule`, to the table of fixed runs in `grid`.
+    """Return the area and rows that add `new_runs`, which are some of the `schedule`, to the fixed runs in `grid`.
 
     The table is in running order, so later runs move down to make room. If they cannot, the new runs go at the end.
     """
@@ -118,7 +118,7 @@ def _read_table(grid: Grid, problem: Problem) -> FixedRunsTable:
     rows = []
     for row in filled_rows(grid):
         first_filled_column = min(row.cells)
-        if grid.is_inside_range(row.number, first_filled_column):  # A grid also has a margin of cells around its range.
+        if grid.is_inside_range(row.number, first_filled_column):  # A grid also has cells below and right of its range.
             rows.append(row)
     header = rows[0].cells if rows else {}
     found_columns = {cell_text(heading).lower(): column for column, heading in header.items()}

@@ -1,4 +1,7 @@
-"""The planner may type over an item's size. The pieces in stock were cut to the old one, and must not serve the new."""
+"""The planner may type over an item's size. The pieces in stock were cut to the old one, and must not serve the new.
+
+Here an item's size is its width, its length and its grade.
+"""
 
 from __future__ import annotations
 
@@ -21,7 +24,7 @@ from multicut_xl.runs import Run
 
 def offer_to_write_off_resized_stock(contents: WorkbookContents) -> WorkbookContents:
     """Offer to set the stock of each resized item to 0, and return the workbook's contents after the answer."""
-    # The Schedule is read now, so that a protected one stops the button before the planner is asked anything.
+    # The Schedule is read now, so that a protected one stops the button before the question below.
     problem = contents.problem_with_scheduled_runs
     items = problem.items
     old_sizes = {item_index: size for item_index, size in _old_sizes(contents).items() if items[item_index].stock}
@@ -62,7 +65,7 @@ def _write_off_question(items: Sequence[Item], old_sizes: Mapping[int, str]) -> 
 def _write_off(contents: WorkbookContents, old_sizes: Mapping[int, str]) -> None:
     """Set the stock of the resized items to 0, and log that. `old_sizes` has their sizes in words, by item index."""
     problem = contents.problem_with_scheduled_runs
-    day = period_dates_or_labels(problem)[0]
+    day = period_dates_or_labels(problem)[0]  # A change is dated with the order book's first day.
     items = list(problem.items)
     log_rows = []
     for item_index, old_size in old_sizes.items():
@@ -78,9 +81,9 @@ def _write_off(contents: WorkbookContents, old_sizes: Mapping[int, str]) -> None
 
 
 def _old_sizes(contents: WorkbookContents) -> dict[int, str]:
-    """Return the old size and grade, in words, of each item whose size or grade has changed, by the item's index.
+    """Return the old size, in words, of each item whose size has changed, by the item's index.
 
-    The old ones are those that the hidden sheet As planned noted at the last plan, close or import.
+    The old ones are those that the hidden sheet As planned noted when a button last planned or wrote the items.
     """
     if not contents.is_current_format:  # An older format does not keep them.
         return {}

@@ -1,7 +1,8 @@
 """This turns a changed order book into blocks of cells to write. A table that has not changed is left alone.
 
-A block is an area of a sheet, with the rows to put there. A table's rows start with its header. Only a workbook of the
-current format has a Log, and keeps the items' sizes on the hidden sheet As planned.
+A block is an area of a sheet, with the rows to put there. A table's rows start with its header. A `Grid` is a named
+range with its cells. Only a workbook of the current format has a Log, and keeps the items' sizes on the hidden sheet As
+planned.
 """
 
 from __future__ import annotations
@@ -108,10 +109,12 @@ class Edits:
         self.blocks_by_sheet[grid.sheet][free_area] = new_body
 
     def append_to_log(self, rows: Sequence[Sequence[Any]]) -> None:
-        """Add the rows below those on the Log sheet, if the workbook's format has one."""
+        """Add the rows below those on the Log sheet, if the workbook's format has one.
+
+        This clears the Log's filter at once, and refuses if that sheet is gone or protected.
+        """
         if rows and self.contents.is_current_format:
-            # The Log's rows are about to be counted, so it must exist. The check for that also clears its filter now.
-            blocks.unfilter_and_require_writable(self.contents.workbook, [log_sheet.NAME])
+            blocks.unfilter_and_require_writable(self.contents.workbook, [log_sheet.NAME])  # The next line reads it.
             self.blocks_by_sheet[log_sheet.NAME] |= log_sheet.block_to_append(self.contents.workbook, rows)
 
     def _replace_if_changed(
@@ -158,7 +161,7 @@ class Edits:
 class ImportProposal:
     """This is an import that is worked out, but not written.
 
-    The planner's box has the `sentences` and then the `question`. `column_readings` are for the Columns sheet, and
+    The dialog has the `sentences` and then the `question`. `column_readings` are for the Columns sheet, and
     `change_rows` for the Import sheet.
     """
 
@@ -172,7 +175,8 @@ class ImportProposal:
 def edits_to_store(contents: WorkbookContents, new_problem: Problem, log_rows: Sequence[Sequence[Any]] = ()) -> Edits:
     """Return the edits that turn the workbook's inputs into `new_problem`, and that add the rows to its Log.
 
-    `new_problem` is the workbook's problem after some change, such as a close. Only what differs is written.
+    `new_problem` is the workbook's problem after some change, such as closing a day. Only what differs is written,
+    and that includes the Schedule.
     """
     old = input_cells_of(contents.problem, format_version=contents.format_version)
     new = input_cells_of(new_problem, format_version=contents.format_version)
@@ -187,10 +191,9 @@ def edits_to_store(contents: WorkbookContents, new_problem: Problem, log_rows: S
         edits.append_to_table("history", _header_and_added_rows(old.tables["history"], history))
     edits.append_to_log(log_rows)
 
-    # A problem holds its last plan as `previous_named_runs`. If a close has taken Monday's runs out of that plan, they
-    # must leave the Schedule too, or they would be taken for next Monday's.
-    runs_on_schedule = contents.problem_with_scheduled_runs.previous_named_runs
-    if new_problem.previous_named_runs != runs_on_schedule:
+    # Once Monday is closed, its runs must leave the Schedule, or they would be taken for next Monday's.
+    runs_for_schedule = new_problem.previous_named_runs  # A problem keeps its latest plan there.
+    if runs_for_schedule != contents.runs_on_schedule:
         edits.result_sheets += schedule_sheet_if_planned(new_problem)
     return edits
 

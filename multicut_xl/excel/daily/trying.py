@@ -100,11 +100,12 @@ def _write_accepted(edits: Edits, plan: Plan) -> None:
     workbook = contents.workbook
     sheets = report.plan_sheets(plan, format_version=contents.format_version)
     edits.blocks_by_sheet[whatif_sheet.NAME] |= _blocks_that_clear_trial()
-    # As planned is written twice. This first copy lacks the trial, and is here only so that Undo covers its cells.
-    edits.blocks_by_sheet[memory.AS_PLANNED_SHEET] |= memory.as_planned_blocks(contents.ranges, plan.problem)
+    # Undo covers only the cells of this write. So As planned is written here too, though its copy is still out of date.
+    ranges_before_trial = contents.ranges
+    edits.blocks_by_sheet[memory.AS_PLANNED_SHEET] |= memory.as_planned_blocks(ranges_before_trial, plan.problem)
     showing.write_and_show(workbook, sheets, edits.blocks_by_sheet, undo_as="the trial")
 
-    # The trial is now among the inputs, so this second copy is the true one.
+    # The trial is now among the inputs, so they are read and copied again.
     changed_contents = WorkbookContents.read(workbook)
     blocks.write(workbook, {memory.AS_PLANNED_SHEET: memory.as_planned_blocks(changed_contents.ranges, plan.problem)})
     showing.unhide_inputs_in_use(changed_contents)
@@ -140,16 +141,15 @@ def _typed_trial(contents: WorkbookContents) -> Trial:
 
 def _show_whatif_sheet(workbook: Any, sheet: Sheet, trial_plan: TrialPlan | None = None) -> None:
     """Write the What if sheet and bring it to the front. Its hidden column gets the trial's plan, or is emptied."""
-    rows_by_area = dict(showing.blocks_of(sheet))
+    rows_by_area = dict(showing.blocks_of(sheet))  # `other_blocks` replace a sheet's blocks, so they must include them.
     rows_by_area[TRIAL_PLAN_AREA] = trial_plan.to_cells() if trial_plan else []
-    showing.write_and_show(workbook, [sheet], {sheet.name: rows_by_area})
+    showing.write_and_show(workbook, [sheet], other_blocks={sheet.name: rows_by_area})
 
 
 def _fingerprint(contents: WorkbookContents) -> str:
     """Return a hash that changes whenever the inputs, the trial or the Schedule's runs do."""
     inputs = [(name, contents.filled_rows(name)) for name in sorted(contents.grids)]
-    scheduled_runs = contents.problem_with_scheduled_runs.previous_named_runs
-    text = repr((inputs, scheduled_runs))
+    text = repr((inputs, contents.runs_on_schedule))
     return hashlib.sha256(text.encode()).hexdigest()
 
 
@@ -172,14 +172,14 @@ def _question_paragraphs(trial: Trial) -> list[str]:
 def _log_rows(trial: Trial) -> list[LogRow]:
     """Return a row of the Log for each order line and each setting of an accepted trial."""
     problem = trial.problem_with_trial
-    today = period_dates_or_labels(problem)[0]
+    day = period_dates_or_labels(problem)[0]  # A change is dated with the order book's first day.
     rows = []
     for line_index in trial.line_indexes:
         line = problem.lines[line_index]
         order = line.order if line.order else None
         item_name = problem.items[line.item].name
         # The Log has two columns for pieces, `planned` and `really`. The accepted pieces go in the second.
-        rows.append(LogRow(today, "Accepted", order, item_name, really=line.open_pieces, details=f"Due {line.due}"))
+        rows.append(LogRow(day, "Accepted", order, item_name, really=line.open_pieces, details=f"Due {line.due}"))
     for setting in trial.settings:
-        rows.append(LogRow(today, "Accepted", details=str(setting)))
+        rows.append(LogRow(day, "Accepted", details=str(setting)))
     return rows

@@ -123,12 +123,12 @@ def filled_height(workbook: Any, sheet_name: str, area: Area) -> int:
 
 
 def read(workbook: Any, sheet_name: str, area: Area) -> Rows:
-    """Return the area's values, as far as its last filled row."""
+    """Return the area's values, as far as its last filled row. Record them, so that `write` can notice edits."""
     return read_with_readable_parts(workbook, sheet_name, area).rows
 
 
 def read_with_readable_parts(workbook: Any, sheet_name: str, area: Area) -> Values:
-    """Return the area's values, and its readable parts, which leave out any cell that makes Excel's own read fail."""
+    """Return and record the area's values. Its readable parts leave out any cell that makes Excel's own read fail."""
     values = _read_filled_rows(workbook, sheet_name, area)
     _record_first_read(ReadPlace(workbook.name, sheet_name, area), values.rows)
     return values

@@ -22,6 +22,7 @@ from multicut_xl.jobs.promised_pieces import DELIVERIES_SHEET_NAME, promised_pie
 from multicut_xl.jobs.reading import with_plan_from_schedule
 from multicut_xl.problem import Problem
 from multicut_xl.report.drawing.layout import Area
+from multicut_xl.runs import NamedRun
 
 SCHEDULE = "Schedule"
 SCHEDULE_CELLS = enclosing_area([Area.from_address("A1"), *report.RESULT_LAYOUTS[SCHEDULE].areas])
@@ -40,7 +41,7 @@ class WorkbookContents:
 
     @classmethod
     def read(cls, workbook: Any) -> WorkbookContents:
-        """Read the workbook's named ranges. Refuse if its last close or import was cut off halfway."""
+        """Read the workbook's named ranges. Refuse if the last Close the day or Import was cut off halfway."""
         undo.require_last_change_finished(workbook)
         return cls(workbook, read_open_ranges(workbook))
 
@@ -75,11 +76,16 @@ class WorkbookContents:
 
     @cached_property
     def problem_with_scheduled_runs(self) -> Problem:
-        """Return the problem, with the runs that are now on the Schedule as its previous plan.
+        """Return the problem, with the runs that are now on the Schedule as its `previous_named_runs`.
 
         The first use clears that sheet's filter and reads it. A Schedule that is gone or protected stops the button.
         """
         return with_plan_from_schedule(self.problem, read_schedule=self._unfilter_and_read_schedule)
+
+    @property
+    def runs_on_schedule(self) -> tuple[NamedRun, ...] | None:
+        """Return the runs that are on the Schedule, or None if it holds no plan."""
+        return self.problem_with_scheduled_runs.previous_named_runs
 
     def promised_pieces(self) -> PromisedPieces | None:
         """Return the pieces that the plan gave each order line, or None if there are no lines or no Deliveries."""
@@ -88,7 +94,7 @@ class WorkbookContents:
         area = report.RESULT_LAYOUTS[DELIVERIES_SHEET_NAME].areas[0]  # The first area has the table of lines.
         return promised_pieces_on_sheet(blocks.read(self.workbook, DELIVERIES_SHEET_NAME, area))
 
-    def read_scheduled_week(self) -> list[report.ScheduledRun] | None:
+    def read_runs_by_period(self) -> list[report.ScheduledRun] | None:
         """Return the Schedule's runs, or None unless it holds a plan by period. Its filter is left as it is."""
         if not has_sheet(self.workbook, SCHEDULE):
             raise Refusal(f"The sheet {SCHEDULE} has been renamed or deleted. Give it back its name.")
@@ -109,7 +115,7 @@ class WorkbookContents:
         grid = self.grids.get(name)
         if not grid:
             return []
-        rows_in_range = list(grid.rows)[: grid.height]  # A grid also has a margin of cells around its range.
+        rows_in_range = list(grid.rows)[: grid.height]  # A grid also has cells below and right of its range.
         rows = [list(row[: grid.width]) for row in rows_in_range]
         return [row for row in rows if any(map(cell_text, row))]
 
@@ -125,7 +131,7 @@ class WorkbookContents:
         first_cell = rows[0][0]
         return cell_text(first_cell).strip()
 
-    def is_setting_nonzero(self, name: str) -> bool:
+    def is_setting_in_use(self, name: str) -> bool:
         """Return whether a setting holds anything other than an empty cell or 0."""
         return self.setting_text(name) not in ("", "0")
 

@@ -21,7 +21,7 @@ from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import ColumnFormat, FormatRule, Layout, Sheet, areas
 
 NAME = "Day"
-TOP_ROWS = 3  # Above the sections are the title, a line of advice, and a row that may hide the date of the close.
+TOP_ROWS = 3  # Above the sections are the title, a line of advice, and a row that may hide the date of closing.
 LETTERS_IN_A_LINE = 120  # So many fit across the sheet.
 BLANK_RUN_ROWS = 4  # These are for runs that were not planned.
 
@@ -85,8 +85,8 @@ class DayRow(NamedTuple):
     | made, ordered |        |                  |              |               |                | pieces         |
     | shipped       | order  | customer         | due date     |               | open pieces    | pieces shipped |
 
-    `worked_out_figure` is the figure as Multicut filled it in. `mark` is the hidden column: it has the row's kind, or
-    in the top rows something to remember. A title or a note stands in the first cell, `number`.
+    `worked_out_figure` is the figure as Multicut filled it in. `mark` is the hidden cell. It has the row's kind, but
+    in the top rows the day's name, a fingerprint or a date. A title or a note stands in the first cell, `number`.
     """
 
     number: Any = None
@@ -137,7 +137,7 @@ def closed_sheet(day_name: str, today: date, notes: Sequence[str]) -> Sheet:
     """Return the sheet that says that a day was closed `today`. No cell wraps, so the notes are cut into lines."""
     title_row = DayRow(f"{day_name} is closed")
     advice_row = DayRow("The Log has what it made and shipped.")
-    date_row = DayRow(mark=str(today))  # In this row, the hidden column keeps the date of the close.
+    date_row = DayRow(mark=str(today))  # In this row, the hidden column keeps the date of closing.
     rows = [title_row, advice_row, date_row]
     for note in notes:
         rows += [DayRow(line) for line in textwrap.wrap(note, LETTERS_IN_A_LINE)]
@@ -196,7 +196,7 @@ def fingerprint(rows: Sequence[DayRow]) -> str:
         planners_cells = row._replace(worked_out_figure=None, mark=None)
         texts.append([cell_text(cell) for cell in planners_cells])
     digest = hashlib.sha256(repr(texts).encode()).hexdigest()
-    return f"runs {digest[:16]}"
+    return f"runs {digest[:16]}"  # Saved workbooks hold fingerprints of this form, so it must not change.
 
 
 def order_line_keys(rows: Iterable[DayRow]) -> Iterator[tuple[str, ...]]:

@@ -27,7 +27,7 @@ def with_unused_past_demand(
 ) -> InputCells:
     """Return `input_cells` with the rows of past demand (the table `history`) that a problem does not keep.
 
-    These are the rows of items that are not made just now, and those that lack a forecast or an outcome. `grids` are
+    These are the rows of items that are not made just now, and those that lack a forecast or an actual. `grids` are
     the inputs that the problem was read from, and `replaced` names the tables that came from another file.
     """
     if "history" in replaced:  # Then none of the old rows is wanted.

@@ -1,4 +1,4 @@
-"""This saves the order list that is open or selected as a file, so that it is read just as any other list is."""
+"""This saves the order list that is open or selected as a file, so that it is read just as any other file is."""
 
 from __future__ import annotations
 
@@ -24,8 +24,8 @@ NUMBER_FORMATS = {datetime: "yyyy-mm-dd", time: "hh:mm", timedelta: "[h]:mm", Pe
 def save_list_as_file(workbook: Any, folder: Path, stem: str) -> Path:
     """Save the order list in front as a file in `folder`, and return its path.
 
-    The list is the selected block if there is one, or else the active sheet. If that sheet is an unchanged text file,
-    nothing is saved, and the text file's path is returned.
+    The order list is the selected block if there is one, or else the active sheet. If that sheet is an unchanged text
+    file, nothing is saved, and the text file's path is returned.
     """
     blocks.recalculate_if_manual(workbook.app)
     sheet = workbook.sheets.active

@@ -1,4 +1,4 @@
-"""This reads an open workbook's cells as the saved file's reader would, where their bare values would mislead.
+"""This reads an open workbook's cells as they would be read from the saved file, where their bare values would mislead.
 
 A plain read gives an error value as an empty cell, rounds currency to four decimals, and ignores number formats.
 xlwings' option `err_to_str` is no cure: on a Mac it fails on several rows, and on Windows #SPILL! becomes a number.
@@ -28,7 +28,7 @@ def read_as_saved_file_would(workbook: Any, sheet_name: str, area: Area) -> Rows
         return rows
     from_1904 = counts_from_1904(workbook)
     # The macro MisreadCells lists the cells that a plain read gets wrong. It would fail on a cell that is formatted as
-    # a date but holds a number such as 20261228, so it runs on the parts around such cells: usually the whole area.
+    # a date but holds a number such as 20261228, which needs no correcting. `readable_parts` leave such cells out.
     for part in readable_parts:
         answer = blocks.run_macro(workbook, "MisreadCells", sheet_name, address(part))
         rows_from_part = rows[part.top - area.top :]  # The slice shares its rows, so `rows` is corrected too.
@@ -42,8 +42,8 @@ def read_as_saved_file_would(workbook: Any, sheet_name: str, area: Area) -> Rows
 def _tag_possible_1904_dates(rows: Rows) -> None:
     """In the rows of a workbook that counts from 1904, tag each bare number that may be a date without its format.
 
-    `as_formatted` does the tagging: it makes a number within the range of recent dates a `From1904`. The format
-    General is passed because it changes nothing else.
+    If a tagged number is later read as a date, it is counted from 1904. Under the format General, tagging is all that
+    `_with_format` does.
     """
     for row in rows:
         row[:] = [_with_format(value, "General", from_1904=True) for value in row]
@@ -80,7 +80,7 @@ def _with_format(value: Any, number_format: str, from_1904: bool) -> Any:
         return value
     formatted = as_formatted(value, number_format, from_1904)
     if isinstance(formatted, str):
-        return FormattedNumber.of(formatted, value)
+        return FormattedNumber.of(formatted, value)  # It is the text, and `float` still gives the number.
     return formatted
 
 

@@ -121,7 +121,7 @@ def _copy_of(grid: Grid) -> Rows:
 
     An empty grid gives one empty cell.
     """
-    # A grid also has a margin of cells below and beside its range, which `height` and `width` cut off.
+    # A grid also has cells below and right of its range, which `height` and `width` cut off.
     rows = list(grid.rows)[: grid.height]
     if isinstance(grid, ExcelTableGrid):  # A formula sees neither its header nor its totals.
         # `len(rows)` would not do here, because a grid may leave off its empty rows at the end.

@@ -1,6 +1,7 @@
 """A planner may add sheets, formulas and columns to a workbook. A new workbook does not get them, and this says so.
 
-Throughout, `grids` are the workbook's inputs by name, and `warnings` are those from reading them.
+Throughout, `grids` are the workbook's inputs by name, and `warnings` are those from reading them. A format is a version
+of the workbook's layout.
 """
 
 from __future__ import annotations

@@ -6,6 +6,6 @@ from typing import Any
 
 
 def planner_agrees(workbook: Any, question: str, title: str) -> bool:
-    """Ask the question in a box with Yes and No, and return whether the planner chose Yes."""
+    """Ask the question in a dialog with Yes and No, and return whether the planner chose Yes."""
     answer = workbook.app.alert(question, title, buttons="yes_no")
     return bool(answer == "yes")

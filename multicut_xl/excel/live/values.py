@@ -110,7 +110,7 @@ def _read_value2(sheet: Any, area: Area) -> Rows:
         values = [values]
     rows = []
     for row in values:
-        rows.append([None if value == "" else value for value in row])
+        rows.append([None if value == "" else value for value in row])  # An empty cell may come as "".
     return rows
 
 
