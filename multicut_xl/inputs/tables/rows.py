@@ -104,7 +104,9 @@ def data_rows(
             sums.start_next_subtotal()
             continue
         if not any(values) and not _is_data_without_figures(table, row, has_sizes, is_an_item):
-            _note_remark(table, row)
+            is_a_spare_row = not has_sizes and _is_blank(row)
+            if not is_a_spare_row:
+                _note_remark(table, row)
             continue
         sums.add_row(values)
         kept_rows.append(QuantityRow(row, values if quantity_columns else []))
@@ -256,9 +258,7 @@ def _is_number_or_error(cell: Any) -> bool:
 
 
 def _note_remark(table: Table, row: Row) -> None:
-    """Note that the row was left out as a heading, a footnote or a footer. A blank row needs no note."""
-    if _is_blank(row):
-        return
+    """Note that the row was left out as a heading, a footnote or a footer."""
     column = row.first_filled_column()
     table.add_note(row, column, f"The row {quoted(row.get(column))} has no sizes and no quantities, and was left out.")
 

@@ -14,6 +14,11 @@ def lines(*rows):
     return "\n".join(rows)
 
 
+def test_a_row_of_dashes_that_reaches_under_size_is_left_out_with_a_note():
+    problem = read(lines("Item,Size,Qty", "A,700 x 1000,500", "-,-,-", "B,600 x 900,300"))
+    assert 'row 3, column A: The row "-" has no sizes and no quantities' in notes(problem)
+
+
 def test_titles_empty_rows_and_a_repeated_header_are_passed_over():
     assert orders(read(lines("Order book", "Week,51", ",,,,", "", HEADER, A, "", ",,,,", HEADER, B))) == ORDERS
 
