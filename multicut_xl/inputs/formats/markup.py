@@ -58,6 +58,7 @@ class _TableParser(HTMLParser):
         self.row = 0  # Rows and columns count from 1, so 0 means that no row has started.
         self.next_column = 0
         self.column: int | None = None  # This is None while the text that is being read belongs to no cell.
+        self.cell_text = ""  # A cell's text may come in several pieces, which are joined here.
         self.cell_type: str | None = None  # Only XML gives a cell a type, such as "Number".
         self.merged_to_row: dict[int, int] = {}  # By column, this is the last row that a merged cell above covers.
 
@@ -105,6 +106,7 @@ class _TableParser(HTMLParser):
         width = _span(attributes.get("colspan"), attributes.get("mergeacross"))
         height = _span(attributes.get("rowspan"), attributes.get("mergedown"))
         self.column = left
+        self.cell_text = ""
         self.cell_type = None
         self.next_column = min(left + width, LAST_COLUMN)
 
@@ -128,13 +130,13 @@ class _TableParser(HTMLParser):
         if self.column is None:
             return
         cells = self.sheet.rows.setdefault(self.row, {})
-        text_so_far = str(cells.get(self.column, ""))
-        cells[self.column] = text_so_far + data
+        self.cell_text += data
+        cells[self.column] = self.cell_text
         with suppress(ValueError):  # A cell that is not of the type that it claims stays text.
             if self.cell_type == "Number":
-                cells[self.column] = float(data)
+                cells[self.column] = float(self.cell_text)
             elif self.cell_type == "DateTime":
-                moment = as_time_if_dateless(datetime.fromisoformat(data))
+                moment = as_time_if_dateless(datetime.fromisoformat(self.cell_text))
                 if isinstance(moment, time):  # A date stays text, which is read just as well.
                     cells[self.column] = moment
 

@@ -157,6 +157,7 @@ def test_excel_2003_xml_is_read_with_its_skipped_cells():
     rows = "".join(f"<Row>{''.join(cell(*placed) for placed in enumerate(row, 1))}</Row>" for row in ROWS)
     text = f'<?xml version="1.0"?><Workbook><Worksheet ss:Name="Week"><Table>{rows}</Table></Worksheet></Workbook>'
     assert orders(read(text, name="orders.xls")) == ORDERS
+    assert orders(read(text.replace(">900<", ">9<![CDATA[0]]>0<"), name="orders.xls")) == ORDERS
     assert refusal(text.replace(">900<", ">-9<")).startswith("Week!C3")
 
 
