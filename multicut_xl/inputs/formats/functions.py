@@ -120,6 +120,8 @@ def _match(wanted: Any, reference: Any, match_type: Any = 1.0) -> float:
 
 def _cells_by_position(block: Block) -> dict[int, Any]:
     """Return the filled cells of one row or one column, by their position along it from 1."""
+    if block.height > 1 and block.width > 1:
+        raise ValueError("#N/A")
     by_position = {}
     for row_number, cells in block.rows():
         down = row_number - block.top

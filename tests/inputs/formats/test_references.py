@@ -71,6 +71,7 @@ def test_an_excel_tables_rows_are_counted_without_its_header():
         ("@$B$3:$F$4,@$B$5:$F$5", "uses several ranges"),
         ("OFFSET(corner,0,0,COUNTA(@$Z:$Z),5)", "is broken"),
         ("OFFSET(corner,-5,0,3,5)", "is broken"),
+        ('@$B$3:INDEX(@$5:$5,MATCH("Tue",@$1:$3,0))', "is broken"),
         ("OFFSET(@#REF!,0,0,3,5)", "is broken"),
         ("OFFSET([1]Orders!$B$3,0,0,3,5)", "is broken"),
         ("OFFSET(items,0,0,3,5)", "is broken"),
