@@ -125,9 +125,8 @@ def _possible_dates_of_text(text: str) -> dict[str, date]:
     text = _RUN_TOGETHER.sub(r"\1-\2-\3", text)
     words = [word for word in _NUMBER_OR_WORD.findall(text) if word not in _FILLER_WORDS]
     weekday = None  # A date is three words: a day, a month and a year. A fourth, at either end, may be the weekday.
-    if (
-        len(words) == 4 and words[-1] in WEEKDAYS
-    ):  # The end comes first, because a leading Mar may be March and not mardi.
+    # The last word is tried first: in "Mar 15 2027 Mon", Mar is March, and not the French mardi.
+    if len(words) == 4 and words[-1] in WEEKDAYS:
         weekday = WEEKDAYS[words.pop()]
     elif len(words) == 4 and words[0] in WEEKDAYS:
         weekday = WEEKDAYS[words.pop(0)]

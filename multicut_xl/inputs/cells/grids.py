@@ -110,6 +110,6 @@ def column_letters(column: int) -> str:
 
 
 def is_input_name(name: str) -> bool:
-    """Return whether the reader needs the cells of a workbook's name, such as `Items` or `'Week 2'!demand`."""
+    """Return whether a workbook's name is that of an input, such as `Items` or `'Week 2'!demand`."""
     without_sheet = name.split("!")[-1]
     return without_sheet.lower() in INPUT_NAMES

@@ -100,7 +100,7 @@ def _row_number(fault: Fault) -> int:
 
 
 def tidy_cell(cell: Any) -> Any:
-    """Return the cell in the form that the readers expect.
+    """Return the cell in the one form that all later steps expect.
 
     An empty cell or NaN becomes None, a number of another library becomes Python's own, and text is trimmed, put on
     one line and rid of invisible characters.

@@ -71,7 +71,7 @@ _PAGES = {
 _WORD = re.compile(rb"[@-~\x80-\xff]+")
 _ASCII_SIGN_IN_WORD = re.compile(r"[@\[-`{-~]")
 _UNDECODABLE = "\ufffd"  # Python puts this in place of bytes that are no letter of the page.
-_WIDE_LETTER_INSIDE_LATIN_WORD = re.compile("[a-z][^ -~][a-z]")
+_NON_ASCII_INSIDE_LATIN_WORD = re.compile("[a-z][^ -~][a-z]")
 _GREEK_TO_THAI_LETTER = re.compile("[\u0370-\u0fff]")  # Cyrillic, Hebrew and Arabic lie in this range too.
 # These signs may stand at either end of a word, such as a degree, a fraction, a currency or a quotation mark.
 _OUTER_SIGNS = "\xa0\xb0\xb2\xb5\xbc\xbd\xbe\xd7\xa3\xae\u20ac\u2013\u2014\u2018\u2019\u201c\u201d\u2122"
@@ -182,15 +182,15 @@ def _fits_two_byte_page(words: list[bytes], page_name: str, is_own_page: bool) -
     """
     content = b" ".join(words)
     text = content.decode(page_name, "replace")
-    wide_letters = [letter for letter in text if not letter.isascii()]
-    everyday_count = _count_everyday_letters(wide_letters, _PAGES[page_name])
+    non_ascii_letters = [letter for letter in text if not letter.isascii()]
+    everyday_count = _count_everyday_letters(non_ascii_letters, _PAGES[page_name])
     if is_own_page:
-        is_garbled = _UNDECODABLE in text or _WIDE_LETTER_INSIDE_LATIN_WORD.search(text)
-        return not is_garbled and everyday_count >= len(wide_letters) / 2
+        is_garbled = _UNDECODABLE in text or _NON_ASCII_INSIDE_LATIN_WORD.search(text)
+        return not is_garbled and everyday_count >= len(non_ascii_letters) / 2
     byte_count = sum(len(word) for word in words)
     ascii_count = sum(len(word.decode("ascii", "ignore")) for word in words)
     is_mostly_not_ascii = ascii_count < byte_count / 2  # A Latin word with an accent in it is mostly ASCII.
-    return is_mostly_not_ascii and everyday_count == len(wide_letters)
+    return is_mostly_not_ascii and everyday_count == len(non_ascii_letters)
 
 
 def _count_everyday_letters(letters: list[str], page: _Page) -> int:
@@ -241,11 +241,11 @@ def _rarity(words: list[bytes], page_name: str) -> float:
     This breaks a tie between pages. Chinese that is read as Korean or Cyrillic, for example, is oddly spelt.
     """
     texts = [word.decode(page_name, "replace") for word in words]
-    wide_letters = [letter for letter in "".join(texts) if not letter.isascii()]
+    non_ascii_letters = [letter for letter in "".join(texts) if not letter.isascii()]
     if page_name == _KOREAN:
-        return _korean_rarity(set(wide_letters))
+        return _korean_rarity(set(non_ascii_letters))
     if page_name in _FREQUENT_FIRST_BYTES:
-        return _chinese_or_japanese_rarity(wide_letters, page_name)
+        return _chinese_or_japanese_rarity(non_ascii_letters, page_name)
     if page_name == _CYRILLIC:
         misspelt = [text for text in texts if not _is_spelt_like_cyrillic(text)]
         return _share(misspelt, texts)

@@ -4,10 +4,11 @@ The export has been read three times: `table` is the export as a list of orders,
 a stock count. The last two are None if it has no such header. A rule that cannot tell the kind adds a question or a
 fault to `table.findings`, and returns None.
 
-A column's `role` says what it holds. "open" is the quantity still to ship. In rolls, "from" is the day of arrival,
-"reels" a count and "reel" a reel's serial number. The planner calls any amount of paper "available".
+A column's `role` says what it holds. "open" is the quantity still to ship, and "reel_length" the web on one reel. In
+rolls, "from" is the day of arrival, "reels" a count and "reel" a reel's serial number. The planner calls any amount of
+paper "available".
 
-A column's `planners_choice` is the role that the planner gave to its header. A choice applies to that header in every
+A column's `planners_choice` holds the role that the planner gave to its header. It applies to that header in every
 file, so it may have been meant for another export. A column `has_main_name` if its header is the role's own name.
 """
 
@@ -128,7 +129,7 @@ def _kind_of_lines(table: Table, quantity: Column, as_rolls: Table | None) -> st
     due = table.column("due")
     if due:
         return _kind_of_dated_lines(table, quantity, due, as_rolls)
-    if has_any_role(table, "width"):  # With its sizes, the list can be read as a whole input, which needs no dates.
+    if has_any_role(table, "width"):  # Orders with sizes can be cut on their own, as if all were due at once.
         return ORDER_LINES
     ask_about_unknown_columns(table, 'These look like order lines, but no column is headed "due".')
     return None
@@ -139,16 +140,22 @@ def _kind_of_dated_lines(table: Table, quantity: Column, due: Column, as_rolls: 
     due_holds_dates = table.most_cells_pass(due, lambda cell: bool(possible_dates(cell)))
     if _is_a_forecast(quantity) or not due_holds_dates:  # A forecast may name periods there, such as "Week 3".
         return FORECAST
-    if due.planners_choice or has_any_role(table, "order", "customer"):
+    is_confirmed_by_planner = due.planners_choice  # Choosing the role "due" is how the planner answers "order lines".
+    if is_confirmed_by_planner or has_any_role(table, "order", "customer"):
         return ORDER_LINES
-    is_weight_of_no_item = quantity.role == WEIGHT_ROLE and not has_any_role(table, "item", "length")
-    if as_rolls and is_weight_of_no_item:
+    may_be_weight_of_paper = quantity.role == WEIGHT_ROLE and not _may_list_products(table)
+    if as_rolls and may_be_weight_of_paper:
         return _orders_or_arrivals(table, quantity, due, as_rolls)
-    # A bare `Date` may be that of a forecast or of a count. A list with sizes is still taken for orders.
+    # A bare `Date` may be that of a forecast or of a stock count. Sizes beside it are taken as a sign of orders.
     if has_vague_header(due) and not has_any_role(table, "width"):
         _ask_which_kind(table, quantity, ORDER_LINES, FORECAST, STOCK_COUNT)
         return None
     return ORDER_LINES
+
+
+def _may_list_products(table: Table) -> bool:
+    """Return whether the export has items' names or sheets' lengths, which a stock of paper seldom has."""
+    return has_any_role(table, "item", "length")
 
 
 def _orders_or_arrivals(table: Table, weight: Column, due: Column, as_rolls: Table) -> str | None:
@@ -179,11 +186,11 @@ def _kind_of_bare_quantities(table: Table, quantity: Column, as_rolls: Table | N
 
 def _forecast_or_rolls(table: Table, quantity: Column) -> str | None:
     """Return whether an export with widths and quantities is a `FORECAST` or `ROLLS`, or None after a question."""
-    has_items_with_lengths = has_any_role(table, "item") and has_any_role(table, "length", "reel_length")
-    if _is_a_forecast(quantity) or has_items_with_lengths:
+    # An item's name with the length of its sheet or of its reel describes a product in full.
+    surely_lists_products = has_any_role(table, "item") and has_any_role(table, "length", "reel_length")
+    if _is_a_forecast(quantity) or surely_lists_products:
         return FORECAST
-    lists_products = has_any_role(table, "item", "length")  # Paper has no item's name and no sheet's length.
-    if _is_weight_or_length(quantity, table) and not lists_products:
+    if _is_weight_or_length(quantity, table) and not _may_list_products(table):
         return ROLLS
     if _may_be_an_amount_of_paper(table, quantity):
         _ask_which_kind(table, quantity, FORECAST, ROLLS)
@@ -212,9 +219,10 @@ def _kind_without_quantity(table: Table, as_rolls: Table | None, as_stock: Table
     stock_column = _first_column_of(as_stock, "stock", WEIGHT_ROLE) if as_stock else None
     if stock_column:
         return _kind_with_stock_column(table, stock_column, as_rolls)
-    if _unknown_figure_columns(table) and has_any_role(table, "width"):  # The figures are periods, such as "Rush".
+    # Beside widths, figures under unknown headers are taken for demand, in periods that the planner has named.
+    if _unknown_figure_columns(table) and has_any_role(table, "width"):
         return FORECAST
-    if as_rolls and has_any_role(as_rolls, WEB_LENGTH_ROLE, WEIGHT_ROLE):
+    if as_rolls and has_any_role(as_rolls, WEB_LENGTH_ROLE, WEIGHT_ROLE):  # This is paper with names or order numbers.
         return ROLLS
     _report_no_quantity(table)
     return None

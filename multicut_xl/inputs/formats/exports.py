@@ -1,7 +1,7 @@
 """This module reads the top of each export, to tell which of the planner's tables the export should replace.
 
-An export's kind is the name of that table. Until the kind is known, a file's cells go by the name "items". A list is
-an export of order lines or of a forecast, and the table "items" is a list with sizes.
+An export's kind is the name of that table. Until the kind is known, a file's cells go by the name "items". Order
+lines and forecasts are both first read as orders: as the table "items" if they have sizes, and otherwise as "demand".
 
 A role says what a column holds, such as "width", and `choices` are the roles that the planner gave. `Findings` carry
 those choices into a reading, and collect its faults. A question is a fault that comes with roles as its `answers`.
@@ -109,33 +109,33 @@ def _identify(path: Path, choices: ColumnChoices) -> Export:
     if "items" not in source.grids:  # The workbook's name items is missing or faulty, and the findings say so.
         raise source.findings.as_error()
     top = _top_of(source.grids["items"], path.name)
-    as_list_with_sizes = _try_as("items", top, choices)
-    if not as_list_with_sizes.table:
-        as_list = _try_as_list_without_sizes(top, choices, as_list_with_sizes)
-        return _identify_one_table(path, top, choices, as_list)
+    as_items = _try_as("items", top, choices)
+    if not as_items.table:
+        as_orders = _try_as_demand(top, choices, as_items)
+        return _identify_one_table(path, top, choices, as_orders)
     if "demand" in source.grids or "orders" in source.grids:
-        # The workbook has its items and their demand in two tables, so it is a whole input. Its top shows only the
-        # items, from which no kind can be told. It counts as a forecast with sizes.
-        readings = as_list_with_sizes.findings.column_readings()
+        # The workbook has its items and their demand in two tables, and `top` shows only the items. No kind can be
+        # told from those, so it counts as a forecast with sizes.
+        readings = as_items.findings.column_readings()
         return Export(path, FORECAST, has_sizes=True, column_readings=readings)
-    return _identify_one_table(path, top, choices, as_list_with_sizes)
+    return _identify_one_table(path, top, choices, as_items)
 
 
-def _identify_one_table(path: Path, top: Grid, choices: ColumnChoices, as_list: _Attempt) -> Export:
-    """Return the `Export` of a file with one table. It was tried as a list, and is now tried as rolls and as stock."""
+def _identify_one_table(path: Path, top: Grid, choices: ColumnChoices, as_orders: _Attempt) -> Export:
+    """Return the `Export` of a file with one table. It was tried as orders, and is now tried as rolls and as stock."""
     as_rolls = _try_as("rolls", top, choices)
     as_stock = _try_as("stock", top, choices)
-    if as_list.table:  # A stock count names its items, so it reads as a list too.
-        kind = _kind_or_error(as_list.table, as_rolls.table, as_stock.table)
-    elif as_rolls.table and could_be_paper(as_rolls.table):  # Rolls need no names, so they may not read as a list.
+    if as_orders.table:  # A stock count names its items, so it reads as orders too.
+        kind = _kind_or_error(as_orders.table, as_rolls.table, as_stock.table)
+    elif as_rolls.table and could_be_paper(as_rolls.table):  # Rolls need no names, so they may not read as orders.
         kind = ROLLS
     else:
-        raise _no_header_error(top, as_list.findings)
-    attempt_by_kind = {ORDER_LINES: as_list, FORECAST: as_list, ROLLS: as_rolls, STOCK_COUNT: as_stock}
+        raise _no_header_error(top, as_orders.findings)
+    attempt_by_kind = {ORDER_LINES: as_orders, FORECAST: as_orders, ROLLS: as_rolls, STOCK_COUNT: as_stock}
     return _checked_export(path, kind, attempt_by_kind[kind])
 
 
-def _try_as_list_without_sizes(top: Grid, choices: ColumnChoices, failed_as_items: _Attempt) -> _Attempt:
+def _try_as_demand(top: Grid, choices: ColumnChoices, failed_as_items: _Attempt) -> _Attempt:
     """Try an export that is no table of items as the table "demand", which needs only each item's name.
 
     If it has a width or a length after all, it was meant to have sizes. Then `failed_as_items` is returned, whose
@@ -160,20 +160,19 @@ def _try_as(table_name: str, top: Grid, choices: ColumnChoices) -> _Attempt:
     """Try to read the top of an export as the table of this name."""
     findings = Findings(column_choices=dict(choices))
     try:
-        table = read_table(table_name, top, findings, is_needed=True)
+        table = read_table(table_name, top, findings, is_needed=True)  # Even an empty file then gets a fault.
     except InputError:  # It has too many rows or columns for this table, so it is not this table.
         table = None
     return _Attempt(table, findings)
 
 
-def _kind_or_error(as_list: Table, as_rolls: Table | None, as_stock: Table | None) -> str:
+def _kind_or_error(orders_table: Table, rolls_table: Table | None, stock_table: Table | None) -> str:
     """Return the export's kind, or raise an `InputError` with the questions that would settle it."""
-    # If `kind_of_export` cannot tell, it adds a question to its table's findings. It gets findings with no faults yet,
-    # so that the error is about columns alone, and not about bad cells in a table that the export may not be.
-    so_far = as_list.findings
+    # Faults in cells are dropped, because the export may turn out to be of another kind than orders.
+    so_far = orders_table.findings
     fresh_findings = Findings(column_choices=so_far.column_choices, reading_by_column=dict(so_far.reading_by_column))
-    kind = kind_of_export(replace(as_list, findings=fresh_findings), as_rolls, as_stock)
-    if kind is None:
+    kind = kind_of_export(replace(orders_table, findings=fresh_findings), rolls_table, stock_table)
+    if kind is None:  # `kind_of_export` has added its question to `fresh_findings`.
         fresh_findings.faults.extend(_questions(so_far))  # Earlier questions about columns still need their answers.
         raise fresh_findings.as_error()
     return kind
@@ -197,20 +196,20 @@ def _questions(findings: Findings) -> list[Fault]:
     return [fault for fault in findings.faults if fault.answers]
 
 
-def _no_header_error(top: Grid, findings_as_list: Findings) -> InputError:
-    """Return the error for an export with no known header. `findings_as_list` come from reading it as orders.
+def _no_header_error(top: Grid, findings_as_orders: Findings) -> InputError:
+    """Return the error for an export with no known header. `findings_as_orders` come from reading it as orders.
 
     If that reading found a size or a specific fault, return its error. Otherwise ask about all four kinds of export.
     """
-    has_a_size = any(reading.role in ("width", "length") for reading in findings_as_list.column_readings())
-    has_a_specific_fault = any(not _is_open_question(fault) for fault in findings_as_list.faults)
+    has_a_size = any(reading.role in ("width", "length") for reading in findings_as_orders.column_readings())
+    has_a_specific_fault = any(not _is_open_question(fault) for fault in findings_as_orders.faults)
     if has_a_size or has_a_specific_fault:
-        return findings_as_list.as_error()
-    choices = findings_as_list.column_choices
+        return findings_as_orders.as_error()
+    findings = Findings(column_choices=findings_as_orders.column_choices)
     rows = list(islice(filled_rows(top), ROWS_SEARCHED_FOR_HEADER))
-    table = table_under_likeliest_header("items", top, rows, Findings(column_choices=choices), choices)
+    table = table_under_likeliest_header("items", top, rows, findings, findings.column_choices)
     ask_about_unknown_columns(table, f"The headers do not tell whether this is {ANY_KIND}. {ADVICE_ON_AMOUNTS}")
-    return table.findings.as_error()  # It holds the question that was just asked.
+    return findings.as_error()  # It holds the question that was just asked.
 
 
 def _is_open_question(fault: Fault) -> bool:

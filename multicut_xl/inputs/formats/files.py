@@ -166,7 +166,7 @@ def _open_archive(content: bytes, file_name: str) -> zipfile.ZipFile:
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
     except zipfile.BadZipFile as error:
-        # `_damage_as_input_error` catches this, and quotes it as the cause: "The file is damaged: the list of ...".
+        # `_damage_as_input_error` catches this, and quotes it to the planner as the cause of the damage.
         raise ValueError("the list of parts at its end is missing, as in a file that was cut short") from error
     declared_size = sum(part.file_size for part in archive.infolist())  # zipfile unpacks no more than is declared.
     _check_size(declared_size, file_name)

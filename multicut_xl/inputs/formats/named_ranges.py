@@ -36,7 +36,7 @@ def source_from_named_ranges(
 ) -> Source:
     """Return a workbook's input: the ranges that its names refer to, and any tables that have no name.
 
-    `find_unnamed_tables` is given if the orders are a plain list on some sheet, and finds that list by its headers.
+    `find_unnamed_tables` is given if the orders have no name, and finds them on some sheet by their headers.
     `unsupported_by_name` says what a name's formula uses that only Excel can work out, such as "an array formula".
     """
     if findings is None:
@@ -49,7 +49,7 @@ def source_from_named_ranges(
     if find_unnamed_tables:
         grids.update(find_unnamed_tables(findings.column_choices))
     misspelt_inputs = _report_absent_inputs(ranges, faulty_inputs.union(grids), stated_version, findings)
-    # A plain list came from no template, so it may have any column of the newest format.
+    # Orders with no name came from no template, so they may have any column of the newest format.
     version = FORMAT_VERSION if find_unnamed_tables else stated_version
     return Source(grids, findings, frozenset(faulty_inputs | misspelt_inputs), version)
 
@@ -131,18 +131,19 @@ def _choose_range(
     Copying a sheet gives its names twins that are scoped to the copy. The workbook's own name comes first.
     """
     workbook_spellings = [spelling for spelling in candidates if "!" not in spelling]
-    scoped_grids = [grid for spelling, grid in candidates.items() if "!" in spelling and grid]
-    if not workbook_spellings and scoped_grids:
-        return _only_scoped_range(name, scoped_grids, findings)
-
-    # With no name of the workbook's, only broken scoped ones are left here, and the first of them is reported.
-    spelling = workbook_spellings[0] if workbook_spellings else next(iter(candidates))
+    readable_scoped_grids = [grid for spelling, grid in candidates.items() if "!" in spelling and grid]
+    if workbook_spellings:
+        spelling = workbook_spellings[0]
+    elif readable_scoped_grids:
+        return _only_scoped_range(name, readable_scoped_grids, findings)
+    else:  # Every candidate is scoped and broken, so the first is reported.
+        spelling = next(iter(candidates))
     chosen = candidates[spelling]
     if chosen is None:
         text = why_unreadable(name, unsupported_by_name.get(spelling))
         findings.add_fault(Fault(text))
         return None
-    for twin in scoped_grids:
+    for twin in readable_scoped_grids:
         note = f"This name {name} is scoped to one sheet. The workbook's, on {chosen.sheet}, was used."
         findings.notes.append(_message_at_first_cell(twin, note))
     return chosen

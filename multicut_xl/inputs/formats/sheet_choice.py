@@ -82,7 +82,7 @@ class Candidate:
 
     @property
     def is_a_winders_list(self) -> bool:
-        """Return whether the sheet lists reels. No other header is accepted with a role missing: the length."""
+        """Return whether the sheet is a winder's list. Its header is the only kind that may lack a role."""
         return bool(self.columns) and self.missing_role_count > 0
 
 
@@ -168,7 +168,7 @@ def _top_rows(sheet: SavedSheet) -> list[Row]:
 def _has_quantities(rows: Sequence[Row], columns: Sequence[Column]) -> bool:
     """Return whether the rows list quantities. If there are `columns`, the first row is their header.
 
-    With no known header, a row with two figures is enough to tell a list from a cover sheet.
+    With no known header, a row with two figures is enough to tell an order list from a cover sheet.
     """
     if not columns:
         return any(_count_figures(row) > 1 for row in rows)

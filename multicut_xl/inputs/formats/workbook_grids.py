@@ -34,10 +34,10 @@ _SOURCE_OF_A_CONSTANT = "A name's own value,"  # This opens a message, in place 
 
 
 def workbook_source(workbook: Workbook, file_name: str, findings: Findings) -> Source:
-    """Return the input that the workbook's names hold. If it names no items or demand, a sheet holds the orders."""
-    ranges: dict[str, Grid | None] = {}
+    """Return the input that the workbook's names hold. If it names no items or demand, its sheets are searched."""
+    ranges: dict[str, Grid | None] = {}  # None stands for a name that is broken, unsupported or no input.
     unsupported_by_name = {}
-    for name in workbook.names:  # A name that is no input is listed without cells, because it may be a misspelt one.
+    for name in workbook.names:  # A name that is no input is kept too, because it may be a misspelt one.
         try:
             ranges[name] = _named_grid(workbook, name) if is_input_name(name) else None
         except UnsupportedFormula as feature:
@@ -45,10 +45,10 @@ def workbook_source(workbook: Workbook, file_name: str, findings: Findings) -> S
             unsupported_by_name[name] = str(feature)
 
     names_items_or_demand = any(bare_name(name) in ("items", "demand") for name in ranges)
-    if names_items_or_demand:
-        return source_from_named_ranges(ranges, unsupported_by_name=unsupported_by_name, findings=findings)
-    _refuse_results(workbook, file_name)
-    find_unnamed_tables = partial(_unnamed_tables, workbook, file_name)
+    find_unnamed_tables = None
+    if not names_items_or_demand:
+        _refuse_results(workbook, file_name)
+        find_unnamed_tables = partial(_unnamed_tables, workbook, file_name)
     return source_from_named_ranges(ranges, find_unnamed_tables, unsupported_by_name, findings)
 
 

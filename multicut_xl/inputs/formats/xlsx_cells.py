@@ -2,6 +2,8 @@
 
 openpyxl takes a formula without a stored value for an empty cell, and either loads every sheet whole or hides the
 tables. So the XML is streamed here, and openpyxl only interprets addresses, formats and dates.
+
+Such a file is a zip archive, and a part is one of the files in it.
 """
 
 from __future__ import annotations

@@ -26,7 +26,7 @@ from multicut_xl.inputs.tables.headers import (
     REMEMBERED_RANK,
     WEIGHT_ROLE,
     Column,
-    is_read_as_order_list,
+    has_order_roles,
     mentions,
     read_header,
 )
@@ -34,7 +34,7 @@ from multicut_xl.tables import TABLE_SPECS
 
 ColumnChoices = Mapping[str, ColumnChoice]  # Each choice is under the `header_key` of its header.
 
-_COMMON_LIST_ROLES = (
+_COMMONEST_ORDER_ROLES = (
     "order", "customer", "item", "width", "length", "grade", "grammage", "quantity", "unit", "due", "period",
 )  # fmt: skip
 _QUANTITY_WORD_BY_TABLE = {"rolls": "available", "stock": "stock"}
@@ -51,7 +51,7 @@ def roles_of(table_name: str) -> tuple[str, ...]:
     elif table_name in ITEM_AND_ORDER_TABLES:
         internal_roles = (PIECES_ROLE, "unused")  # The planner says quantity and ignore for these.
         further_roles = [role for role in vocabulary.ORDER_HEADERS_BY_ROLE if role not in internal_roles]
-        roles = [*_COMMON_LIST_ROLES, "forecast", *further_roles]
+        roles = [*_COMMONEST_ORDER_ROLES, "forecast", *further_roles]
     else:  # It is a table such as the holding costs, with a row for each item and a column for each period.
         roles = ["item", "period"]
     roles.append("ignore")
@@ -71,9 +71,9 @@ _ROLES_WITH_UNITS = (
     "quantity (kg)", "quantity (t)", "quantity (lb)", "width (cm)", "width (in)", "length (cm)", "length (in)",
 )  # fmt: skip
 _EXPORT_ROLES = _roles_of_all(["items", "rolls"])
-# A drop-down list offers these for the columns of an export.
+# A drop-down list offers these for the columns of an export, which is a file from another system.
 DROP_DOWN_ROLES = tuple(
-    dict.fromkeys(["ignore", *_COMMON_LIST_ROLES, *_ROLES_WITH_UNITS, *_EXPORT_ROLES, "available (kg)"])
+    dict.fromkeys(["ignore", *_COMMONEST_ORDER_ROLES, *_ROLES_WITH_UNITS, *_EXPORT_ROLES, "available (kg)"])
 )
 
 
@@ -225,7 +225,7 @@ def _internal_role(table_name: str, chosen_role: str, unit: str) -> str | None:
         return None
     if chosen_role == "ignore":
         return "unused"
-    if chosen_role == "period" and is_read_as_order_list(table_name):
+    if chosen_role == "period" and has_order_roles(table_name):
         return NO_ROLE  # In these tables a period's column has no role, just as one headed `Mon` has none.
     return chosen_role
 
@@ -242,8 +242,9 @@ def _internal_role_of_quantity(table_name: str, chosen_role: str, unit: str) -> 
     if not table_has_a_quantity:
         return None
     is_a_length_or_weight = unit in LENGTH_UNITS or unit in WEIGHT_UNITS
+    # Among rolls, the planner's "available" is clear without a unit. A bare "quantity" may count reels, so it is not.
     if table_name == "rolls" and chosen_role == "quantity" and not is_a_length_or_weight:
-        return None  # Such a column may count reels, so the planner is asked about it later.
+        return None
     # Shipments have no role for weights. Their column keeps its unit, which is checked when the cells are read.
     if unit in WEIGHT_UNITS and table_name != "shipments":
         return WEIGHT_ROLE

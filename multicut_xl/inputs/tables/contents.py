@@ -3,7 +3,9 @@
 A role says what a column holds. A column with `NO_ROLE` is unknown, and may be a period, whereas one that is "unused"
 is never read. Of two columns with one role, the one of lower `claim_rank` wins it later. A known header wins over
 `LAST_KNOWN_RANK`, which wins over `GUESSED_RANK`, which wins over `WEAK_GUESS_RANK`. Known headers have small ranks
-from 0 up, the clearest first. A column's `planners_choice` is the role that the planner typed for it, if any.
+from 0 up, the clearest first. A column's `planners_choice` holds the role that the planner typed for it, if any.
+
+The `ORDER_LINE_TABLES` have a row for each order line. The other tables, of items and of demand, may hold a forecast.
 """
 
 from __future__ import annotations
@@ -185,7 +187,7 @@ def _corrected_pieces(table: Table, column: Column, has_periods: bool) -> Column
 
 def _counts_something_else(column: Column) -> bool:
     """Return whether a word in the header shows that the quantity is no demand, as "box" does in `Box qty`."""
-    if column.unit:  # In `Net qty kg`, the suspect word is only the unit.
+    if column.unit:  # Units such as kg are among the `NOT_DEMAND_WORDS`, so a header with a unit is not judged.
         return False
     before_brackets = re.split(r"[(\[]", column.label)[0]  # In `Net qty (per box)`, the brackets are only a remark.
     return mentions(before_brackets, NOT_DEMAND_WORDS)
@@ -231,7 +233,7 @@ def _may_have_unknown_periods(table: Table) -> bool:
     `Required`, or if there is no grammage to turn the table's weights into pieces.
     """
     if table.name in ORDER_LINE_TABLES or table.columns_of(PIECES_ROLE, "due"):
-        return False  # A list with one quantity or one due date on each row has no periods across.
+        return False  # A table with one quantity or one due date on each row has no periods across.
     possible_periods = []
     for column in table.columns_of(NO_ROLE):
         if not table.holds_only_text(column) and not holds_non_demand_numbers(table, column):
@@ -243,11 +245,7 @@ def _may_have_unknown_periods(table: Table) -> bool:
 
 
 def _has_pieces_beside_every_weight(table: Table, weights: Column) -> bool:
-    """Return whether each row with a weight in `weights` also has a number of pieces, as in `Qty 500, Tonnes 0.4`.
-
-    Among order lines, a 0 or a dash counts as an empty cell. In other lists it counts as a number of pieces, because it
-    may say that nothing is still open.
-    """
+    """Return whether each row with a weight in `weights` also has a number of pieces, as in `Qty 500, Tonnes 0.4`."""
     piece_columns = []
     for column in table.columns_of(PIECES_ROLE):
         is_the_weights = column.number == weights.number  # In the table, they may still have the role of pieces.
@@ -255,6 +253,7 @@ def _has_pieces_beside_every_weight(table: Table, weights: Column) -> bool:
             piece_columns.append(column)
     if not piece_columns:
         return False
+    # An order line for 0 pieces is ordered by weight. In the items or the demand, 0 may mean that nothing is left open.
     empty_cells = (None, 0, "0", *DASHES) if table.name in ORDER_LINE_TABLES else (None,)
     for row in table.rows:
         if row.get(weights) in empty_cells:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from multicut_xl.inputs.cells.numbers import LENGTH_UNITS, ParsedNumber, parse_number
 from multicut_xl.inputs.cells.values import number_text, quoted
-from multicut_xl.inputs.tables.headers import NO_ROLE, PIECES_ROLE, WEIGHT_ROLE, Column, is_read_as_order_list, mentions
+from multicut_xl.inputs.tables.headers import NO_ROLE, PIECES_ROLE, WEIGHT_ROLE, Column, has_order_roles, mentions
 from multicut_xl.inputs.tables.table import Row, Table
 
 # No sheet's side is outside these millimetres, and the two readings of a size are 1,000 times apart.
@@ -115,7 +115,7 @@ def _are_numbers_used(table: Table, column: Column) -> bool:
         return True
     # An unknown column is read only in a list of orders that has no other quantities. It is then taken for a period.
     has_quantities = table.columns_of(PIECES_ROLE, WEIGHT_ROLE) or table.period_columns()
-    return is_read_as_order_list(table.name) and not has_quantities
+    return has_order_roles(table.name) and not has_quantities
 
 
 def _proven_marks(numbers: Iterable[ParsedNumber]) -> set[str]:
@@ -146,7 +146,7 @@ def _marks_by_sizes(ambiguous: Sequence[_NumberText], default_unit: str) -> set[
 def _holds_sizes(table: Table, column: Column) -> bool:
     """Return whether the column holds widths, or the lengths of sheets."""
     if column.role == "length":
-        return is_read_as_order_list(table.name)  # In other tables, such as the runs, it is a length of web.
+        return has_order_roles(table.name)  # In other tables, such as the runs, it is a length of web.
     return column.role in ("width", "roll_width")
 
 
@@ -185,12 +185,10 @@ def _marks_by_separator(ambiguous: Sequence[_NumberText]) -> set[str]:
     if separator not in _MARK_BY_SEPARATOR:
         return set()
     mark = _MARK_BY_SEPARATOR[separator]
-    would_be_decimals = []
-    for number in ambiguous:
-        often_has_three_decimals = number.column.role in (WEIGHT_ROLE, "price")  # So 1.400 is no surprise there.
-        if mark in number.text and not often_has_three_decimals:
-            would_be_decimals.append(number.text)
-    if would_be_decimals and all(text.endswith("0") for text in would_be_decimals):  # Few write 1.4 as 1.400.
+    # Few write 1.4 as 1.400, except in weights and prices. If all the other numbers end so, the mark is in doubt.
+    others = [number for number in ambiguous if number.column.role not in (WEIGHT_ROLE, "price")]
+    texts_with_mark = [number.text for number in others if mark in number.text]
+    if texts_with_mark and all(text.endswith("0") for text in texts_with_mark):
         return set()
     # With decimal commas, the point in 1.250 would mark thousands. A bare 1400 suggests that the file marks none.
     if separator == ";" and _columns_have_bare_thousands(ambiguous):

@@ -76,11 +76,7 @@ def _is_clearly_the_paper(table: Table, column: Column) -> bool:
 
 
 def _hints_at_papers(table: Table, column: Column) -> bool:
-    """Return whether the column may be the paper, on weaker signs than `_is_clearly_the_paper` needs.
-
-    `Colour` with white and brown may be. Where there is no grade, so may any unknown column in which at least half of
-    the different cells are short names of papers, such as kraft.
-    """
+    """Return whether the column may tell papers apart, as a `Colour` with white and brown may."""
     if _is_clearly_the_paper(table, column):
         return True
     if mentions(column.label, SHADE_HEADERS):
@@ -88,8 +84,11 @@ def _hints_at_papers(table: Table, column: Column) -> bool:
     if column.role != NO_ROLE or table.column("grade") or mentions(column.label, FREE_TEXT_HEADERS):
         return False  # Cells alone are too weak a sign beside a grade, or under a known header or one such as `Notes`.
     may_name_the_items = column == table.columns[0] and not table.column("item")
-    if may_name_the_items:
-        return False
+    return not may_name_the_items and _holds_mostly_paper_names(table, column)
+
+
+def _holds_mostly_paper_names(table: Table, column: Column) -> bool:
+    """Return whether at least half of the column's different cells are short names of papers, such as kraft."""
     texts = {cell_text(cell) for cell in table.sample_cells(column)}
     papers = [text for text in texts if _is_a_short_paper_name(text)]
     return bool(papers) and len(papers) >= len(texts) / 2

@@ -1,6 +1,7 @@
 """Finds the row that is a table's header, and asks the planner when no row is.
 
 A role says what a column holds. It is `NO_ROLE` if the header is unknown, and "open" for the quantity still to ship.
+An "unused" column or a "total" is known, but gives the plan no figure. The planner calls both "ignore".
 `choices` are the roles that the planner gave to headers. A winder makes reels, so its items have a width but no length.
 """
 
@@ -23,8 +24,8 @@ from multicut_xl.inputs.tables.headers import (
     WEIGHT_ROLE,
     Column,
     counts_reels,
+    has_order_roles,
     headerless_column,
-    is_read_as_order_list,
     mentions,
     with_m2_as_month,
 )
@@ -102,7 +103,7 @@ def _required_roles(table_name: str) -> list[str]:
     """Return the roles that a header of this table must have."""
     if table_name == "items":
         return ["width", "length"]
-    if is_read_as_order_list(table_name):  # The orders, the demand and the costs by period need only name their items.
+    if has_order_roles(table_name):  # It holds orders, demand or costs, whose rows need only name their items.
         return ["item"]
     # Tables such as the rolls declare which of their columns they need.
     return [column.name for column in TABLE_SPECS[table_name].columns if column.required]
@@ -120,23 +121,21 @@ def header_columns(table_name: str, header: Row, choices: ColumnChoices) -> dict
 def _with_winders_width(columns: dict[int, Column]) -> dict[int, Column]:
     """In a list of orders that has no width and no length, find the width of a winder's reels under another header.
 
-    In `Item, Size, Reels`, the size is the width. With no column of sizes, `Reel width` is.
+    A `Size` is the width if the orders are for reels, as in `Item, Size, Reels`. With no `Size`, `Reel width` is.
     """
     roles = _roles_with_reel_counts_as_pieces(columns.values())
     has_sides = bool(roles & {"width", "length"})
     is_a_list_of_orders = bool(roles & {"item", PIECES_ROLE, WEIGHT_ROLE, "order"})
     if has_sides or not is_a_list_of_orders:
         return columns
-    orders_are_reels = "reel_length" in roles or any(counts_reels(column.label) for column in columns.values())
-    width_columns = {}
-    for number, column in columns.items():
-        if "size" in roles:
-            is_the_width = orders_are_reels and column.role == "size"
-        else:
-            is_the_width = mentions(column.label, REEL_WIDTH_WORDS)
-        if is_the_width and not column.planners_choice:
-            width_columns[number] = replace(column, role="width")
-    return columns | width_columns
+    unchosen = [column for column in columns.values() if not column.planners_choice]
+    if "size" not in roles:
+        widths = [column for column in unchosen if mentions(column.label, REEL_WIDTH_WORDS)]
+    elif "reel_length" in roles or any(counts_reels(column.label) for column in columns.values()):
+        widths = [column for column in unchosen if column.role == "size"]
+    else:
+        return columns
+    return columns | {column.number: replace(column, role="width") for column in widths}
 
 
 def _roles_with_reel_counts_as_pieces(columns: Iterable[Column]) -> set[str]:
@@ -179,7 +178,7 @@ def _names_both_sides(row: Row, choices: ColumnChoices) -> bool:
 def _is_a_winders_header(row: Row, choices: ColumnChoices) -> bool:
     """Return whether the row heads a winder's list, as `Width, Reels` does.
 
-    It needs a width, and nothing that could be meant for a length. It also needs names, quantities or periods.
+    It needs a width, some sign of orders, and nothing that could be meant for a length.
     """
     columns = header_columns("items", row, choices).values()
     roles = _roles_with_reel_counts_as_pieces(columns)
@@ -303,21 +302,21 @@ def _column_spelt_like(table: Table, role: str) -> Column | None:
 
 
 def ask_about_unknown_columns(table: Table, trouble: str) -> None:
-    """Ask the planner for the role of each unknown column, or else of each unused one.
+    """Ask the planner for the role of each unknown column, or else of each one that would be ignored.
 
     `trouble` starts the message, and says why that is needed: 'No column is headed "width".' If there is no such
     column to ask about, record a fault instead.
     """
     unknown = [column for column in table.columns_of(NO_ROLE) if not column.period_kind and not is_number(column.label)]
-    if not unknown:
-        unknown = [column for column in table.columns_of("unused", "total") if not column.planners_choice]
-    if not unknown:
+    ignored = [column for column in table.columns_of("unused", "total") if not column.planners_choice]
+    to_ask_about = unknown if unknown else ignored
+    if not to_ask_about:
         table.add_fault(table.header, table.columns[0], f"{trouble} Add or rename one.")
         return
-    headers = ", ".join(quoted(column.label) for column in unknown)
+    headers = ", ".join(quoted(column.label) for column in to_ask_about)
     commonest_roles = roles_of(table.name)[:_MOST_ROLES_NAMED]
     listed_roles = ", ".join(role for role in commonest_roles if role != "ignore")
     text = f"{trouble} What is in {headers}? The usual roles are {listed_roles} and ignore."
-    blank_answers = [Answer(column, NO_ROLE) for column in unknown]  # Nothing hints at their roles.
-    place = headerless_column(unknown[0].number)  # The text quotes the headers already.
+    blank_answers = [Answer(column, NO_ROLE) for column in to_ask_about]  # No role is suggested.
+    place = headerless_column(to_ask_about[0].number)  # The text quotes the headers already.
     table.ask_planner(place, text, *blank_answers)

@@ -20,7 +20,7 @@ from multicut_xl.settings import MAX_PERIODS
 from multicut_xl.tables import TABLE_SPECS
 
 ORDER_LINE_TABLES = ("orders", "trial")  # Each row of these is an order line.
-# These may be an order system's list, with any of its columns.
+# These may come from an order system, with any of its columns.
 ITEM_AND_ORDER_TABLES = ("items", "demand", *ORDER_LINE_TABLES)
 MAX_COLUMNS = 3 * MAX_PERIODS
 LONGEST_HEADER = 255
@@ -37,7 +37,7 @@ SHIPPED_AND_OPEN_ROLES = ("shipped", "open")  # These hold how much of an order 
 CHOSEN_RANK = -2  # The planner chose the role for this reading.
 REMEMBERED_RANK = -1  # The planner chose the role on an earlier day.
 MAIN_NAME_RANK = 0  # The header is in the vocabulary's first group of names for the role. Later groups rank 1, 2, ...
-SECOND_NAME_RANK = 1
+SYNONYM_RANK = 1
 LAST_KNOWN_RANK = 9  # The role is no guess, but yields to every name in the vocabulary.
 GUESSED_RANK = 50  # The role rests on less than a known name.
 WEAK_GUESS_RANK = 51  # The role yields even to a guess.
@@ -131,7 +131,10 @@ class Column:
 
     @property
     def has_main_name(self) -> bool:
-        """Return whether the role rests on its usual header, such as `Shipped`, and not on one such as `Delivered`."""
+        """Return whether the role rests on its usual header, such as `Shipped`, and not on a synonym or a choice.
+
+        The answer means nothing for a column with `NO_ROLE`.
+        """
         return self.claim_rank == MAIN_NAME_RANK
 
     @property
@@ -160,11 +163,8 @@ def headerless_column(column_number: int) -> Column:
     return Column(column_number, label="")
 
 
-def is_read_as_order_list(table_name: str) -> bool:
-    """Return whether the table shares the roles of a list of orders, as the items and their demand do.
-
-    Other tables, such as the rolls and the runs, have roles of their own.
-    """
+def has_order_roles(table_name: str) -> bool:
+    """Return whether the table's headers are read like those of orders. The rolls, for one, have other roles."""
     return table_name not in OWN_ROLES_BY_TABLE
 
 
@@ -218,7 +218,7 @@ def _guessed_claim(parts: _HeaderParts, table_name: str) -> _Claim:
         return _Claim("total", MAIN_NAME_RANK)
     if parts.unit == "g/m2":
         return _Claim("grammage", GUESSED_RANK)
-    if is_read_as_order_list(table_name):
+    if has_order_roles(table_name):
         return _claim_by_a_word(parts.title)
     return _NO_CLAIM
 
@@ -261,7 +261,7 @@ def _split_off_last_word(header: str) -> _HeaderParts:
     unit = unit_named(match["unit"]) if match else ""
     if not match or not unit:
         return _HeaderParts(header, text_to_search=header)
-    # "Sheets" and "1000" both spell units, but in `Good sheets` and `Week 1000` they belong to the title.
+    # The last word may be no unit after all: `Good sheets` is a title, and `Week 1000` is not in thousands.
     if unit == "pieces" or _is_surely_a_period(header):
         return _parts_with_doubtful_unit(header, before_last_word=match["title"])
     return _HeaderParts(match["title"], unit)
@@ -336,7 +336,7 @@ def period_kind_of(cell: Any) -> str:
 
 
 def _is_surely_a_period(header: str) -> bool:
-    """Return whether the header names a period even alone. `Qty (m2)` could be month 2, but alone it is an area."""
+    """Return whether the header names a period even alone. `Qty M2` could be month 2, but alone it is an area."""
     is_an_area = unit_named(_bare_period(header)) == "area"
     return bool(period_kind_of(header)) and not is_an_area
 
@@ -355,7 +355,7 @@ def with_m2_as_month(columns: dict[int, Column]) -> dict[int, Column]:
             continue
         if month["number"] == "2":
             second_months.append((month["start"], column))
-        elif column.period_kind:
+        elif column.role == NO_ROLE:  # A header that has a role was not read as a month after all.
             other_months[month["start"]] = column
     replacements = {}
     for start, column in second_months:
@@ -390,9 +390,10 @@ def _period_kind_of_text(header: str) -> str:
 
 
 def _bare_period(header: str) -> str:
-    """Return the header without its word for a quantity, its brackets and its marks: `Qty Wk-3 (net)` gives `wk 3`."""
+    """Return the header without any word for a quantity, remark or marks: `Qty Wk-3 (net)` gives `wk 3`."""
     text = lower_without_accents(header[:LONGEST_HEADER]).replace("_", " ")
     text = text.replace("^", "")  # The area m^2 stays one word.
     without_quantity = re.sub(rf"\b({vocabulary.QUANTITY_WORDS})\b", "", text).strip()
+    # Brackets hold a remark only if some text is left before them. Those of `Qty (Mon)` hold the period.
     before_brackets = re.sub(r"(?<=.)[(\[].*", "", without_quantity)
     return re.sub(r"\W+", " ", before_brackets).strip()

@@ -57,21 +57,25 @@ def read_table(
     `other_grids` are the workbook's other inputs, which may lie right beside this one. A workbook of an older
     `format_version` knows fewer roles.
     """
-    margin_rows: list[Row] = []  # Reading the rows fills this with the cells just outside a named range.
+    margin_rows: list[Row] = []  # `rows_inside` fills this with the cells just outside a named range.
     rows = (row for row in rows_inside(grid, margin_rows) if not _is_ruled_line(row))
     top_rows = _take_top_rows(name, grid, rows, findings)
-    choices = _choices_that_apply(name, grid, findings)
+    choices: ColumnChoices = findings.column_choices
+    if grid.is_named_range:  # A remembered choice such as `length=ignore` was meant for an imported file.
+        choices = choices_for_named_range(name, choices)
     header_index = find_header(name, top_rows, choices)
     if header_index is None:
         if top_rows or is_needed:
             report_missing_header(name, grid, top_rows, findings, choices)
         return None
+
     header = _whole_header(name, top_rows, header_index, choices)
     table = Table(name, grid, top_rows[header_index], header.columns, rows=[], findings=findings)
     _check_for_errors_in_header(table)
     rows_below = chain(top_rows[header_index + 1 :], rows)  # `rows` goes on from where the top rows ended.
     without_repeated_headers = (row for row in rows_below if row.cells not in header.cells_by_row)
-    add_rows(table, without_repeated_headers)
+    add_rows(table, without_repeated_headers)  # This reads `rows` to the end, so `margin_rows` is now complete.
+
     table = settle_roles(table, format_version)
     _mend_and_check_cells(table, title_rows=top_rows[:header_index])
     check_margin(table, margin_rows, other_grids)
@@ -85,13 +89,6 @@ def _take_top_rows(table_name: str, grid: Grid, rows: Iterator[Row], findings: F
     A very wide row is refused here, because trying each of its cells as a header would take too long.
     """
     return list(islice(refusing_wide_rows(table_name, grid, rows, findings), ROWS_SEARCHED_FOR_HEADER))
-
-
-def _choices_that_apply(table_name: str, grid: Grid, findings: Findings) -> ColumnChoices:
-    """Return the planner's choices for this grid. One made for an export must not change a named range's own column."""
-    if grid.is_named_range:
-        return choices_for_named_range(table_name, findings.column_choices)
-    return findings.column_choices
 
 
 def _check_for_errors_in_header(table: Table) -> None:
@@ -157,9 +154,10 @@ def _mend_order_numbers(table: Table) -> None:
 
 
 def _check_unheaded_cells(table: Table) -> None:
-    """Record a fault for each number in a column with no header, and one note for each such column with other cells.
+    """Report the cells in columns with no header.
 
-    Such a number may be demand, or a stray separator may have pushed its row to the right.
+    A number among the data is a fault: it may be demand, or a stray separator may have pushed its row to the right.
+    Any other cell gets a note, once for each column.
     """
     headed_column_numbers = {column.number for column in table.columns}
     if table.grid.sheet:
@@ -171,9 +169,10 @@ def _check_unheaded_cells(table: Table) -> None:
     for row in table.rows:
         for column_number in row.cells.keys() - headed_column_numbers:
             cell = row.cells[column_number]
-            may_be_a_row_index = column_number < min(headed_column_numbers)
+            is_left_of_table = column_number < min(headed_column_numbers)  # Some files number their rows there.
             is_in_a_remark = len(row.cells) <= _MOST_CELLS_IN_A_REMARK
-            if not may_be_a_row_index and not is_in_a_remark and is_number(cell):
+            is_among_the_data = not is_left_of_table and not is_in_a_remark
+            if is_among_the_data and is_number(cell):
                 text = f"{quoted(cell)} is in a column with no header. {advice}"
                 table.add_fault(row, headerless_column(column_number), text)
             elif column_number not in noted_column_numbers:

@@ -50,15 +50,18 @@ def check_margin(table: Table, margin_rows: list[Row], other_grids: Iterable[Gri
     neighbours = [other for other in other_grids if other is not grid and other.sheet == grid.sheet]
     last_column = math.inf if grid.width is None else grid.left + grid.width - 1
     first_row_below = math.inf if grid.height is None else grid.top + grid.height
+    last_margin_column = last_column + MARGIN_COLUMNS_BESIDE
+
     for row in margin_rows:
-        in_margin = _up_to_column(row, last_column + MARGIN_COLUMNS_BESIDE)
-        is_in_another_input = any(_overlaps(in_margin, neighbour) for neighbour in neighbours)
-        if row.number < first_row_below:  # The cells are beside the range, where only a header matters.
-            if row.number == table.header.number and in_margin.cells and not is_in_another_input:
+        if row.number == table.header.number:
+            beside = _up_to_column(row, last_margin_column)
+            if beside.cells and not _overlaps_any(beside, neighbours):
                 _check_header_beside(table, row)
-            continue
-        if is_in_another_input:
-            return  # That input starts below the range, and the margin ends there.
+
+    rows_below = [_up_to_column(row, last_margin_column) for row in margin_rows if row.number >= first_row_below]
+    for row in rows_below:
+        if _overlaps_any(row, neighbours):
+            return  # Another input starts here, so the margin ends.
         under_range = _up_to_column(row, last_column)
         fewest_cells = 1 if row.number == first_row_below else 2  # Further down, a lone cell is a remark.
         if len(under_range.cells) >= fewest_cells:
@@ -71,13 +74,13 @@ def _up_to_column(row: Row, last_column: float) -> Row:
     return Row(row.number, cells)
 
 
-def _overlaps(row: Row, grid: Grid) -> bool:
-    """Return whether any filled cell of the row lies in the grid's range."""
-    return any(grid.is_inside_range(row.number, column_number) for column_number in row.cells)
+def _overlaps_any(row: Row, grids: list[Grid]) -> bool:
+    """Return whether any filled cell of the row lies in the range of one of the grids."""
+    return any(grid.is_inside_range(row.number, column_number) for grid in grids for column_number in row.cells)
 
 
 def _check_header_beside(table: Table, row: Row) -> None:
-    """Record a fault for a header beside the range that was surely meant to be read, as `Fri` was. Note any other.
+    """Record a fault for a header beside the range that is surely input, such as `Fri`. Note any other.
 
     `row` has the cells beside the table's header. A `Total` there needs no note.
     """

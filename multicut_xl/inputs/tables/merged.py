@@ -70,9 +70,9 @@ def _holds_amounts(table: Table, column: Column) -> bool:
     is_declared = column.role in table_spec.column_names
     if is_declared:
         kind = table_spec.columns_by_name[column.role].kind
+        # Of the lengths of web, only the paper in stock is an amount. A run's length may be repeated on its rows.
         return kind in ("pieces", "tonnes") or column.role == WEB_LENGTH_ROLE
     if column.role in (PIECES_ROLE, "total"):  # Headers such as `Qty` and `Total` mean amounts in any table.
         return True
-    # The tables "items" and "demand" may also hold quantities as weights, or in a column with no role for each period.
-    # Other tables declare their weights, and their periods hold rates such as costs.
+    # A period's column has no role. In these two tables it holds quantities, but in the others it holds rates.
     return table.name in ("items", "demand") and column.role in (WEIGHT_ROLE, NO_ROLE)

@@ -1,4 +1,4 @@
-"""Tells from a column's cells that it is not what it seems in a list of orders, and so is not to be read.
+"""Tells from a column's cells that it is not what it seems in a table of items, demand or order lines.
 
 A role says what a column holds, such as "priority". A table that `is_named_range` is in a Multicut workbook.
 """
@@ -18,26 +18,19 @@ from multicut_xl.settings import SETTING_SPECS
 
 def cells_contradict_role(table: Table, column: Column) -> bool:
     """Return whether the cells show that a header such as `Priority` or `Filler` has another meaning in this file."""
-    if column.role == "priority":
-        return _is_another_priority(table, column)
+    has_order_lines = table.name in ORDER_LINE_TABLES  # There a priority, an overrun or an underrun is never doubted.
+    if column.role == "priority":  # Even in a workbook, this may be the planner's own ranking, such as A, B and C.
+        return not has_order_lines and not all(number > 0 for number in _numbers_in(table, column))
     if table.is_named_range:  # A Multicut workbook's headers mean what they say. An odd value there is reported later.
         return False
-    if column.role in ("overrun", "underrun"):  # Among order lines these keep their roles, and a bad value is a fault.
-        return table.name not in ORDER_LINE_TABLES and not _holds_likely_shares(table, column)
+    if column.role in ("overrun", "underrun"):
+        return not has_order_lines and not _holds_likely_shares(table, column)
     if column.role == "tolerance":
-        return _is_another_tolerance(table, column)
-    return column.role == "filler" and _is_another_filler(table, column)
+        return _tolerance_means_something_else(table, column)
+    return column.role == "filler" and _filler_means_chalk(table, column)
 
 
-def _is_another_priority(table: Table, column: Column) -> bool:
-    """Return whether a `Priority` holds something else than factors above 0, such as the classes A, B and C.
-
-    Only order lines have a priority of Multicut's own. There it keeps its role, so that a bad value is reported.
-    """
-    return table.name not in ORDER_LINE_TABLES and not all(number > 0 for number in _numbers_in(table, column))
-
-
-def _is_another_filler(table: Table, column: Column) -> bool:
+def _filler_means_chalk(table: Table, column: Column) -> bool:
     """Return whether a `Filler` is the chalk in the paper, and not the pieces that may be made from trim."""
     is_a_percentage = column.unit == "%" or "%" in _units_in_cells(table, column)
     return is_a_percentage or table.holds_only_text(column)
@@ -52,7 +45,7 @@ def _holds_likely_shares(table: Table, column: Column) -> bool:
     return all(least <= number <= most for number in _numbers_in(table, column))
 
 
-def _is_another_tolerance(table: Table, column: Column) -> bool:
+def _tolerance_means_something_else(table: Table, column: Column) -> bool:
     """Return whether a `Tolerance` is not that of the quantity: it holds lengths such as 2 mm, or only words."""
     if column.unit in LENGTH_UNITS or table.most_cells_pass(column, _mentions_mm_or_cm):
         return True

@@ -38,8 +38,7 @@ LARGEST_PART_SHARE = 2  # A part of more than twice the quantity is in another u
 def settle_shipped_and_open(table: Table) -> Table:
     """Keep the roles "shipped" and "open" only for columns that really are parts of each line's quantity.
 
-    With no other quantity, what is open becomes the quantity. If an export is left with neither role, the planner may
-    be asked about a column such as `Balance`.
+    With neither a quantity nor `Shipped`, what is open becomes the quantity.
     """
     is_a_forecast = table.name not in ORDER_LINE_TABLES and len(table.period_columns()) > 1
     if is_a_forecast:  # It has no lines to ship.
@@ -134,7 +133,8 @@ def _is_surely_ordered(table: Table, column: Column) -> bool:
     """
     if column.planners_choice or column.has_main_name:
         return True
-    if column.role == PIECES_ROLE and not column.unit and mentions(column.label, NOT_DEMAND_WORDS):
+    has_a_unit = column.role == WEIGHT_ROLE or column.unit  # Units such as kg are among the `NOT_DEMAND_WORDS` too.
+    if not has_a_unit and mentions(column.label, NOT_DEMAND_WORDS):
         return False
     if has_vague_header(column) and table.column("open"):
         return False
@@ -174,11 +174,8 @@ def _with_open_as_quantity(table: Table) -> Table:
 
 
 def _as_quantity(open_column: Column) -> Column:
-    """Return an `Open` column as if it were headed `Qty`, and with at least as good a claim to be the quantity.
-
-    Like `Qty (kg)`, the header `Open (kg)` gets `PIECES_ROLE` for now and keeps its unit. `with_roles_by_cells` makes
-    it a weight later. That step skips the columns that the planner chose, so those become weights here.
-    """
+    """Return an `Open` column as if it were headed `Qty`, and with at least as good a claim to be the quantity."""
+    # A header such as `Open (kg)` becomes a weight only later, if a grammage can convert it. A choice is final now.
     is_chosen_as_weight = open_column.planners_choice and open_column.unit in WEIGHT_UNITS
     role = WEIGHT_ROLE if is_chosen_as_weight else PIECES_ROLE
     rank = min(open_column.claim_rank, MAIN_NAME_RANK)  # The lowest rank wins, and `Qty` has `MAIN_NAME_RANK`.
@@ -242,8 +239,8 @@ def _is_worth_asking_about(table: Table, part: Column, quantity: Column, role: s
     They suit it if none is above its line's quantity. They change nothing if all is open, or nothing has shipped.
     """
     shares = _comparable_shares(table, part, quantity)
-    if not shares:  # With nothing to compare, a header such as `Balance` is asked about, and one such as `Sent` is not.
-        return role == "open"
+    if not shares:  # With no numbers to compare, the part counts as 0: nothing has shipped, or nothing is open.
+        shares = [0.0]
     share_before_shipping = 1.0 if role == "open" else 0.0
     changes_nothing = all(share == share_before_shipping for share in shares)
     return max(shares) <= 1 and not changes_nothing

@@ -58,7 +58,7 @@ def _has_sheet_lengths(table: Table) -> bool:
 
 
 def _with_reels_as_last_resort(table: Table) -> Table:
-    """In a list with no lengths and no quantity, take an unused column such as `Finished reels` for the quantity."""
+    """In a table with no lengths and no quantity, take an unused column such as `Finished reels` for the quantity."""
     if _has_sheet_lengths(table) or table.column(PIECES_ROLE):
         return table
     for column in _spare_number_columns(table):
@@ -82,10 +82,11 @@ def _reel_count_column(table: Table) -> Column | None:
 
 
 def _with_count_beside_length(table: Table, reel_count: Column, length: Column) -> Table:
-    """Decide whether the number of reels is the quantity in a list such as `Width, Length, Reels`.
+    """In a table such as `Width, Length, Reels`, make the reels the quantity and ask whether the length is a reel's.
 
-    If nothing else could be the quantity, the reels are, and the planner is asked whether the length is a reel's.
+    Do neither if another column could be the quantity, or if the planner has said what the length is.
     """
+    # An unknown column of numbers may yet be read as one period's quantities.
     may_have_periods = any(column.role == NO_ROLE for column in _spare_number_columns(table))
     if table.columns_of(PIECES_ROLE, WEIGHT_ROLE) or may_have_periods or length.planners_choice:
         return table
@@ -95,7 +96,7 @@ def _with_count_beside_length(table: Table, reel_count: Column, length: Column) 
 
 
 def _with_count_beside_quantity(table: Table, reel_count: Column, quantity: Column) -> Table:
-    """Decide which column is the quantity in a list such as `Width, Reels, Qty`.
+    """Decide which column is the quantity in a table such as `Width, Reels, Qty`.
 
     The reels take the place of a quantity that is not in pieces, such as `Qty (sqm)`. Beside a plain `Qty` in an
     export, the planner is asked which of the two counts the reels.
@@ -131,7 +132,7 @@ def _with_one_kind_of_length(table: Table) -> Table:
 
 
 def _with_one_of_two_lengths(table: Table, sheet_length: Column, reel_length: Column) -> Table:
-    """Mark one of a table's `Length` and `Reel length` as unused, if both are filled.
+    """Mark `Length` or `Reel length` as unused if both are filled, unless they are the template's own columns.
 
     `Reel length` is then taken to describe the paper that the sheets are cut from, unless the planner chose it.
     """

@@ -64,9 +64,9 @@ def _with_chosen_weight_alone(table: Table) -> Table:
     weight = table.column(WEIGHT_ROLE)
     if not weight or not weight.planners_choice:
         return table
-    # The planner typed either "tonnes", or a word for the quantity with a unit, as in "quantity (kg)" or "stock (t)".
-    typed_word = weight.planners_choice.role
-    if typed_word == "tonnes":  # This says only that the column holds weights, so pieces may stand beside it.
+    # The choice "quantity (kg)" makes this column the quantity. The choice "tonnes" says only that it holds weights.
+    is_chosen_as_quantity = weight.planners_choice.role != "tonnes"
+    if not is_chosen_as_quantity:
         return table
     other_quantities = table.columns_of(_PLAIN_QUANTITY_ROLE_BY_TABLE.get(table.name, PIECES_ROLE))
     return table.with_marked_unused(other_quantities)
@@ -122,7 +122,7 @@ def _settle_rivals(table: Table, candidates: Sequence[Column]) -> Table:
 
 
 def _with_role_taken_from(table: Table, losers: Sequence[Column]) -> Table:
-    """Mark columns that lost their role as unused. One letter may yet be a period: beside `Width`, W is Wednesday."""
+    """Mark columns that lost their role as unused, or as unknown if the header is one letter, which may be a day."""
     replacements = {}
     for column in losers:
         role = "unused" if len(column.label) > 1 else NO_ROLE

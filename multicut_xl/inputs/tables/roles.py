@@ -2,7 +2,7 @@
 
 A role says what a column holds, such as "width", or "open" for the quantity still to ship. An "unused" column is not
 read. Where a guess could change a quantity or mix two papers, the job stops and the planner is asked. Any other guess
-gets a note. A list is a table of items, of demand or of order lines.
+gets a note. An order list is a table of items, of demand or of order lines.
 """
 
 from __future__ import annotations
@@ -39,7 +39,7 @@ from multicut_xl.inputs.tables.unit_columns import (
 from multicut_xl.inputs.tables.weeks import with_weekdays
 from multicut_xl.tables import TABLE_SPECS
 
-_LIST_ROLES_SINCE_FORMAT_3 = {"shipped", "open", "tolerance", "late_cost", "reel_length"}
+_ORDER_ROLES_SINCE_FORMAT_3 = {"shipped", "open", "tolerance", "late_cost", "reel_length"}
 _LENGTH_FIRST = re.compile(r"(?i)\bl(ength|änge)? ?[x\xd7] ?[wb]")  # "L x W" or "Länge x Breite".
 
 
@@ -53,7 +53,8 @@ def settle_roles(table: Table, format_version: int) -> Table:
     may_have_period_columns = table.name == "items" or TABLE_SPECS[table.name].period_column
     if may_have_period_columns:
         table = with_weekdays(table)
-    table = _with_list_roles(table) if table.name in ITEM_AND_ORDER_TABLES else _with_other_tables_roles(table)
+    is_an_order_list = table.name in ITEM_AND_ORDER_TABLES
+    table = _with_order_list_roles(table) if is_an_order_list else _with_other_tables_roles(table)
     for column in table.columns:
         table.report_role(column)
         _note_guesses(table, column)
@@ -69,8 +70,8 @@ def _reserve_places_in_report(table: Table) -> None:
         table.report_role(column)
 
 
-def _with_list_roles(table: Table) -> Table:
-    """Return a list of items, demand or order lines with its roles and units settled.
+def _with_order_list_roles(table: Table) -> Table:
+    """Return an order list with its roles and units settled.
 
     First the columns' claims to roles are corrected, and then the best claim wins each role. The steps after that can
     rely on one column for each role.
@@ -103,13 +104,13 @@ def _has_two_sided_sizes(table: Table) -> bool:
 
 
 def _with_other_tables_roles(table: Table) -> Table:
-    """Apply the rules for a table that is no list of orders, such as the rolls, a stock count or the fixed runs."""
+    """Apply the rules for a table that is no order list, such as the rolls, a stock count or the fixed runs."""
     if table.name == "rolls":
         table = with_roll_prices_and_amounts(table)
     elif table.name == "stock":
         table = _with_weights_of_stock(table)
-    elif table.name in ("fixed_runs", "ran"):  # Both list runs: those that must be cut, and those that were.
-        table = _without_sheet_length(table)
+    elif table.name in ("fixed_runs", "ran"):  # Both hold runs: those that must be cut, and those that were.
+        table = _with_sheet_length_unused(table)
     table = with_one_column_per_role(table)
     if table.name == "stock":  # This needs the one column of stock that is now left.
         table = split_into_pieces_and_weights(table, "stock")
@@ -147,20 +148,20 @@ def _roles_newer_than(table: Table, format_version: int) -> set[str]:
     declarations = TABLE_SPECS[table.name].columns_by_name
     roles = {role for role, declaration in declarations.items() if declaration.since_format > format_version}
     if table.name in ITEM_AND_ORDER_TABLES and format_version < 3:
-        roles |= _LIST_ROLES_SINCE_FORMAT_3  # Any of these tables may have them, though it does not declare them all.
+        roles |= _ORDER_ROLES_SINCE_FORMAT_3  # Any order list may have these, even if it does not declare them.
         has_other_quantities = table.columns_of(PIECES_ROLE, WEIGHT_ROLE) or table.period_columns()
         if not has_other_quantities:
             roles.remove("open")  # With no other quantity, older formats too read `Open` as the quantity.
     return roles
 
 
-def _without_sheet_length(table: Table) -> Table:
+def _with_sheet_length_unused(table: Table) -> Table:
     """If a table of runs has both `Length` and `Run length` or `Metres`, mark `Length` as unused.
 
     It is then the length of the cut sheets, and not that of the run.
     """
     lengths = [column for column in table.columns_of("length") if not table.is_empty(column)]
-    plain_lengths = [column for column in lengths if column.has_main_name]
+    plain_lengths = [column for column in lengths if column.has_main_name]  # These are headed just `Length`.
     has_another_length = len(lengths) > len(plain_lengths)
     return table.with_marked_unused(plain_lengths) if has_another_length else table
 
@@ -213,7 +214,8 @@ def _with_name_column(table: Table) -> Table:
     if table.column("item"):
         return table
     first = _leftmost_filled_column(table)
-    if first.role != NO_ROLE or first.period_kind or not table.most_cells_pass(first, _is_a_name):
+    has_another_use = first.role != NO_ROLE or first in table.period_columns()  # A period's column has no role.
+    if has_another_use or not table.most_cells_pass(first, _is_a_name):
         return table
     names = replace(first, role="item", claim_rank=GUESSED_RANK)
     other_columns = [column for column in table.columns if column != first]
@@ -232,7 +234,7 @@ def _leftmost_filled_column(table: Table) -> Column:
 
 
 def _is_a_name(cell: Any) -> bool:
-    """Return whether the cell is a text with a letter in it, and no number: `S012` is a name, but `64 cm` is none."""
+    """Return whether the cell has a letter and is no figure: `S012` is a name, but `64 cm` is a figure."""
     if not isinstance(cell, str) or is_number(cell):
         return False
     return any(character.isalpha() for character in cell)

@@ -3,7 +3,7 @@
 A role says what a column holds. An amount of paper has `WEB_LENGTH_ROLE` or `WEIGHT_ROLE`. The planner calls both
 "available", and marks a weight by its unit: "available (kg)". A column with `NO_ROLE` is unknown. One that is "unused"
 is not read, and the planner says "ignore" for that. Of two columns with one role, the one of lower `claim_rank` wins.
-A role's main name is the header that spells the role itself, such as `price`. It outranks every other header.
+A role's main name is the header that spells the role itself, such as `price`. It outranks every synonym.
 
 Any price by weight has the role "price_per_tonne", and its column's `unit` says which weight it is for.
 """
@@ -19,7 +19,7 @@ from multicut_xl.inputs.tables.choices import choice_for
 from multicut_xl.inputs.tables.headers import (
     GUESSED_RANK,
     NO_ROLE,
-    SECOND_NAME_RANK,
+    SYNONYM_RANK,
     WEAK_GUESS_RANK,
     WEB_LENGTH_ROLE,
     WEIGHT_ROLE,
@@ -72,11 +72,11 @@ def _as_length_or_weight(table: Table, column: Column) -> Column:
         return replace(column, role=WEIGHT_ROLE, unit=header_unit)
     is_unit_given = header_unit or cell_units or table.column("unit")
     # The main names need no unit: `available` is in metres or feet, as any web length is, and `tonnes` says its own.
-    if is_unit_given or column.has_main_name or table.is_empty(column):
+    if is_unit_given or column.has_main_name or table.is_empty(column):  # Nor does a column with nothing to read.
         return replace(column, unit=header_unit)
     if column.role == WEIGHT_ROLE:
         return replace(column, unit=UNKNOWN_UNIT, claim_rank=WEAK_GUESS_RANK)  # Any other weight wins over it.
-    return replace(column, claim_rank=GUESSED_RANK)
+    return replace(column, claim_rank=GUESSED_RANK)  # It stays a length, but only as a guess.
 
 
 def _units_after_numbers(table: Table, column: Column) -> set[str]:
@@ -106,7 +106,7 @@ def _as_price(table: Table, column: Column) -> Column:
         unit = _unit_of_plain_price(table, column)
     rank = column.claim_rank
     if column.role == NO_ROLE:  # `Cost per kg` is surely a price, and loses only to `price`. A bare `Cost` is a guess.
-        rank = SECOND_NAME_RANK if per_unit else GUESSED_RANK
+        rank = SYNONYM_RANK if per_unit else GUESSED_RANK
     role = "price_per_tonne" if unit in WEIGHT_UNITS else "price"  # A price for a kg is converted when it is read.
     return replace(column, role=role, unit=unit, claim_rank=rank)
 

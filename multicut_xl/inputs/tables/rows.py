@@ -48,11 +48,11 @@ def checked_data_rows(
 
 def _read_with_faults(reader: NumberReader, row: Row, quantity_columns: Sequence[Column]) -> QuantityRow:
     """Return the row's quantities, with 0 for an empty cell, and record a fault for each bad one."""
-    values = []
+    figures = []
     for column in quantity_columns:
         value = reader.number_in(row, column, reader.kind_of(column))
-        values.append(0.0 if value is None else value)
-    return QuantityRow(row, values)
+        figures.append(0.0 if value is None else value)
+    return QuantityRow(row, figures)
 
 
 class _RunningSums:
@@ -64,21 +64,21 @@ class _RunningSums:
         self.from_top = [0.0] * column_count
         self.since_last_total = [0.0] * column_count
 
-    def add_row(self, values: Sequence[float]) -> None:
-        """Add a row's value in each column to both sums of that column."""
+    def add_row(self, figures: Sequence[float]) -> None:
+        """Add a row's figure in each column to both sums of that column."""
         self.has_rows = True
-        self.from_top = list(map(add, self.from_top, values))
-        self.since_last_total = list(map(add, self.since_last_total, values))
+        self.from_top = list(map(add, self.from_top, figures))
+        self.since_last_total = list(map(add, self.since_last_total, figures))
 
     def start_next_subtotal(self) -> None:
         """Set the sums since the last total back to 0."""
         self.since_last_total = [0.0] * len(self.from_top)
 
-    def could_be_total(self, values: Sequence[float]) -> bool:
-        """Return whether a row with these values could be a subtotal or the grand total. A row of zeros is neither."""
-        if not self.has_rows or not any(values):
+    def could_be_total(self, figures: Sequence[float]) -> bool:
+        """Return whether a row with these figures could be a subtotal or the grand total. A row of zeros is neither."""
+        if not self.has_rows or not any(figures):
             return False
-        return _totals_agree(values, self.since_last_total) or _totals_agree(values, self.from_top)
+        return _totals_agree(figures, self.since_last_total) or _totals_agree(figures, self.from_top)
 
 
 def data_rows(
@@ -96,20 +96,20 @@ def data_rows(
     sums = _RunningSums(len(summed_columns))
     kept_rows: list[QuantityRow] = []
     for row in table.rows:
-        values = [reader.number_without_faults(row, column) for column in summed_columns]
+        figures = [reader.number_without_faults(row, column) for column in summed_columns]
         has_sizes = _has_sizes(reader, row, kept_rows, size_columns)
         is_an_item = _is_plainly_an_item(table, row, has_sizes, item_names)
-        if not is_an_item and _is_total_row(table, row, values, has_sizes, sums):
-            _note_total(table, row, values, sums)
+        if not is_an_item and _is_total_row(table, row, figures, has_sizes, sums):
+            _note_total(table, row, figures, sums)
             sums.start_next_subtotal()
             continue
-        if not any(values) and not _is_data_without_figures(table, row, has_sizes, is_an_item):
+        if not any(figures) and not _is_data_without_figures(table, row, has_sizes, is_an_item):
             is_a_spare_row = not has_sizes and _is_blank(row)
             if not is_a_spare_row:
                 _note_remark(table, row)
             continue
-        sums.add_row(values)
-        kept_rows.append(QuantityRow(row, values if quantity_columns else []))
+        sums.add_row(figures)
+        kept_rows.append(QuantityRow(row, figures if quantity_columns else []))
     return kept_rows
 
 
@@ -168,22 +168,23 @@ def _totals_agree(totals: Sequence[float], sums: Iterable[float]) -> bool:
     return True
 
 
-def _adds_up(table: Table, row: Row, values: Sequence[float], sums: _RunningSums) -> bool:
-    """Return whether the row's `values` are the sums of the rows above.
+def _adds_up(table: Table, row: Row, figures: Sequence[float], sums: _RunningSums) -> bool:
+    """Return whether the row's `figures` are the sums of the rows above.
 
     A row with a due date is an order, and does not count as a sum even if it happens to equal one.
     """
-    return sums.could_be_total(values) and not possible_dates(row.get(table.column("due")))
+    return sums.could_be_total(figures) and not possible_dates(row.get(table.column("due")))
 
 
-def _is_total_row(table: Table, row: Row, values: Sequence[float], has_sizes: bool, sums: _RunningSums) -> bool:
-    """Return whether the row, whose figures are `values`, is a total of the rows above."""
-    if has_sizes:  # The row looks like an order, so it must show both signs of a total.
-        return _adds_up(table, row, values, sums) and _says_just_total(row) and not _has_an_items_name(table, row)
+def _is_total_row(table: Table, row: Row, figures: Sequence[float], has_sizes: bool, sums: _RunningSums) -> bool:
+    """Return whether the row is a total of the rows above."""
+    if has_sizes:  # The row looks like an order, so it must both add up and say just Total.
+        return _adds_up(table, row, figures, sums) and _says_just_total(row) and not _has_an_items_name(table, row)
     if _has_an_items_name(table, row):
         return False
-    is_a_total_heading = bool(_total_texts_by_column(row)) and not _has_quantities(values)  # `Total North` alone is.
-    return is_a_total_heading or _says_just_total(row) or _adds_up(table, row, values, sums)
+    # A row that speaks of a total, as `Total North` does, counts as one if it has no quantities.
+    is_an_empty_total = bool(_total_texts_by_column(row)) and not _has_quantities(figures)
+    return is_an_empty_total or _says_just_total(row) or _adds_up(table, row, figures, sums)
 
 
 def _has_an_items_name(table: Table, row: Row) -> bool:
@@ -202,15 +203,15 @@ def _total_texts_by_column(row: Row) -> dict[int, str]:
     return {number: cell for number, cell in row.cells.items() if isinstance(cell, str) and is_total_label(cell)}
 
 
-def _has_quantities(values: Sequence[float]) -> bool:
-    """Return whether all of a row's values could be read, and some are not 0."""
-    return any(values) and not any(math.isnan(value) for value in values)
+def _has_quantities(figures: Sequence[float]) -> bool:
+    """Return whether all of a row's figures could be read, and some are not 0."""
+    return any(figures) and not any(math.isnan(value) for value in figures)
 
 
-def _note_total(table: Table, row: Row, values: Sequence[float], sums: _RunningSums) -> None:
-    """Note that the row was left out as a total, and whether its values differ from the sums of the rows above."""
+def _note_total(table: Table, row: Row, figures: Sequence[float], sums: _RunningSums) -> None:
+    """Note that the row was left out as a total, and whether its figures differ from the sums of the rows above."""
     text = "This row was taken for a total, and left out."
-    if _has_quantities(values) and not _adds_up(table, row, values, sums):
+    if _has_quantities(figures) and not _adds_up(table, row, figures, sums):
         text += " It differs from the sum of the rows above."
     # The note points at the first cell that speaks of a total, or else at the row's first cell.
     column_numbers = list(_total_texts_by_column(row))

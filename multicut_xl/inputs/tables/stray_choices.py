@@ -31,7 +31,7 @@ def without_stray_choices(table: Table) -> Table:
     stock count, but among order lines `Menge` is still what was ordered.
     """
     for column in table.columns:
-        # A column does not keep a choice such as "available" that its table cannot have, so its header is looked up.
+        # `column.planners_choice` will not do: it is None for a role that this table cannot have, such as "available".
         choice = choice_for(column.label, table.findings.column_choices)
         if choice and choice.role in _AMOUNT_ROLES_OF_OTHER_FILES and _is_stray(table, column, choice):
             table = table.with_replaced_columns({column: _without_choice(table, column, choice)})
@@ -59,16 +59,17 @@ def _without_choice(table: Table, column: Column, choice: ColumnChoice) -> Colum
     """
     by_header = read_header(column.number, column.label, table.name)
     if by_header.role == NO_ROLE and choice.unit not in WEIGHT_UNITS:
-        return replace(by_header, role=PIECES_ROLE, claim_rank=MAIN_NAME_RANK)  # It then counts as a known header.
+        # Against another column that claims the role, it ranks like the usual header, `Qty`.
+        return replace(by_header, role=PIECES_ROLE, claim_rank=MAIN_NAME_RANK)
     return by_header
 
 
 def are_order_lines(table: Table) -> bool:
-    """Return whether the table's columns are those of order lines, whatever its quantities."""
+    """Return whether the table has the columns of order lines. It need not have a quantity."""
     due_columns = table.columns_of("due")
-    if table.columns_of("order", "customer"):  # Beside these, any date or a width is enough, as in `Customer, Width`.
-        has_unknown_dates = any(table.most_cells_pass(column, is_date) for column in table.columns_of(NO_ROLE))
-        return bool(due_columns or has_unknown_dates or table.column("width"))
+    if table.columns_of("order", "customer"):  # With an order or a customer, any date or a width is enough.
+        other_date_columns = [column for column in table.columns_of(NO_ROLE) if table.most_cells_pass(column, is_date)]
+        return bool(due_columns or other_date_columns or table.column("width"))
     if not table.column("item"):
         return False
     # `Item, Due date` are order lines. A bare `Date` has the role "due" too, but may be the day of a stock count.

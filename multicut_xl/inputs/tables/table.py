@@ -28,8 +28,8 @@ from multicut_xl.inputs.tables.headers import (
     SHIPPED_AND_OPEN_ROLES,
     WEIGHT_ROLE,
     Column,
+    has_order_roles,
     headerless_column,
-    is_read_as_order_list,
     name_key,
 )
 from multicut_xl.settings import MAX_ITEMS, MAX_PERIODS
@@ -181,7 +181,7 @@ class Table:
     def add_note(self, row: Row, column: Column, text: str) -> None:
         """Record a note on the cell, which goes with the job's result.
 
-        The row's own words are kept with it, so that notes which differ only in those can later be shown as one.
+        The row's texts go with it, so that "Lid has no grade" and "Box has no grade" can later be merged into one note.
         """
         note = self.grid.message_at(row.number, column.number, text, column.label)
         row_text = ""
@@ -234,7 +234,7 @@ class Table:
     def _iter_filled_cells(self, column: Column) -> Iterator[Any]:
         """Yield the column's filled cells, from the top down."""
         for row in self.rows:
-            if column.number in row.cells:
+            if column.number in row.cells:  # This test only saves time.
                 cell = row.get(column)
                 if cell is not None:
                     yield cell
@@ -251,17 +251,17 @@ class Table:
             return False
         return not any(_may_be_a_number(cell) for cell in self._iter_filled_cells(column))
 
-    def report_role(self, column: Column, role: str = "") -> None:
+    def report_role(self, column: Column, shown_role: str | None = None) -> None:
         """Record how the column was read, to be shown to the planner. A question about it is not overwritten.
 
-        `role`, if given, is shown in place of the column's own.
+        `shown_role`, if given, is shown in place of the column's role.
         """
         earlier = self.findings.reading_by_column.get((self.name, column.number))
         if earlier and earlier.was_asked_about:
             return
-        if not role:
-            role = _role_for_planner(self.name, column)
-        self.findings.reading_by_column[self.name, column.number] = self._reading(column, role)
+        if not shown_role:
+            shown_role = _role_for_planner(self.name, column)
+        self.findings.reading_by_column[self.name, column.number] = self._reading(column, shown_role)
 
     def _reading(self, column: Column, role: str) -> ColumnReading:
         """Return what the planner is shown of a column that was read in this role, with a few of its values."""
@@ -283,7 +283,7 @@ class Table:
         if column.planners_choice:  # The planner decided this, and needs no advice.
             hint = ""
         elif not hint and column.role == NO_ROLE:
-            roles_of_table = ORDER_ROLES if is_read_as_order_list(self.name) else OWN_ROLES_BY_TABLE[self.name]
+            roles_of_table = ORDER_ROLES if has_order_roles(self.name) else OWN_ROLES_BY_TABLE[self.name]
             hint = did_you_mean(column.label, roles_of_table, cutoff=_MISSPELLING_CUTOFF)
         header = quoted(column.label)
         text = f"The column {header} was not used.{hint}"
@@ -317,7 +317,7 @@ def _role_for_planner(table_name: str, column: Column) -> str:
         return "size"
     if column.role == NO_ROLE:
         # Tables such as the rolls have no columns for periods, whatever a header looks like.
-        is_a_period = column.period_kind and is_read_as_order_list(table_name)
+        is_a_period = column.period_kind and has_order_roles(table_name)
         return "period" if is_a_period else "ignore"
     if column.role == WEIGHT_ROLE:
         return _weight_role_for_planner(table_name, column)

@@ -40,7 +40,7 @@ def has_weight_units(table: Table) -> bool:
 def can_convert_weights(table: Table) -> bool:
     """Return whether the table's weights can be turned into pieces.
 
-    A list of items needs a grammage for that. Any other table takes the grammage from the items.
+    A table of items needs a grammage for that. Any other table takes the grammage from the items.
     """
     return table.name != "items" or table.column("grammage") is not None
 
@@ -95,10 +95,11 @@ def _add_faults_for_missing_units(table: Table, quantity: Column, unit_column: C
     """Record a fault for each row that has a quantity but no unit, unless the row is a total."""
     name_column = table.column("item") or table.column("width")
     for row in table.rows:
-        if quantity.number not in row.cells or unit_column.number in row.cells:
+        lacks_a_unit = row.get(quantity) is not None and row.get(unit_column) is None
+        if not lacks_a_unit:
             continue
         name = row.get(name_column)
-        is_a_total = name is None or is_total_label(cell_text(name))
+        is_a_total = name is None or is_total_label(cell_text(name))  # A sum often stands on a row with no name.
         if not is_a_total:
             text = "The unit is missing, and other lines are by weight. Type pieces, kg or t."
             table.add_fault(row, unit_column, text)

@@ -216,7 +216,7 @@ def _loses_its_role(table: Table, column: Column) -> bool:
 def _may_start_short_days(table: Table, index: int) -> bool:
     """Return whether a header of one or two letters may be the first of some days, as L is in `Size, L, M, M, J`."""
     label = table.columns[index].label
-    # In `W, L, M, M, J`, the initial W is the width. An initial anywhere after that one is more likely the length.
+    # After another initial, as in `W, L, M, T, W`, an L is more likely the length.
     is_a_second_initial = len(label) == 1 and any(len(column.label) == 1 for column in table.columns[:index])
     if is_a_second_initial:
         return False
