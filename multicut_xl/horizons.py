@@ -31,9 +31,9 @@ class Horizon:
     capacity: Floats  # The most web length, by period.
     working_minutes: Floats  # Machines by periods.
     speeds: Floats  # One column, with each machine's web length in a minute.
-    arrived_length: Floats  # The web length that has come so far, as rolls by periods.
+    arrived_length_to_date: Floats  # The web length that has come so far, as rolls by periods.
     fixed_runs_to_come: tuple[Run, ...]
-    uneven_load_cost: float  # For each unit of web between the busiest and the quietest open period.
+    uneven_load_price: float  # For each unit of web between the busiest and the quietest open period.
     has_uncertain_demand: bool  # Whether any demand may stray from its forecast.
 
     @classmethod
@@ -53,9 +53,9 @@ class Horizon:
             capacity=np.array([np.inf]),
             working_minutes=np.full((len(problem.machines), 1), np.inf),
             speeds=speeds,
-            arrived_length=problem.paper.total_length_by_roll[:, None],
+            arrived_length_to_date=problem.paper.total_length_by_roll[:, None],
             fixed_runs_to_come=(),
-            uneven_load_cost=0.0,
+            uneven_load_price=0.0,
             has_uncertain_demand=False,
         )
 
@@ -70,9 +70,9 @@ class Horizon:
             capacity=np.where(problem.is_period_open, problem.capacity, 0),
             working_minutes=np.where(problem.is_machine_working, problem.working_minutes, 0),
             speeds=speeds,
-            arrived_length=problem.paper.arrived_length,
+            arrived_length_to_date=problem.paper.arrived_length_to_date,
             fixed_runs_to_come=problem.fixed_runs_to_come,
-            uneven_load_cost=problem.settings.balance_cost if has_load_to_even_out else 0.0,
+            uneven_load_price=problem.settings.balance_cost if has_load_to_even_out else 0.0,
             has_uncertain_demand=bool(problem.demand_deviation.any()),
         )
 

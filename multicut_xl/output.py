@@ -17,7 +17,7 @@ from multicut_xl.arrays import Floats
 from multicut_xl.book.shipping import Shipping, ship_lines
 from multicut_xl.horizons import JobName
 from multicut_xl.problem import OVERRUN_CREDIT_FACTOR, UNDERRUN_COST_FACTOR, Problem
-from multicut_xl.stances import stock_curves_given_shipments
+from multicut_xl.stances import stock_curves_with_lines_as_ordered
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +119,7 @@ class Output:
 
     def _holding_and_backlog_with_risk(self) -> Any:
         """Return the cost of stock and backlog, allowing for a wrong forecast as cautiously as the settings ask."""
-        curves = stock_curves_given_shipments(self.problem)  # These give the cost from the pieces made to date.
+        curves = stock_curves_with_lines_as_ordered(self.problem)  # These give the cost from the pieces made to date.
         # The curves count each line as it was ordered. So the pieces that lines take beyond that are taken off here.
         made_less_extra_shipped = self.pieces_made.cumsum(axis=1) - self.shipping.shipped_less_ordered_to_date
         return curves.cost(made_less_extra_shipped).sum()

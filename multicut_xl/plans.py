@@ -71,7 +71,7 @@ class Plan:
     @cached_property
     def web_length_left(self) -> Floats:
         """Return the web length left of each roll at the end of each period. It is infinite without a limit."""
-        return self.horizon.arrived_length - self.web_length_used.cumsum(axis=1)
+        return self.horizon.arrived_length_to_date - self.web_length_used.cumsum(axis=1)
 
     @cached_property
     def output(self) -> Output:
@@ -195,7 +195,7 @@ class Plan:
     @cached_property
     def blank_paper_length(self) -> Floats:
         """Return the web length that is run through uncut in each period, only to even out the loads."""
-        if not self.horizon.uneven_load_cost:
+        if not self.horizon.uneven_load_price:
             return np.zeros(self.period_count)
         return blank_lengths(self.problem, self.length_by_period, self.length_that_fits)
 
@@ -301,7 +301,7 @@ class Plan:
         open_loads = (self.length_by_period + self.blank_paper_length)[self.horizon.is_period_open]
         if len(open_loads) == 0:
             return 0.0
-        price_per_length = self.horizon.uneven_load_cost
+        price_per_length = self.horizon.uneven_load_price
         return price_per_length * (open_loads.max() - open_loads.min())
 
     @cached_property

@@ -10,7 +10,7 @@ import numpy as np
 from multicut_xl.problem import Problem
 
 # These costs are multiples of a piece's paper cost. docs/costs.md works them out for a board mill.
-PAPER_COST_SHARES = {"holding_cost": 0.001, "backlog_cost": 0.2, "shortfall_cost": 5.0}
+PAPER_COST_MULTIPLES = {"holding_cost": 0.001, "backlog_cost": 0.2, "shortfall_cost": 5.0}
 # These cost as much as so many metres of web.
 WEB_METRES = {"setup_cost": 60.0, "change_cost": 60.0, "roll_change_cost": 140.0, "split_cost": 20.0}
 # A late line costs the most of these three. The last keeps the number of late lines low where not all can be on time:
@@ -22,7 +22,7 @@ METRES_IN_A_FOOT = 0.3048
 # On a winder, a set-up should cost as much as half a reel's length of web. A set-up is 60 metres, so a reel is 120.
 PRESET_METRES_IN_A_REEL = 120.0
 
-PRESET_COSTS = (*PAPER_COST_SHARES, *WEB_METRES, "late_cost")
+PRESET_COSTS = (*PAPER_COST_MULTIPLES, *WEB_METRES, "late_cost")
 
 
 def with_preset_costs(problem: Problem, given: Collection[str]) -> Problem:
@@ -36,7 +36,7 @@ def with_preset_costs(problem: Problem, given: Collection[str]) -> Problem:
     mean_price = float(problem.paper.price_per_length.mean())  # For a unit of web, over all rolls and periods.
     metre_price = mean_price * _web_per_preset_metre(problem)
     typical_piece_paper_cost = float(np.median(problem.piece_paper_cost))
-    costs = {name: factor * typical_piece_paper_cost for name, factor in PAPER_COST_SHARES.items()}
+    costs = {name: factor * typical_piece_paper_cost for name, factor in PAPER_COST_MULTIPLES.items()}
     costs |= {name: metres * metre_price for name, metres in WEB_METRES.items()}
     costs = {name: _three_figures(cost) for name, cost in costs.items() if name not in given}
     if "late_cost" not in given:
@@ -45,7 +45,7 @@ def with_preset_costs(problem: Problem, given: Collection[str]) -> Problem:
     return replace(
         problem.with_settings(**costs),
         preset_cost_names=frozenset(costs),
-        preset_shares_of_paper_cost={name: factor for name, factor in PAPER_COST_SHARES.items() if name in costs},
+        preset_piece_cost_multiples={name: factor for name, factor in PAPER_COST_MULTIPLES.items() if name in costs},
     )
 
 

@@ -36,7 +36,7 @@ class RollLot:
 
     With no `price`, another row or the setting `paper_cost` gives it. `period` is the index of the first period in
     which the lot can be used. For paper that comes after the last one, it is the number of periods, and
-    `late_arrival_date` keeps the date.
+    `arrival_after_plan` keeps the date.
 
     The last two fields hold the weight of one metre or foot. One is set if the amount was typed in tonnes,
     and the other if the price was typed by the tonne. They serve to write the row into a new workbook as it was typed.
@@ -49,7 +49,7 @@ class RollLot:
     period: int = 0
     grammage: float | None = None
     reel_length: float | None = None
-    late_arrival_date: str = ""
+    arrival_after_plan: str = ""
     tonnes_per_web_for_amount: float | None = field(default=None, compare=False)
     tonnes_per_web_for_price: float | None = field(default=None, compare=False)
 
@@ -69,7 +69,7 @@ class Paper:
 
     rolls: tuple[Roll, ...]
     price_per_length: Floats
-    arrived_length: Floats
+    arrived_length_to_date: Floats
     total_length_by_roll: Floats
 
     @classmethod
@@ -89,7 +89,7 @@ class Paper:
             arrived[roll_index, lot.period :] += lot.available  # A lot counts from its arrival on.
             if lot.price is not None:
                 price[roll_index] = lot.price
-        return cls(rolls, price, arrived_length=arrived[:, :-1], total_length_by_roll=arrived[:, -1])
+        return cls(rolls, price, arrived_length_to_date=arrived[:, :-1], total_length_by_roll=arrived[:, -1])
 
     @cached_property
     def index_of_roll(self) -> dict[Roll, int]:

@@ -77,7 +77,7 @@ def stock_curves_for_search(problem: Problem, line_overrun_to_date: Floats | Non
     return _curves(problem, allowed_over=line_overrun_to_date, tolerance_width=tolerance_width)
 
 
-def stock_curves_given_shipments(problem: Problem) -> StockCostCurves:
+def stock_curves_with_lines_as_ordered(problem: Problem) -> StockCostCurves:
     """Return the exact cost curves of stock and backlog for a plan whose shipments are known.
 
     The curves allow for the forecast's underrun, but count each order line as it was ordered. So the pieces that lines

@@ -187,13 +187,13 @@ def _line_placed_by_date(line: OrderLine, calendar: Calendar) -> OrderLine:
 
 def _lot_placed_by_date(lot: RollLot, calendar: Calendar) -> RollLot:
     """Put paper that was to arrive after the last period in the first that can use it, if the calendar now has one."""
-    day = _date_in(lot.late_arrival_date)
+    day = _date_in(lot.arrival_after_plan)
     if not (day and calendar.dates):
         return lot
-    period = calendar.first_period_from(DateOrLabel(lot.late_arrival_date, day))
+    period = calendar.first_period_from(DateOrLabel(lot.arrival_after_plan, day))
     if period == len(calendar.labels):  # It still comes after the last period.
         return lot
-    return replace(lot, period=period, late_arrival_date="")
+    return replace(lot, period=period, arrival_after_plan="")
 
 
 def _date_in(text: str) -> date | None:

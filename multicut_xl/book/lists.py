@@ -2,8 +2,8 @@
 
 An export `has_sizes` if it gives its items' widths. It can then be read by itself, and may give their stock too.
 
-A line from the table `orders` is demand on top of the forecast, and has `adds_to_forecast` set. Any other line is a row
-of an *order list*: a main input whose rows are summed to make the forecast.
+A line from the table `orders` is demand on top of the forecast, and has `is_on_top_of_forecast` set. Any other line is
+a row of an *order list*: a main input whose rows are summed to make the forecast.
 """
 
 from __future__ import annotations
@@ -59,7 +59,9 @@ class ExportImporter:
 
     def _say_what_is_left_out(self, export: Export, exported: Problem) -> None:
         """Add a sentence if a workbook that is imported for its forecast also has a table of rolls or of orders."""
-        has_table_of_orders = any(line.adds_to_forecast for line in exported.lines)  # Only that table has such lines.
+        has_table_of_orders = any(
+            line.is_on_top_of_forecast for line in exported.lines
+        )  # Only that table has such lines.
         if exported.rolls_table or has_table_of_orders:
             self.sentences.append(
                 f"The order lines and the rolls in {export.path.name} are left out. Export them apart."
@@ -121,7 +123,7 @@ class ExportImporter:
         if export.table_name == "demand":
             # A forecast brings new periods, in which the arrivals of paper on order might not fit. So in this
             # throwaway copy, all the paper counts as in stock.
-            lots_in_stock = tuple(replace(lot, period=0, late_arrival_date="") for lot in problem.rolls_table)
+            lots_in_stock = tuple(replace(lot, period=0, arrival_after_plan="") for lot in problem.rolls_table)
             problem = replace(problem, rolls_table=lots_in_stock)
         return rebuild_and_check(problem, tables={export.table_name: export.path})
 
@@ -140,7 +142,9 @@ class ExportImporter:
         for line in exported_lines:
             due = line.due if line.due else first_label
             lines.append(
-                replace(line, item=item_indexes[line.item], period=after_last_period, due=due, adds_to_forecast=True)
+                replace(
+                    line, item=item_indexes[line.item], period=after_last_period, due=due, is_on_top_of_forecast=True
+                )
             )
         self.problem = replace(self.problem, lines=(), lines_due_later=tuple(lines), completed_lines=())
 

@@ -133,7 +133,7 @@ class _Mover:
             return replace(lot, period=self.new_count)
         new_period = max(0, self.new_index_of_old[lot.period])
         arrival_after_last_period = self._new_name(lot.period) if new_period == self.new_count else ""
-        return replace(lot, period=new_period, late_arrival_date=arrival_after_last_period)
+        return replace(lot, period=new_period, arrival_after_plan=arrival_after_last_period)
 
     def move_named_runs(self, runs: Iterable[NamedRun]) -> tuple[NamedRun, ...]:
         """Give a previous plan's runs the new labels of their periods, and drop those whose period is gone."""

@@ -40,7 +40,7 @@ def used_up_lots(problem: Problem, exported: Sequence[RollLot]) -> list[RollLot]
     for lot in problem.rolls_table:
         if lot.roll in lacking and lot.roll not in empty_lots:
             # The roll's first old lot keeps its price and grammage, but has no paper and none on order.
-            empty_lots[lot.roll] = replace(lot, available=0.0, period=0, late_arrival_date="")
+            empty_lots[lot.roll] = replace(lot, available=0.0, period=0, arrival_after_plan="")
     return [empty_lots[roll] for roll in sorted(empty_lots)]
 
 

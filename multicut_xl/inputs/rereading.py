@@ -1,8 +1,8 @@
 """This module reads a problem again from its own rows, with other settings or tables.
 
-An order line `adds_to_forecast` if it is from the table `orders`. The others are the order list, which was the main
-input, and whose sum is the forecast. `columns` maps a header to its role, such as "width". A problem's `warnings` are
-the notes that were made in reading it.
+An order line `is_on_top_of_forecast` if it is from the table `orders`. The others are the order list, which was the
+main input, and whose sum is the forecast. `columns` maps a header to its role, such as "width". A problem's `warnings`
+are the notes that were made in reading it.
 """
 
 from __future__ import annotations
@@ -40,7 +40,7 @@ def _read_with_new_orders(problem: Problem, overrides: Overrides, tables: Tables
     As a rule both count. But a table that repeats half of the order list or more is a later export, and replaces it.
     """
     with_both = _read_with_changes(problem, overrides, tables, columns)
-    keys_in_list = {_line_key(problem, line) for line in problem.lines if not line.adds_to_forecast}
+    keys_in_list = {_line_key(problem, line) for line in problem.lines if not line.is_on_top_of_forecast}
     repeat_count = len(keys_in_list & _keys_of_orders(with_both))
     if not repeat_count:
         return with_both
@@ -62,7 +62,7 @@ def _with_warning(problem: Problem, warning: str) -> Problem:
 def _keys_of_orders(problem: Problem) -> set[tuple[str, ...]]:
     """Return the key of each line in the table `orders`, whether it is open or has shipped."""
     all_lines = problem.lines + problem.lines_due_later + problem.completed_lines
-    return {_line_key(problem, line) for line in all_lines if line.adds_to_forecast}
+    return {_line_key(problem, line) for line in all_lines if line.is_on_top_of_forecast}
 
 
 def _line_key(problem: Problem, line: OrderLine) -> tuple[str, ...]:

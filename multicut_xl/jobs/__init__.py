@@ -16,7 +16,7 @@ from multicut_xl.inputs import require_plannable
 from multicut_xl.jobs import records, summaries
 from multicut_xl.jobs.reading import has_own_change_cost
 from multicut_xl.plans import Plan
-from multicut_xl.preset import PAPER_COST_SHARES, PRESET_COSTS
+from multicut_xl.preset import PAPER_COST_MULTIPLES, PRESET_COSTS
 from multicut_xl.problem import Problem
 from multicut_xl.report.drawing.layout import Sheet
 from multicut_xl.report.drawing.xlsx import workbook_bytes
@@ -109,7 +109,7 @@ def _uses_default_costs(problem: Problem) -> bool:
     has_default_preset = problem.settings.preset == "research" and "preset" not in problem.given_setting_names
     if not has_default_preset:
         return False
-    piece_cost_names = tuple(PAPER_COST_SHARES)  # An item may have its own holding, backlog and shortfall cost.
+    piece_cost_names = tuple(PAPER_COST_MULTIPLES)  # An item may have its own holding, backlog and shortfall cost.
     is_cost_given = [
         any(name in problem.given_setting_names for name in PRESET_COSTS),
         any(getattr(item, name) is not None for item in problem.items for name in piece_cost_names),

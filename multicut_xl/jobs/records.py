@@ -89,13 +89,13 @@ def _records_of_summed_lines(problem: Problem) -> list[Record]:
     """Return the order lines whose sum is the forecast, as rows of an `orders` table.
 
     A problem has such lines if they were its main input. They are counted in the forecast already. A line with
-    `adds_to_forecast` is different: it is demand on top of the forecast.
+    `is_on_top_of_forecast` is different: it is demand on top of the forecast.
     """
-    summed_lines = [line for line in problem.lines if not line.adds_to_forecast]
+    summed_lines = [line for line in problem.lines if not line.is_on_top_of_forecast]
     if not summed_lines:
         return []
     # The table `orders` holds only lines that are on top of the forecast, so pretend that these are.
-    as_orders = tuple(replace(line, adds_to_forecast=True) for line in summed_lines)
+    as_orders = tuple(replace(line, is_on_top_of_forecast=True) for line in summed_lines)
     with_only_these_lines = replace(problem, lines=as_orders, lines_due_later=(), completed_lines=())
     header, *rows = table_rows(with_only_these_lines)["orders"]
     return _row_records(TABLE_SPECS["orders"], header, rows)

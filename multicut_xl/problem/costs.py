@@ -88,13 +88,13 @@ class CostFigures(MillFigures, DemandFigures):
 
         An item's own value comes first. Other items take the preset's if it chose this cost, or else the setting.
         """
-        if name in self.preset_shares_of_paper_cost:
+        if name in self.preset_piece_cost_multiples:
             return field_by_item(self.items, name, default=self._preset_piece_cost(name))
         return self._setting_by_item(name)
 
     def _preset_piece_cost(self, name: str) -> Floats:
         """Return the preset's `holding_cost`, `backlog_cost` or `shortfall_cost` of a piece, by item."""
-        share = self.preset_shares_of_paper_cost[name]
+        share = self.preset_piece_cost_multiples[name]
         if name == "holding_cost":  # Stock ties up the money for its paper, however small the order is.
             return share * self.piece_paper_cost
         if name == "backlog_cost":

@@ -56,7 +56,7 @@ class ProblemData:
     machines_table: tuple[MachineRow, ...] = ()
     preset_cost_names: frozenset[str] = frozenset()  # The costs among the settings that the preset chose.
     # Some of those differ by item. {"holding_cost": 0.001} means that keeping a piece costs 0.1% of its paper.
-    preset_shares_of_paper_cost: Mapping[str, float] = field(default_factory=dict)
+    preset_piece_cost_multiples: Mapping[str, float] = field(default_factory=dict)
     given_setting_names: frozenset[str] = frozenset()
     period_rules: tuple[PeriodRule, ...] = ()  # The settings by period, and the machines' hours, follow from these.
     # A grade that comes in several grammages is split into one for each. {"kraft 120 g/m²": "kraft"} leads back.
@@ -71,12 +71,12 @@ class ProblemData:
         A new value must win over whatever else gave that setting. So the setting is dropped from the preset's costs,
         from the preset's shares, and from the rules by period.
         """
-        other_shares = {name: share for name, share in self.preset_shares_of_paper_cost.items() if name not in changes}
+        other_shares = {name: share for name, share in self.preset_piece_cost_multiples.items() if name not in changes}
         return replace(
             self,
             settings=replace(self.settings, **changes),
             preset_cost_names=self.preset_cost_names.difference(changes),
-            preset_shares_of_paper_cost=other_shares,
+            preset_piece_cost_multiples=other_shares,
             period_rules=without_settings(self.period_rules, changes),
         )
 

@@ -50,7 +50,7 @@ class DemandFigures(ProblemData):
         pieces = self.forecast.copy()
         for line in self._lines_not_overdue:
             # If the demand was given as order lines, the forecast is their sum, and they must not count twice.
-            if line.adds_to_forecast:
+            if line.is_on_top_of_forecast:
                 pieces[line.item, line.period] += line.open_pieces
         return pieces
 

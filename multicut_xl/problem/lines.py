@@ -29,8 +29,8 @@ class DoneShipment(NamedTuple):
 class OrderLine:
     """A customer wants pieces of `problem.items[item]` by the end of `period`. `due` is that day as it was typed.
 
-    A `period` of -1 is before the first, so the line is overdue. A line of the `orders` table `adds_to_forecast`. If
-    the demand itself was given as order lines, the forecast is their sum, and they do not add to it.
+    A `period` of -1 is before the first, so the line is overdue. A line of the `orders` table `is_on_top_of_forecast`.
+    If the demand itself was given as order lines, the forecast is their sum, and they do not add to it.
 
     The customer had `shipped` of the `quantity` before the first period. If the rest has gone out since, that is the
     `shipment_in_done_period`. An overrun or underrun of None takes the item's, and a `late_cost` of None the setting.
@@ -43,7 +43,7 @@ class OrderLine:
     order: str = ""
     customer: str = ""
     priority: float = 1.0
-    adds_to_forecast: bool = True
+    is_on_top_of_forecast: bool = True
     # Only a line that was ordered by weight has these. A grammage of 0 stands for the item's.
     tonnes_and_grammage: tuple[float, float] | None = field(default=None, compare=False)
     shipped: float = 0.0

@@ -2,9 +2,9 @@
 
 Their prices are not real. The runs that they lead to are judged, and costed, in the planner's own problem.
 
-An order line either `adds_to_forecast`, or is a part of the forecast and already counted in it. The *hurried* lines are
-those that a search is trying to fit in. The *promised* lines have been given a day by an earlier search. Both are
-passed by index.
+An order line either `is_on_top_of_forecast`, or is a part of the forecast and already counted in it. The *hurried*
+lines are those that a search is trying to fit in. The *promised* lines have been given a day by an earlier search. Both
+are passed by index.
 """
 
 from __future__ import annotations
@@ -36,9 +36,9 @@ def _with_lines_replaced(problem: Problem, new_lines: Mapping[int, OrderLine]) -
     for index, line in new_lines.items():
         old = lines[index]
         is_overdue = old.period < 0  # Such a line is in no period's forecast.
-        if not old.adds_to_forecast and not is_overdue:
+        if not old.is_on_top_of_forecast and not is_overdue:
             forecast[old.item, old.period] -= old.open_pieces
-        lines[index] = replace(line, adds_to_forecast=True)
+        lines[index] = replace(line, is_on_top_of_forecast=True)
     # The safety stock must not shrink with the forecast. It follows from the deviation, which is usually a share of the
     # forecast. So pin the deviation at its present number of pieces, in the table `deviations`.
     tables = {**problem.item_period_tables, "deviations": problem.demand_deviation}
@@ -182,4 +182,6 @@ def _forecast_as_lines(plan: Plan, late_cost: float) -> Iterator[OrderLine]:
     in_period = np.diff(never_falling, axis=1, prepend=0)
     for item, period in np.argwhere(in_period > 0).tolist():
         pieces = float(in_period[item, period])
-        yield OrderLine(item, period, pieces, adds_to_forecast=False, overrun=0.0, underrun=0.0, late_cost=late_cost)
+        yield OrderLine(
+            item, period, pieces, is_on_top_of_forecast=False, overrun=0.0, underrun=0.0, late_cost=late_cost
+        )

@@ -162,7 +162,7 @@ def test_paper_in_stock_is_used_before_any_is_bought_and_a_later_delivery_is_lef
 def test_paper_and_lines_that_were_beyond_the_last_period_come_within_reach():
     rolls = table("width,available,from", (2800, 10, None), (2800, 60, NEXT_MON))
     tuesday = mc.close(book(lines(("1", "A", NEXT_MON, 100)), forecast=[0, 2, 0, 0, 0], rolls=rolls))
-    assert tuesday._problem.paper.arrived_length.tolist() == [[10, 10, 10, 10, 70]]
+    assert tuesday._problem.paper.arrived_length_to_date.tolist() == [[10, 10, 10, 10, 70]]
     assert [line.period for line in tuesday._problem.lines] == [4]
 
 

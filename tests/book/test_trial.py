@@ -55,7 +55,7 @@ def test_lengthening_draws_in_later_lines_and_later_paper():
     longer = with_more_periods(book, 3)
     assert longer.periods == tuple(f"2027-03-0{day}" for day in (1, 2, 3, 4, 5, 8))
     assert longer.demand[2].tolist() == [300, 300, 300, 9, 0, 0]
-    assert longer.paper.arrived_length[0].tolist() == [5, 5, 5, 5, 75, 75]
+    assert longer.paper.arrived_length_to_date[0].tolist() == [5, 5, 5, 5, 75, 75]
 
 
 def test_periods_without_dates_are_lengthened_only_by_a_label_that_follows_them():

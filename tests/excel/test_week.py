@@ -245,7 +245,7 @@ def test_a_whole_week_accounts_for_every_piece_and_every_metre(desk, tmp_path):
     following = read_file(path)
     assert following.opening_net_stock.tolist() == [pieces[name] for name in "ABC"]
     assert pieces["C"] < 0
-    assert following.paper.arrived_length[0].tolist() == pytest.approx([paper] * 3)
+    assert following.paper.arrived_length_to_date[0].tolist() == pytest.approx([paper] * 3)
     assert paper < 450
     assert [(line.order, line.period, line.quantity) for line in following.lines] == [("008", -1, -pieces["C"])]
     assert sorted((past.item, past.forecast, past.actual) for past in following.history) == [

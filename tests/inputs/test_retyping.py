@@ -63,8 +63,8 @@ def test_the_rows_read_back_as_the_same_problem(book, read):
     assert [getattr(again, name) for name in FACTS] == [getattr(problem, name) for name in FACTS]
     assert [getattr(again, name).tolist() for name in ARRAYS] == [getattr(problem, name).tolist() for name in ARRAYS]
     assert replace(again.settings, firm_periods=0) == replace(problem.settings, firm_periods=0)
-    assert [replace(line, adds_to_forecast=True) for line in again.lines] == [
-        replace(one, adds_to_forecast=True) for one in problem.lines
+    assert [replace(line, is_on_top_of_forecast=True) for line in again.lines] == [
+        replace(one, is_on_top_of_forecast=True) for one in problem.lines
     ]
     assert len(again.completed_lines) == len(problem.completed_lines)
     assert again.machines == problem.machines

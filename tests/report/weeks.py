@@ -55,7 +55,7 @@ def mill_week(orders=("4711", "4712", "4713"), customers=("Northfold", "Bluebox"
     return changed(
         plan,
         lines=tuple(
-            OrderLine(1, t, pieces, "", *names, adds_to_forecast=False) for t, (pieces, *names) in enumerate(lines)
+            OrderLine(1, t, pieces, "", *names, is_on_top_of_forecast=False) for t, (pieces, *names) in enumerate(lines)
         ),
         rolls_table=(
             RollLot("Board", 2800, 2, 250, reel_length=100),

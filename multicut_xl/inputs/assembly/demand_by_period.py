@@ -131,7 +131,7 @@ def _demand_from_rows_with_due_cells(
         return demand
     # These rows are not customers' lines, and their sum is in the forecast already. So drop them, and keep only the
     # lines that come on top of the forecast: those of the table `orders`.
-    lines_on_top = [line for line in demand.open_lines if line.adds_to_forecast]
+    lines_on_top = [line for line in demand.open_lines if line.is_on_top_of_forecast]
     return replace(demand, open_lines=lines_on_top)
 
 

@@ -257,8 +257,10 @@ def _order_line(draft_lines: DraftLines, draft: DraftLine, period: int, calendar
     """
     due = _due_text(draft.due, calendar)
     is_open_after_the_end = period == calendar.after_last_period and not draft.is_completed
-    adds_to_forecast = draft_lines.are_from_orders_table or is_open_after_the_end
-    return OrderLine(draft.item, period, draft.quantity, due, adds_to_forecast=adds_to_forecast, **draft.terms)
+    is_on_top_of_forecast = draft_lines.are_from_orders_table or is_open_after_the_end
+    return OrderLine(
+        draft.item, period, draft.quantity, due, is_on_top_of_forecast=is_on_top_of_forecast, **draft.terms
+    )
 
 
 def _due_text(due: DateOrLabel, calendar: Calendar) -> str:

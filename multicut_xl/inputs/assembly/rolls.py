@@ -170,7 +170,7 @@ def _lots_with_arrivals(
     for row, lot in rows_and_lots:
         arrival = arrivals.get(cell_text(row.get(column)))
         if arrival and arrival.period > 0:
-            lot = replace(lot, period=arrival.period, late_arrival_date=arrival.late_date)
+            lot = replace(lot, period=arrival.period, arrival_after_plan=arrival.late_date)
         lots.append(lot)
     return tuple(lots)
 

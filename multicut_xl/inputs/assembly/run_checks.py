@@ -286,7 +286,7 @@ def _check_paper(table: Table, runs: Sequence[RunWithRows], problem: Problem, do
         roll_index = problem.roll_index_of(run)
         length_used[roll_index] += run.length
         is_done = run.period < done_period_count
-        arrived = paper.arrived_length[roll_index, run.period]
+        arrived = paper.arrived_length_to_date[roll_index, run.period]
         if length_used[roll_index] <= arrived + _SCHEDULE_ROUNDING or (roll_index, is_done) in reported:
             continue
         reported.add((roll_index, is_done))

@@ -94,8 +94,8 @@ def lot_records(problem: Problem, by_weight: bool) -> Iterator[Record]:
         if not grade and all_items_have_grades:
             grade = _NO_GRADE  # Where every item has a grade, an empty cell would be reported as a forgotten one.
         record = vars(lot) | {"grade": grade}
-        if lot.late_arrival_date:  # This is the date of paper that comes after the last period.
-            record["from"] = lot.late_arrival_date
+        if lot.arrival_after_plan:  # This is the date of paper that comes after the last period.
+            record["from"] = lot.arrival_after_plan
         elif lot.period > 0:
             record["from"] = problem.periods[lot.period]
         if by_weight:

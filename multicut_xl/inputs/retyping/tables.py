@@ -1,9 +1,9 @@
 """This module lays a problem out as the tables that a planner would type.
 
-An order line `adds_to_forecast` if it stands in the table `orders`, on top of the forecast. Any other line is from the
-order list, which was the main input, and whose sum is the forecast. A problem's `lines` are open and due by its last
-period. Its `lines_due_later` are due after that, and its `completed_lines` have shipped. A period is firm if its demand
-is certain.
+An order line `is_on_top_of_forecast` if it stands in the table `orders`, on top of the forecast. Any other line is from
+the order list, which was the main input, and whose sum is the forecast. A problem's `lines` are open and due by its
+last period. Its `lines_due_later` are due after that, and its `completed_lines` have shipped. A period is firm if its
+demand is certain.
 """
 
 from __future__ import annotations
@@ -62,7 +62,7 @@ def table_rows_with_list_in_demand(problem: Problem, by_weight: bool, by_rule: b
     if not _order_list_has_open_lines(problem):
         # Any completed lines of it go to `orders`, so that they are not lost.
         return _tables_with_forecast_by_period(with_lines_moved_out_of_forecast(problem), by_weight, by_rule)
-    list_lines = [line for line in problem.lines + problem.completed_lines if not line.adds_to_forecast]
+    list_lines = [line for line in problem.lines + problem.completed_lines if not line.is_on_top_of_forecast]
     tables = _tables_with_forecast_by_period(problem, by_weight, by_rule)
     have_dates = any(line.due for line in list_lines)
     if have_dates:
@@ -76,17 +76,17 @@ def with_lines_moved_out_of_forecast(problem: Problem) -> Problem:
     """Return the problem with the order list's lines, open or completed, as lines of the table `orders`.
 
     A forecast that was the sum of the open ones becomes empty, so that nothing counts twice. The `lines_due_later` have
-    `adds_to_forecast` set already.
+    `is_on_top_of_forecast` set already.
     """
-    completed_lines = tuple(replace(line, adds_to_forecast=True) for line in problem.completed_lines)
+    completed_lines = tuple(replace(line, is_on_top_of_forecast=True) for line in problem.completed_lines)
     if not _order_list_has_open_lines(problem):
         return replace(problem, completed_lines=completed_lines)
-    lines = tuple(replace(line, adds_to_forecast=True) for line in problem.lines)
+    lines = tuple(replace(line, is_on_top_of_forecast=True) for line in problem.lines)
     return replace(problem, forecast=np.zeros(problem.forecast.shape), lines=lines, completed_lines=completed_lines)
 
 
 def _order_list_has_open_lines(problem: Problem) -> bool:
-    return any(not line.adds_to_forecast for line in problem.lines)
+    return any(not line.is_on_top_of_forecast for line in problem.lines)
 
 
 def _with_overdue_lines_as_backlog(problem: Problem) -> Problem:
@@ -94,7 +94,7 @@ def _with_overdue_lines_as_backlog(problem: Problem) -> Problem:
     items = list(problem.items)
     for line in problem.lines:
         is_overdue = line.period < 0
-        if is_overdue and not line.adds_to_forecast:
+        if is_overdue and not line.is_on_top_of_forecast:
             item = items[line.item]
             items[line.item] = replace(item, backlog=item.backlog + line.open_pieces)
     return replace(problem, items=tuple(items))
@@ -105,7 +105,7 @@ def _tables_with_forecast_by_period(problem: Problem, by_weight: bool, by_rule: 
     all_lines = problem.lines + problem.lines_due_later + problem.completed_lines
     records: dict[str, Iterable[Record]] = {
         "items": [item_record(problem, item) for item in problem.items],
-        "orders": [line_record(problem, line, by_weight) for line in all_lines if line.adds_to_forecast],
+        "orders": [line_record(problem, line, by_weight) for line in all_lines if line.is_on_top_of_forecast],
         "rolls": lot_records(problem, by_weight),
         "machines": machine_records(problem),
         "periods": rule_records(all_period_rules(problem)) if by_rule else period_records(problem),

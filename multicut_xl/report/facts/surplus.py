@@ -15,7 +15,7 @@ from multicut_xl.problem.items import field_by_item
 from multicut_xl.problem.lines import PIECE_EPSILON
 from multicut_xl.report.facts import lateness
 from multicut_xl.report.facts.deliveries import unshipped_deliveries
-from multicut_xl.stances import stock_curves_given_shipments
+from multicut_xl.stances import stock_curves_with_lines_as_ordered
 
 SAFETY_STOCK = "as safety stock"
 OVERRUN = "within the overrun"
@@ -121,7 +121,7 @@ def _safety_stock(plan: Plan) -> Floats:
     if not plan.horizon.has_uncertain_demand:
         return np.zeros(len(problem.items))
     # These curves take every order line to ship just what it ordered. Their arrays are items by periods by breakpoints.
-    curves = stock_curves_given_shipments(problem)
+    curves = stock_curves_with_lines_as_ordered(problem)
     cheapest_quantity = _lowest_points(
         curves.breakpoints[:, -1], curves.cost_per_piece_below[:, -1], curves.cost_per_piece_above[:, -1]
     )

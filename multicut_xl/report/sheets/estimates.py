@@ -21,7 +21,7 @@ from multicut_xl.report.facts import wording
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.sheets.patterns import trim_width
 from multicut_xl.settings import MAX_PERIODS
-from multicut_xl.stances import stock_curves_given_shipments
+from multicut_xl.stances import stock_curves_with_lines_as_ordered
 from multicut_xl.studies.estimate import SINGLE_CUTTER, Estimate
 
 FORMULA_GUIDE_CELLS = "A31:H"  # Outside the areas: the template shows the worksheet functions at work here.
@@ -205,7 +205,7 @@ def _production_targets(problem: Problem) -> Floats:
 def _target_to_date(problem: Problem) -> Floats:
     """Return the pieces that the stance wants made by each period's end, safety stock included, as items by periods."""
     # Each item and period has a curve of cost against the pieces made to date. Its first breakpoint is the target.
-    cost_curves = stock_curves_given_shipments(problem)  # Every order line is taken to ship just what it ordered.
+    cost_curves = stock_curves_with_lines_as_ordered(problem)  # Every order line is taken to ship just what it ordered.
     return cost_curves.breakpoints[:, :, 0]
 
 

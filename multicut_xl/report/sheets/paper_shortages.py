@@ -102,7 +102,7 @@ def _first_arrival_after_plan(plan: Plan, account: RollAccount) -> str:
     """Return the first date after the plan's last period on which some of a roll arrives, or "" if none does."""
     period_after_the_plan = plan.period_count  # Every lot that comes later than the plan has this period.
     lots = plan.problem.rolls_table
-    dates = [lot.late_arrival_date for lot in lots if lot.roll == account.roll and lot.period == period_after_the_plan]
+    dates = [lot.arrival_after_plan for lot in lots if lot.roll == account.roll and lot.period == period_after_the_plan]
     return min(dates, default="")  # These are text, in which dates such as "2027-03-05" sort rightly.
 
 

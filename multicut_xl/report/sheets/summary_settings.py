@@ -35,7 +35,7 @@ def add_preset_costs(sections: Sections, plan: Plan) -> None:
         _add_setting(sections, plan, name)
     text = "You gave none of these, so each was worked out from the price of the paper. Give your own to replace it."
     # The preset sets each cost per piece, such as holding, as a share of what the paper in that piece costs.
-    has_cost_per_piece = any(name in problem.preset_shares_of_paper_cost for name in chosen)
+    has_cost_per_piece = any(name in problem.preset_piece_cost_multiples for name in chosen)
     if has_cost_per_piece:
         text += " A cost per piece goes by the paper in each item's piece, and is shown for a typical one."
     sections.add_sentence(text)

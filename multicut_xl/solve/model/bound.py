@@ -270,7 +270,7 @@ def _worth_of_shared_time(model: Model, duals_by_period: Floats) -> float:
         for busiest in candidates[candidates >= quietest]:
             loads = np.where(duals > 0, np.minimum(highest_loads, busiest), quietest)
             worth = duals @ (loads - fixed_web)
-            cost_of_uneven_load = model.uneven_load_cost * (busiest - quietest)
+            cost_of_uneven_load = model.uneven_load_price * (busiest - quietest)
             best = max(best, float(worth - cost_of_uneven_load))
     return best
 

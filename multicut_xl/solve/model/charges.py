@@ -21,7 +21,7 @@ from multicut_xl.solve.model.roll_changes import RollSequence, fewest_changes
 from multicut_xl.solve.patterns.catalogue import Catalogue, Pattern
 
 # These are plain tuples, since the search makes millions of them.
-MountPeriod = tuple[int, int]  # A period and a mount.
+PeriodAndMount = tuple[int, int]  # A period and a mount.
 Slot = tuple[int, int, Pattern]  # A period, a mount and a pattern: a run without its length.
 
 RunLengths = dict[Slot, float]  # Some runs, as the web length of each slot.
@@ -121,7 +121,7 @@ class Charges:
             stop_minutes.append(minutes)
         return Charged(money, np.array(stop_minutes, dtype=float))
 
-    def of_roll_changes(self, periods_and_mounts: Collection[MountPeriod]) -> Charged:
+    def of_roll_changes(self, periods_and_mounts: Collection[PeriodAndMount]) -> Charged:
         """Return the money and the minutes of the roll changes alone, if each period and mount given has a run."""
         empty_runs = [(period, mount, ()) for period, mount in periods_and_mounts]
         tally = self._tally_with(self._staying_tally, empty_runs)

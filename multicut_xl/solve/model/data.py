@@ -79,9 +79,9 @@ class ModelData:
         return not self.horizon.is_plan_job
 
     @property
-    def uneven_load_cost(self) -> float:
+    def uneven_load_price(self) -> float:
         """Return the cost of each unit of web by which the busiest period exceeds the quietest; 0 if that is free."""
-        return self.horizon.uneven_load_cost
+        return self.horizon.uneven_load_price
 
     @cached_property
     def costs_if_none_made(self) -> Floats:

@@ -34,7 +34,7 @@ def paper_for_new_runs(problem: Problem, horizon: Horizon) -> Floats:
     """
     given_runs = problem.done_runs + horizon.fixed_runs_to_come
     used_by_given_runs = horizon.sum_periods_if_cut_job(problem.web_length_used_by(given_runs))
-    paper_left = horizon.arrived_length - used_by_given_runs.cumsum(axis=1)
+    paper_left = horizon.arrived_length_to_date - used_by_given_runs.cumsum(axis=1)
     return least_from_each_period_on(paper_left).clip(0)
 
 

@@ -34,7 +34,9 @@ from multicut_xl.solve.model.segments import Segments
 from multicut_xl.solve.model.web_limits import ModelWebLimits
 from multicut_xl.solve.patterns.plant import PatternSpace
 
-UNCOVERED = 1e13  # This is added to the cost of a `cut` job that leaves an order short, so that any other is cheaper.
+UNCOVERED_PENALTY = (
+    1e13  # This is added to the cost of a `cut` job that leaves an order short, so that any other is cheaper.
+)
 
 
 class Model(ModelWebLimits):
@@ -90,12 +92,12 @@ class Model(ModelWebLimits):
         open_period_loads = (load + blank_web)[..., self.problem.is_period_open]
         unevenness = open_period_loads.max(axis=-1) - open_period_loads.min(axis=-1)
         cheapest_price = self.web_price.min(axis=0)
-        return blank_web @ cheapest_price + self.uneven_load_cost * unevenness
+        return blank_web @ cheapest_price + self.uneven_load_price * unevenness
 
     def cost_by_curves(self, runs: Sequence[Run]) -> float:
         """Return the cost of the plan with these new runs, taking stock, backlog and lateness from the curves.
 
-        It is infinite if the runs break a limit, and includes `UNCOVERED` if they leave a `cut` job short.
+        It is infinite if the runs break a limit, and includes `UNCOVERED_PENALTY` if they leave a `cut` job short.
         """
         web_used = self.web_used(runs)  # Mounts by periods.
         slots = [self.slot_of(run) for run in runs] if self.charges.has_any else []  # With no charges, save the work.
@@ -105,11 +107,11 @@ class Model(ModelWebLimits):
             return np.inf
 
         other_costs = charged.money
-        if self.uneven_load_cost:
+        if self.uneven_load_price:
             other_costs += self._levelling_cost_of_plan(web_used, machine_web_limits)
         cut_to_date = self.pieces_cut_to_date(runs)
         if not self.covers_orders(cut_to_date):
-            other_costs += UNCOVERED
+            other_costs += UNCOVERED_PENALTY
         stock_cost = self.cost_curves.cost(cut_to_date).sum()
         paper_cost = (web_used * self.web_price).sum()
         return float(stock_cost + paper_cost + other_costs + self.fixed_runs_paper_cost)

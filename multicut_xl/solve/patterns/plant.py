@@ -189,7 +189,7 @@ class PatternSpace:
         """Return a copy without the patterns that have been listed, which are slow to send to another process."""
         return self._with_each_machine(replace)  # With no changes, `replace` copies the fields but no cached list.
 
-    def with_lanes_capped(self, catalogue: Catalogue, max_lanes_of_item: Ints) -> Catalogue:
+    def capped_catalogue(self, catalogue: Catalogue, max_lanes_of_item: Ints) -> Catalogue:
         """Return the catalogue's patterns, in order, with each item's lanes cut down to `max_lanes_of_item`.
 
         A pattern on a machine with a limit on trim keeps all its lanes, since fewer might leave too much trim.

@@ -46,7 +46,7 @@ _new_solver()
 gc.collect()
 
 
-class Productions(NamedTuple):
+class WaysToMake(NamedTuple):
     """These are all the ways to make an item, each with its cost. A way is the pieces to date in each period."""
 
     to_date: Ints  # Ways by runnable periods.
@@ -54,7 +54,7 @@ class Productions(NamedTuple):
 
 
 def solve_integer_program(
-    model: Model, slots: Iterable[Slot], cutoff: float, nodes: int, ways: Mapping[int, Productions] | None = None
+    model: Model, slots: Iterable[Slot], cutoff: float, nodes: int, ways: Mapping[int, WaysToMake] | None = None
 ) -> tuple[list[Run], float]:
     """Return the best runs in these slots that cost up to about `cutoff`, and a cost that no such runs can beat.
 
@@ -87,7 +87,7 @@ class _Program:
     `constant` is the cost that the objective leaves out.
     """
 
-    def __init__(self, model: Model, slots: Iterable[Slot], ways: Mapping[int, Productions] | None) -> None:
+    def __init__(self, model: Model, slots: Iterable[Slot], ways: Mapping[int, WaysToMake] | None) -> None:
         """Build the whole program: the runs, the cost of what they make, the roll changes, and the limits."""
         self.model = model
         self.solver = _new_solver()
@@ -210,7 +210,7 @@ class _Program:
             variables[item, stage].append(self.solver.add_var(ub=size, obj=segments.slope[number]))
         return variables
 
-    def _add_ways(self, ways: Mapping[int, Productions]) -> None:
+    def _add_ways(self, ways: Mapping[int, WaysToMake]) -> None:
         """Let each item be made in just one of its ways."""
         solver = self.solver
         for item, productions in ways.items():
@@ -303,8 +303,8 @@ class _Program:
         """
         model = self.model
         solver = self.solver
-        busiest = solver.add_var(obj=model.uneven_load_cost)
-        quietest = solver.add_var(obj=-model.uneven_load_cost)
+        busiest = solver.add_var(obj=model.uneven_load_price)
+        quietest = solver.add_var(obj=-model.uneven_load_price)
         for period in np.flatnonzero(model.problem.is_period_open).tolist():
             machine_loads = []
             for machine, changes in enumerate(roll_changes):

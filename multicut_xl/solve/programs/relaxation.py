@@ -69,7 +69,7 @@ class Relaxation:
         # Those bounds leave the machines unlimited. Until set-ups are known, limit each as if they took no time.
         self.set_machine_web_limits(model.loosest_machine_web_limits)
         self._production_row_of_segment = self._add_segments()  # Other methods rely on these being the first columns.
-        if model.uneven_load_cost:
+        if model.uneven_load_price:
             self._add_levelling()
         self.first_slot_column = self.program.column_count  # Every column that is added from now on is a slot.
         self.column_of_slot: dict[Slot, int] = {}
@@ -166,7 +166,7 @@ class Relaxation:
         # Capacity and levelling have rows by period, whose dual values count for every machine.
         if len(rows.capped_periods):
             duals[:, rows.capped_periods] += savings[rows.capacities].clip(0)
-        if self.model.uneven_load_cost:  # More web in the quietest period lowers the cost, so these may be negative.
+        if self.model.uneven_load_price:  # More web in the quietest period lowers the cost, so these may be negative.
             duals += savings[rows.quietest] + savings[rows.busiest]
         return duals
 
@@ -260,7 +260,7 @@ class Relaxation:
         lowest_load = rows.rows_of_open_periods(rows.quietest).tolist(), minus_ones
         highest_load = rows.rows_of_open_periods(rows.busiest).tolist(), minus_ones
         columns += [lowest_load, highest_load]
-        costs += [-self.model.uneven_load_cost, self.model.uneven_load_cost]
+        costs += [-self.model.uneven_load_price, self.model.uneven_load_price]
         self.program.add_columns(columns, costs)
 
     def _blank_paper_columns(self) -> tuple[list[Column], list[float]]:

@@ -22,7 +22,7 @@ from __future__ import annotations
 import numpy as np
 
 from multicut_xl.arrays import Floats, Ints
-from multicut_xl.solve.model.charges import MountPeriod
+from multicut_xl.solve.model.charges import PeriodAndMount
 from multicut_xl.solve.model.objective import Model
 
 NO_ROW = -1
@@ -39,8 +39,10 @@ class Rows:
         self.capped_periods = np.flatnonzero(model.binding_capacity < np.inf)
         self.paper_rolls, self.paper_periods = _where_paper_binds(model.paper_supply_to_date)
         # If uneven load costs, every period gets a `quietest` and a `busiest` row, but only open periods are levelled.
-        levelling_row_count = model.period_count if model.uneven_load_cost else 0
-        self.levelled_periods = np.flatnonzero(model.problem.is_period_open) if model.uneven_load_cost else np.arange(0)
+        levelling_row_count = model.period_count if model.uneven_load_price else 0
+        self.levelled_periods = (
+            np.flatnonzero(model.problem.is_period_open) if model.uneven_load_price else np.arange(0)
+        )
 
         self.row_count = 0
         self.production = self._next_block(len(items) * self.stage_count)  # This block starts at row 0.
@@ -56,7 +58,7 @@ class Rows:
         rows_needing_no_fall = self._production_rows_of(items[is_tempted_to_fall])
         self.no_fall = self._next_block(len(rows_needing_no_fall))
         self.no_fall_row_of = self._no_fall_lookup(rows_needing_no_fall)
-        self._known_web_rows: dict[MountPeriod, list[int]] = {}  # The answers of `of_web` so far.
+        self._known_web_rows: dict[PeriodAndMount, list[int]] = {}  # The answers of `of_web` so far.
 
     def _no_fall_lookup(self, rows_needing_no_fall: Ints) -> Ints:
         """Return an array that gives each production row's `no_fall` row, or NO_ROW if it has none.
@@ -102,7 +104,7 @@ class Rows:
         rows = [self.machine_limits.start + machine * self.model.period_count + period]
         capacity_rows = self.capacities.start + np.flatnonzero(self.capped_periods == period)
         rows += capacity_rows.tolist()
-        if self.model.uneven_load_cost:
+        if self.model.uneven_load_price:
             rows += [self.quietest.start + period, self.busiest.start + period]
         return rows
 

@@ -38,7 +38,7 @@ def best_for_lines_of_few_pieces(
     slots = slots_that_could_improve(model, relaxed, allowed_patterns, cost_to_beat)
     if slots is None:  # They are too many for CBC.
         return []
-    from multicut_xl.solve.programs.integer import Productions, solve_integer_program  # Slow to load, seldom needed.
+    from multicut_xl.solve.programs.integer import WaysToMake, solve_integer_program  # Slow to load, seldom needed.
 
     # Each way is costed by its difference from making nothing, and so is the cost to beat.
     cost_of_nothing = _true_cost(model, np.zeros((model.item_count, model.period_count)))
@@ -46,7 +46,7 @@ def best_for_lines_of_few_pieces(
     for item in model.makeable_items:
         ways = _all_ways(model, most_pieces[item])
         extra_costs = [_cost_with_only(model, item, way) - cost_of_nothing for way in ways]
-        ways_by_item[item] = Productions(ways, np.array(extra_costs))
+        ways_by_item[item] = WaysToMake(ways, np.array(extra_costs))
     cutoff = cost_to_beat - cost_of_nothing - LEAST_GAIN_SHARE * abs(cost_to_beat)
     runs, _bound = solve_integer_program(model, slots, cutoff, MOST_NODES, ways_by_item)
     return runs

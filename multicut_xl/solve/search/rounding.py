@@ -236,7 +236,7 @@ def _option_costs(model: Model, slot: Slot, lengths: Floats, stock_costs: Floats
     costs = stock_costs + paper_costs + setup_costs
     is_too_long = is_run & (lengths > limits.web_left_for(period, mount) + LIMIT_NOISE)
     costs[is_too_long] = np.inf
-    if model.uneven_load_cost:  # The planner wants about the same web length to be run in each period.
+    if model.uneven_load_price:  # The planner wants about the same web length to be run in each period.
         is_own_period = np.arange(model.period_count) == period
         loads = limits.web_used.sum(axis=0) + lengths[:, None] * is_own_period  # Options by periods.
         costs += model.levelling_cost(loads, limits.period_web_limits)

@@ -24,7 +24,7 @@ from multicut_xl.runs import Run
 from multicut_xl.solve.model.bound import Duals, lower_bound, paper_cost_step, trim_free_duals
 from multicut_xl.solve.model.methods import allowed_patterns
 from multicut_xl.solve.model.noise import LEAST_GAIN_SHARE
-from multicut_xl.solve.model.objective import UNCOVERED, Model
+from multicut_xl.solve.model.objective import UNCOVERED_PENALTY, Model
 from multicut_xl.solve.model.start import heuristic_runs, runnable_previous_runs
 from multicut_xl.solve.patterns.catalogue import MountedPattern
 from multicut_xl.solve.patterns.heuristics import covering_runs, machine_rolls_widest_first
@@ -338,5 +338,5 @@ class Search(Incumbent):
 
 
 def _leaves_orders_short(cost: float) -> bool:
-    """Return whether this cost holds `UNCOVERED`, the `cut` job's penalty for a short order, which dwarfs the rest."""
-    return UNCOVERED / 2 < cost < np.inf
+    """Return whether this cost holds `UNCOVERED_PENALTY`, the `cut` job's penalty for a short order, which dwarfs the rest."""
+    return UNCOVERED_PENALTY / 2 < cost < np.inf

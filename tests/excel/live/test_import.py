@@ -42,7 +42,7 @@ def imported(desk, path):
 
 def content(problem):
     tables = {name: np.nan_to_num(table, nan=-1).tolist() for name, table in problem.item_period_tables.items()}
-    lines = [replace(line, adds_to_forecast=True) for line in problem.lines]
+    lines = [replace(line, is_on_top_of_forecast=True) for line in problem.lines]
     orders = problem.items, problem.periods, problem.demand.tolist(), problem.demand_deviation.tolist(), lines
     settings = replace(problem.settings, firm_periods=0)  # The deviations show its effect.
     return settings, orders, problem.rolls_table, tables, problem.history

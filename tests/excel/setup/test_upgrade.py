@@ -45,7 +45,7 @@ def test_a_new_workbook_opens_on_the_day_after_the_done_periods(tmp_path):
         ("008", "2027-03-03", 0, 8),
     ]
     assert problem.opening_stock.tolist() == [40]
-    assert problem.paper.arrived_length.tolist() == [[5, 65, 65]]
+    assert problem.paper.arrived_length_to_date.tolist() == [[5, 65, 65]]
     assert "Now overdue: 007 (A)." in notes
 
 

@@ -17,8 +17,8 @@ DATED = WEEK.replace("Mon,Tue,Wed", "2027-03-04,2027-03-05,2027-03-08")
 def test_a_lists_lines_keep_their_order_customer_and_priority():
     problem = mill(LIST)
     assert problem.lines[:2] == (
-        OrderLine(0, 0, 100, "2027-03-01", "00123", "=1+1", 1, adds_to_forecast=False),
-        OrderLine(0, 2, 50, "2027-03-03", "7", "Boxworks", 3, adds_to_forecast=False),
+        OrderLine(0, 0, 100, "2027-03-01", "00123", "=1+1", 1, is_on_top_of_forecast=False),
+        OrderLine(0, 2, 50, "2027-03-03", "7", "Boxworks", 3, is_on_top_of_forecast=False),
     )
     assert (problem.demand.tolist(), problem.warnings) == ([[100, 0, 50, 0], [0, 0, 0, 20]], ())
     assert problem.line_arrays.priority.tolist() == [1, 3, 1]

@@ -28,7 +28,7 @@ def test_rolls_replace_the_roll_width_and_their_rows_add_up():
         RollLot("kraft", 1500), RollLot("white", 1300, None, 0),
     )  # fmt: skip
     assert (problem.settings.roll_width, problem.warnings) == ((2000, 1500, 1300), ())
-    assert problem.paper.arrived_length.tolist() == [[math.inf] * 3, [900, 900, 1000], [0, 0, 0]]
+    assert problem.paper.arrived_length_to_date.tolist() == [[math.inf] * 3, [900, 900, 1000], [0, 0, 0]]
     assert "the table of rolls replaces it" in notes(mill(rolls=rolls, roll_width=2800))
 
 
@@ -92,7 +92,7 @@ def test_paper_can_be_used_from_the_first_period_after_it_arrives(arrives, perio
         kraft("from", arrives, items=DATED),
         kraft("from", arrives, items=WEEK.replace("Mon,Tue,Wed", "Thu,Fri,Mon"), start_date="2027-03-04"),
     ):
-        assert (lot.period, lot.late_arrival_date) == (period, kept)
+        assert (lot.period, lot.arrival_after_plan) == (period, kept)
 
 
 @pytest.mark.parametrize(("arrives", "words"), [("Fri", 'no period "Fri"'), ("2027-03-02", "set start_date")])

@@ -21,7 +21,7 @@ import numpy as np
 
 from multicut_xl.arrays import Bools, Floats
 from multicut_xl.solve.model.bound import Duals
-from multicut_xl.solve.model.charges import MountPeriod, RunLengths
+from multicut_xl.solve.model.charges import PeriodAndMount, RunLengths
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.programs.linear import CLP_INFINITY
 from multicut_xl.solve.programs.relaxation import Basis, Relaxation
@@ -30,7 +30,7 @@ from multicut_xl.solve.search.annealing.evaluation import steps_per_solve, web_b
 from multicut_xl.solve.search.annealing.grade_groups import GradeGroups
 from multicut_xl.solve.search.annealing.slope_scaling import Surcharger, runs_by_slope_scaling
 
-Choice = frozenset[MountPeriod]  # The mount-periods that are open.
+Choice = frozenset[PeriodAndMount]  # The mount-periods that are open.
 
 
 class EvaluatedChoice(NamedTuple):
@@ -185,7 +185,7 @@ class _GradeRollAnnealer:
         return self.relaxation.solve_for_cost()
 
 
-def _possible_mount_periods(model: Model, grade: int) -> list[MountPeriod]:
+def _possible_mount_periods(model: Model, grade: int) -> list[PeriodAndMount]:
     """Return the grade's mount-periods that have both time for a run and paper."""
     has_paper = model.paper_supply_to_date[model.mounts.roll_of] > 0  # Mounts by periods.
     is_possible = model.has_time_for_run & has_paper

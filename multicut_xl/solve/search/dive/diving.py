@@ -74,7 +74,7 @@ class Dive:
             if is_refresh_due or self._goes_stale_at_once(pool):
                 pool = self._fresh_pool(residual)
                 items_at_refresh = float(items_left)
-            pool = model.pattern_space.with_lanes_capped(pool, residual.pieces_left)
+            pool = model.pattern_space.capped_catalogue(pool, residual.pieces_left)
             self.work_done += 1
             run = self._fix_next_run(residual, pool)
             if run is None:
@@ -186,7 +186,7 @@ class Dive:
         space = self._pattern_space_for(residual.pieces_left)
         patterns = self.allowed_patterns if self.allowed_patterns else space.all_maximal_patterns
         if patterns:
-            optimum = residual.solve_with_columns_from(space.with_lanes_capped(patterns, residual.pieces_left))
+            optimum = residual.solve_with_columns_from(space.capped_catalogue(patterns, residual.pieces_left))
         else:  # There is no list, so knapsack tables must find the patterns.
             optimum = residual.solve_with_columns_from(space)
             patterns = self._patterns_from_tables(space, optimum.lane_values)

@@ -102,7 +102,7 @@ class NextRunFinder:
         other_patterns = self._promising_patterns(pool)
         patterns = Catalogue.join([space.catalogue_of(length_by_used_pattern), other_patterns])
         lengths_in_optimum = np.concatenate([used_lengths, np.zeros(len(other_patterns))])
-        patterns = space.with_lanes_capped(patterns, self.pieces_left)  # No more lanes than pieces.
+        patterns = space.capped_catalogue(patterns, self.pieces_left)  # No more lanes than pieces.
 
         # A pattern gives a candidate for each length that is worth trying.
         finishing_indices, finishing_lengths = self._lengths_that_finish_an_item(patterns)

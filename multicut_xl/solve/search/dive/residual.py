@@ -101,7 +101,7 @@ class Residual:
             if isinstance(source, PatternSpace):
                 best_patterns, _value_bounds = source.best_patterns(optimum.lane_values)
                 # One cut of a pattern must not make more pieces of an item than are left.
-                candidates = source.with_lanes_capped(best_patterns, self.pieces_left)
+                candidates = source.capped_catalogue(best_patterns, self.pieces_left)
             else:
                 candidates = source
             any_was_new = self.add(candidates.profitable_patterns(optimum.lane_values, optimum.web_costs))

@@ -16,7 +16,7 @@ import numpy as np
 
 from multicut_xl.arrays import Bools, Floats, Ints
 from multicut_xl.solve.model.bound import Duals
-from multicut_xl.solve.model.charges import MountPeriod, Slot
+from multicut_xl.solve.model.charges import PeriodAndMount, Slot
 from multicut_xl.solve.model.limits import Limits
 from multicut_xl.solve.model.objective import Model
 from multicut_xl.solve.search import tuning
@@ -138,8 +138,8 @@ def _mounts_of_grade(model: Model, runs: Mapping[Slot, float]) -> tuple[int, ...
 
 
 def _draw_others(
-    model: Model, mounts: tuple[int, ...], vacated: set[MountPeriod], staying_web: Floats, rng: np.random.Generator
-) -> list[MountPeriod]:
+    model: Model, mounts: tuple[int, ...], vacated: set[PeriodAndMount], staying_web: Floats, rng: np.random.Generator
+) -> list[PeriodAndMount]:
     """Draw mount-periods on these `mounts` that were not `vacated`, and are at most one period later than those.
 
     One is likelier if a staying run uses it, and less likely the longer it is before the vacated ones.
@@ -153,7 +153,7 @@ def _draw_others(
         if has_paper and model.has_time_for_run[mount, period] and (period, mount) not in vacated:
             others.append((period, mount))
 
-    def random_rank(mount_period: MountPeriod) -> float:
+    def random_rank(mount_period: PeriodAndMount) -> float:
         """Return a random rank for the mount-period. The lowest ranks are taken."""
         period, mount = mount_period
         periods_early = max(0, first_vacated_period - period)
@@ -167,7 +167,7 @@ def _draw_others(
     return others[: tuning.MOST_OTHER_MOUNT_PERIODS]
 
 
-def _draw_rolls_left_on(chosen: list[MountPeriod], vacated: set[MountPeriod], rng: np.random.Generator) -> Bools:
+def _draw_rolls_left_on(chosen: list[PeriodAndMount], vacated: set[PeriodAndMount], rng: np.random.Generator) -> Bools:
     """Return whether each chosen mount-period was vacated, and is taken to have its roll on still.
 
     Most are, or the search would shun the very rolls that the plan needs. Now and then one must pay for its roll change
