@@ -338,5 +338,5 @@ class Search(Incumbent):
 
 
 def _leaves_orders_short(cost: float) -> bool:
-    """Return whether this cost holds `UNCOVERED_PENALTY`, the `cut` job's penalty for a short order, which dwarfs the rest."""
+    """Return whether this cost holds the `cut` job's penalty for a short order, which dwarfs all other costs."""
     return UNCOVERED_PENALTY / 2 < cost < np.inf
