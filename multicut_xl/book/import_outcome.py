@@ -113,6 +113,12 @@ class ImportOutcome:
             yield f"The paper is {_amount_of_paper(new_problem)}, in place of {_amount_of_paper(old_problem)}."
             if _has_prices(old_problem) and not _has_prices(new_problem):
                 yield "The new rolls have no prices, so the setting paper_cost will stand for yours."
+            no_longer_on_order = sorted(_rolls_on_order(old_problem) - _rolls_on_order(new_problem))
+            if no_longer_on_order:
+                yield (
+                    f"The new rolls have no delivery of {list_first_few(no_longer_on_order)}, so yours is dropped. "
+                    "If it is still to come, type it on Rolls again."
+                )
 
 
 def _line_row(
@@ -139,6 +145,11 @@ def _amount_of_paper(problem: Problem) -> str:
         return limited
     unlimited = f"{count_with_noun(unlimited_count, 'roll')} with no limit"
     return f"{limited} and {unlimited}" if length else unlimited
+
+
+def _rolls_on_order(problem: Problem) -> set[str]:
+    """Name the rolls, such as "2800 Kraft", of which some paper arrives after the first period."""
+    return {lot.roll.label for lot in problem.rolls_table if lot.period > 0}
 
 
 def _has_prices(problem: Problem) -> bool:

@@ -84,6 +84,13 @@ def test_four_exports_are_told_apart_and_a_second_import_of_them_changes_nothing
     assert (any(second.line_changes), second.log_rows) == (False, ())
 
 
+def test_it_names_the_deliveries_that_an_export_of_rolls_drops(tmp_path):
+    on_order = table("width,available,from", (2800, 500, WED), (2100, 500, THU))
+    export = table("width,available,from", (2800, 700, None), (2100, 400, FRI))
+    taken, _ = imported(book(rolls=on_order), tmp_path, export=export)
+    assert taken.sentences[-1].startswith("The new rolls have no delivery of 2800, so yours is dropped.")
+
+
 def test_a_later_start_drops_the_days_before_it(tmp_path):
     before = book(ORDERS, forecast=[1, 2, 3, 4, 5], fixed_runs=runs((MON, "A", 5)), plan=[(MON, "A", 5), (THU, "B", 9)])
     _, after = imported(before, tmp_path, {"start_date": WED}, count=COUNT)
