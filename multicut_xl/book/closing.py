@@ -215,12 +215,16 @@ def _what_was_closed(day: Day) -> str:
 
 
 def _order_book_summary(day: Day, morning: Problem) -> str:
-    """Return a sentence that gives the next `morning`'s first period, stock and open lines."""
+    """Tell the planner the next `morning`'s first period, stock, open lines and backlog."""
     state = f"{count_with_noun(morning.opening_stock.sum(), 'piece')} in stock"
     if all_open_lines(day.problem):
         lines_left = all_open_lines(morning)
         state += f" and {count_with_noun(len(lines_left), 'open order line')}"
-    return f"The book now starts on {morning.periods[0]}, with {state}."
+    summary = f"The book now starts on {morning.periods[0]}, with {state}."
+    backlog = sum(item.backlog for item in morning.items)  # Overdue order lines are not in this.
+    if backlog:
+        summary += f" The forecast has a backlog of {count_with_noun(backlog, 'piece')}."
+    return summary
 
 
 def _things_to_check(day: Day, morning: Problem) -> Iterator[str]:

@@ -317,3 +317,9 @@ def test_more_good_pieces_than_were_cut_and_more_shipped_than_was_ordered_get_a_
 def test_a_closed_month_is_replaced_by_the_next_however_short_that_is(months, next_month):
     problem = book(periods=months, forecast=[10] * len(months), done_periods=1)._problem
     assert close_done_periods(problem, date(2031, 3, 3)).problem.periods == (*months[1:], next_month)
+
+
+def test_a_close_tells_the_forecasts_backlog():
+    monday = book(forecast=[100, 0, 0, 0, 0], plan=[(MON, "A", 30)])
+    closed = close_as_reported(monday._problem, {}, TODAY)
+    assert closed.order_book_summary.endswith(f"The forecast has a backlog of {100 - 2 * 30} pieces.")
