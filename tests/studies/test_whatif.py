@@ -189,3 +189,16 @@ def test_the_command_gives_the_same_answer_and_names_the_cell_of_a_slip(tmp_path
     lines(("T", "Half", 1000, MON, "many")).to_csv("trial.csv", index=False)
     assert main(command) == 2
     assert "row 2, column E" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("limit", "scarce"),
+    [
+        ({"rolls": pd.DataFrame({"width": [2000], "available": [600]})}, "paper"),
+        ({"start_date": None}, "time"),  # Without dates, the plan cannot be lengthened.
+    ],
+)
+def test_a_line_with_no_day_is_told_what_there_is_too_little_of(limit, scarce):
+    plan = planned(("1", "Full", 2000, "Mon", 600), **limit)
+    answer = mc.whatif(plan, lines(("T", "Half", 1000, "Mon", 200)).assign(priority=9))
+    assert f"that leaves the other orders alone, as there is too little {scarce} for all." in answer.answer

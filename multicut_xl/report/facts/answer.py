@@ -186,8 +186,19 @@ def _refusal(what_if: WhatIf, earliest_day: EarliestDay) -> str:
         sentence = f"The earliest day for {name} is {with_weekday(earliest_day.period_label)}{reason}."
         return sentence if plan_ships_it else f"{sentence} Try that day to see what it costs."
     if plan_ships_it:
-        return f"No day was found for {name} that leaves the other orders alone."
+        return f"No day was found for {name} that leaves the other orders alone{_what_is_too_scarce(what_if)}."
     return f"No day was found for {name}: {delivery.why_late.lower()}. {cure_text(what_if.after, delivery)}"
+
+
+def _what_is_too_scarce(what_if: WhatIf) -> str:
+    """Return a clause on what the lines that the trial delays are short of, or "" if it is neither paper nor time."""
+    deliveries_after = deliveries(what_if.after)
+    reasons = {deliveries_after[line_index].why_late for line_index in delayed_line_indexes(what_if)}
+    if lateness.NO_PAPER in reasons:
+        return ", as there is too little paper for all"
+    if lateness.NO_CAPACITY in reasons:
+        return ", as there is too little time for all"
+    return ""
 
 
 def _about_settings(what_if: WhatIf) -> Iterator[str]:
