@@ -45,7 +45,9 @@ def test_the_readmes_commands_make_the_files_that_it_names_and_the_guide_goes_on
     Path("ran.csv").write_text(blocks(GUIDE, "csv"))
     run_commands(GUIDE, capsys)
     assert "Changes" in openpyxl.load_workbook("next-results.xlsx").sheetnames
-    assert mc.read("next.xlsm").items["backlog"].tolist() == [900 - 2 * 363, 1500 - 4 * 231 - 533, 700 - 625]
+    cartons_sleeves_and_dividers = mc.read("next.xlsm").items
+    assert cartons_sleeves_and_dividers["backlog"].tolist() == [900 - 3 * 250, 0, 0]
+    assert cartons_sleeves_and_dividers["stock"].tolist() == [0, 4 * 725 - 1500, 849 - 700]
 
 
 def test_the_manuals_commands_run(capsys):
