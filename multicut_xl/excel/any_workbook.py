@@ -142,8 +142,8 @@ def _plan_list(workbook: Any) -> str:
             raise
         return _ask_in_blank_workbook(app, new_stem, list_path, error)
 
-    # Unlike `remembered`, `columns` may name only headers that the file has.
-    new = _make_and_open(app, new_stem, list_path, columns=_roles_that_apply(chosen_roles, column_readings))
+    roles_by_header = _roles_that_apply(chosen_roles, column_readings)  # A header that the list lacks would be refused.
+    new = _make_and_open(app, new_stem, list_path, columns=roles_by_header)
     contents = WorkbookContents.read(new.workbook)
     record_files_and_fill_columns_sheet(contents, [list_path], column_readings, is_original_list=True)
     buttons.carry_out_button(new.workbook, "plan")  # This button answers on the sheets, and returns no message.

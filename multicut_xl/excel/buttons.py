@@ -111,15 +111,17 @@ def _close_day(workbook: Any) -> str:
 
 
 def _import_chosen_and_check(workbook: Any) -> str:
-    """Import the chosen files, and check the inputs if the planner agreed. Return "" for no message."""
-    if importing.import_chosen(workbook):
+    """Offer to import the chosen files. If they are imported, check the inputs. Return "" for no message."""
+    was_imported = importing.import_chosen(workbook)
+    if was_imported:
         _check_after_import(workbook)
     return ""
 
 
 def _import_again_and_check(workbook: Any) -> str:
-    """Import the last files again, and check the inputs if the planner agreed. Return "" for no message."""
-    if importing.import_again(workbook):
+    """Offer to import the last files again. If they are imported, check the inputs. Return "" for no message."""
+    was_imported = importing.import_again(workbook)
+    if was_imported:
         _check_after_import(workbook)
     return ""
 

@@ -180,7 +180,9 @@ def proposal_from_order_list(
     notes += _notes_on_settings(input_cells)
     notes += _notes_on_kept_firm_periods(contents, listed)
     if not _fills_periods_table(listed):
-        notes += _carry_over_periods(contents, input_cells, calendar_of(listed.problem))
+        # This changes `input_cells`, and also returns notes.
+        notes_on_new_periods = _add_refitted_periods_table(contents, input_cells, calendar_of(listed.problem))
+        notes += notes_on_new_periods
     # These defaults are added after the notes are made, so that the planner is not told of each one.
     _add_defaults_of_order_book_settings(contents, input_cells)
     column_readings = [reading for export in exports for reading in export.column_readings]
@@ -302,7 +304,7 @@ def _with_only_tables_to_write(
     return replace(input_cells, tables=tables)
 
 
-def _carry_over_periods(contents: WorkbookContents, input_cells: InputCells, calendar: Calendar) -> list[str]:
+def _add_refitted_periods_table(contents: WorkbookContents, input_cells: InputCells, calendar: Calendar) -> list[str]:
     """Fit the workbook's Periods table to the order list's calendar, and put it in `input_cells` if it changes.
 
     Return a note for the planner if the table had figures, and now has new periods with none.
@@ -325,8 +327,8 @@ def _kept_and_new_period_rows(old_rows: Rows, calendar: Calendar) -> tuple[Rows,
 
     A row's first cell names its periods by label, date or weekday: Mon is every Monday.
     """
-    are_labels_dates = bool(calendar.label_dates)
     are_periods_days = bool(calendar.weekdays)  # Periods that are weeks or months have no weekdays.
+    are_days_labelled_by_date = bool(calendar.label_dates) and are_periods_days
     kept_rows: Rows = []
     covered_periods: set[int] = set()
     for row in old_rows:
@@ -334,8 +336,8 @@ def _kept_and_new_period_rows(old_rows: Rows, calendar: Calendar) -> tuple[Rows,
         periods = calendar.periods_meant_by(period_name.strip())
         covered_periods.update(periods)
         is_weekday = weekday_of(period_name) != NOT_A_WEEKDAY
-        # Dated days move on, so a row for Sat will apply one day, even if the calendar has no Saturday now.
-        will_apply_later = is_weekday and are_labels_dates and are_periods_days
+        # Date labels change as days are closed. So a row for Sat is kept, even if no period is a Saturday yet.
+        will_apply_later = is_weekday and are_days_labelled_by_date
         if periods or will_apply_later:
             kept_rows.append(row)
     new_rows: Rows = [[name] for period, name in enumerate(calendar.labels) if period not in covered_periods]

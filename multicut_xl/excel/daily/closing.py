@@ -151,7 +151,8 @@ def _write_day_sheet(
 def _work_out_stages(contents: WorkbookContents, runs: Sequence[Run] | None, corrections: Corrections) -> DayStages:
     """Work out the day from its runs, again with the corrected pieces, and again with the corrected shipments too.
 
-    With `runs` as None, the runs went as planned. A stage that adds no correction is the same as the one before.
+    The Day sheet needs all three, to show each correction beside the figure that it replaces.
+    If `runs` is None, the runs went as planned.
     """
     problem = contents.problem_with_scheduled_runs
     promised_pieces = contents.promised_pieces()  # These are the pieces that the plan gave each order line.

@@ -56,7 +56,7 @@ def close_onto_fixed_runs(contents: WorkbookContents) -> str:
     """Close the next working day, by writing its planned runs as fixed runs and counting the day as done."""
     refuse_format_1(contents)
     problem = contents.problem
-    schedule = contents.read_runs_by_period()
+    schedule = contents.read_runs_with_periods()
     if not problem.is_period_to_come.any():
         raise Refusal("Every day is closed already. Press Next week.")
     closing = _days_to_close(problem, schedule)

@@ -229,14 +229,14 @@ def _readings_despite_error(
 ) -> list[ColumnReading]:
     """Return how the files' columns were read, in an import that stopped at `error`.
 
-    `error.columns` may also have columns of the workbook's own tables, so it serves only if the files cannot be read.
+    The files are read again, because the error's readings may include the workbook's own tables.
     """
     try:
         exports = identify_exports(paths, remembered=chosen_roles)
-    except InputError:
+    except InputError:  # The files cannot be read, so the error's readings are all that there is.
         return list(error.columns)
     readings_of_files = [reading for export in exports for reading in export.column_readings]
-    # The error's questions must reach Columns too. It does no harm that a header may be in both lists.
+    # The Columns sheet must also show the columns that the error asks about. A header may safely be in both lists.
     readings_in_question = [reading for reading in error.columns if reading.was_asked_about]
     return readings_of_files + readings_in_question
 

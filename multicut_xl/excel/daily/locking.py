@@ -43,7 +43,7 @@ def lock_runs(workbook: Any) -> str:
     contents = WorkbookContents.read(workbook)
     refuse_format_1(contents)
     problem = contents.problem
-    schedule = contents.read_runs_by_period()
+    schedule = contents.read_runs_with_periods()
     if not schedule:
         raise Refusal(NO_WEEK_PLANNED)
     selected_runs = _selected_runs(workbook, schedule)
@@ -72,7 +72,7 @@ def may_replace_the_week(contents: WorkbookContents) -> bool:
     is_week_under_way = _has_closed_days(contents) or bool(contents.problem.fixed_runs)
     if not is_week_under_way:
         return True
-    if not contents.read_runs_by_period():  # There is no plan to lose.
+    if not contents.read_runs_with_periods():  # There is no plan to lose.
         return True
     question = (
         "The week is under way, and Cut orders replaces its plan. Runs that are not locked are then forgotten, and "

@@ -71,7 +71,7 @@ def not_yet_fixed(problem: Problem, schedule: Sequence[ScheduledRun]) -> list[Sc
 def cuts_unless_full(cuts: int, run_length: float, cut_length: float) -> int | None:
     """Return a lane's cuts, or None if they are just as many as fit in the run.
 
-    The cell then stays empty, so a run that stopped early is corrected in its length alone.
+    On Fixed runs, an empty Cuts cell means as many as fit. So if a run stops early, the planner need only shorten it.
     """
     cuts_that_fit = int(run_length / cut_length + RUN_EPSILON)  # The epsilon keeps 2.9999999 from becoming 2.
     return None if cuts == cuts_that_fit else cuts

@@ -122,16 +122,19 @@ class Edits:
     ) -> None:
         """Add the block of a table's new rows, unless they read the same as the old ones.
 
-        The planner's formulas stay where they still hold, and a note counts those that are lost.
+        The planner's formulas stay where they still hold, and a note counts those that are lost. A column that is not
+        in `multicut_header` was added by the planner, and keeps its formulas.
         """
         if _as_texts(old_rows) == _as_texts(new_rows):
             return
         area = area_of_grid(grid)
         last_new_column = area.left + len(new_rows[0]) - 1  # The planner's added columns may lie beyond the range.
         area = area._replace(right=max(area.right, last_new_column))
-        typed_rows = blocks.read_verbatim(self.contents.workbook, grid.sheet, [area])[area]
-        rows_with_formulas, lost_count = with_formulas_restored(name, new_rows, old_rows, typed_rows, multicut_header)
-        self.blocks_by_sheet[grid.sheet][area] = rows_with_formulas
+        old_rows_with_formulas = blocks.read_verbatim(self.contents.workbook, grid.sheet, [area])[area]
+        new_rows_with_formulas, lost_count = with_formulas_restored(
+            name, new_rows, old_rows, old_rows_with_formulas, multicut_header
+        )
+        self.blocks_by_sheet[grid.sheet][area] = new_rows_with_formulas
         if lost_count:
             lost_formulas = count_with_noun(lost_count, "formula")
             self.notes.append(f"On {grid.sheet}, a figure takes the place of {lost_formulas} of yours.")
@@ -191,9 +194,10 @@ def edits_to_store(contents: WorkbookContents, new_problem: Problem, log_rows: S
         edits.append_to_table("history", _header_and_added_rows(old.tables["history"], history))
     edits.append_to_log(log_rows)
 
-    # Once Monday is closed, its runs must leave the Schedule, or they would be taken for next Monday's.
-    runs_for_schedule = new_problem.previous_named_runs  # A problem keeps its latest plan there.
-    if runs_for_schedule != contents.runs_on_schedule:
+    # The Schedule is rewritten if the change has altered the last plan, as closing Monday does by dropping its runs.
+    # If they stayed on the sheet, they would be taken for next Monday's.
+    last_plan_runs = new_problem.previous_named_runs
+    if last_plan_runs != contents.runs_on_schedule:
         edits.result_sheets += schedule_sheet_if_planned(new_problem)
     return edits
 

@@ -92,20 +92,21 @@ def _read_up_to_date_trial_plan(contents: WorkbookContents) -> TrialPlan:
 
 
 def _write_accepted(edits: Edits, plan: Plan) -> None:
-    """Write an accepted trial's `edits` and its plan's sheets, and clear the What if sheet. Undo can take it all back.
+    """Write an accepted trial's `edits` and its plan's sheets, and unhide the sheets that are now in use.
 
-    The inputs are also copied to the hidden sheet As planned, so that the Summary can tell if they change later.
+    This adds two things to `edits`: it clears the What if sheet, and copies the inputs to the hidden sheet As planned.
+    That copy lets the Summary tell if the inputs change later.
     """
     contents = edits.contents
     workbook = contents.workbook
     sheets = report.plan_sheets(plan, format_version=contents.format_version)
     edits.blocks_by_sheet[whatif_sheet.NAME] |= _blocks_that_clear_trial()
-    # Undo covers only the cells of this write. So As planned is written here too, though its copy is still out of date.
+    # As planned is written twice. This first time is only to make Undo save its cells.
     ranges_before_trial = contents.ranges
     edits.blocks_by_sheet[memory.AS_PLANNED_SHEET] |= memory.as_planned_blocks(ranges_before_trial, plan.problem)
     showing.write_and_show(workbook, sheets, edits.blocks_by_sheet, undo_as="the trial")
 
-    # The trial is now among the inputs, so they are read and copied again.
+    # The second time, As planned gets the inputs with the trial in them.
     changed_contents = WorkbookContents.read(workbook)
     blocks.write(workbook, {memory.AS_PLANNED_SHEET: memory.as_planned_blocks(changed_contents.ranges, plan.problem)})
     showing.unhide_inputs_in_use(changed_contents)

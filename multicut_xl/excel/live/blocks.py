@@ -128,7 +128,11 @@ def read(workbook: Any, sheet_name: str, area: Area) -> Rows:
 
 
 def read_with_readable_parts(workbook: Any, sheet_name: str, area: Area) -> Values:
-    """Return and record the area's values. Its readable parts leave out any cell that makes Excel's own read fail."""
+    """Return all the area's values, and the sub-areas on which Excel's `Range.Value` works.
+
+    `Range.Value` fails on an impossible date, such as 20261228 in a cell that is formatted as a date.
+    The values are recorded, so that `write` can notice edits.
+    """
     values = _read_filled_rows(workbook, sheet_name, area)
     _record_first_read(ReadPlace(workbook.name, sheet_name, area), values.rows)
     return values

@@ -84,7 +84,10 @@ class WorkbookContents:
 
     @property
     def runs_on_schedule(self) -> tuple[NamedRun, ...] | None:
-        """Return the runs that are on the Schedule, or None if it holds no plan."""
+        """Return the runs that are on the Schedule, or None if it holds no plan.
+
+        The first use clears that sheet's filter, and refuses if the sheet is gone or protected.
+        """
         return self.problem_with_scheduled_runs.previous_named_runs
 
     def promised_pieces(self) -> PromisedPieces | None:
@@ -94,12 +97,15 @@ class WorkbookContents:
         area = report.RESULT_LAYOUTS[DELIVERIES_SHEET_NAME].areas[0]  # The first area has the table of lines.
         return promised_pieces_on_sheet(blocks.read(self.workbook, DELIVERIES_SHEET_NAME, area))
 
-    def read_runs_by_period(self) -> list[report.ScheduledRun] | None:
-        """Return the Schedule's runs, or None unless it holds a plan by period. Its filter is left as it is."""
+    def read_runs_with_periods(self) -> list[report.ScheduledRun] | None:
+        """Return the Schedule's runs, without clearing its filter.
+
+        Return None if it holds no plan, or if its runs have no periods because the button Cut orders made them.
+        """
         if not has_sheet(self.workbook, SCHEDULE):
             raise Refusal(f"The sheet {SCHEDULE} has been renamed or deleted. Give it back its name.")
         schedule = report.scheduled_runs(blocks.read(self.workbook, SCHEDULE, SCHEDULE_CELLS))
-        if schedule and schedule[0].run.period is None:  # The runs of the `cut` job have no periods.
+        if schedule and schedule[0].run.period is None:
             return None
         return schedule
 

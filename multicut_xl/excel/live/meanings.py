@@ -35,17 +35,14 @@ def read_as_saved_file_would(workbook: Any, sheet_name: str, area: Area) -> Rows
         columns_before_part = part.left - area.left
         _correct_misread_cells(rows_from_part, columns_before_part, answer, from_1904)
     if from_1904:
-        _tag_possible_1904_dates(rows)
+        _wrap_possible_1904_dates(rows)
     return rows
 
 
-def _tag_possible_1904_dates(rows: Rows) -> None:
-    """In the rows of a workbook that counts from 1904, tag each bare number that may be a date without its format.
-
-    If a tagged number is later read as a date, it is counted from 1904. Under the format General, tagging is all that
-    `_with_format` does.
-    """
+def _wrap_possible_1904_dates(rows: Rows) -> None:
+    """Wrap each bare number that may be a date in `From1904`, a float that remembers that its days count from 1904."""
     for row in rows:
+        # The format General changes nothing else, so the numbers are only wrapped.
         row[:] = [_with_format(value, "General", from_1904=True) for value in row]
 
 
@@ -75,7 +72,10 @@ def _correct_misread_cells(rows: Rows, columns_before: int, answer: str, from_19
 
 
 def _with_format(value: Any, number_format: str, from_1904: bool) -> Any:
-    """Return what a number format makes of a bare number: 120 under `00000` is "00120". Leave any other value."""
+    """Return what a number format makes of a bare number: 120 under `00000` is "00120". Leave any other value.
+
+    With `from_1904`, a number that may be a date without its format is wrapped in `From1904`.
+    """
     if type(value) is not float:  # A subclass of float, such as `Percent`, has had its format already.
         return value
     formatted = as_formatted(value, number_format, from_1904)

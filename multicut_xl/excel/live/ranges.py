@@ -157,7 +157,7 @@ def _merged_areas(sheet: Any, whole: Area) -> list[Area]:
         if is_merged is False:
             continue
         is_one_cell = area.top == area.bottom and area.left == area.right
-        if is_merged is True or is_one_cell:
+        if is_merged is True or is_one_cell:  # A safeguard: one cell cannot be halved, whatever Excel answers for it.
             first_cell = sheet.range((area.top, area.left))
             merged_area = area_of_range(first_cell.merge_area)
             merged_areas.append(merged_area)
