@@ -76,7 +76,7 @@ def _extra_run(plan: Plan, delivery: Delivery, due_period: int) -> _ExtraRun:
     """Return the machine, the length and the time of the quickest run that would make what a line lacks."""
     lone_run = _run_to_add(plan, delivery.line.item, due_period)
     machine = plan.problem.machines[lone_run.machine_index]
-    pieces = _pieces_lacking_time(plan, delivery, due_period)
+    pieces = _pieces_for_extra_run(plan, delivery, due_period)
     length = max(pieces / lone_run.pieces_per_length, machine.min_run)
     time_text = wording.duration_text(_hours_for_run(machine, length))
     machine_name = wording.machine_names(plan.problem)[lone_run.machine_index]
@@ -102,14 +102,12 @@ def _cure_by_starting_machine(problem: Problem, run: _ExtraRun, due_day: str) ->
     return f"let {idle_machine} work on {due_day}"
 
 
-def _pieces_lacking_time(plan: Plan, delivery: Delivery, period: int) -> float:
-    """Return how many of a line's awaited pieces the idle time up to the end of `period` could not make.
-
-    If idle time could make them all, return them all: the plan has chosen to be late rather than use that time.
-    """
+def _pieces_for_extra_run(plan: Plan, delivery: Delivery, period: int) -> float:
+    """Return the pieces that a late line lacks, less those that idle time could make by the end of `period`."""
     pieces_in_idle_time = lateness.resources_of(plan).pieces_possible_in_idle_time(delivery.line.item, period)
-    pieces = delivery.pieces_awaited - pieces_in_idle_time
-    return pieces if pieces > 0 else delivery.pieces_awaited
+    pieces_left_to_make = delivery.pieces_awaited - pieces_in_idle_time
+    # If idle time could make them all, the plan has chosen not to use it. The extra run then makes them all.
+    return pieces_left_to_make if pieces_left_to_make > 0 else delivery.pieces_awaited
 
 
 def _run_to_add(plan: Plan, item_index: int, period: int) -> LoneRun:
@@ -123,17 +121,19 @@ def _run_to_add(plan: Plan, item_index: int, period: int) -> LoneRun:
 def _limits_to_raise(plan: Plan, run: _ExtraRun, period: int) -> str:
     """Say what a period needs for the extra run: "2 hours", "500 m of capacity", or both.
 
-    There are two limits: the machine's hours, and the setting `capacity`. The run comes on top of all that the
-    tighter limit still allows. So a limit is ample only if it exceeds the other by the run's length.
+    The machine's hours and the setting `capacity` both limit a period. The line's other missing pieces are taken to
+    fill the period up to the tighter limit. The extra run comes on top of them.
     """
     resources = lateness.resources_of(plan)
     length_in_spare_time = resources.length_in_spare_time[run.machine_index, period]
     length_in_spare_capacity = resources.length_in_spare_capacity[period]
-    capacity_is_ample = length_in_spare_capacity >= length_in_spare_time + run.length
+    length_to_fill_time_and_add_run = length_in_spare_time + run.length
+    capacity_is_ample = length_in_spare_capacity >= length_to_fill_time_and_add_run
     if capacity_is_ample:
         return run.time_text
     capacity_text = f"{wording.length_text(plan.problem, math.ceil(run.length))} of capacity"
-    hours_are_ample = length_in_spare_time >= length_in_spare_capacity + run.length
+    length_to_fill_capacity_and_add_run = length_in_spare_capacity + run.length
+    hours_are_ample = length_in_spare_time >= length_to_fill_capacity_and_add_run
     if hours_are_ample:
         return capacity_text
     return f"{capacity_text} and {run.time_text}"

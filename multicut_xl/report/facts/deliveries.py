@@ -113,14 +113,14 @@ def has_shipped(plan: Plan, delivery: Delivery) -> bool:
     return delivery.ship_period is not None and delivery.ship_period < plan.horizon.done_period_count
 
 
-def unshipped_deliveries(plan: Plan) -> list[Delivery]:
+def open_deliveries(plan: Plan) -> list[Delivery]:
     """Return the deliveries that have not left the mill yet."""
     return [delivery for delivery in deliveries(plan) if not has_shipped(plan, delivery)]
 
 
 def late_deliveries(plan: Plan) -> list[Delivery]:
     """Return the late deliveries that have not left the mill yet, the worst first."""
-    late = [delivery for delivery in unshipped_deliveries(plan) if delivery.is_late]
+    late = [delivery for delivery in open_deliveries(plan) if delivery.is_late]
     return sorted(late, key=_badness, reverse=True)
 
 
@@ -179,13 +179,13 @@ def _runs_in_order_of_ending(plan: Plan) -> list[int]:
 def _starts_in_queue(plan: Plan) -> list[float]:
     """Return, for each line, how many pieces stand before its own in its item's queue.
 
-    Each shipment has a first guess, which assumes that all earlier forecast demand is served first. But a line may jump
-    ahead of the forecast, so the guess may have to be lowered. For example, a line of 40 behind a forecast of 100
-    starts at 80 if only 120 pieces are there when it ships.
+    A line normally stands behind all earlier lines and forecast. It moves forward if too few pieces exist when it
+    ships. For example, a line of 40 behind a forecast of 100 starts at 80 if only 120 pieces exist.
     """
     shipments = plan.shipping.shipments
     supply_by_line = _supply_when_lines_ship(plan)
-    starts = [float(shipment.pieces_taken_before) for shipment in shipments]  # These are the first guesses.
+    starts = [float(shipment.pieces_taken_before) for shipment in shipments]
+    # A line that moves forward may push those in front of it, so the lines are placed from the back.
     last_in_queue_first = sorted(range(len(shipments)), key=lambda index: starts[index], reverse=True)
     lowest_start_by_item: dict[int, float] = {}  # From this piece on, the queue belongs to lines already placed.
     for line_index in last_in_queue_first:
@@ -220,7 +220,7 @@ def _delivery(plan: Plan, line_index: int, start_in_queue: float, batches: list[
     completing_run_index = None
     if fewest_accepted > 0:
         completing_piece = start_in_queue + fewest_accepted
-        completing_run_index = _run_that_makes(plan, batches, completing_piece, shipment.ready_period)
+        completing_run_index = _completing_run_index(plan, batches, completing_piece, shipment.ready_period)
     late = is_late(plan, shipment)
     why_late, pieces_awaited = _explain_lateness(plan, line, shipment, fewest_accepted) if late else _ON_TIME
     return Delivery(
@@ -248,11 +248,14 @@ def _pieces_from_runs(batches: list[_Batch], start: float, end: float) -> tuple[
     return tuple(from_runs)
 
 
-def _run_that_makes(plan: Plan, batches: list[_Batch], piece: float, period: int | None) -> int | None:
-    """Return the index of the run that makes this piece of an item's queue, or None if no run of the period does."""
+def _completing_run_index(plan: Plan, batches: list[_Batch], piece: float, ready_period: int | None) -> int | None:
+    """Return the run that completes a line by making this piece of the item's queue, or None.
+
+    A piece that was made before the line's `ready_period` has waited in stock, so its run does not count.
+    """
     for batch in batches:
         has_the_piece = batch.start < piece - PIECE_EPSILON <= batch.end
-        if has_the_piece and plan.runs[batch.run_index].period == period:
+        if has_the_piece and plan.runs[batch.run_index].period == ready_period:
             return batch.run_index
     return None
 

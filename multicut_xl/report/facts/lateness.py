@@ -46,22 +46,21 @@ class LateItem:
 def rounded_backlog(plan: Plan) -> Floats:
     """Return the backlog, as items by periods. Parts of a piece are rounded if an underrun or spoilage causes them."""
     problem = plan.problem
-    # The `plan` job has all the periods. The `cut` job has only one, which takes the last period's totals to date.
+    # The `cut` job has only one period, which takes the last period's totals.
     forecast_to_date = problem.forecast_to_date[:, -plan.period_count :]
-    has_forecast_underrun = problem.forecast_underrun_to_date[:, -plan.period_count :] > 0
+    may_fall_short_of_forecast = problem.forecast_underrun_to_date[:, -plan.period_count :] > 0
 
-    # A forecast's underrun is a share of it, so it is seldom a whole number.
+    # A customer who accepts a short delivery does not miss under half a piece. With a large forecast, no part matters.
     rounded_to_nearest = np.floor(plan.backlog_pieces + 0.5 + PIECE_EPSILON)
-    backlog = np.where(has_forecast_underrun, rounded_to_nearest, plan.backlog_pieces)
-
-    # If that forecast is large, no part of a piece matters to the customer.
     rounded_down = np.floor(plan.backlog_pieces + PIECE_EPSILON)
-    backlog = np.where(has_forecast_underrun & (forecast_to_date >= LARGE_FORECAST), rounded_down, backlog)
+    lenient_backlog = np.where(forecast_to_date >= LARGE_FORECAST, rounded_down, rounded_to_nearest)
+    backlog = np.where(may_fall_short_of_forecast, lenient_backlog, plan.backlog_pieces)
 
-    # With no forecast, the demand is order lines. A line waits even if spoilage leaves it only part of a piece short.
+    # An order line waits for a whole piece, even if spoilage leaves it only part of one short.
     rounded_up = np.ceil(plan.backlog_pieces - PIECE_EPSILON).clip(0)
     has_spoilage = problem.unspoilt_share[:, None] < 1
-    return np.where(has_spoilage & (forecast_to_date == 0), rounded_up, backlog)
+    has_only_order_lines = forecast_to_date == 0
+    return np.where(has_spoilage & has_only_order_lines, rounded_up, backlog)
 
 
 def empty_rolls(plan: Plan) -> Bools:
@@ -251,8 +250,9 @@ def resources_of(plan: Plan) -> Resources:
 def late_items(plan: Plan) -> tuple[LateItem, ...]:
     """Return the items that are late in the periods to come. Those that end short come first, the worst first."""
     owed = rounded_backlog(plan)  # This is items by periods.
-    first_to_come = min(plan.problem.done_period_count, plan.period_count - 1)
-    owed[:, :first_to_come] = 0  # The periods that are over do not count.
+    # Periods that are over do not count. But the last period always does, since it shows what ends short.
+    first_counted_period = min(plan.problem.done_period_count, plan.period_count - 1)
+    owed[:, :first_counted_period] = 0
     is_ever_behind = (owed >= HALF_A_PIECE).any(axis=1)
     late = [_late_item(plan, item_index, owed[item_index]) for item_index in np.flatnonzero(is_ever_behind).tolist()]
     late.sort(key=lambda late_item: (late_item.pieces_short, late_item.most_owed), reverse=True)

@@ -190,9 +190,10 @@ def machine_totals(plan: Plan) -> list[MachineTotals]:
 
 
 def bottleneck(plan: Plan) -> MachineTotals | None:
-    """Return the machine that is busy for the largest share of its hours, or for the most hours if none has a limit.
+    """Return the machine that is busy for the largest share of its hours. Hours worked break a tie.
 
-    Return None for a single machine, which is no bottleneck, and for a plan with no runs or no times.
+    A machine with unlimited hours has a share of 0. Return None for a single machine, which is no bottleneck, and for
+    a plan with no runs or no times.
     """
     if len(plan.problem.machines) == 1:
         return None

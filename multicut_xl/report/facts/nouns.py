@@ -29,10 +29,11 @@ def nouns(problem: Problem) -> Nouns:
     if not problem.is_winder:
         return Nouns(length_unit=unit, piece="piece", cuts="cuts", area_heading=area)
     if counts_paper_in_sets(problem):
-        # A set counts as one unit of length, so an area is the width of all the sets together.
+        # The reels have no length, so there is no area. The total width of the sets is shown instead.
         return Nouns(length_unit="sets", piece="reel", cuts="sets", area_heading=f"Width ({unit})")
     is_ordered_by_weight = all(item.reel_length == STAND_IN_REEL_LENGTH for item in problem.items)
     if is_ordered_by_weight:
+        # Such orders are planned by the metre or foot. A piece is one metre of a lane, and a cut is one metre of a run.
         unit_in_full = "foot" if unit == "ft" else "metre"
         return Nouns(length_unit=unit, piece=f"lane {unit_in_full}", cuts=plural(unit_in_full), area_heading=area)
     return Nouns(length_unit=unit, piece="reel", cuts="sets", area_heading=area)

@@ -14,7 +14,7 @@ from multicut_xl.plans import Plan
 from multicut_xl.problem.items import field_by_item
 from multicut_xl.problem.lines import PIECE_EPSILON
 from multicut_xl.report.facts import lateness
-from multicut_xl.report.facts.deliveries import unshipped_deliveries
+from multicut_xl.report.facts.deliveries import open_deliveries
 from multicut_xl.stances import stock_curves_with_lines_as_ordered
 
 SAFETY_STOCK = "as safety stock"
@@ -62,8 +62,9 @@ def _most_that_each_cause_explains(plan: Plan) -> dict[str, Floats]:
     """
     problem = plan.problem
     filler = field_by_item(problem.items, "filler")  # These are the pieces of each item that may be made as filler.
-    # The forecast may be overrun too, as the order lines may. Only whole pieces count.
-    forecast_overrun = np.floor(problem.forecast_overrun_and_filler - filler + PIECE_EPSILON)
+    overrun_plus_filler = problem.forecast_overrun_and_filler  # So many pieces may be made beyond each forecast.
+    # Filler is a cause of its own, so it is taken off. Only whole pieces count.
+    forecast_overrun = np.floor(overrun_plus_filler - filler + PIECE_EPSILON)
     one_cut_of_each_lane = np.zeros(len(problem.items))
     for run in plan.runs:
         for lane_group in run.lane_groups:
@@ -86,17 +87,17 @@ def pieces_unmade_within_underrun(plan: Plan) -> float:
 def _underrun_of_lines(plan: Plan) -> float:
     """Return by how many pieces the order lines that will ship fall short of their orders."""
     # A line that lacks more than its underrun never ships, and has no `ship_period`.
-    will_ship = [delivery for delivery in unshipped_deliveries(plan) if delivery.ship_period is not None]
+    will_ship = [delivery for delivery in open_deliveries(plan) if delivery.ship_period is not None]
     pieces_under_order = [delivery.open_pieces - delivery.delivered_pieces for delivery in will_ship]
     return sum(pieces for pieces in pieces_under_order if pieces > 0)
 
 
 def _underrun_of_forecasts(plan: Plan) -> float:
     """Return by how many pieces the items end behind their forecasts. An item beyond its underrun is left out."""
-    # The net stock counts each order line with the pieces that it ships, so the lines' underrun is not counted again.
-    behind_at_the_end = np.maximum(0, -plan.net_stock[:, -1])  # This and the next are by item.
-    behind_beyond_underrun = lateness.rounded_backlog(plan)[:, -1]
-    is_within_underrun = behind_beyond_underrun == 0
+    # These are by item. The net stock has allowed for the order lines' underrun already.
+    behind_at_the_end = np.maximum(0, -plan.net_stock[:, -1])
+    backlog = lateness.rounded_backlog(plan)[:, -1]  # A backlog counts only what is missing beyond the underrun.
+    is_within_underrun = backlog == 0
     return float(behind_at_the_end[is_within_underrun].sum())
 
 

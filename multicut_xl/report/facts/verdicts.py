@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from multicut_xl.plans import Plan
 from multicut_xl.report.facts import changes, lateness, machine_time, money, paper, surplus, warehouse, wording
 from multicut_xl.report.facts.cures import cure_text
-from multicut_xl.report.facts.deliveries import Delivery, has_only_firm_orders, late_deliveries, unshipped_deliveries
+from multicut_xl.report.facts.deliveries import Delivery, has_only_firm_orders, late_deliveries, open_deliveries
 from multicut_xl.report.facts.job_words import job_words
 from multicut_xl.report.facts.nouns import counts_paper_in_sets, nouns
 from multicut_xl.report.facts.wording import count_with_noun, join_with_spaces, length_text, rounded_number
@@ -28,17 +28,17 @@ _STEP_EPSILON = 1e-6  # A gap of a whole number of steps must not be rounded up 
 
 def headline(plan: Plan) -> str:
     """Return the answer: what to run, and whether the orders ship. Order lines come first where any are open."""
-    if not unshipped_deliveries(plan):
+    if not open_deliveries(plan):
         return join_with_spaces(_what_to_cut(plan), _item_lateness_sentence(plan))
     # With a forecast beside the lines, an item may be late though its lines are not.
-    has_late_forecast = not has_only_firm_orders(plan.problem) and lateness.late_items(plan)
-    about_items = _item_lateness_sentence(plan) if has_late_forecast else ""
+    has_forecast_and_late_items = not has_only_firm_orders(plan.problem) and bool(lateness.late_items(plan))
+    about_items = _item_lateness_sentence(plan) if has_forecast_and_late_items else ""
     return join_with_spaces(lateness_sentence(plan), about_items, _what_to_cut(plan))
 
 
 def lateness_sentence(plan: Plan) -> str:
     """Say how many open order lines are late, as in "2 of 45 order lines will be late.", or that all are on time."""
-    open_count = len(unshipped_deliveries(plan))
+    open_count = len(open_deliveries(plan))
     late_count = len(late_deliveries(plan))
     on_time = job_words(plan).on_time_or_covered
     late = job_words(plan).late_or_short

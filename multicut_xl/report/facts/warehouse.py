@@ -179,6 +179,7 @@ def _account(plan: Plan, roll_index: int, lots: list[RollLot], length_run: Float
 def _lengths_by_lot(plan: Plan, lots: list[RollLot], used_by_period: Floats) -> _LotLengths:
     """Return what arrives, is used, is bought and is left of each of a roll's lots, given the use of the whole roll."""
     available = np.array([lot.available for lot in lots], dtype=float)
+    # The `plan` job keeps each lot's period. The `cut` job has only one period, so all its lots arrive in that one.
     arrival_periods = np.array([plan.horizon.first_period_if_cut_job(lot.period) for lot in lots])
     periods = np.arange(plan.period_count)
 

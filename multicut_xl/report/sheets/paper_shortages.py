@@ -74,7 +74,7 @@ def _periods_that_refill(plan: Plan, account: RollAccount) -> list[int]:
 def _when_it_is_lacking(plan: Plan, account: RollAccount) -> str:
     """Say when a roll runs out and when more comes: `Kraft at 2,100 mm runs out on Tue, with more from Thu.`"""
     name = wording.roll_name(plan.problem, account.roll)
-    if not account.periods_with_none_left:
+    if not account.periods_with_none_left:  # It never runs out, but a late item needs more of it than is left.
         return f"{name} has too little left."
     if not plan.horizon.is_plan_job:  # The `cut` job has no days, and counts all paper as there from the start.
         return f"{name} runs out." if _periods_that_use_up(account) else f"{name} is not in stock."

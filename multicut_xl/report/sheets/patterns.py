@@ -269,7 +269,7 @@ def _lane_label(name: str, cell_count: int) -> str:
     """Return as much of an item's name as fits a lane of so many cells, or "" if that is too little to read."""
     lane_pixels = (cell_count - 2) * CELL_PIXELS  # A cell stays free at each side.
     room = lane_pixels * 11 / 8  # Labels are in 8-point type, but text is measured in 11-point.
-    name = wording.short_name(name)
+    name = wording.short_name(name)  # Even in a wide lane, a name keeps to one line and to the usual length limit.
     if pages.text_pixels(name) <= room:
         return name
     for letter_count in reversed(range(LEAST_LABEL_LETTERS, len(name))):

@@ -188,7 +188,7 @@ def _add_load_by_machine(sections: Sections, score: Score) -> None:
         remark = f"{wording.count_with_noun(best.run_count, 'run')}, against your {own.run_count:,}"
         if machine_time.can_time_runs(problem):
             remark += f"; {best.worked_hours:,.1f} hours, against {own.worked_hours:,.1f}"
-        # The gap skips column D, whose format does not round a length.
+        # The table starts in column B. The None skips column D, which would show a length unrounded.
         rows.append([name, own.length, None, best.length, remark])
     sections.start_section(f"Load by machine ({nouns(problem).length_unit})")
     sections.add_table(["Machine", "Yours", None, "The best"], rows)

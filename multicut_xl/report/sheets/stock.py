@@ -147,13 +147,15 @@ def _counted_stock(plan: Plan) -> Floats:
 
 
 def _due_to_date(plan: Plan) -> Floats:
-    """Return the pieces that the order lines due so far take, whether shipped yet or not, as items by periods."""
+    """Return the pieces that the order lines due so far take, as items by periods.
+
+    A line may ship more or fewer pieces than it ordered. A line that still waits counts as shipping the fewest that
+    its customer accepts.
+    """
     lines = plan.problem.line_arrays
     ordered_to_date = lines.sum_to_date_by_item(lines.wanted_pieces, plan.problem.forecast.shape)
     ordered_to_date = ordered_to_date[:, -plan.period_count :]  # The `cut` job takes the last period's totals.
-    # This is only the lines' overrun less their underrun. A line that still waits counts with the fewest it accepts.
-    overrun_less_underrun = plan.shipping.shipped_less_ordered_to_date
-    return ordered_to_date + overrun_less_underrun
+    return ordered_to_date + plan.shipping.shipped_less_ordered_to_date
 
 
 def _shipped_pieces(plan: Plan) -> Floats:
@@ -200,7 +202,7 @@ def _least_and_most_columns(plan: Plan) -> Columns:
 def _pieces_not_counted_as_backlog(plan: Plan) -> Floats:
     """Return what the Backlog column leaves out, as items by periods: the forecast's underrun, and parts of a piece.
 
-    The order lines' underrun needs no such step, because the net stock counts each line with the pieces that it ships.
+    The net stock has allowed for the order lines' underrun already.
     """
     # The `cut` job has one period, which takes the last period's totals.
     forecast_underrun = plan.problem.forecast_underrun_to_date[:, -plan.period_count :]
@@ -271,7 +273,7 @@ def _chart_of_largest_orders(plan: Plan, columns: Columns) -> list[Row]:
     pieces = {
         "Ordered": ordered[largest],
         "Production": produced[largest],
-        # NaN is not drawn, where a 0 would get a dash.
+        # An item with none gets NaN, so that the chart draws no marker at 0.
         "Opening stock": np.array([item.stock if item.stock else np.nan for item in items]),
         "Opening backlog": np.array([item.backlog if item.backlog else np.nan for item in items]),
     }

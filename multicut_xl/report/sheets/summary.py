@@ -15,7 +15,7 @@ from multicut_xl.report.drawing import look
 from multicut_xl.report.drawing.layout import ColumnFormat, FormatRule, IdentityCell, Layout, Row, Sheet, Value, areas
 from multicut_xl.report.drawing.sections import SUMMARY_COLUMNS, TITLE_MARK, format_rules
 from multicut_xl.report.facts import lateness, machine_time, money, paper, surplus, verdicts, wording
-from multicut_xl.report.facts.deliveries import late_deliveries, unshipped_deliveries
+from multicut_xl.report.facts.deliveries import late_deliveries, open_deliveries
 from multicut_xl.report.facts.job_words import job_words
 from multicut_xl.report.facts.nouns import nouns
 from multicut_xl.report.sheets import former_summary, summary_parts
@@ -140,7 +140,7 @@ def _tile_rows(plan: Plan) -> list[Row]:
 def _on_time_tile(plan: Plan) -> Tile:
     """Return how many of the open order lines are on time, as "43 of 45". With no such lines, count the items."""
     outcome = job_words(plan).on_time_or_covered
-    line_count = len(unshipped_deliveries(plan))
+    line_count = len(open_deliveries(plan))
     if line_count:
         lines_on_time = line_count - len(late_deliveries(plan))
         return Tile(f"Order lines {outcome}", f"{lines_on_time:,} of {line_count:,}")

@@ -39,7 +39,8 @@ def whatif_sheet(what_if: WhatIf, timestamp_note: str, layout: Layout = LAYOUT) 
     _add_lines(sections, "Lines that get fewer pieces, within their underrun", what_if, shrunken, _pieces_shipped)
     sections.add_warnings(answer.warnings(what_if))
     top = [[layout.name], [f"{timestamp_note} The book and its plan are unchanged."], [answer.answer_text(what_if)]]
-    return Sheet.from_blocks(layout, top, sections.rows, sections.marks)
+    row_style_codes = sections.marks
+    return Sheet.from_blocks(layout, top, sections.rows, row_style_codes)
 
 
 def _tried_rows(what_if: WhatIf) -> list[Row]:
