@@ -102,7 +102,8 @@ def _replan(pipes: _Pipes, problem: Problem, runs: tuple[Run, ...], demands: Flo
     from multicut_xl.solve.search.replanning import replan_all
 
     pipes.listen()
-    pipes.send("result", replan_all(Team(use_helper_process=True), problem, runs, demands))
+    team = Team(use_helper_process=True)  # This process shares the outcomes with a second one, to use two cores.
+    pipes.send("result", replan_all(team, problem, runs, demands))
 
 
 def _serve_as_helper(pipes: _Pipes, work: Any) -> None:

@@ -7,6 +7,9 @@ That cost is a convex curve on its pieces cut to date, whose slope changes at it
 items by periods by breakpoints. An item visits each run that it is in, and each visit after its first is a split. A
 mount is a roll on a machine. Fixed runs are the planner's own. The `cut` job has one period, and must cover its orders.
 Charges are what runs cost whatever their lengths, such as set-ups and roll changes, in money and in minutes stopped.
+
+A period's load is its web on all machines. Uneven load is the busiest period's load less the quietest's, and has a
+cost. The linear program may run blank (uncut) paper to raise a quiet period's load.
 """
 
 from __future__ import annotations
@@ -38,8 +41,8 @@ class Duals(NamedTuple):
 
     def full_cost_per_web(self, model: Model) -> Floats:
         """Return a unit of web's price plus its scarcity cost, as mounts by periods; infinite where no run fits."""
-        # Uneven load can make the scarcity cost negative. But it never outweighs the price, because the program would
-        # then run more blank paper. So the clip removes only rounding errors.
+        # Only a rounding error can make this sum negative. If web cost less than nothing, the linear program would
+        # have run more blank paper.
         web_cost = (model.web_price + self.scarcity_cost_per_web(model)).clip(0)
         return np.where(model.has_time_for_run, web_cost, np.inf)
 
@@ -185,11 +188,12 @@ def paper_cost_step(model: Model) -> float:
 def _rounded_up_bound(model: Model, duals: Duals) -> float:
     """Return a bound for the `cut` job: its least paper cost, rounded up to a `paper_cost_step`, plus its set-ups.
 
-    Minus infinity means no bound. There is none with tolerances either, since an overrun then earns money back.
+    Return minus infinity (no bound) if there is no step, or if an item has a tolerance, as overruns earn money back.
     """
     step = paper_cost_step(model)
     if not step or model.problem.has_quantity_tolerance.any():
         return -np.inf
+    # No pattern makes a profit. So the pieces are worth no more than their paper plus the scarce limits that it uses.
     worth_of_required_pieces = duals.per_piece[:, 0] @ model.required_pieces
     least_paper_cost = worth_of_required_pieces - _worth_of_limits(model, duals)
     steps = np.ceil(least_paper_cost / step * (1 - STEP_NOISE))
@@ -253,9 +257,8 @@ def _worth_of_paper(model: Model, duals: Duals) -> float:
 def _worth_of_shared_time(model: Model, duals_by_period: Floats) -> float:
     """Return the most that any plan's new web could be worth at these dual values, less its cost of uneven load.
 
-    A period's load is its web on all machines, new and fixed. Given the quietest and the busiest load, the best choice
-    is simple: a period with a positive dual value runs all that it may, and any other runs the least. So this tries
-    each pair of a quietest and a busiest load.
+    The bound subtracts this result, and so charges for uneven load. Each pair of a quietest and a busiest load is
+    tried. A period with a positive dual value takes the highest load that it can, and any other takes the quietest.
     """
     is_open = model.horizon.is_period_open
     # These arrays are by open period.
@@ -269,6 +272,7 @@ def _worth_of_shared_time(model: Model, duals_by_period: Floats) -> float:
     for quietest in candidates[candidates <= highest_loads.min()]:  # Every period must be able to reach it.
         for busiest in candidates[candidates >= quietest]:
             loads = np.where(duals > 0, np.minimum(highest_loads, busiest), quietest)
+            # A load below the fixed web is impossible, but allowing it can only lower the bound.
             worth = duals @ (loads - fixed_web)
             cost_of_uneven_load = model.uneven_load_price * (busiest - quietest)
             best = max(best, float(worth - cost_of_uneven_load))

@@ -53,7 +53,7 @@ def plan_job_curves(problem: Problem) -> StockCostCurves:
 
 def cut_job_curves(problem: Problem, missing_cost: Floats) -> StockCostCurves:
     """Return the `cut` job's curves. `missing_cost` is by item, for each cut piece short of `least_pieces_to_cut`."""
-    made = problem.made_in_done_periods.sum(axis=1, keepdims=True)
+    made = problem.made_in_done_periods.sum(axis=1, keepdims=True)  # The `cut` job has no fixed runs to add.
     unspoilt_share = problem.unspoilt_share[:, None]
     no_breakpoints = np.zeros((len(problem.items), 1, 0))  # One period, with no breakpoints yet.
     curves = StockCostCurves(
@@ -62,13 +62,12 @@ def cut_job_curves(problem: Problem, missing_cost: Floats) -> StockCostCurves:
         cost_per_piece_below=no_breakpoints,
         base_cost=np.zeros((len(problem.items), 1)),
     )
-    # The tolerance needs curves on good pieces, so the pieces to cut and their cost are converted to those, and back
-    # at the end. Starting from whole cut pieces makes the breakpoint land on a whole number.
+    # The curves are built on good pieces, because tolerances count those. `in_cut_pieces` then converts them back.
     good_pieces_needed = least_pieces_to_cut(problem)[:, None] * unspoilt_share + made
     curves = with_cost_below(curves, good_pieces_needed, missing_cost[:, None] / unspoilt_share)
     curves = with_tolerance(curves, problem, _pooled_tolerance(problem, period=0))
     curves = in_cut_pieces(curves, problem, made)
-    return _with_whole_breakpoints(curves)
+    return _with_whole_breakpoints(curves)  # A tolerance's breakpoints may be fractions.
 
 
 def least_pieces_to_cut(problem: Problem) -> Floats:
@@ -104,9 +103,9 @@ def in_cut_pieces(curves: StockCostCurves, problem: Problem, made: Floats) -> St
 
 
 def with_shortfall(curves: StockCostCurves, problem: Problem, extra_cost: Floats | float = 0.0) -> StockCostCurves:
-    """Add the `shortfall_cost` of each piece that an item still lacks at the end, beyond its allowed underrun.
+    """Charge each piece by which an item ends short of the fewest that it accepts.
 
-    `extra_cost` is by item, and is charged on each such piece too. For example, it may be the cost of an underrun.
+    Such a piece costs the `shortfall_cost` plus the `extra_cost`, which is by item.
     """
     last_period = np.full(len(problem.items), len(problem.periods) - 1)
     cost_per_piece = problem.shortfall_cost + extra_cost

@@ -104,9 +104,8 @@ def _smaller_groups(group: LaneGroup, most_cuts: int) -> list[LaneGroup]:
 
     For 2 lanes of 5 cuts, they include 2 lanes of 4, and 1 lane of 9 if `most_cuts` allows that.
     """
-    # Rounding up to whole cuts left at most one spare piece for each lane. If all the pieces move to a single lane,
-    # each spare piece is one cut there. So no more cuts than this are worth dropping.
-    most_dropped_cuts = group.lane_count
+    most_spare_pieces = group.lane_count  # Each lane was rounded up to a whole cut, so may have one piece too many.
+    most_dropped_cuts = most_spare_pieces  # Each dropped cut loses at least one piece.
     options = {LaneGroup(group.item, lane_count=0, cuts_per_lane=0)}
     for lane_count in range(1, group.lane_count + 1):
         cuts_for_same_pieces = _pieces(group) // lane_count

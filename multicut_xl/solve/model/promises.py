@@ -86,7 +86,10 @@ class Promises(NamedTuple):
 
 
 def steep_penalties(model: Model, promises: Promises) -> Floats:
-    """Return penalties of a line's whole late cost, up to a cap, for each piece it lacks from its promised period."""
+    """Return penalties that start in each line's promised period. A missing piece costs the line's whole late cost.
+
+    That cost is capped, to keep the linear programs' numbers moderate.
+    """
     capped_late_cost = _capped_penalties(model, pieces=1.0, most_runs=PROMISED_CAP_IN_RUNS)
     return np.where(promises.must_have_shipped(model.problem), capped_late_cost, 0)
 
@@ -137,13 +140,15 @@ def _shipping_curves(problem: Problem, promises: Promises) -> StockCostCurves:
     lines = problem.line_arrays
     closing_period = _closing_periods(problem, promises)
     extras = _extras(problem, promises, closing_period)
-    # These are pieces to date, as items by periods. An underrun or overrun here is the most that is allowed.
-    underrun_to_date = lines.sum_to_date_by_item(lines.wanted_pieces - lines.fewest_accepted, problem.forecast.shape)
-    fewest_to_date = problem.needed_to_date - underrun_to_date  # `needed_to_date` counts all that the lines want.
-    # The extras are counted from the lines' fewest. The first of them only make up what is wanted, and are no overrun.
-    overrun_to_date = extras.most.cumsum(axis=1) - underrun_to_date
+    # These are pieces to date, as items by periods. Take a line that wants 100, and accepts from 90 to 115. From its
+    # due period, it adds 10 to the allowed underrun and 90 to the fewest. From its promised period, it adds 25 extras.
+    allowed_underrun = lines.sum_to_date_by_item(lines.wanted_pieces - lines.fewest_accepted, problem.forecast.shape)
+    fewest_to_date = problem.needed_to_date - allowed_underrun
+    extras_to_date = extras.most.cumsum(axis=1)
+    allowed_overrun = extras_to_date - allowed_underrun  # That line adds 25 - 10, or -10 while it is late.
 
-    curves = stock_curves_for_search(problem, line_overrun_to_date=overrun_to_date)  # An overrun ships, so is no stock.
+    curves = stock_curves_for_search(problem, line_overrun_to_date=allowed_overrun)  # An overrun ships, so is no stock.
+    # The next three steps each add a cost on good pieces, so they come before the conversion to cut pieces.
     curves = _with_final_shortfall(curves, problem, closing_period)
     curves = _with_early_underruns(curves, problem, fewest_to_date, extras)
     curves = with_tolerance(curves, problem, _tolerance_at_closing(problem, closing_period, fewest_to_date, extras))
@@ -154,9 +159,13 @@ def _shipping_curves(problem: Problem, promises: Promises) -> StockCostCurves:
 def _with_early_underruns(
     curves: StockCostCurves, problem: Problem, fewest_to_date: Floats, extras: _Extras
 ) -> StockCostCurves:
-    """Add an underrun's cost for each promised piece that an early line lacks, in the period in which it ships."""
+    """Charge an underrun's cost for each piece by which early lines ship less than they were promised.
+
+    A line that was promised only its fewest is not charged. It cannot ship less, and would be late instead.
+    """
     promised_to_date = fewest_to_date + extras.early.cumsum(axis=1)
-    cost_per_piece = np.where(extras.early > 0, _underrun_cost(problem)[:, None], 0)
+    can_ship_less = extras.early > 0  # Items by the periods in which the lines ship.
+    cost_per_piece = np.where(can_ship_less, _underrun_cost(problem)[:, None], 0)
     return with_cost_below(curves, promised_to_date, cost_per_piece)
 
 
@@ -169,13 +178,14 @@ def _tolerance_at_closing(problem: Problem, closing_period: Ints, fewest_to_date
 
 
 def _with_final_shortfall(curves: StockCostCurves, problem: Problem, closing_period: Ints) -> StockCostCurves:
-    """Add the cost of the pieces that are still short at the end.
+    """Charge each piece that an item still lacks at the end of the plan.
 
-    Making such a piece should also save an underrun's cost. But underruns are judged in the `closing_period`, so a
-    piece made after that would not. For an item that closes early, the cost is therefore put on its shortfall too.
+    A missing piece is also an underrun. For an item that closes before the last period, the tolerance cannot see the
+    pieces made after closing. So that item's shortfall carries an underrun's cost too, which those pieces can save.
     """
     closes_early = closing_period < len(problem.periods) - 1
-    return with_shortfall(curves, problem, extra_cost=np.where(closes_early, _underrun_cost(problem), 0))
+    underrun_cost = np.where(closes_early, _underrun_cost(problem), 0)
+    return with_shortfall(curves, problem, extra_cost=underrun_cost)
 
 
 def _underrun_cost(problem: Problem) -> Floats:
@@ -194,14 +204,14 @@ class _Extras(NamedTuple):
 def _extras(problem: Problem, promises: Promises, closing_period: Ints) -> _Extras:
     """Return the pieces that the lines take beyond their fewest, if they ship as promised.
 
-    Only a line that ships in its item's `closing_period` is free to take more or less. An early one takes its promised
+    Only a line that ships in its item's `closing_period` may take more or less. An early one takes its promised
     pieces, and one that never ships counts with its fewest.
     """
     lines = problem.line_arrays
-    is_free = promises.period == closing_period[lines.item]
+    may_vary = promises.period == closing_period[lines.item]
     is_early = promises.period < closing_period[lines.item]
-    wanted = np.select([is_free, is_early], [lines.wanted_pieces, promises.pieces], default=lines.fewest_accepted)
-    most = np.where(is_free, lines.most_accepted, wanted)
+    wanted = np.select([may_vary, is_early], [lines.wanted_pieces, promises.pieces], default=lines.fewest_accepted)
+    most = np.where(may_vary, lines.most_accepted, wanted)
     early = np.where(is_early, wanted, lines.fewest_accepted)  # So any other line counts with no extra pieces.
     return _Extras(
         wanted=_beyond_fewest(problem, promises, wanted),

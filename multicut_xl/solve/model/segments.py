@@ -78,7 +78,7 @@ def _merged_ends(breakpoints: Floats, slopes: Floats) -> Floats:
     """
     # A breakpoint is negative if stock already covers its demand. It then counts as 0.
     sizes = np.diff(breakpoints.clip(min=0), axis=1, prepend=0, append=np.inf)
-    ends = sizes.cumsum(axis=1)
+    ends = sizes.cumsum(axis=1)  # This just gives those breakpoints again, and infinity for the last interval.
     # A segment ends where the slope rises. An infinite slope is appended, so that the last interval ends one too.
     ends_a_segment = np.diff(slopes, axis=1, append=np.inf) > SLOPE_NOISE
     segment_ends = np.where(ends_a_segment, ends, 0)

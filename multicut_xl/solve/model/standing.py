@@ -70,16 +70,17 @@ def _unfixed_runs_to_come(model: Model) -> list[Run] | None:
     runs_to_come = _previous_runs_from(problem, first_period=model.horizon.done_period_count)
     if runs_to_come is None:
         return None
+    # A run's `identity` is its period, machine, roll width and pattern. Its length does not count.
     unmatched_fixed = Counter(run.identity for run in model.fixed_runs_to_come)
     not_fixed = []
     for run in runs_to_come:
         if unmatched_fixed[run.identity] > 0:  # The planner has fixed this run since.
             unmatched_fixed[run.identity] -= 1
             continue
-        is_roll_gone = slot_if_roll_exists(problem, model.mounts, run.identity) is None
-        if is_roll_gone:
+        slot = slot_if_roll_exists(problem, model.mounts, run.identity)  # The run's period, mount and pattern.
+        if slot is None:  # Its roll is gone.
             return None
-        period = model.horizon.first_period_if_cut_job(run.period)
+        period = model.horizon.first_period_if_cut_job(run.period)  # The `plan` job keeps the period.
         exact_width = problem.paper.rolls[problem.roll_index_of(run)].width  # The run's own may differ by a hair.
         not_fixed.append(run._replace(period=period, roll_width=exact_width))
     return not_fixed

@@ -200,6 +200,7 @@ def runnable_previous_runs(model: Model) -> list[Run]:
     fixed_slots = set(model.charges.fixed_slots)
     runs = []
     for previous in model.problem.previous_runs:
+        # A run's `identity` is its period, machine, roll width and pattern.
         slot = slot_if_roll_exists(model.problem, model.mounts, previous.identity)
         if slot is None or slot in fixed_slots:  # Its roll is gone, or the planner has fixed it.
             continue

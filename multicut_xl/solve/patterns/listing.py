@@ -83,8 +83,10 @@ def maximal_patterns(rules: ListingRules, items: Ints, roll: int, limit: int) ->
         has_all_allowed_lanes = new_lanes == rules.max_lanes_of_item[newcomer.item]
         listed.append(children[is_full | has_all_allowed_lanes])
         listed_count += len(listed[-1])
-        growing = np.concatenate([growing, children[~is_full & _can_grow(children, newcomer.position)]])
-        if cutters_are_shared:  # Drop the older patterns whose last sharer has now passed.
+        growing_children = children[~is_full & _can_grow(children, newcomer.position)]
+        growing = np.concatenate([growing, growing_children])
+        if cutters_are_shared:
+            # An older pattern with no free cutter was kept for items that could share one. Drop it if none is to come.
             growing = growing[_can_grow(growing, newcomer.position)]
     return _as_catalogue(rules, np.vstack(listed), roll)
 

@@ -84,7 +84,7 @@ class PatternSpace:
 
     @cached_property
     def lane_ticks(self) -> Ints:
-        """Return the ticks that a lane of each item takes, with the thinnest blade."""
+        """Return, by item, the least ticks that a lane takes on any machine. A lane includes its machine's blade."""
         return np.min([rules.lane_ticks for rules in self.rules_by_machine], axis=0)
 
     @cached_property
@@ -238,7 +238,8 @@ class PatternSpace:
             patterns_by_rules[rules], bounds_by_rules[rules] = rules.best_patterns(lane_values)
         # Each machine's bounds are by roll, so joined in the machines' order they are by mount.
         upper_bounds = np.concatenate([bounds_by_rules[rules] for rules in self.rules_by_machine])
-        if self.all_maximal_patterns is not None:  # Every machine gave its whole list, and those are joined.
+        # Rules that can list all their patterns return that whole list. If all rules can, reuse the cached join.
+        if self.all_maximal_patterns is not None:
             return self.all_maximal_patterns, upper_bounds
         return self._on_every_machine(patterns_by_rules), upper_bounds
 

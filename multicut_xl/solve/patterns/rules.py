@@ -230,11 +230,12 @@ class PatternRules:
             has_value = lane_values[items] > 0
             if not has_value.any():
                 continue
-            if self.max_unused_ticks is None:  # With a limit on trim, a worthless lane may be needed to fill the roll.
+            may_need_worthless_lanes = self.max_unused_ticks is not None  # To fill the roll within the limit on trim.
+            if not may_need_worthless_lanes:
                 items = items[has_value]
             answers = self._knapsack_answers(items, rolls, lane_values)
             for roll, answer in zip(rolls, answers, strict=True):
-                patterns = self._catalogue_of_rows(items, answer.patterns, roll)
+                patterns = self._catalogue_of_lane_counts(items, answer.patterns, roll)
                 catalogues.append(self._without_too_much_trim(patterns))
                 upper_bounds[roll] = max(upper_bounds[roll], answer.upper_bound)
         return Catalogue.join(catalogues), upper_bounds
@@ -283,20 +284,21 @@ class PatternRules:
         used_width = (self.lane_ticks[patterns.items] * patterns.lanes).sum(axis=0)  # Added up over the places.
         return patterns.where(self.usable_ticks[patterns.mounts] - used_width <= self.max_unused_ticks)
 
-    def _catalogue_of_rows(self, items: Ints, rows: Ints, roll: int) -> Catalogue:
-        """Return a catalogue of the distinct `rows`. Each row is a pattern, with the lanes of each of these `items`."""
-        distinct = {row.tobytes(): number for number, row in enumerate(rows)}
-        rows = rows[list(distinct.values())]
-        # These have an entry for each item of each pattern. `nonzero` sorts them by pattern, as `searchsorted` needs.
-        pattern, column = rows.nonzero()
-        first_entry_of_pattern = pattern.searchsorted(pattern)  # For patterns 0, 0, 1, 1, 1 this is 0, 0, 2, 2, 2.
-        place = np.arange(len(pattern)) - first_entry_of_pattern
+    def _catalogue_of_lane_counts(self, items: Ints, lane_counts: Ints, roll: int) -> Catalogue:
+        """Return a catalogue of these patterns, without repeats. `lane_counts` is patterns by `items`."""
+        index_by_bytes = {counts.tobytes(): index for index, counts in enumerate(lane_counts)}  # Repeats share a key.
+        distinct = lane_counts[list(index_by_bytes.values())]
+        # Each item of a pattern takes that pattern's next place. These arrays have an entry for each such item.
+        pattern, column = distinct.nonzero()  # The patterns come sorted, such as 0, 0, 1, 1, 1.
+        first_entry_of_pattern = pattern.searchsorted(pattern)  # 0, 0, 2, 2, 2.
+        place = np.arange(len(pattern)) - first_entry_of_pattern  # 0, 1, 0, 1, 2.
 
-        item_in_place = np.zeros((self.max_items, len(rows)), dtype=np.int64)
+        # A catalogue's arrays are places by patterns.
+        item_in_place = np.zeros((self.max_items, len(distinct)), dtype=np.int64)
         lanes_in_place = np.zeros_like(item_in_place)
         item_in_place[place, pattern] = items[column]
-        lanes_in_place[place, pattern] = rows[pattern, column]
-        return Catalogue(item_in_place, lanes_in_place, np.full(len(rows), roll))
+        lanes_in_place[place, pattern] = distinct[pattern, column]
+        return Catalogue(item_in_place, lanes_in_place, np.full(len(distinct), roll))
 
 
 def _ticks(widths: Floats) -> Ints:

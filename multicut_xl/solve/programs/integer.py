@@ -213,13 +213,13 @@ class _Program:
     def _add_ways(self, ways: Mapping[int, WaysToMake]) -> None:
         """Let each item be made in just one of its ways."""
         solver = self.solver
-        for item, productions in ways.items():
-            is_chosen = [solver.add_var(obj=cost, var_type=mip.BINARY) for cost in productions.costs.tolist()]
+        for item, item_ways in ways.items():
+            is_chosen = [solver.add_var(obj=cost, var_type=mip.BINARY) for cost in item_ways.costs.tolist()]
             # The item is made in exactly one of its ways.
             solver += mip.xsum(is_chosen) == 1
-            pieces = np.diff(productions.to_date, prepend=0).T.tolist()  # Runnable periods by ways.
+            pieces = np.diff(item_ways.to_date, prepend=0).T.tolist()  # Runnable periods by ways.
             for period, pieces_by_way in zip(self.model.runnable_periods, pieces, strict=True):
-                wanted = mip.xsum(count * way for count, way in zip(pieces_by_way, is_chosen, strict=True))
+                wanted = mip.xsum(count * chosen for count, chosen in zip(pieces_by_way, is_chosen, strict=True))
                 # The period's runs make just the pieces that the chosen way has in this period.
                 solver += mip.xsum(self.pieces[item, period]) == wanted
 
@@ -228,6 +228,7 @@ class _Program:
         model = self.model
         if not model.charges.roll_changes_matter:  # Roll changes cost neither money nor time, so they count as none.
             return [mip.xsum([])] * model.period_count
+        # By roll, this says which one is on the machine. It is updated as the loop moves through time.
         is_mounted = self._flags_for(model.charges.starting_rolls[machine])
         changes_by_period = []
         for period in range(model.period_count):
@@ -235,16 +236,16 @@ class _Program:
             fixed_rolls = [model.mounts.roll_of[mount] for _, mount, _ in fixed_slots]
             fixed_changes = []
             if fixed_rolls:  # The fixed runs come first, in their own order.
-                before_the_first = 1 - is_mounted[fixed_rolls[0]]
-                in_between = sum(1 for before, after in pairwise(fixed_rolls) if before != after)
-                fixed_changes = [before_the_first, in_between]
-                is_mounted = self._flags_for(fixed_rolls[-1])
+                changes_before_first_run = 1 - is_mounted[fixed_rolls[0]]
+                changes_between_runs = sum(1 for before, after in pairwise(fixed_rolls) if before != after)
+                fixed_changes = [changes_before_first_run, changes_between_runs]
+                is_mounted = self._flags_for(fixed_rolls[-1])  # The new runs start from the last fixed run's roll.
             is_changed_to, is_last = self._add_mountings(period, machine, is_mounted)
             changes = self.solver.add_var(obj=model.problem.machines[machine].roll_change_cost)
             # The period's roll changes are those for its fixed runs, plus one for each roll changed to after them.
             self.solver += changes == mip.xsum([*fixed_changes, *is_changed_to])
             changes_by_period.append(changes)
-            is_mounted = is_last
+            is_mounted = is_last  # The next period starts on the roll that this one ends on.
         return changes_by_period
 
     def _add_mountings(self, period: int, machine: int, is_mounted: Flags) -> tuple[Flags, Flags]:

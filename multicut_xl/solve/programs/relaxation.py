@@ -87,7 +87,10 @@ class Relaxation:
         self.program.row_upper[self.rows.machine_limits] = web_left.ravel()
 
     def reserve_web(self, web: Floats) -> None:
-        """Take this web length, as mounts by periods, off the machines' limits, the capacities and the paper."""
+        """Take this web length, as mounts by periods, off the machines' limits, the capacities and the paper.
+
+        A later `set_machine_web_limits` undoes this for the machines only.
+        """
         mounts = self.model.mounts
         rows = self.rows
         limits = self.program.row_upper
@@ -251,20 +254,20 @@ class Relaxation:
     def _add_levelling(self) -> None:
         """Add columns for blank paper, and two for the lowest and the highest load, whose difference has a cost.
 
-        A period's load is its web on all machines. Each open period has a `quietest` row, load - lowest load >= 0, and
-        a `busiest` row, load - highest load <= 0.
+        A period's load is its web on all machines. The levelled periods are those still to come that have capacity.
+        Each has a `quietest` row, load - lowest load >= 0, and a `busiest` row, load - highest load <= 0.
         """
         rows = self.rows
         columns, costs = self._blank_paper_columns()
         minus_ones = [-1.0] * len(rows.levelled_periods)
-        lowest_load = rows.rows_of_open_periods(rows.quietest).tolist(), minus_ones
-        highest_load = rows.rows_of_open_periods(rows.busiest).tolist(), minus_ones
+        lowest_load = rows.rows_of_levelled_periods(rows.quietest).tolist(), minus_ones
+        highest_load = rows.rows_of_levelled_periods(rows.busiest).tolist(), minus_ones
         columns += [lowest_load, highest_load]
         costs += [-self.model.uneven_load_price, self.model.uneven_load_price]
         self.program.add_columns(columns, costs)
 
     def _blank_paper_columns(self) -> tuple[list[Column], list[float]]:
-        """Return a column and a cost for each machine's blank paper in each open period.
+        """Return a column and a cost for each machine's blank paper in each levelled period.
 
         Blank paper is run through uncut to raise a quiet period's load. It takes hours and capacity like any other web.
         """

@@ -69,8 +69,8 @@ class Rows:
         lookup[rows_needing_no_fall] = np.arange(self.no_fall.start, self.no_fall.stop)
         return lookup
 
-    def rows_of_open_periods(self, block: slice) -> Ints:
-        """Return the open periods' rows in the `quietest` or the `busiest` block. A closed period is not levelled."""
+    def rows_of_levelled_periods(self, block: slice) -> Ints:
+        """Return the rows of the `levelled_periods` in the `quietest` or the `busiest` block."""
         return block.start + self.levelled_periods
 
     def _production_rows_of(self, items: Ints) -> Ints:
@@ -95,8 +95,8 @@ class Rows:
         # The planner's fixed runs and the other items give each period a constant load, which goes into the bounds:
         # new load - lowest load >= -given load, and new load - highest load <= -given load.
         given_load = (model.fixed_runs_web + other_items_web).sum(axis=0)[self.levelled_periods]
-        lower[self.rows_of_open_periods(self.quietest)] = -given_load
-        upper[self.rows_of_open_periods(self.busiest)] = -given_load
+        lower[self.rows_of_levelled_periods(self.quietest)] = -given_load
+        upper[self.rows_of_levelled_periods(self.busiest)] = -given_load
         return lower, upper
 
     def of_load(self, period: int, machine: int) -> list[int]:

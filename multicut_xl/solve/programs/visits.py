@@ -54,10 +54,11 @@ class _Runs(NamedTuple):
 
 
 def setup_bound(model: Model, duals: Duals, pieces_made: Floats) -> float:
-    """Return a lower bound that counts set-ups. The caller must pass `duals` at which no pattern makes a profit.
+    """Return a lower bound that counts set-ups.
 
-    `pieces_made` guesses how many pieces of each item the best plan makes. A poor guess gives a weaker bound, but still
-    a true one. In a grade that would be too much work, each visit simply pays an equal share of a set-up.
+    No pattern may make a profit at the `duals`, or the bound is untrue. `pieces_made` guesses how many pieces of each
+    item the best plan makes. A poor guess only weakens the bound. In a grade that would be too much work, each visit
+    simply pays an equal share of a set-up.
     """
     piece_prices = duals.per_piece.copy()
     visit_prices = np.full(model.item_count, equal_visit_price(model))
@@ -69,6 +70,7 @@ def setup_bound(model: Model, duals: Duals, pieces_made: Floats) -> float:
         items = grade.items
         item_prices = _item_prices(model, duals, patterns, items, most_pieces, share_made=pieces_made / most_pieces)
         if item_prices is not None:
+            # Spread the price for all the pieces evenly over them. No run profits at these prices, so the bound holds.
             extra_per_piece = item_prices.all_pieces / most_pieces
             piece_prices[items] += extra_per_piece[items, None]  # In every period.
             visit_prices[items] = item_prices.visit[items]
@@ -99,8 +101,8 @@ def _item_prices(
 ) -> _ItemPrices | None:
     """Find the prices for one grade's `items` by column generation, or return None if there are none to be had.
 
-    Each item is to get `share_made` of its `most_pieces`. Each round adds runs that would make a profit at the latest
-    prices, until no run does.
+    Each item is to get `share_made` of its `most_pieces`. Those two arrays cover the items of all grades. Each round
+    adds runs that would make a profit at the latest prices, until no run does.
     """
     setup_cost = float(model.mounts.setup_cost[patterns.mounts].max())  # The scale for the prices and the margin.
     if not setup_cost:  # There is nothing to share out.
@@ -119,9 +121,9 @@ def _item_prices(
         columns = []
         costs = []
         for pattern in gaining_patterns:
-            best_length = profits[:, pattern].argmax()
-            columns.append(_run_column(patterns, pattern, runs.shares[best_length], items))
-            costs.append(_cost_less_margin(runs.costs[best_length, pattern], setup_cost))
+            best_length_index = profits[:, pattern].argmax()
+            columns.append(_run_column(patterns, pattern, runs.shares[best_length_index], items))
+            costs.append(_cost_less_margin(runs.costs[best_length_index, pattern], setup_cost))
         program.add_columns(columns, costs)
     return None  # Some run still makes a profit, so the prices would give an untrue bound.
 
@@ -232,16 +234,19 @@ def _program_without_runs(
 
 
 def _add_batchings(program: LinearProgram, model: Model, duals: Duals, items: Ints, setup_cost: float) -> None:
-    """Add columns for each item's batchings. Each needs so many visits, and has its own cost apart from those.
+    """Add a column for each batching of each item. A batching has some visits, and its own cost apart from those.
 
-    With one batching, an item costs `own cost + visits * price of a visit`. So the line through its least costs at two
-    neighbouring trial prices gives a batching: the line's slope is the visits, and its intercept is the own cost.
+    Each item's least cost is found at every trial price of a visit. Between two neighbouring prices, it is taken to be
+    `own cost + visits * price`, which gives one batching. The visits need not be whole. That estimate can weaken the
+    bound but not make it untrue, because it only guides the choice of prices.
     """
     item_count = len(items)
-    least_costs = [lot_sizing_costs(model, duals.per_piece, setup_cost * price, items) for price in TRIAL_VISIT_PRICES]
+    prices_in_money = [setup_cost * price for price in TRIAL_VISIT_PRICES]
+    least_costs = [lot_sizing_costs(model, duals.per_piece, price, items) for price in prices_in_money]
     cost_with_free_visits = least_costs[0]
     for trial, (price, next_price) in enumerate(pairwise(TRIAL_VISIT_PRICES)):  # These prices are in set-ups.
-        visits = (least_costs[trial + 1] - least_costs[trial]) / ((next_price - price) * setup_cost)  # By item.
+        price_rise = (next_price - price) * setup_cost
+        visits = (least_costs[trial + 1] - least_costs[trial]) / price_rise  # By item.
         # Only the differences between an item's batchings matter, so count from its cheapest.
         own_costs = least_costs[trial] - cost_with_free_visits - visits * price * setup_cost
         columns: list[Column] = []

@@ -29,6 +29,7 @@ def bounded_knapsack(
     """Return up to one valuable pattern for each item, as patterns by items.
 
     The best of all is among them, unless it fits so tightly that rounding its widths up to whole cells loses it.
+    Every item must be allowed at least one lane.
     """
     fits = widths <= usable_width
     if not fits.any():
@@ -104,14 +105,15 @@ def _fill_table(
         values_on_whole_roll = []  # With one lane of the item, with two, and so on.
         for count in range(1, max_lanes_of_item[item] + 1):
             cutters, lanes, cells = room_taken[item, count].tolist()
-            # In each entry where these lanes fit, they are worth their own value plus the entry that they leave.
+            # With these lanes, entry [u, l, c] is worth their value plus entry [u - cutters, l - lanes, c - cells].
+            # The two slices below line those entries up.
             rest = without_item[: cutter_entries - cutters, : lane_entries - lanes, : cell_entries - cells]
             with_item = rest + count * value
-            where_they_fit = table[cutters:, lanes:, cells:]
-            is_better = with_item > where_they_fit
+            table_view = table[cutters:, lanes:, cells:]
+            is_better = with_item > table_view
             lanes_chosen[item, cutters:, lanes:, cells:][is_better] = count
-            np.maximum(where_they_fit, with_item, out=where_they_fit)
-            values_on_whole_roll.append(with_item[-1, -1, -1])
+            np.maximum(table_view, with_item, out=table_view)  # This updates `table`.
+            values_on_whole_roll.append(with_item[-1, -1, -1])  # The last entry is the whole roll.
         lanes_if_last.append(int(np.argmax(values_on_whole_roll)) + 1)
     return lanes_chosen, lanes_if_last
 

@@ -57,8 +57,8 @@ def _with_item_added(counts: Floats, item_cells: int) -> Floats:
 def _count_full(counts: Floats, item_cells: int, narrowest_cells: int) -> float:
     """Return how many of these patterns can take no more lanes, of the item just added or of a narrower one.
 
-    `counts` is cutters by lanes by cells used. Its first axis leaves out the item's own cutter, and stops one short of
-    the machine's. So in its last entry too, none is left. The three cases below do not overlap.
+    `counts` is cutters by lanes by cells used. The cutters are those of the earlier items, from 0 to all but one. In
+    the last of those entries, the item just added took the last cutter. The three cases below do not overlap.
     """
     too_full_for_item = slice(-item_cells, None)  # Fewer than `item_cells` are free.
     too_full_for_any_item = slice(-narrowest_cells, None)

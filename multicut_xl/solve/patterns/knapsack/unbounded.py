@@ -173,13 +173,14 @@ def _tables(
     The list stops one block short of `max_cutters`, because a pattern's first block is chosen apart. An entry is minus
     infinity if no blocks can fill it to within `max_unused_cells`.
     """
-    best_block = _best_block_table(values, sizes, shape, has_trim_limit=max_unused_cells is not None)
+    has_trim_limit = max_unused_cells is not None
+    best_value_by_size = _best_block_table(values, sizes, shape, has_trim_limit)  # Of one block, as lanes by cells.
     tables = [_no_block_table(shape, max_unused_cells)]
-    if max_unused_cells is None and max_cutters > 1:  # As a short cut, the table for one block is at hand already.
-        tables.append(best_block)
+    if not has_trim_limit and max_cutters > 1:
+        tables.append(best_value_by_size)  # No entry is ruled out by its trim, so this is the table for one block.
 
     # A block need not be tried if another is worth more in the same room.
-    is_undominated = values >= best_block[sizes.lanes, sizes.cells]
+    is_undominated = values >= best_value_by_size[sizes.lanes, sizes.cells]
     undominated_sizes = _Sizes(sizes.lanes[is_undominated], sizes.cells[is_undominated])
     while len(tables) < max_cutters:
         previous = tables[-1]
