@@ -122,7 +122,8 @@ def _taken_as_shipped(
     stock_by_item = after.opening_stock.tolist()  # The import may have written some of the old stock off.
     cancelled_keys = {(_order_key(order), item.casefold()) for order, item in cancelled_lines}
     for index, old in enumerate(all_open_lines(before)):
-        key = _order_key(old.order), after.items[old.item].name.casefold()
+        item = after.items[old.item]  # An import keeps the items' indexes.
+        key = _order_key(old.order), item.name.casefold()
         is_cancelled = index not in new_index_of and key in cancelled_keys
         if is_cancelled or old.item in counted_item_indexes:
             continue
@@ -175,22 +176,24 @@ class _GainsByOrder:
             self._by_item[line.item][_order_key(line.order)] += max(0, growth)
 
     def take_moved_pieces(self, old: OrderLine, lost_pieces: float) -> float:
-        """Return how many of a line's `lost_pieces` are now on other lines of its order.
+        """Return how many of a line's `lost_pieces` moved to other lines of its order, and take them off the gains.
 
-        They may move from 1004 to 1004-1, or back. 1004-1 and 1004-2 count as two orders, like SO-1 and SO-2.
-        The moved pieces are taken off the gains, so that no other line can count them again.
+        Order 1004 may be split into deliveries 1004-1 and 1004-2, or joined again. No pieces move from one delivery to
+        another, because SO-1 and SO-2 look the same and are two orders.
         """
         if not old.order or lost_pieces <= 0:
             return 0.0
         gains_by_order = self._by_item[old.item]
-        # The key of order 004712 is 4712, but that of its delivery 004712-1 keeps the zeros. So try both spellings.
         old_key = _order_key(old.order)
-        old_spellings = {old_key, old.order.casefold()}
-        old_without_delivery = _order_key(_DELIVERY_NUMBER.sub("", old_key))
+        old_spellings = {old_key, old.order.casefold()}  # A key drops the zeros of 004712, but not of 004712-1.
+        whole_order = _DELIVERY_NUMBER.sub("", old_key)
+        whole_order_key = _order_key(whole_order)
         moved = 0
         for order, gain in gains_by_order.items():
-            is_split_from_old = _DELIVERY_NUMBER.sub("", order) in old_spellings
-            if order in old_spellings or is_split_from_old or order == old_without_delivery:
+            is_same_order = order in old_spellings
+            was_split = _DELIVERY_NUMBER.sub("", order) in old_spellings  # 1004 became 1004-1.
+            was_joined = order == whole_order_key  # 1004-1 became 1004.
+            if is_same_order or was_split or was_joined:
                 pieces = min(round(lost_pieces) - moved, gain)
                 gains_by_order[order] -= pieces
                 moved += pieces
@@ -267,10 +270,10 @@ def _pieces_shipped(old: OrderLine, new: OrderLine | None, moved_pieces: float, 
             return waiting_stock
         return min(old.open_pieces - moved_pieces, waiting_stock)
     no_longer_open = old.open_pieces - new.open_pieces - moved_pieces
-    inferred = min(no_longer_open, waiting_stock)  # Pieces that were not in stock cannot have shipped.
-    # Two counts of shipped pieces can be compared only if both are out of the same quantity.
-    stated = new.shipped - old.shipped if new.quantity == old.quantity else 0.0
-    return max(stated, inferred)
+    estimated = min(no_longer_open, waiting_stock)
+    is_quantity_unchanged = new.quantity == old.quantity  # Otherwise the two counts of shipped pieces do not compare.
+    reported = new.shipped - old.shipped if is_quantity_unchanged else 0.0
+    return max(reported, estimated)  # What the export reports has shipped, even if less stock waited for the line.
 
 
 def _stock_waiting_by_line(problem: Problem) -> list[float]:
@@ -299,8 +302,8 @@ def _stock_waiting_by_line(problem: Problem) -> list[float]:
 def _production_for_every_line(problem: Problem) -> Floats:
     """Return enough good pieces for every line to ship, as items by periods.
 
-    Any plan's pieces keep their periods, because that timing decides which line gets the stock first. Pieces that are
-    still lacking are added to the first period, so that no line has to wait for them.
+    If there is a plan, start from what it makes, so that the lines ship in the order that was planned. Add the pieces
+    that are still lacking to the first period.
     """
     needed_in_all = problem.needed_to_date[:, -1]  # Pieces by item, to the end of the last period.
     if has_plan(problem):

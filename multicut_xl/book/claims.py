@@ -142,7 +142,7 @@ def _line_indexes_by_item(problem: Problem) -> dict[int, list[int]]:
 def _safety_stock(problem: Problem, period_count: int) -> Floats:
     """Return the pieces to keep in hand in case demand exceeds the forecast, as items by `period_count` periods."""
     are_periods_merged = period_count != len(problem.periods)
-    if are_periods_merged:  # The `cut` job merges them into one batch, and keeps no safety stock.
+    if are_periods_merged:  # The `cut` job has merged several periods into one batch, which keeps no safety stock.
         return np.zeros((len(problem.items), period_count))
     return guarded_deviation(problem)  # This is the most extra demand that the planner has chosen to guard against.
 

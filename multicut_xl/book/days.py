@@ -76,7 +76,7 @@ class Day:
     @property
     def demand_without_lines(self) -> Floats:
         """Return the demand that did not come from order lines, in pieces, as items by the day's periods."""
-        # Unlike `forecast`, `forecast_to_date` has what was really ordered in a done period, and has no order lines.
+        # For periods that are over, `forecast_to_date` is the running total of what was really ordered, without lines.
         to_date = self.problem.forecast_to_date[:, self.periods]
         opening_backlog = field_by_item(self.problem.items, "backlog")[:, None]  # The figures to date start from it.
         in_each_period = np.diff(to_date, prepend=opening_backlog)
@@ -246,21 +246,22 @@ class _Target(NamedTuple):
 def _target_by_the_plan(
     problem: Problem, index: int, shipment: Shipment, promised_pieces: PromisedPieces | None
 ) -> _Target:
-    """Return the pieces that the plan meant for the line at this index, and whether the order book has changed since.
+    """Return the pieces that the plan meant for the line at this index, and whether the plan is out of date for it.
 
     `shipment` is what the plan's runs would give the line now. `promised_pieces` are what they gave each line when the
     plan was made.
     """
     line = problem.lines[index]
     is_completed = shipment.ship_period is not None
-    pieces_now = shipment.pieces if is_completed else line.open_pieces
+    pieces_now = shipment.pieces if is_completed else line.open_pieces  # An incomplete line still wants them all.
     if promised_pieces is None:  # With no promises to compare, only a line that is left incomplete hints at a change.
         return _Target(pieces_now, is_plan_outdated=not is_completed)
 
     order_and_item = line.order, problem.items[line.item].name
+    is_new_line = order_and_item not in promised_pieces
     promised = promised_pieces.get(order_and_item)
-    if promised is None:  # There is no figure to compare. The plan is outdated only if it never knew the line.
-        return _Target(pieces_now, is_plan_outdated=order_and_item not in promised_pieces)
+    if promised is None:  # The line is new since the plan, or the plan gave it no figure.
+        return _Target(pieces_now, is_plan_outdated=is_new_line)
 
     is_promise_kept = is_completed and abs(promised - pieces_now) <= _ROUNDING_PIECES
     pieces = pieces_now if is_promise_kept else _promised_or_open_pieces(problem, index, promised)

@@ -10,5 +10,6 @@ from multicut_xl.problem import Problem
 
 def updated_roles(problem: Problem, new_roles_by_header: Mapping[str, str] | None) -> dict[str, str]:
     """Return the roles that the order book remembers, updated with the new ones. Raise if a new role is unknown."""
-    checked_roles = new_findings(new_roles_by_header).chosen_roles_by_header()  # It raises for an unknown role.
+    role_checker = new_findings(new_roles_by_header)  # This parses each role, and raises if one is unknown.
+    checked_roles = role_checker.chosen_roles_by_header()  # They are now in their standard spelling.
     return {**problem.chosen_role_by_header, **checked_roles}

@@ -210,8 +210,10 @@ def _pointing_at_exports(error: InputError, exports: Mapping[str, Export]) -> In
 
 
 def _with_stock_after_shipments(problem: Problem, taken_as_shipped: Sequence[LineChange]) -> Problem:
-    """Give each item the stock that is left after its last line that is taken as shipped, if it has any such line."""
-    # For such a line, `pieces_after` is its item's stock once that line and the earlier ones have left.
-    stock_left = {change.item_name: change.pieces_after for change in taken_as_shipped}
+    """Return the problem with the pieces that are taken as shipped removed from stock."""
+    stock_left = {}
+    for change in taken_as_shipped:
+        # Here `pieces_after` is the item's stock. It falls from one change to the next, so the last one counts.
+        stock_left[change.item_name] = change.pieces_after
     items = (replace(item, stock=stock_left.get(item.name, item.stock)) for item in problem.items)
     return replace(problem, items=tuple(items))

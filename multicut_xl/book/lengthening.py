@@ -73,9 +73,9 @@ def _present_and_following_dates(problem: Problem) -> list[date]:
 
     There are `MAX_PERIODS` + 1 dates, so that a caller can tell when a day is too far ahead for a plan.
     """
-    # Where there is a real forecast, days off get no period. Order lines may be due on any day, so a forecast that is
-    # only their sum must not pass for a real one.
-    endless_dates = period_dates(with_lines_moved_out_of_forecast(problem))
+    # Days off are skipped only if there is a forecast. Order lines that are stored in the forecast must not count.
+    with_true_forecast = with_lines_moved_out_of_forecast(problem)
+    endless_dates = period_dates(with_true_forecast)
     return list(islice(endless_dates, MAX_PERIODS + 1))
 
 
@@ -131,7 +131,10 @@ def _lengthen_to_weekday(problem: Problem, weekday: int, needs_own_period: bool)
 
 
 def _lengthen_to_label(problem: Problem, label: str) -> Problem:
-    """Add periods up to a label such as Week 11, if the order book's labels soon count on to it."""
+    """Add periods up to a label such as Week 11.
+
+    Change nothing if that would more than double the periods or exceed `MAX_PERIODS`, or if the label never comes.
+    """
     old_labels = problem.periods
     # This is the calendar that would follow if all the periods were past. It has as many periods as the present one.
     following = calendar_after(problem, past_period_count=len(old_labels))

@@ -167,7 +167,8 @@ def cancelled_lines(export: Export, problem: Problem) -> set[tuple[str, str]]:
         return set()
     status_header = status_headers[0]
     findings = new_findings(remembered={**problem.chosen_role_by_header, status_header: "ignore"})
-    table_name = "items" if export.has_sizes else "orders"  # An export with sizes is read as a table of items.
+    # The table `items` may hold order lines too. Unlike `orders`, it has columns for their sizes.
+    table_name = "items" if export.has_sizes else "orders"
     opened = open_separate_table(table_name, export.path, problem, findings)
     if not opened:  # The file has no rows.
         return set()

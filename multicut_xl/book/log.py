@@ -87,8 +87,11 @@ def _run_rows(day: Day, as_planned: Day | None, period_names: Sequence[str]) -> 
 
 
 def _made_rows(day: Day, as_planned: Day | None, period_names: Sequence[str]) -> Iterator[LogRow]:
-    """Yield a row of good pieces for each item and period in which any were made or planned."""
-    made = day.problem.made_in_done_periods  # Items by periods.
+    """Yield a row of good pieces for each item and period in which any were made or planned.
+
+    `as_planned` is the same day as it would have ended if the plan had come true. It is None if that is not known.
+    """
+    made = day.problem.made_in_done_periods  # Items by periods. The done periods are this day's.
     planned_pieces = as_planned.problem.made_in_done_periods if as_planned else np.zeros_like(made)
     for item, period in np.argwhere(made + planned_pieces > 0).tolist():
         name = day.problem.items[item].name

@@ -101,12 +101,12 @@ class _Mover:
     def _move_with_repeats(self, table: Floats) -> Floats:
         """Move a table of items by periods. An added period repeats the same weekday, or else the last old period."""
         last_old_period = self.old_count - 1
-        columns_to_copy = [last_old_period] * self.new_count
+        columns_to_copy = [last_old_period] * self.new_count  # This is for a calendar with no weekdays.
         old_period_by_weekday = {weekday: period for period, weekday in enumerate(self.old.weekdays)}
         for new_period, weekday in enumerate(self.new.weekdays):
             columns_to_copy[new_period] = old_period_by_weekday.get(weekday, last_old_period)
         for old_period in self.kept_periods:
-            columns_to_copy[self.new_index_of_old[old_period]] = old_period
+            columns_to_copy[self.new_index_of_old[old_period]] = old_period  # A kept period keeps its own column.
         return table[:, columns_to_copy]
 
     def move_line(self, line: OrderLine) -> OrderLine:

@@ -111,7 +111,7 @@ def with_last_rolls_mounted(problem: Problem, runs: Sequence[Run]) -> Problem:
 
 
 def with_nothing_mounted(problem: Problem) -> Problem:
-    """Return the problem with no roll on any machine, as is right after days whose runs are not known."""
+    """Return the problem with no roll mounted on any machine."""
     rows = []
     for row in problem.machines_table:
         other_settings = {name: value for name, value in row.own_settings.items() if name != "mounted_roll"}

@@ -120,7 +120,8 @@ def period_dates(problem: Problem) -> Iterator[date]:
     yield from calendar.dates
     last = calendar.dates[-1]
     later_days = (last + timedelta(days) for days in count(1))
-    day_of_month = max(start.day for start in calendar.dates)  # A short month may have had to take an earlier day.
+    # Monthly periods all start on one day of the month, or earlier in a short month: Jan 31, Feb 28, Mar 31.
+    day_of_month = max(start.day for start in calendar.dates)
     are_months = all(_is_on_day_of_month(start, day_of_month) for start in calendar.dates)
     if calendar.weekdays:
         weekdays = _weekdays_planned(problem)

@@ -33,7 +33,8 @@ def read_exported_lots(path: Path, problem: Problem) -> tuple[RollLot, ...]:
 def used_up_lots(problem: Problem, exported: Sequence[RollLot]) -> list[RollLot]:
     """Return an empty lot for each roll that the problem needs, but the `exported` lots lack."""
     item_grades = {item.grade for item in problem.items}
-    if item_grades.isdisjoint(lot.grade for lot in exported):  # The export spells its grades otherwise.
+    is_no_grade_known = item_grades.isdisjoint(lot.grade for lot in exported)
+    if is_no_grade_known:  # The export probably spells the grades differently, so it does not show what is used up.
         return []
     lacking = _needed_rolls(problem, exported) - {lot.roll for lot in exported}
     empty_lots = {}

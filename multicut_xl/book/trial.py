@@ -114,7 +114,9 @@ def _build_trial(
     findings: Findings,
 ) -> Trial:
     """Apply the settings to try, and then add those of the trial's `lines` that the mill can make with them."""
-    with_settings = replace(with_settings_tried(without_trial, trial_settings), typed_grade_of=catalogue.typed_grades)
+    with_settings = with_settings_tried(without_trial, trial_settings)
+    # The trial's new sizes may bring new grades, so take the catalogue's record of how each grade was typed.
+    with_settings = replace(with_settings, typed_grade_of=catalogue.typed_grades)
     possible, impossible = _split_by_possibility(with_settings, catalogue.items, lines)
     with_trial = _with_trial_lines(with_settings, catalogue.items, possible)
     return Trial(
@@ -152,7 +154,7 @@ def _read_rows_and_new_sizes(
 ) -> tuple[ItemCatalogue, DemandRows | None]:
     """Return the catalogue with the trial's new sizes added, and the rows of the trial's table of lines."""
     catalogue, order_table = read_order_rows(lines_reader, catalogue)
-    # If the mill makes reels, a new size that is ordered by weight may have no reel length. It is planned by length.
+    # A new size of reel may be ordered by weight, with no reel length. This marks it to be planned by the metre.
     catalogue = with_reel_lengths_settled(catalogue, [order_table] if order_table else [])
     return _with_known_grades(catalogue, problem), order_table
 
@@ -205,12 +207,13 @@ def _add_faults_for_sizes_without_paper(catalogue: ItemCatalogue, problem: Probl
     """Add a fault for each new size that lacks the grade or the grammage that would say which paper it is cut from."""
     roll_grades = sorted({roll.grade for roll in problem.paper.rolls})
     hint = f"The book has {', '.join(roll_grades)}."
-    has_paper_of_no_grade = any(not _grade_as_typed(grade, problem.typed_grade_of) for grade in roll_grades)
+    is_grade_required = all(_grade_as_typed(grade, problem.typed_grade_of) != "" for grade in roll_grades)
     for index, input_row in catalogue.input_rows.items():
         item = catalogue.items[index]
+        is_grade_blank = _grade_as_typed(item.grade, catalogue.typed_grades) == ""  # Only the catalogue has new sizes.
         if _lacks_grammage(item, catalogue, roll_grades):
             input_row.add_fault("grammage", f"{item.name} is a new size, and needs a grammage. {hint}")
-        elif not _grade_as_typed(item.grade, catalogue.typed_grades) and not has_paper_of_no_grade:
+        elif is_grade_blank and is_grade_required:
             input_row.add_fault("grade", f"{item.name} is a new size, and needs a grade. {hint}")
 
 

@@ -61,7 +61,7 @@ def _fault_about_day(problem: Problem, setting: TrialSetting, text: str) -> Faul
     machines = ", ".join(row.name for row in problem.machines_table)
     if machines and not setting.machine:
         text += f" If you meant a machine, they are {machines}."
-    return replace(setting.blank_fault, text=text)
+    return replace(setting.place, text=text)
 
 
 def _with_added_day_closed(original: Problem, longer: Problem, period: int, limit: str) -> Problem:
@@ -97,12 +97,12 @@ def _rebuilt_keeping_demand(problem: Problem) -> Problem:
 
     Raise `InputError` if it cannot be planned. Its demand and its paper stay as they are.
     """
-    # Lines that sum to the forecast would get new periods from their dates, so move them out of it. Lines that are due
-    # after the last period play no part in this plan.
+    # Order lines may be stored in the forecast. Reading those again would build a new calendar from their due dates,
+    # so store them as separate orders. Lines that are due after the last period play no part in this plan.
     to_rebuild = replace(with_lines_moved_out_of_forecast(problem), lines_due_later=())
     rebuilt = require_plannable(rebuild_and_check(to_rebuild))
-    # Undo those two changes. Reading may also reorder the lines and the rolls, and guess anew how many periods have
-    # certain demand (`firm_periods`).
+    # Put back the forecast and all the lines, which were changed above. Reading may also have reordered the rolls, and
+    # guessed anew how many periods have certain demand (`firm_periods`).
     return replace(
         rebuilt,
         settings=replace(rebuilt.settings, firm_periods=problem.settings.firm_periods),
@@ -266,7 +266,7 @@ def _pointing_at_setting(fault: Fault, trial_settings: Sequence[TrialSetting]) -
     """
     named = [setting for setting in trial_settings if setting.name in str(fault)]
     cause = named[0] if named else trial_settings[0]
-    return replace(cause.blank_fault, text=f"With {cause}: {fault.text}")
+    return replace(cause.place, text=f"With {cause}: {fault.text}")
 
 
 def _notes_on_machines(problem: Problem, trial_settings: Sequence[TrialSetting]) -> Iterator[str]:

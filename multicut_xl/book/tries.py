@@ -45,7 +45,7 @@ _HOURS_IN_A_DAY = 24
 class TrialSetting:
     """This is one setting to try. Its `value` is as `Settings` holds it.
 
-    It may be for only one `day`, or one `machine`. `blank_fault` has no text yet, and points at the cell or the
+    It may be for only one `day`, or one `machine`. `place` is a fault with no text yet. It points at the cell or the
     argument that gave the setting.
     """
 
@@ -53,7 +53,7 @@ class TrialSetting:
     value: Any
     day: DateOrLabel | None
     machine: str
-    blank_fault: Fault
+    place: Fault
     typed_value: str
 
     def __str__(self) -> str:
@@ -73,15 +73,15 @@ def settings_in_mapping(problem: Problem, settings: Mapping[str, Any], findings:
         if not name:
             findings.add_fault(Fault(f"There is no setting {quoted(key)}.{did_you_mean(str(key), SETTING_SPECS)}"))
             continue
-        blank_fault = Fault(text="", where=f"Setting {key}")
+        place = Fault(text="", where=f"Setting {key}")
         values_by_inner_key = value if isinstance(value, Mapping) else {"": value}
         for inner_key, inner_value in values_by_inner_key.items():
             scope = f"{other_words} {cell_text(tidy_cell(inner_key))}"
-            given = given_as_override(inner_value, blank_fault)  # An override is a value that comes from no cell.
+            given = given_as_override(inner_value, place)  # An override is a value that comes from no cell.
             try:
                 setting = _read_with_scope(problem, name, given, scope, findings)
             except BadCell as bad:
-                findings.add_fault(replace(blank_fault, text=str(bad)))
+                findings.add_fault(replace(place, text=str(bad)))
                 continue
             if setting:
                 yield setting
@@ -228,7 +228,7 @@ def _read_trial_setting(
     if len(findings.faults) > fault_count_before:
         return None
     typed = ";".join(cell_text(entry.cell) for entry in given.entries)
-    return TrialSetting(name, value, day, machine, blank_fault=given.place, typed_value=typed)
+    return TrialSetting(name, value, day, machine, place=given.place, typed_value=typed)
 
 
 def _check_may_be_tried(problem: Problem, name: str, machine: str) -> None:

@@ -28,6 +28,7 @@ from multicut_xl.studies.whatif import whatif
 
 Progress = Callable[[str], None]
 TRIAL_TABLES = ("trial", "trial_settings")
+_DEFAULT_PRESET = "research"  # It has the costs of the study (the research article behind the model).
 PRESET_NOTE = (
     "No cost was given, so this plan has the study's, at which a set-up is free. For a mill's costs, worked out from "
     "the paper, set preset=mill."
@@ -74,7 +75,7 @@ def _prepared_without_cut_plan(problem: Problem) -> Problem:
     """Prepare the problem for planning. Drop its previous plan if the `cut` job made that, with no periods."""
     problem = _prepared_for_planning(problem)
     previous_is_a_cut = any(run.period is None for run in problem.previous_named_runs or ())
-    return _without_other_jobs_plan(problem) if previous_is_a_cut else problem
+    return _without_previous_plan(problem) if previous_is_a_cut else problem
 
 
 def _plan(problem: Problem, progress: Progress | None) -> Plan:
@@ -89,14 +90,14 @@ def _cut(problem: Problem, progress: Progress | None) -> Plan:
     """Cut all the orders as one batch, with no periods. A previous plan that goes by period is set aside."""
     previous_has_periods = any(run.period is not None for run in problem.previous_named_runs or ())
     if previous_has_periods:
-        problem = _without_other_jobs_plan(problem)
+        problem = _without_previous_plan(problem)
     return solve(with_done_shipments(problem), job="cut", progress=progress)
 
 
-def _without_other_jobs_plan(problem: Problem) -> Problem:
-    """Drop the previous plan, which the caller has found to come from the other of the `plan` and `cut` jobs.
+def _without_previous_plan(problem: Problem) -> Problem:
+    """Drop the previous plan, because the `plan` and `cut` jobs cannot build on each other's plans.
 
-    The planner is told of this only if they set a `change_cost` of their own.
+    Warn the planner only if they set a `change_cost` of their own.
     """
     warnings = problem.warnings
     if has_own_change_cost(problem):
@@ -106,8 +107,8 @@ def _without_other_jobs_plan(problem: Problem) -> Problem:
 
 def _uses_default_costs(problem: Problem) -> bool:
     """Tell whether the planner chose no preset, and gave none of the costs that a preset would choose."""
-    has_default_preset = problem.settings.preset == "research" and "preset" not in problem.given_setting_names
-    if not has_default_preset:
+    was_preset_chosen = "preset" in problem.given_setting_names or problem.settings.preset != _DEFAULT_PRESET
+    if was_preset_chosen:
         return False
     piece_cost_names = tuple(PAPER_COST_MULTIPLES)  # An item may have its own holding, backlog and shortfall cost.
     is_cost_given = [

@@ -16,24 +16,26 @@ _SUBTITLE_COLUMN = 1
 
 
 class _Delivery(NamedTuple):
-    """These are one line's cells as they were found. `ship_period` is empty if the line never ships."""
+    """These are one line's cells as they were found. `completion_period` is empty if it is never completed."""
 
     order: Any
     item: Any
-    ship_period: Any
+    completion_period: Any
     pieces: Any
 
 
 def promised_pieces_in_record(record: Mapping[str, Any]) -> PromisedPieces | None:
-    """Return the pieces by line from the `record`, the JSON that a plan was saved as, or None if it has no lines.
+    """Return the pieces by line from the `record`, the JSON that a plan was saved as.
 
-    Somebody may have edited the record, so nothing is taken for granted about its shape.
+    Return None if its list of orders is missing or misshapen. Somebody may have edited it.
     """
     orders = record.get("orders")
     if not isinstance(orders, list) or not all(isinstance(line, dict) for line in orders):
         return None
     deliveries = [
-        _Delivery(line.get("order"), line.get("item"), ship_period=line.get("ready"), pieces=line.get("delivered"))
+        _Delivery(
+            line.get("order"), line.get("item"), completion_period=line.get("ready"), pieces=line.get("delivered")
+        )
         for line in orders
     ]
     return _promised_pieces_of(deliveries)
@@ -62,12 +64,16 @@ def promised_pieces_on_sheet(cells: Sequence[Sequence[Any]] | Mapping[int, Mappi
 
 
 def _promised_pieces_of(deliveries: Iterable[_Delivery]) -> PromisedPieces:
-    """Return the pieces by order and item. They are None if the line is not completed, or if two lines share both."""
+    """Return each line's pieces, by its order and item.
+
+    The value is None if the line is never completed, or if another line has the same order and item.
+    """
     promised_pieces: dict[tuple[str, str], float | None] = {}
     for delivery in deliveries:
         key = cell_text(delivery.order), cell_text(delivery.item)
-        is_completed = delivery.ship_period and isinstance(delivery.pieces, int | float)
-        if is_completed and key not in promised_pieces:
+        is_completed = delivery.completion_period and isinstance(delivery.pieces, int | float)
+        is_duplicate = key in promised_pieces
+        if is_completed and not is_duplicate:
             promised_pieces[key] = float(delivery.pieces)
         else:
             promised_pieces[key] = None

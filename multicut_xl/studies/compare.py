@@ -267,7 +267,7 @@ def _solve_variants(thorough: list[Problem], quick: list[Problem], progress: Pro
     """
     variants: dict[bytes, Problem] = {}
     for variant in thorough + quick:
-        variants.setdefault(_demand_key(variant), variant)
+        variants.setdefault(_demand_key(variant), variant)  # Of variants with the same demand, the first is kept.
     plans: dict[bytes, Plan] = {}
 
     def report_done(done_in_batch: int) -> None:
@@ -277,7 +277,11 @@ def _solve_variants(thorough: list[Problem], quick: list[Problem], progress: Pro
     keys = list(variants)
     for batch in (keys[:_FIRST_SOLVE_COUNT], keys[_FIRST_SOLVE_COUNT:]):
         hints = tuple(plans.values())
-        tasks = [partial(solve, variants[key], job="plan", hints=hints, quick=variants[key] in quick) for key in batch]
+        tasks = []
+        for key in batch:
+            variant = variants[key]
+            is_quick = variant in quick
+            tasks.append(partial(solve, variant, job="plan", hints=hints, quick=is_quick))
         batch_plans = two_at_a_time(tasks, report_done)
         plans.update(zip(batch, batch_plans, strict=True))
     return plans

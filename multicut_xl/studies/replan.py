@@ -89,7 +89,11 @@ def _simulation_of(runs_by_scenario: list[_ReplannedRuns], first_plan: Plan, sce
 
 
 def _costs_with_changes(plan: Plan, first_plan: Plan, added_run_count: int) -> dict[str, float]:
-    """Return the plan's costs by part. It pays for the first plan's changes, and for each run that was added since."""
+    """Return the plan's costs by part, with a charge for all the changes that led to it.
+
+    A change is a run that the plan before did not have. The `first_plan` may have changed the planner's previous plan.
+    Planning again then added `added_run_count` more runs.
+    """
     costs = dict(plan.costs)
     change_cost = first_plan.problem.settings.change_cost
     if change_cost:
@@ -111,9 +115,9 @@ def _count_affordable_scenarios(problem: Problem, seconds: float) -> int:
 def _replan_in_time(
     first_plan: Plan, scenario_demands: Floats, seconds: float, progress: Progress
 ) -> list[_ReplannedRuns]:
-    """Return, for each scenario, the runs that were run and how many of them planning again added.
+    """Plan each scenario again after every period. Return its runs, and how many runs the new plans added.
 
-    The list is empty if that takes more than so many seconds, or if the solver fails.
+    Return an empty list if that takes longer than `seconds`, or if the solver fails.
     """
     deadline = time.monotonic() + seconds
 
@@ -124,7 +128,7 @@ def _replan_in_time(
             raise TimeoutError
 
     try:
-        results = quick_plans(first_plan, scenario_demands, report_or_time_out)
+        results = quick_plans(first_plan, scenario_demands, report_or_time_out)  # It is empty if the solver fails.
     except TimeoutError:
         return []
     return [_ReplannedRuns(runs, added_count) for runs, added_count in results]

@@ -95,8 +95,8 @@ def play_scenarios(
 ) -> Simulation:
     """Run plans through the demand in the `blocks`, and return what they cost.
 
-    There is one plan for all the scenarios, or one for each. `costs` has each plan's planned costs by part. The
-    simulated holding and backlog costs replace the planned ones.
+    There is one plan for all the scenarios, or one for each. `costs` has each plan's own costs by part, plus any charge
+    for planning again. The simulated holding and backlog costs replace the planned ones.
     """
     stock = _follow_stock(world, plans, blocks)
     costs_by_part = {}  # Each is by scenario, or has one figure for them all.
@@ -105,7 +105,7 @@ def play_scenarios(
             costs_by_part[part] = np.array([plan_costs[part] for plan_costs in costs])
     costs_by_part["holding"] = stock.holding_cost
     costs_by_part["backlog"] = stock.backlog_cost
-    cost_by_scenario = sum(costs_by_part.values(), start=np.zeros(1))
+    cost_by_scenario = sum(costs_by_part.values(), start=np.zeros(1))  # `start` types the sum as an array.
     mean_cost_by_part = {part: float(cost.mean()) for part, cost in costs_by_part.items()}
 
     # Pieces may be in stock in time, and yet be late because their line is not complete. The lower rate counts.
@@ -166,11 +166,13 @@ def _add_block_to_totals(
         held = np.maximum(0, net_stock)
         accepted_shortage = world.forecast_underrun_to_date[items, period, None]
         owed = np.maximum(0, -net_stock - accepted_shortage)
+        # `+=` would fail here, because these totals may grow from one figure to one for each scenario.
         totals.holding_cost = totals.holding_cost + world.holding_cost[items, period] @ held
         totals.backlog_cost = totals.backlog_cost + world.backlog_cost[items, period] @ owed
         if period >= world.done_period_count:  # The fill rate is only of the periods to come.
             totals.pieces_ordered += demand.sum()
-            totals.pieces_late += np.minimum(owed, demand).sum()  # Older orders ship first.
+            newly_late = np.minimum(owed, demand)  # What is owed beyond this period's demand was late already.
+            totals.pieces_late += newly_late.sum()
     return net_stock, owed
 
 
@@ -187,7 +189,7 @@ def _pieces_supplied(plan: Plan) -> Floats:
 def _accepted_surplus(plan: Plan) -> Floats:
     """Return, by item, the pieces of the plan's final stock that are wanted, and so do not count as left over.
 
-    They are the forecast's overrun, which customers take, and the *filler* that the planner allows to be made.
+    Customers take the forecast's overrun. The planner may also allow filler: extra pieces that use up a roll's width.
     """
     final_stock = plan.net_stock[:, -1]
     most_accepted = plan.problem.forecast_overrun_and_filler

@@ -78,8 +78,9 @@ def with_steep_lateness(
 ) -> Problem:
     """Return a problem in which lateness is very dear, and whose search begins at the runs of the `start_plan`.
 
-    The `hurried_lines` and the `promised_lines` are late after their own due periods. All other demand is late if it
-    ships later than in the `reference_plan`. The hurried lines are the first to give way, or with `insist` the last.
+    Demand is late if it ships later than in the `reference_plan`. The `promised_lines` are newer than that plan, so
+    they keep their due periods, as do the `hurried_lines`. The hurried lines pay less for lateness than all the rest,
+    or with `insist` more.
     """
     money_spent = start_plan.costs["paper"] + start_plan.costs["setups"]
     steep, steeper = _late_costs(problem, money_spent, hurried_lines)

@@ -5,7 +5,8 @@ which goes period by period. A problem's *previous* plan is the one that it hold
 is *standing* if it still keeps every rule.
 
 `with_steep_lateness` makes it very dear for any line to ship later than in a reference plan. Those prices are not real,
-so the runs that they lead to are put back into the real problem to be costed.
+so the runs that they lead to are put back into the real problem to be costed. To *hurry* a trial line is to make
+its lateness very dear too.
 """
 
 from __future__ import annotations
@@ -118,12 +119,16 @@ def _plan_without_trial(trial: Trial, progress: Progress) -> _Baseline:
         is_cheaper = tidied.objective < standing.objective * (1 - problem.settings.gap)
         if is_cheaper and is_nothing_later(standing, tidied):
             plan = tidied
+    # This plan has no lower bound of its own. The fresh plan's bound holds, because it is for the same problem.
     with_bound = replace(plan, lower_bound=min(fresh.lower_bound, plan.objective))
     return _Baseline(with_bound, was_replanned=plan is not standing)
 
 
 def _rival_plans(trial: Trial, standing: Plan, progress: Progress) -> tuple[Plan, Plan | None]:
-    """Return two plans without the trial: a quick fresh one and, if there are trial lines, a tidied `standing` one."""
+    """Return two plans without the trial: a quick fresh one, and a tidied `standing` one.
+
+    The second keeps the trial lines from getting the credit for mere tidying. It is None if there are no such lines.
+    """
     problem = trial.problem_without_trial
 
     def report_done(done_count: int) -> None:
@@ -135,6 +140,7 @@ def _rival_plans(trial: Trial, standing: Plan, progress: Progress) -> tuple[Plan
         (fresh,) = two_at_a_time([solve_afresh], report_done)  # A single solve goes this way too, for its reports.
         return fresh, None
     fresh, tidied = two_at_a_time([solve_afresh, _search_to_tidy(problem, standing)], report_done)
+    # The tidying search used steep prices for lateness. Keep only its runs, and cost them at the real prices.
     return fresh, Plan(problem, job="plan", runs=tidied.runs)
 
 
@@ -200,12 +206,10 @@ def _plan_with_trial_lines(
     search begins at the `start_plan`.
     """
     finder = EarliestDayFinder(trial, before, start_plan)
-    # Only the first line can be hurried yet. The search for each further line must keep the days promised before it.
-    independent_searches: list[Callable[..., Plan]] = [
-        partial(_fit_trial_lines_in, trial, before, start_plan),
-        partial(finder.soonest_plan, trial.line_indexes[0]),
-        partial(_solve_for_bound, trial, start_plan),
-    ]
+    hurry_all_lines = partial(_fit_trial_lines_in, trial, before, start_plan)
+    hurry_first_line = partial(finder.soonest_plan, trial.line_indexes[0])  # Later lines need its day, so they wait.
+    find_lower_bound = partial(_solve_for_bound, trial, start_plan)
+    independent_searches: list[Callable[..., Plan]] = [hurry_all_lines, hurry_first_line, find_lower_bound]
     all_hurried, first_hurried, plan_for_bound = two_at_a_time(  # It passes each search a `progress`.
         independent_searches, lambda done_count: progress("Fitting the trial lines in")
     )
