@@ -26,14 +26,13 @@ Tables = Mapping[str, Any] | None
 RolesByHeader = Mapping[Any, Any] | None
 
 
-def new_findings_with_chosen_roles(tables: Tables, columns: RolesByHeader, remembered: RolesByHeader) -> Findings:
-    """Return new `Findings`, which will collect a reading's faults and notes, with the planner's choices in them.
+def new_findings_with_chosen_roles(tables: Tables, chosen_now: RolesByHeader, remembered: RolesByHeader) -> Findings:
+    """Return empty `Findings` that know which role the planner chose for each header.
 
-    `columns` has the choices for this reading, and some file must have each of their headers. `remembered` has the
-    choices for earlier files, whose headers may be absent. A table that is named "columns" lists more such choices.
+    Some file must have each header in `chosen_now`. The headers in `remembered` may be absent.
     """
-    findings = new_findings(columns, remembered)
-    if tables and "columns" in tables:
+    findings = new_findings(chosen_now, remembered)
+    if tables and "columns" in tables:  # This table lists further headers with their roles.
         grid = grid_of("columns", tables["columns"], findings)
         read_choices_into_findings(grid, findings)
     return findings

@@ -99,11 +99,11 @@ def _read_with_changes(problem: Problem, overrides: Overrides, tables: Tables, c
 
 def _source_of(problem: Problem, tables: Tables, columns: RolesByHeader) -> Source:
     """Return the problem's cells as an input to read, with the caller's `tables` in the place of its own."""
-    checked_choices = new_findings(columns)  # This checks the roles, and gives each one spelling.
-    roles = {**problem.chosen_role_by_header, **checked_choices.chosen_roles_by_header()}
-    # Roles in `columns` apply to every header, but `remembered` ones spare Multicut's own headers. So the choice
-    # `length=ignore`, made for an export, does not take the lengths from the problem's items.
-    findings = new_findings_with_chosen_roles(tables, columns=None, remembered=roles)
+    new_roles = new_findings(columns).chosen_roles_by_header()  # This checks the roles, and gives each one spelling.
+    roles = {**problem.chosen_role_by_header, **new_roles}
+    # All the roles are passed as `remembered`, which leaves Multicut's own headers alone.
+    # Otherwise `length=ignore`, chosen for an export, would drop the items' lengths too.
+    findings = new_findings_with_chosen_roles(tables, chosen_now=None, remembered=roles)
     source = Source(_grids_of(problem), findings)
     return with_tables(source, tables)
 

@@ -170,17 +170,21 @@ class _ProblemReader:
     def _read_and_check_demand_and_paper(self) -> tuple[Demand, tuple[RollLot, ...]]:
         """Return the demand and the lots of paper, and check that the machines can cut each item from that paper.
 
-        A grade that comes in several grammages is split: `kraft` becomes `kraft 80 g/m²` and `kraft 120 g/m²`.
+        This also fills in two settings: the roll widths, and `firm_periods`, the number of periods with certain demand.
         """
         unsplit_demand = self._read_demand()
-        if unsplit_demand.is_firm:  # Dated orders are certain, so by default no period's demand can stray.
-            self.settings.values.setdefault("firm_periods", len(unsplit_demand.calendar.labels))
+        is_all_demand_certain = unsplit_demand.is_firm  # Dated orders are, and a forecast is not.
+        if is_all_demand_certain:
+            period_count = len(unsplit_demand.calendar.labels)
+            self.settings.values.setdefault("firm_periods", period_count)
+
+        # A grade in several grammages is split: `kraft` becomes `kraft 80 g/m²` and `kraft 120 g/m²`.
         catalogue = with_grades_split_by_grammage(unsplit_demand.catalogue)
         demand = replace(unsplit_demand, catalogue=catalogue)
 
         lots = self._read_lots_and_set_roll_widths(demand)
         mill = self._mill(lots, catalogue.is_for_winder)  # This uses the roll widths that have just been set.
-        # `typed_grades` maps `kraft 80 g/m²` back to `kraft`, so that a fault can name a grade as it was typed.
+        # The mill's faults name a grade as it was typed, before the split.
         mill = replace(mill, typed_grades=catalogue.typed_grades)
 
         check_items(demand, mill)
@@ -290,14 +294,15 @@ class _ProblemReader:
         return arrays
 
     def _drop_impossible_done_periods(self, period_count: int) -> None:
-        """Drop the setting `done_periods`, which counts the periods that are over, with a fault if it cannot hold."""
+        """If the setting `done_periods`, the number of periods that are over, is impossible, drop it with a fault."""
         done_period_count = self.settings.values.get("done_periods", 0)
         if not done_period_count:
             return
         is_typed_on_a_sheet = self.settings.cells["done_periods"].place.sheet
-        # Only a workbook whose items are a named range has a format. An export has none.
-        has_a_format = self.readers["items"].table.is_named_range
-        if is_typed_on_a_sheet and has_a_format and self.format_version >= _FIRST_RUNNING_FORMAT:
+        # `format_version` numbers the layouts of Multicut's own workbooks. For any other file it is only a default.
+        is_own_workbook = self.readers["items"].table.is_named_range
+        holds_only_open_periods = is_own_workbook and self.format_version >= _FIRST_RUNNING_FORMAT
+        if is_typed_on_a_sheet and holds_only_open_periods:
             text = "A workbook of this format holds only what is still open, and has no done periods."
             advice = "Clear this cell, and close each day when it is over."
             self.settings.drop_with_fault("done_periods", f"{text} {advice}")
@@ -322,8 +327,8 @@ class _ProblemReader:
         return problem
 
     def _check_room_for_runs(self, problem: Problem) -> None:
-        """Add to `plan_only_findings` the faults that leave the periods no room for a run."""
-        # The check looks up the roll that each machine's last past run left on it, which must be one of the mill's.
+        """Add a fault to `plan_only_findings` if no run can be planned, as when every period is closed or too short."""
+        # Leave out past runs on rolls that the mill does not have. The check would fail to look those rolls up.
         problem = without_done_runs_on_unknown_rolls(problem)
         self.plan_only_findings.faults.extend(planning_faults(problem, self.settings.cells, self.machines))
 

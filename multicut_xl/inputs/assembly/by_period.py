@@ -155,7 +155,7 @@ def _read_periods_table(reader: NumberReader, machine_names: Sequence[str], cale
     for row in rows_with_values(table, period_column, value_columns):
         when = table.parse_cell(row, period_column, partial(_read_when, calendar), if_bad=None)
         machine = _read_machine(reader, row, machine_names)
-        values = _read_values(reader, row, is_for_one_machine=bool(machine))
+        values = _read_values(reader, row, is_for_one_machine=machine not in (WHOLE_MILL, None))
         if when is not None and machine is not None:  # Either is None after a fault.
             add_fault_if_repeated(table, row, period_column, (when, machine), first_rows)
             rules.append(PeriodRule(when, machine, values))

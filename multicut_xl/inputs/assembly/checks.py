@@ -165,7 +165,7 @@ def broken_limit_text(item: Item, machine: Machine, limit: str, unit: str) -> st
 
 
 def check_machine(machine: Machine, mill: Mill, setting_cells: Mapping[str, GivenSetting], findings: Findings) -> None:
-    """Add a fault for each of a machine's settings that leaves it no run at all, at the cell that gives the setting."""
+    """Add a fault if a machine's edge trim uses up the narrowest roll, or if two of its limits conflict."""
     unit = mill.unit
     edge_trim = number_text(machine.edge_trim)
     if mill.roll_widths and machine.edge_trim >= min(mill.roll_widths):

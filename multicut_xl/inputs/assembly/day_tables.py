@@ -56,12 +56,13 @@ def runs_of_the_day(problem: Problem, reader: NumberReader) -> tuple[Run, ...]:
     table = reader.table
     catalogue = ItemCatalogue.of(problem, table.findings)
     machine_names = [row.name for row in problem.machines_table]
-    done_period_count = len(problem.periods)  # Every period counts as over, since all these runs have been run.
-    run_reader = RunReader(reader, catalogue, machine_names, partial(_period_being_closed, problem), done_period_count)
+    # Call every period done, so that a broken limit is a note and not a fault.
+    periods_called_done = len(problem.periods)
+    period_of_run = partial(_period_being_closed, problem)
+    run_reader = RunReader(reader, catalogue, machine_names, period_of_run, periods_called_done)
     runs_with_rows = run_reader.read()
-    # The check adds its notes to the table's findings. Whether the runs would fit into a plan no longer matters.
-    ignored_findings = Findings()
-    check_runs(table, runs_with_rows, problem, done_period_count, plan_only_findings=ignored_findings)
+    # Broken limits are noted on `table`. Faults about too little time or paper are thrown away: the runs were made.
+    check_runs(table, runs_with_rows, problem, periods_called_done, plan_only_findings=Findings())
     return tuple(run for run, _ in runs_with_rows)
 
 

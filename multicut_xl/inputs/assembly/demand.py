@@ -201,13 +201,11 @@ def _read_demand_table(
 def _read_items_with_their_demand(
     reader_as_typed: NumberReader, layout: DemandLayout
 ) -> tuple[ItemCatalogue, DemandRows]:
-    """Return the items, and the rows of the table `items` with any forecast that they hold.
-
-    `layout.forecast_may_be_in_items` is False here if a table `demand` was given but could not be read.
-    """
+    """Return the items, and the rows of the table `items` with any forecast that they hold."""
+    # If the table has no column of quantities, `reader` takes them from the column `open`.
     reader = with_open_column_as_fallback(reader_as_typed)
     quantity_columns: list[Column] = []
-    if layout.forecast_may_be_in_items:
+    if layout.forecast_may_be_in_items:  # It may not if a table `demand` was given, even an unreadable one.
         quantity_columns = find_quantity_columns(reader, are_needed=layout.needs_forecast)
     due_column = reader.table.column("due") if quantity_columns else None
     if due_column:
@@ -217,7 +215,7 @@ def _read_items_with_their_demand(
     catalogue, item_indexes = read_items(reader, quantity_rows, quantity_columns, rows.are_order_lines)
     if quantity_columns:
         check_quantities_and_note_unused_columns(reader, quantity_rows, quantity_columns, due_column)
-    elif not layout.needs_forecast:
-        # The table holds only items, so any column `open` in it is unused too.
+    elif not layout.needs_forecast:  # A missing forecast that is needed has a fault already.
+        # No quantities were read, so `open` is unused too. Only `reader_as_typed` shows it so.
         note_unused_item_columns(reader_as_typed)
     return catalogue, replace(rows, item_indexes=item_indexes)

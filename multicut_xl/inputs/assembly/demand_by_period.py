@@ -108,8 +108,8 @@ def _demand_in_periods(
         return _demand_from_rows_with_due_cells(forecast_rows, order_rows, catalogue, start, default_underrun)
     calendar = Calendar(_period_labels(forecast_rows), start)
     if forecast_rows.are_order_lines:
-        order_list = _undated_order_list(forecast_rows, catalogue, default_underrun)
-        return _demand_from_order_list(order_list, order_rows, catalogue, calendar, default_underrun)
+        forecast_lines = _undated_forecast_lines(forecast_rows, catalogue, default_underrun)
+        return _demand_from_forecast_lines(forecast_lines, order_rows, catalogue, calendar, default_underrun)
     # Each column is a period, even if there is just one.
     return _demand_from_period_columns(forecast_rows, order_rows, catalogue, calendar, default_underrun)
 
@@ -125,8 +125,8 @@ def _demand_from_rows_with_due_cells(
     assert forecast_rows.due_column  # The rows have due cells.
     calendar = Calendar(start=start)  # It has no periods yet: the due cells will make them.
     drafts = forecast_rows.draft_lines(catalogue, default_underrun)
-    order_list = read_due_dates(forecast_rows.reader.table, forecast_rows.due_column, drafts, calendar)
-    demand = _demand_from_order_list(order_list, order_rows, catalogue, calendar, default_underrun)
+    forecast_lines = read_due_dates(forecast_rows.reader.table, forecast_rows.due_column, drafts, calendar)
+    demand = _demand_from_forecast_lines(forecast_lines, order_rows, catalogue, calendar, default_underrun)
     if forecast_rows.are_order_lines:
         return demand
     # These rows are not customers' lines, and their sum is in the forecast already. So drop them, and keep only the
@@ -135,7 +135,7 @@ def _demand_from_rows_with_due_cells(
     return replace(demand, open_lines=lines_on_top)
 
 
-def _undated_order_list(rows: DemandRows, catalogue: ItemCatalogue, default_underrun: float) -> DraftLines:
+def _undated_forecast_lines(rows: DemandRows, catalogue: ItemCatalogue, default_underrun: float) -> DraftLines:
     """Return the lines of an order list that has no due dates, leaving out those whose item has a fault."""
     drafts = [draft for draft in rows.draft_lines(catalogue, default_underrun) if draft.item != NO_ITEM]
     column_for_messages = rows.quantity_columns[0]  # It stands in for the column of due dates.
@@ -164,32 +164,33 @@ def _period_label(column: Column) -> str:
     return column.label
 
 
-def _demand_from_order_list(
-    order_list: DraftLines,
+def _demand_from_forecast_lines(
+    forecast_lines: DraftLines,
     order_rows: DemandRows | None,
     catalogue: ItemCatalogue,
     calendar: Calendar,
     default_underrun: float,
 ) -> Demand:
-    """Return the demand whose forecast is the sum of an order list, with the orders that add to it.
+    """Return the demand when the forecast is given as lines, not by period. `order_rows` is the table `orders`.
 
-    If the order list has due cells, they make the periods. If it has none, `calendar` holds its one period already.
+    The forecast's due cells make the periods. If it has none, `calendar` holds its one period already.
     """
-    has_dates = any(draft.due.as_date for draft in order_list.drafts)
+    has_dates = any(draft.due.as_date for draft in forecast_lines.drafts)
     if has_dates:
         # The periods must cover the orders' dates too, so the orders are read first.
         orders = read_dated_orders(order_rows, catalogue, calendar, default_underrun)
-        calendar = calendar_from_lines(order_list, calendar.start, further_lines=orders)
+        calendar = calendar_from_lines(forecast_lines, calendar.start, further_lines=orders)
     else:
-        # The orders must use the order list's labels, such as Week 3, so the periods are made first.
+        # The orders must use the forecast's labels, such as Week 3, so the periods are made first.
         if not calendar.labels:
-            calendar = calendar_from_lines(order_list, calendar.start)
+            calendar = calendar_from_lines(forecast_lines, calendar.start)
         orders = read_dated_orders(order_rows, catalogue, calendar, default_underrun)
 
-    list_lines = open_lines_in_periods(order_list, calendar)
-    forecast = _sum_by_item_and_period(list_lines, catalogue, calendar)
-    completed_lines = completed_lines_in_periods(order_list, calendar) + completed_lines_in_periods(orders, calendar)
-    open_lines = list_lines + open_lines_in_periods(orders, calendar)
+    open_forecast_lines = open_lines_in_periods(forecast_lines, calendar)
+    forecast = _sum_by_item_and_period(open_forecast_lines, catalogue, calendar)
+    completed_forecast_lines = completed_lines_in_periods(forecast_lines, calendar)
+    completed_lines = completed_forecast_lines + completed_lines_in_periods(orders, calendar)
+    open_lines = open_forecast_lines + open_lines_in_periods(orders, calendar)
     return Demand(catalogue, calendar, forecast, open_lines, completed_lines, is_firm=has_dates)
 
 
@@ -261,17 +262,15 @@ def _calendar_for_orders_alone(orders: DraftLines, forecast_calendar: Calendar) 
 
 
 def _calendar_for_dated_orders(orders: DraftLines, forecast_calendar: Calendar) -> Calendar:
-    """Return the empty forecast's periods, or else days that the dated orders make.
-
-    The forecast's periods stay if they have dates, begin on any start date, and reach the last order.
-    """
+    """Return the periods of an empty forecast if they suit the orders. Otherwise make days from the orders' dates."""
     dues = [draft.due for draft in orders.open_drafts_not_overdue]
     if not dues and not forecast_calendar.labels_are_dates:
         return forecast_calendar  # With no order to come, there is no reason to change labels such as Mon.
 
     start = forecast_calendar.start
     period_dates = forecast_calendar.dates  # Labels such as Mon have dates too, if the start date fits them.
-    if not period_dates or (start and start != period_dates[0]):
+    begins_on_wrong_day = start and period_dates and start != period_dates[0]
+    if not period_dates or begins_on_wrong_day:
         return calendar_from_lines(orders, start)
 
     after_last_period = forecast_calendar.after_last_period

@@ -129,9 +129,8 @@ class RunReader:
         table = self.table
         faults_before = len(table.findings.faults)
         is_done = key.period != NO_PERIOD and key.period < self.done_period_count
-        # `length_spec` below would refuse a 0 too, but its message lacks the advice to take the run out.
         length_cell = rows[0].get(table["length"])
-        if not is_done and cell_text(length_cell) == "0":
+        if not is_done and cell_text(length_cell) == "0":  # This case gets advice of its own.
             advice = "Give a length above 0, or take the run out."
             table.add_fault(rows[0], table["length"], f"This run's length is 0. {advice}")
             return None
@@ -140,6 +139,8 @@ class RunReader:
         length = self._read_shared_number(key, rows, length_spec)
         lane_groups = self._read_lane_groups(key, rows, length, is_done)
         has_new_faults = len(table.findings.faults) > faults_before
+        # Two faults may have been reported earlier. One is in the run's period or machine, which makes the key unsound.
+        # The other is in an item's own length, which leaves that item's row without a lane group.
         all_was_read = key.is_sound and len(lane_groups) == len(rows)
         if has_new_faults or not all_was_read or length == 0:
             return None

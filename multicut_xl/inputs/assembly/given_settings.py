@@ -36,9 +36,15 @@ from multicut_xl.settings import MAX_PERIODS, SETTING_SPECS
 REQUIRED_SETTINGS = tuple(name for name, spec in SETTING_SPECS.items() if spec.default is MISSING)
 _WORDS_FOR_YES = ("y", "true", "1", "on", "ja", "wahr", "oui", "vrai", "si")
 _WORDS_FOR_NO = ("n", "false", "0", "off", "nein", "nee", "falsch", "non", "faux")
-# Such as `2800, 2450` or `2800,2450`, which may be lists with the wrong separator. So may `16,16,8` as hours.
-_LIKE_A_LIST = re.compile(r"[\d.]+(, [\d.]+)+|[1-9]\d\d+(,[1-9]\d+)+|[1-9]\d*(,\d{4,})+")
-_LIKE_A_LIST_OF_HOURS = re.compile(r"\d+(,\d+){2,}|\d+,(1[0-9]|2[0-4])")
+_LIKE_A_LIST = re.compile(
+    r"[\d.]+(, [\d.]+)+"  # 2800, 2450: no decimal comma has a space after it.
+    r"|[1-9]\d\d+(,[1-9]\d+)+"  # 900,750: three digits or more, and then two or more. Not 900,5 or 12,75.
+    r"|[1-9]\d*(,\d{4,})+"  # 90,1200: four digits after a comma are too many for a decimal. Not 1,200 or 0,0125.
+)
+_LIKE_A_LIST_OF_HOURS = re.compile(
+    r"\d+(,\d+){2,}"  # 16,16,8: no decimal has two commas.
+    r"|\d+,(1[0-9]|2[0-4])"  # 8,16: 10 to 24 is more likely a day's hours than a fraction. Not 7,5 or 7,25.
+)
 _LIKE_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d00")  # Such as 2.800.
 _CHOICE_LIKENESS = 0.5  # A setting has few choices, so even one that is only half like the cell is suggested.
 # These read a cell for each kind of setting that is neither a number nor a choice.
@@ -113,14 +119,15 @@ def given_in_cell(table: Table, row: Row, column: Column) -> GivenSetting:
 
 
 def _given_in_range(grid: Grid) -> GivenSetting:
-    """Return a named range's cells as the values of a setting, with an entry for each cell, filled or empty.
+    """Return a named range's cells as the values of a setting.
 
-    Empty cells at the end stand for periods too, unless the range has more cells than a plan can have periods.
+    A setting may have a cell for each period, so empty cells at the end are kept.
     """
     entries = _entries_up_to_last_filled_cell(grid)
     first_place = grid.message_at(grid.top, grid.left, "")
     cell_count = (grid.height or 1) * (grid.width or 1)  # A name for a constant has no height or width.
-    if cell_count <= MAX_PERIODS:
+    may_be_one_cell_per_period = cell_count <= MAX_PERIODS  # A whole column, for example, has too many.
+    if may_be_one_cell_per_period:
         _pad_entries(entries, cell_count, first_place)
     return GivenSetting(_split_at_semicolons(entries), first_place)
 
@@ -257,7 +264,10 @@ def _read_value(name: str, cell: Any, notation: Notation, is_override: bool) -> 
 
 
 def _looks_like_a_list(name: str, text: str) -> bool:
-    """Say whether a setting's text may be several values with commas between them, such as `2800,2450`."""
+    """Say whether the commas in a setting's text seem to separate values, as in `2800,2450`, and not to mark decimals.
+
+    Hours are small numbers, so they have a test of their own: `8,16` is a list of hours, but `7,5` is a decimal.
+    """
     if name == "hours" and _LIKE_A_LIST_OF_HOURS.fullmatch(text):
         return True
     return _LIKE_A_LIST.fullmatch(text) is not None

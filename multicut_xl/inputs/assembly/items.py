@@ -146,7 +146,8 @@ def item_of(name: str, values: Mapping[str, Any], reader: NumberReader) -> Item:
     """
     fields = dict(values)
     if "length" not in fields:
-        reel_length = values.get("reel_length", 1)  # If it is unknown, 1 makes a run's length count its reels per lane.
+        # With no reel length, pretend that a reel is 1 m (or 1 ft) long. A run of 12 m then gives 12 reels per lane.
+        reel_length = values.get("reel_length", 1)
         length_in_size_unit = reel_length * reader.notation.size_units_per_web_unit
         fields["length"] = round(length_in_size_unit, 9)  # This drops the error that the change of units adds.
     return Item(name, **fields)
@@ -175,15 +176,14 @@ def detect_and_note_winder(table: Table, rows: Sequence[Row], quantity_columns: 
 
 
 def _is_a_table_of_sheets(table: Table, rows: Sequence[Row]) -> bool:
-    """Say whether some row gives a sheet's length, or the rows are an Excel formula's arguments with empty lengths.
-
-    A formula could not show the note that a winder was guessed. It is safer to report its lengths as missing.
-    """
+    """Say whether the items are sheets, and not a winder's reels. They are if some row gives a length."""
     length_column = table.column("length")
     if not length_column:
         return False
     if any(row.get(length_column) is not None for row in rows):
         return True
+    # The column of lengths is empty, which suggests reels. But an Excel formula that calls Multicut cannot show a note
+    # about that guess. So its items count as sheets, and their lengths are reported as missing.
     is_from_a_formula = not table.grid.sheet and not table.grid.source  # Any other grid says where it came from.
     return is_from_a_formula
 

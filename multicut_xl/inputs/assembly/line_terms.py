@@ -93,13 +93,16 @@ class TermsReader:
         return [sum(pieces)]
 
     def draft_line(self, quantity_row: QuantityRow, item_index: int) -> DraftLine:
-        """Read one order line. It is completed once all but its underrun has shipped. The item may be `NO_ITEM`."""
+        """Read one order line. It is completed once all but its underrun has shipped.
+
+        `item_index` is `NO_ITEM` if the row's item has a fault. Shipments are then not read: they depend on the item.
+        """
         row = quantity_row.row
         (quantity,) = self.quantities_in_pieces(quantity_row, item_index)
         terms = self._read_order_details(row) | self._read_tolerances(row)
         tonnes = self._tonnes_ordered(quantity_row)
-        if tonnes:
-            grammage = self._line_grammage(row) or 0.0  # 0 stands for the item's.
+        if tonnes:  # The weight is kept so that the line can be written out in tonnes again.
+            grammage = self._line_grammage(row) or 0.0  # 0 stands for the item's own grammage.
             terms["tonnes_and_grammage"] = (tonnes, grammage)
         tells_of_shipments = "shipped" in self._term_columns or "open" in self._term_columns
         if item_index == NO_ITEM or not tells_of_shipments:

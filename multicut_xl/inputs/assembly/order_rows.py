@@ -68,9 +68,9 @@ def _totals_or_cartons(table: Table) -> list[Column]:
     totals = [column for column in table.columns_of("total") if column.unit in ("", "pieces")]
     if totals:
         return totals
-    return [
-        column for column in table.columns if column.label.lower() in _CARTON_HEADERS and not column.planners_choice
-    ]
+    cartons = [column for column in table.columns if column.label.lower() in _CARTON_HEADERS]
+    # A header is only a hint. If the planner has chosen a role for the column, that role stands.
+    return [column for column in cartons if not column.planners_choice]
 
 
 def _ask_for_the_quantity(table: Table) -> None:
@@ -83,8 +83,10 @@ def _ask_for_the_quantity(table: Table) -> None:
     if table.name == "items" and is_in_a_workbook:
         advice += ", or a range named demand"
     text = f"No column holds the demand. {advice}."
-    unused = [column for column in table.columns_of(NO_ROLE, "unused", "total") if not column.planners_choice]
-    candidates = [column for column in unused if not column.unit and table.most_cells_pass(column, is_number)]
+    unread = table.columns_of(NO_ROLE, "unused", "total")  # An "unused" column has a known header, such as Cost.
+    undecided = [column for column in unread if not column.planners_choice]  # The planner has chosen no role for these.
+    # Only plain numbers are offered, since a unit in the header, such as mm, usually shows some other measure.
+    candidates = [column for column in undecided if not column.unit and table.most_cells_pass(column, is_number)]
     if not candidates:
         table.add_fault(table.header, table.columns[-1], text)
         return
@@ -137,13 +139,14 @@ def check_quantities_and_note_unused_columns(
     quantity_columns: Sequence[Column],
     due_column: Column | None,
 ) -> None:
-    """Check the units of the quantities, and note each column that was not used."""
+    """Check the units of the quantities and any column of their totals. Note each other column that was not used."""
     table = reader.table
     check_quantity_units(table, quantity_rows)
     reader.note_if_tonnes_may_be_kg()
 
-    look_like_periods = quantity_columns[0].role == NO_ROLE  # Columns such as Mon and Tue have no role.
-    is_by_period = look_like_periods and not due_column  # Rows with due dates have just one quantity.
+    has_period_headers = quantity_columns[0].role == NO_ROLE  # Columns such as Mon and Tue have no role.
+    # Beside due dates, a lone column such as Mon is the quantity, and no period. A total must still agree with it.
+    is_by_period = has_period_headers and not due_column
     already_noted = []
     if is_by_period:
         already_noted = note_possible_periods_left_out(reader, quantity_rows, quantity_columns)
@@ -153,7 +156,7 @@ def check_quantities_and_note_unused_columns(
     for column in table.columns:
         if column in columns_needing_no_note or column.role in used_roles:
             continue
-        if look_like_periods and column.role in ("total", PIECES_ROLE):  # A column Total or Qty should be their sum.
+        if has_period_headers and column.role in ("total", PIECES_ROLE):  # These are headed Total or Qty.
             check_column_of_totals(reader, quantity_rows, column)
         else:
             table.note_unused(column, _hint_for_unused_column(table, column, is_by_period))

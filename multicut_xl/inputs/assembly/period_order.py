@@ -42,11 +42,12 @@ def in_time_order(table: Table, columns: list[Column]) -> list[Column]:
     if weekdays and _run_through_one_week(weekdays):
         _note_if_order_may_be_a_slip(table, columns, weekdays)
         return columns
-    times = weekdays if weekdays else _times_of([column.label for column in columns])
-    if times == sorted(times):  # This also holds if their order in time is not known, and there are no `times`.
+    # Weekdays that jump about, such as Wed, Mon, Fri, Tue, are sorted from Monday. Other labels go by date or number.
+    sort_keys = weekdays if weekdays else _times_of([column.label for column in columns])
+    if sort_keys == sorted(sort_keys):  # The list is empty if the order in time is not known.
         return columns
-    time_by_column = dict(zip(columns, times, strict=True))
-    columns = sorted(columns, key=lambda column: time_by_column[column])
+    key_by_column = dict(zip(columns, sort_keys, strict=True))
+    columns = sorted(columns, key=lambda column: key_by_column[column])
     table.add_note(table.header, columns[0], f"The periods were out of order, and were sorted: {_headers(columns)}.")
     return columns
 

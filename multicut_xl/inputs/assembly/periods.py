@@ -71,11 +71,15 @@ def _all_and_doubtful_periods(reader: NumberReader, named_periods: list[Column])
 def _kept_and_doubtful_periods(
     reader: NumberReader, columns: list[Column], named_periods: list[Column]
 ) -> tuple[list[Column], list[Column]]:
-    """Return the columns without any that is no period, such as a total. Also return the odd ones that were kept."""
-    odd_columns = _odd_columns(columns, named_periods)
-    rejected = [column for column in odd_columns if _is_no_period(reader, column, columns, odd_columns)]
+    """Return the columns that are kept as periods, and those of them that are doubtful.
+
+    A column of an unusual kind, such as "March" among dates, may prove to be no period. If it is kept, it is doubtful.
+    """
+    unusual_columns = _unusual_columns(columns, named_periods)
+    rejected = [column for column in unusual_columns if _is_no_period(reader, column, columns, unusual_columns)]
     kept = [column for column in columns if column not in rejected]
-    return kept, [column for column in odd_columns if column in kept]
+    doubtful = [column for column in unusual_columns if column in kept]
+    return kept, doubtful
 
 
 def _guessed_periods(reader: NumberReader, named_periods: list[Column]) -> list[Column]:
@@ -161,7 +165,7 @@ def _letters_in(column: Column) -> int:
     return len(column.label.rstrip("."))
 
 
-def _odd_columns(columns: list[Column], named_periods: list[Column]) -> list[Column]:
+def _unusual_columns(columns: list[Column], named_periods: list[Column]) -> list[Column]:
     """Return the columns that are not of the most common kind of period, such as "March" among dates.
 
     A column whose role the planner chose is never among them.
@@ -180,29 +184,29 @@ def _is_of_kind(column: Column, kind: str) -> bool:
     return kind == "day" and weekday_of_column(column) is not None
 
 
-def _is_no_period(reader: NumberReader, column: Column, columns: list[Column], odd_columns: list[Column]) -> bool:
-    """Say whether one of the `odd_columns`, which are not of the usual kind among `columns`, is no period at all.
+def _is_no_period(reader: NumberReader, column: Column, columns: list[Column], unusual_columns: list[Column]) -> bool:
+    """Say whether one of the `unusual_columns`, which are not of the usual kind among `columns`, is no period at all.
 
     It is none if it is headed as a total, if the width stands between it and the usual periods, or if it is the sum of
     the periods just before it, of those just after it, or of them all.
     """
-    usual_columns = [other for other in columns if other not in odd_columns]
+    usual_columns = [other for other in columns if other not in unusual_columns]
     width_column = reader.table.column("width")
     if is_total_label(column.label):
         return True
     if width_column and column.number < width_column.number < usual_columns[0].number:
         return True  # It stands to the left of the sizes, among the columns that describe the item.
     position = columns.index(column)
-    just_before = _before_first_odd_column(reversed(columns[:position]), odd_columns)
-    just_after = _before_first_odd_column(columns[position + 1 :], odd_columns)
+    just_before = _before_first_unusual_column(reversed(columns[:position]), unusual_columns)
+    just_after = _before_first_unusual_column(columns[position + 1 :], unusual_columns)
     return any(_is_sum_of(reader, column, periods) for periods in (just_before, just_after, usual_columns))
 
 
-def _before_first_odd_column(columns: Iterable[Column], odd_columns: list[Column]) -> list[Column]:
-    """Return the columns that come before the first of the `odd_columns`."""
+def _before_first_unusual_column(columns: Iterable[Column], unusual_columns: list[Column]) -> list[Column]:
+    """Return the columns that come before the first of the `unusual_columns`."""
     leading_columns = []
     for column in columns:
-        if column in odd_columns:
+        if column in unusual_columns:
             break
         leading_columns.append(column)
     return leading_columns

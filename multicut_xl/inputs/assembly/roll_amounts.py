@@ -122,12 +122,14 @@ class LotReader:
         Any other row with no amount is paper that can be bought without limit.
         """
         amount_columns = self.table.columns_of("available", "tonnes")
-        if amount_columns and self._is_a_numbered_reel(row):
+        if amount_columns and self._has_serial_number(row):
             text = "This reel has no length and no weight. Give one, or clear the row."
             self.table.add_fault(row, amount_columns[0], text)
 
-    def _is_a_numbered_reel(self, row: Row) -> bool:
-        return row.get(self.table.column("reel")) is not None
+    def _has_serial_number(self, row: Row) -> bool:
+        """Say whether the row gives a reel's serial number."""
+        serial_number_column = self.table.column("reel")
+        return row.get(serial_number_column) is not None  # `get` gives None if there is no such column.
 
     def _note_row_left_out(self, row: Row, column: Column, grade: str) -> None:
         """Note that a row was left out, because its weight has no grammage and no item is of its grade."""
@@ -213,7 +215,7 @@ class LotReader:
             # The count is optional here, so a bad cell is no fault. It gives NaN, and an empty one gives 0.
             reel_count = self.reader.number_without_faults(row, count_column)
             return available / reel_count if reel_count > 0 else None
-        return available if self._is_a_numbered_reel(row) else None
+        return available if self._has_serial_number(row) else None
 
 
 def _from_a_weight(value: float, tonnes_per_web: float) -> _WebValue:

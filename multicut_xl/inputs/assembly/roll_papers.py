@@ -152,6 +152,7 @@ def _meanings_by_paper(papers: Sequence[RowPaper], catalogue: ItemCatalogue) -> 
 
 def _add_fault_for_unclear_paper(table: Table, row: Row, papers: Sequence[RowPaper]) -> None:
     """Add the fault that a row could be any of these papers."""
+    # Even an empty grade is split by grammage. It stays empty only for the items that have no grammage.
     grades = [paper.grade if paper.grade else "of no grammage" for paper in papers]
     column = table.column("grammage") or table["width"]
     table.add_fault(row, column, f"This paper could be {' or '.join(grades)}. Give the roll's grammage in g/m².")

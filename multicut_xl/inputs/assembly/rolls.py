@@ -71,13 +71,14 @@ def _read_lots(reader: NumberReader, catalogue: ItemCatalogue) -> list[tuple[Row
     note_mixed_grammages(table, rows, papers, catalogue)
     _note_repeated_reel(table, rows)
 
-    # Each paper takes the grade that its items have, such as `kraft 120 g/m²`. A row may stand for several of those.
+    # A row of plain `kraft` may mean both `kraft 80 g/m²` and `kraft 120 g/m²`. It is then listed once for each.
+    # Such a row gets a fault if it gives an amount.
     rows_and_papers = rows_with_split_grades(table, rows, papers, catalogue)
     lot_reader = LotReader(reader, catalogue, [paper for _, paper in rows_and_papers])
     rows_and_lots = []
     for row, paper in rows_and_papers:
         lot = lot_reader.read_lot(row, paper)
-        if lot:  # There is none for paper that no item needs, if its weight cannot be converted.
+        if lot:  # A row has no lot if its weight cannot be turned into a length and no item needs its paper.
             rows_and_lots.append((row, lot))
     return rows_and_lots
 
@@ -134,7 +135,7 @@ def _add_faults_for_second_prices(table: Table, rows_and_lots: Sequence[tuple[Ro
     """Add a fault for each row whose price differs from the first that was given for its roll."""
     first_prices: dict[Roll, tuple[float, Row]] = {}
     for row, lot in rows_and_lots:
-        if lot.price is None or math.isnan(lot.price) or math.isnan(lot.width):
+        if lot.price is None or math.isnan(lot.price) or math.isnan(lot.width):  # NaN marks a cell with a fault.
             continue
         first_price, first_row = first_prices.setdefault(lot.roll, (lot.price, row))
         if not math.isclose(first_price, lot.price, rel_tol=_PRICE_EPSILON):
@@ -184,7 +185,7 @@ def _read_arrivals(table: Table, column: Column, rows: list[Row], calendar: Cale
         if date_or_label is None:  # The cell could not be read, and has its fault. The paper is taken to come too late.
             arrivals[text] = _Arrival(calendar.after_last_period, text)
         elif _came_in_already(date_or_label, calendar):
-            # Identical notes are shown only once, so this one always points at the first row.
+            # One note is enough for all such rows. Each puts it on the same cell, so that the copies merge.
             table.add_note(rows[0], column, "Paper with a date before today was taken to be in stock.")
         else:
             arrivals[text] = _arrival_at(date_or_label, calendar, table, row, column)

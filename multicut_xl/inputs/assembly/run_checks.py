@@ -109,7 +109,7 @@ def _check_against_machine(table: Table, run: Run, rows: Sequence[Row], problem:
         objections += _length_objections(problem, run, group_index, is_done)
     for objection in objections:
         row = rows[objection.group_index]
-        column = table.column(objection.role) or table["length"]
+        column = table.column(objection.role) or table["length"]  # The table may have no column "cuts".
         if is_done:
             table.add_note(row, column, f"{objection.reason} The run is done, and was counted as it stands.")
         else:

@@ -124,10 +124,10 @@ def _fill_periods_down(rows: Sequence[Row], period_column: Column) -> None:
 
 
 def read_by_item_and_period(reader: NumberReader, demand: Demand) -> Floats:
-    """Return a table with a row for each item and a column for each period as an array, with NaN for no value."""
+    """Read a table of items by periods into an array, with NaN for an empty cell."""
     table = reader.table
-    value_spec = TABLE_SPECS[table.name].period_column
-    assert value_spec  # Each table by period says what kind of number its cells hold.
+    value_spec = TABLE_SPECS[table.name].period_column  # This says what kind of number stands under each period.
+    assert value_spec
     item_column = table.column("item") or table.columns[0]
     periods = _periods_of_columns(table, item_column, demand)
     values = np.full(demand.forecast.shape, np.nan)  # Items by periods.
