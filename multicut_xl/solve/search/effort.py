@@ -92,7 +92,8 @@ class Effort:
     def _cost_of_extra_run_as_web(self, runs: Sequence[Run]) -> float:
         """Return about what one more short run would cost, as the web length that has the same price."""
         model = self.model
-        all_charges = model.charges.of_runs([model.slot_of(run) for run in runs]).money
+        slots = [model.slot_of(run) for run in runs]  # A slot is a run without its length.
+        all_charges = model.charges.of_runs(slots).money  # The minutes that the machines stop for are left out.
         mean_charge = all_charges / max(1, len(runs))
         web_price = model.web_price.mean() or 1  # Free paper is taken to cost 1.
         padded_length = model.mounts.min_run_length.min()  # However little a run makes, it uses this much web.
@@ -109,9 +110,9 @@ class Effort:
         Work is counted in the runs that the dives fix.
         """
         work = tuning.DIVE_WORK * self.work_factor
-        if self.model.is_single_length_cut_job:  # A redive seldom saves a whole cut, and no smaller gain exists.
+        if self.model.is_single_length_cut_job:  # The only gain is a whole cut, which takes more work to find.
             work *= tuning.DIVE_WORK_FACTOR_FOR_ONE_LENGTH
-        share_for_few_items = min(1, self.item_count / tuning.FEW_ITEMS_TO_DIVE)
+        share_for_few_items = min(1, self.item_count / tuning.FEW_ITEMS_TO_DIVE)  # Few items leave little to try.
         usual_budget = RediveBudget(work * share_for_few_items, tuning.GAP_SHARE_OF_REDIVES)
         if self.wants_few_runs:  # The annealing has already used the spare time.
             return [usual_budget]
@@ -146,10 +147,9 @@ class Effort:
         has_more_to_choose = self.model.charges.roll_changes_matter or self.model.charges.split_cost
         if has_more_to_choose and self.starts_from_previous_plan:  # It is a good start, so a little more will do.
             return tuning.FACTOR_FOR_REPLANNING
-        if has_more_to_choose:
+        if has_more_to_choose:  # Each item adds to the choices.
             return np.clip(self.item_count / tuning.ITEMS_PER_USUAL_EFFORT, 1, tuning.MOST_FACTOR_FOR_MORE_CHOICE)
-        # Annealing always shares the grades among two or more tasks. With one grade, two tasks anneal the same runs and
-        # only the better result is kept, so half of the steps are lost.
+        # Two annealers work side by side, on different grades. With one grade they overlap, so each needs more steps.
         if len(self.model.pattern_space.grades) == 1:
             return tuning.FACTOR_FOR_ONE_GRADE
         return 1.0

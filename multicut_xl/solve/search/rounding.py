@@ -174,13 +174,14 @@ class _StockCosts:
         """Note the curves of the run's items. `made_by_others` is the other runs' pieces to date, items by periods."""
         curves = model.cost_curves  # Its arrays are items by periods by breakpoints.
         self.items, self.lane_counts, _ = np.array(run.lane_groups).T
-        from_this_period = self.items, slice(run.period, None)
-        pieces_to_breakpoint = curves.breakpoints[from_this_period] - made_by_others[from_this_period][..., None]
-        # A cost is a sum over both periods and breakpoints, so those two axes are merged into the last one.
-        shape = len(self.items), 1, -1  # The middle axis is broadcast over the options.
+        own_items_from_now = self.items, slice(run.period, None)  # This indexes the first two axes.
+        made = made_by_others[own_items_from_now][..., None]  # Items by periods by 1.
+        pieces_to_breakpoint = curves.breakpoints[own_items_from_now] - made
+        # Items by 1 by (periods x breakpoints). Costs are broadcast over options in the middle, and summed at the end.
+        shape = len(self.items), 1, -1
         self.pieces_to_breakpoint = pieces_to_breakpoint.reshape(shape)
-        self.cost_per_piece_above = curves.cost_per_piece_above[from_this_period].reshape(shape)
-        self.cost_per_piece_below = curves.cost_per_piece_below[from_this_period].reshape(shape)
+        self.cost_per_piece_above = curves.cost_per_piece_above[own_items_from_now].reshape(shape)
+        self.cost_per_piece_below = curves.cost_per_piece_below[own_items_from_now].reshape(shape)
 
     def at(self, cuts: Floats) -> Floats:
         """Return the cost at each of these cuts. Both are the run's items by options."""

@@ -4,7 +4,7 @@
 2. Column generation solves the linear relaxation, which has fractions of cuts and no charges. Charges are a run's costs
    apart from its paper, such as its set-up.
 3. The relaxation's runs are rounded to whole cuts. A small `cut` job (Cut orders) is solved exactly.
-4. Where fewer runs can be cheaper, simulated annealing chooses the runs.
+4. Where runs have charges or a minimum length (`wants_few_runs`), simulated annealing chooses the runs.
 5. Where runs are cheap, a dive fixes one run of whole cuts at a time, and solves the relaxation of the rest.
 6. Where few patterns could improve the plan, CBC solves the whole integer program.
 
@@ -100,7 +100,9 @@ class Search(Incumbent):
             self._round_and_try_exact_methods(relaxed)
             if self.effort.wants_few_runs and not self.is_within_gap():
                 annealing = self._prepare_annealing(relaxed, given_plan, team)
-                self._try_rounding(annealing.best_fractional_runs())
+                starting_runs = annealing.best_fractional_runs()
+                self._try_rounding(starting_runs)  # They give a plan, in case time runs out while annealing.
+                # A given or previous plan is nearly right already, so extra passes would gain little.
                 has_good_start = bool(given_plan) or self.effort.starts_from_previous_plan
                 self._anneal(annealing, allow_extra_passes=not has_good_start)
         self._dive(relaxed)
@@ -160,12 +162,11 @@ class Search(Incumbent):
         return relaxed, feasible_duals  # No earlier round is needed, because these come from the optimum itself.
 
     def _round_and_try_exact_methods(self, relaxed: RelaxedSolution) -> None:
-        """Round the relaxation to a plan, and then try to solve a small `cut` job exactly.
-
-        The relaxation has very many runs, so this is skipped if few are wanted. But it is never skipped in the `cut`
-        job, whose exact methods need a plan to beat.
-        """
-        if self.effort.wants_few_runs and not self.model.is_cut_job:
+        """Round the relaxation to a plan, if that is of use. Then try to solve a small `cut` job exactly."""
+        # The rounded plan has very many runs, which is dear if runs have charges or a minimum length.
+        is_rounded_plan_poor = self.effort.wants_few_runs
+        needs_plan_to_beat = self.model.is_cut_job  # Its exact methods start from one.
+        if is_rounded_plan_poor and not needs_plan_to_beat:
             return
         self._try_rounding(relaxed)
         self._solve_small_cut_job(relaxed)
@@ -232,11 +233,11 @@ class Search(Incumbent):
     def _dive(self, relaxed: RelaxedSolution) -> None:
         """Dive once through all the periods, and then redive: take out a few wasteful runs, and dive for their pieces.
 
-        Nothing is done if runs are too dear, the problem is too large, or the plan is good enough.
+        In plain cutting stock, CBC gets a try between the two.
         """
         if not self.effort.allows_dive(self.runs):
             return
-        # A dive mostly halves the gap, so a quick one is made even for a plan that only just meets the setting `gap`.
+        # A quick dive costs little, so it is skipped only if the plan is within a fraction of the setting `gap`.
         gap_share = tuning.GAP_SHARE_BEFORE_A_QUICK_DIVE if self.effort.is_dive_quick else 1
         if self.is_within_gap(gap_share):
             return
@@ -254,7 +255,7 @@ class Search(Incumbent):
 
         Those slots are picked by their reduced costs, which takes a relaxation that reached its optimum.
         """
-        was_tried = self._cost_at_last_branching == self.cost
+        was_tried = self._cost_at_last_branching == self.cost  # `_dive` may have called this for the same plan.
         if self.is_within_gap() or not self.is_relaxation_optimal or was_tried:
             return
         self._cost_at_last_branching = self.cost
@@ -267,7 +268,8 @@ class Search(Incumbent):
         self.send("stage", "Proving")
         runs, bound = solve_integer_program(self.model, slots, cutoff, self.effort.most_nodes)
         self.keep_if_best(runs)
-        were_patterns_left_out = self.settings.method == "heuristic-patterns"  # The other choices consider them all.
+        # The method "all-patterns" also sets `allowed_patterns`, but its list is complete.
+        were_patterns_left_out = self.settings.method == "heuristic-patterns"
         if were_patterns_left_out:  # CBC's bound then holds only for the patterns that it was given.
             return
         is_plan_optimal = bound >= cutoff

@@ -148,20 +148,22 @@ class CandidateFinder:
     def _lengths_and_reduced_costs(
         self, patterns: Catalogue, piece_values: Floats, batches: Floats, web_costs: Floats
     ) -> tuple[Floats, Floats]:
-        """Try stopping a run where each of its places ends its batch. Return those runs' lengths and reduced costs.
+        """Return the lengths and the reduced costs of some trial runs of each pattern.
 
-        Both results are places by patterns. `piece_values` and `batches` are by item, and `web_costs` is by pattern.
+        Each place in a pattern gives one trial run, which stops when that place's batch is complete.
+
+        Both results are places by patterns. `piece_values` and `batches` are by item. `web_costs` is by pattern.
         """
         cut_lengths = self.model.cut_lengths
         earnings_per_length = (piece_values / cut_lengths).take(patterns.items) * patterns.lanes
         lane_counts = np.maximum(patterns.lanes, 1)  # An empty place must not divide by 0.
-        batch_ends = (batches * cut_lengths).take(patterns.items) / lane_counts
-        # A place earns until the run stops or its own batch ends, whichever comes first.
-        run_stops = batch_ends[:, None, :]
-        earning_lengths = np.minimum(run_stops, batch_ends)  # Stopping place (s) by earning place (e) by pattern (p).
-        earnings = np.einsum("ep,sep->sp", earnings_per_length, earning_lengths)
+        batch_lengths = (batches * cut_lengths).take(patterns.items) / lane_counts  # Places by patterns.
+        trial_lengths = batch_lengths[:, None, :]  # Trials by 1 by patterns.
+        # A place earns until the run stops or its own batch is complete.
+        earning_lengths = np.minimum(trial_lengths, batch_lengths)  # Trials (t) by places (e) by patterns (p).
+        earnings = np.einsum("ep,tep->tp", earnings_per_length, earning_lengths)
         shortest_runs = self.model.mounts.min_run_length[patterns.mounts] + LEAST_LENGTH  # They must not be 0.
-        lengths = np.maximum(batch_ends, shortest_runs)  # This padding is paid for, but is taken to earn nothing.
+        lengths = np.maximum(batch_lengths, shortest_runs)  # The padding is paid for, but earns nothing.
         return lengths, web_costs * lengths - earnings
 
 

@@ -124,9 +124,9 @@ class Evaluator:
     ) -> RunSet:
         """Evaluate these runs beside some optional candidates, from which the relaxation may choose.
 
-        In place of its charges, a candidate pays a surcharge per unit of web length. It may turn out too short, or
-        leave no time for its set-up, so the cost is only an estimate. The primal simplex is the quicker one if
-        candidates were only added since the warm start.
+        A surcharge per unit of web length steers the choice, but the returned cost has the real charges instead.
+        The cost is an estimate, because it ignores the candidates' set-up times and minimum run lengths.
+        The primal simplex is quicker if the only change since the warm start is added candidates.
         """
         return self._solve(
             dict.fromkeys(slots, self._ample_length), warm_start, surcharge_by_candidate, use_primal_simplex
@@ -182,7 +182,7 @@ class Evaluator:
         use_primal_simplex: bool = False,
     ) -> RunSet:
         """Evaluate these runs, each up to its longest length, beside the optional candidates."""
-        cost, run_lengths = self._unrounded_cost_and_lengths(
+        cost, run_lengths = self._solve_unrounded(
             longest_by_slot, warm_start, surcharge_by_candidate, use_primal_simplex
         )
         if cost == np.inf:
@@ -195,7 +195,7 @@ class Evaluator:
         self._last_solved = RunSet(cost, run_lengths, self.relaxation.basis())
         return self._last_solved
 
-    def _unrounded_cost_and_lengths(
+    def _solve_unrounded(
         self,
         longest_by_slot: RunLengths,
         warm_start: RunSet,
@@ -217,6 +217,7 @@ class Evaluator:
         if cost == np.inf:
             return np.inf, {}
         used_runs = self._used_runs(slots, columns)
+        # Reusing the charges only saves the time to count them again.
         uses_just_the_given_runs = used_runs.keys() == longest_by_slot.keys()
         charges_of_used_runs = charges_of_given_runs if uses_just_the_given_runs else self.charges.of_runs(used_runs)
         return cost + charges_of_used_runs.money, used_runs

@@ -140,8 +140,10 @@ class Annealer:
     def _add_runs(self) -> RunSet:
         """Pick an item that seems short. Offer the relaxation candidates that make a random share of its pieces."""
         kept = list(self.current.run_lengths)
-        repair = Repair(self.evaluator, self.finder, self.current, kept, optional=[])  # This solves the relaxation.
-        item, period = self._draw_short_item_and_period(self.evaluator.relaxation.duals().per_piece)
+        # Making a `Repair` solves the relaxation for the kept runs, so it must come before the duals are read.
+        repair = Repair(self.evaluator, self.finder, self.current, kept, optional=[])
+        piece_duals = self.evaluator.relaxation.duals().per_piece
+        item, period = self._draw_short_item_and_period(piece_duals)
         wanted_pieces = np.zeros(self.model.item_count)
         wanted_pieces[item] = max(1, self.finder.total_pieces_to_make[item] * self.python_rng.random())
         repair.add_candidates(wanted_pieces, periods={period, self._draw_period_near(period)})

@@ -65,7 +65,7 @@ class TaskRunner:
         evaluator = Evaluator(groups.model, groups.items(task.group), other_runs)
         start = evaluator.evaluate_with_lengths(own_runs)
         if start is NO_SOLUTION:  # They do not fit in the hours that the other runs leave.
-            # The steps count as used, so that later rounds do not get them.
+            # Report the steps as used. Otherwise this group's steps would only lengthen the later rounds.
             return Outcome(gain=0.0, group_runs=own_runs, steps_used=task.steps)
         rng = np.random.default_rng(task.seed)
         finder = CandidateFinder(groups.model, groups.pattern_pool(task.group), groups.pieces_still_to_make, rng)
@@ -126,7 +126,7 @@ class PlanAnnealing:
         return cheapest(options)
 
     def best_fractional_runs(self) -> RelaxedSolution:
-        """Return the best runs in the form that rounding to whole cuts takes."""
+        """Return the best runs, with their lengths not yet rounded to whole cuts."""
         return self.evaluator.relaxed_for_rounding(self.best)
 
     def starts_with_rolls_chosen(self, count: int, steps_each: float) -> list[RunSet]:
@@ -170,7 +170,9 @@ class PlanAnnealing:
 
     def _round_count(self, steps: float) -> int:
         """Return the number of rounds in a pass of so many steps."""
-        if self.has_one_due_period_per_grade:  # Most steps then go to large beam searches, and a round must hold a few.
+        if self.has_one_due_period_per_grade:
+            # For such a plan, the annealer mostly rebuilds runs by beam search.
+            # One rebuild takes many steps, and a round must have room for a few.
             least_round_steps = tuning.LEAST_ROUND_STEPS_IF_ONE_DUE_PERIOD
         else:
             least_round_steps = tuning.LEAST_ROUND_STEPS
@@ -199,9 +201,10 @@ class PlanAnnealing:
         return self._run_tasks(fitting, pruning_tasks)
 
     def _run_tasks(self, current: RunSet, tasks: list[Task]) -> RunSet:
-        """Do the tasks, count their steps, and return the `current` runs with the outcomes that pay in the whole plan.
+        """Do the tasks, count their steps, and return the `current` runs with the accepted outcomes put in.
 
-        If the plan has only one group, both cores get a task for it, and at most one of their outcomes is taken.
+        An outcome is accepted if it raises the whole plan's cost by less than annealing allows.
+        Two tasks may have the same group. The better outcome is tried first, and at most one is accepted.
         """
         outcomes = self.team.map(self.task_runner, tasks)
         self.steps_used += sum(outcome.steps_used for outcome in outcomes)

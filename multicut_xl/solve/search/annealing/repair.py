@@ -58,15 +58,16 @@ class Repair:
         )
 
     def result(self, cost_to_beat: float) -> RunSet:
-        """Return the estimate's runs at their true cost, or `NO_SOLUTION` if they have no hope of beating this cost.
+        """Evaluate the estimated runs exactly, and drop a few if that helps to beat `cost_to_beat` ("thinning").
 
-        Runs that are only a little too dear are thinned: a few are dropped, which may save a share of their charges.
+        The result may still be too dear. It is `NO_SOLUTION` if the estimate is too dear to be worth evaluating.
         """
         estimate = self.estimated_runs
         taken = self._taken_candidates()
         charges_of_taken = sum(self.model.charges.cost_of_one_run(slot) for slot in taken)
         possible_saving = tuning.SHARE_THAT_THINNING_MAY_SAVE * charges_of_taken
-        if estimate is NO_SOLUTION or estimate.cost > cost_to_beat + possible_saving:
+        is_hopeless = estimate is NO_SOLUTION or estimate.cost > cost_to_beat + possible_saving
+        if is_hopeless:
             return NO_SOLUTION
         # An estimate leaves out a candidate's set-up time and shortest length, and does not round to whole cuts.
         is_exact = not taken and not self.evaluator.whole_cuts_matter

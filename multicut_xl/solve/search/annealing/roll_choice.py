@@ -107,7 +107,9 @@ class _GradeRollAnnealer:
         pool = groups.pattern_pool((grade,))
         # A new run is guessed to make only a share of the pieces that its items still need.
         self.surcharger = Surcharger(self.relaxation, pool, groups.pieces_still_to_make, tuning.LIKELY_PIECE_SHARE)
-        self.surcharger.add_or_reprice_runs({slot: self.surcharger.guessed_length(slot) for slot in own_runs})
+        # Add the grade's present runs to the relaxation. Their lengths are guessed too, so all runs are priced alike.
+        guessed_lengths = {slot: self.surcharger.guessed_length(slot) for slot in own_runs}
+        self.surcharger.add_or_reprice_runs(guessed_lengths)
 
     def anneal(self, steps: float) -> EvaluatedChoice:
         """Return the cheapest choice that was found in so many steps, as the temperature falls to zero."""

@@ -118,6 +118,9 @@ def runs_by_slope_scaling(
     best_runs: RunLengths = {}
     best_cost = np.inf
     for round_index in range(tuning.SCALING_ROUNDS):
+        # Early surcharges rest on long guessed lengths, so that good runs are added before short ones are priced out.
+        this_round_uses_real_lengths = round_index > tuning.ROUNDS_WITH_GUESSED_LENGTHS
+        next_round_uses_real_lengths = round_index >= tuning.ROUNDS_WITH_GUESSED_LENGTHS
         surcharged_cost = relaxation.solve_for_cost(primal=True)
         run_lengths = relaxation.run_lengths()
         cost = surcharger.true_cost(surcharged_cost, run_lengths)
@@ -126,12 +129,11 @@ def runs_by_slope_scaling(
         if is_warming_up or cost < best_cost:
             best_runs = run_lengths
             best_cost = cost
-        elif round_index > tuning.ROUNDS_WITH_GUESSED_LENGTHS:  # A round with real lengths has gained nothing.
+        elif this_round_uses_real_lengths:  # Even so, it has gained nothing.
             break
 
         surcharger.add_profitable_runs(is_open)
-        # The first rounds keep the long guesses, so that good runs are added before any short one is priced out.
-        if round_index >= tuning.ROUNDS_WITH_GUESSED_LENGTHS:
+        if next_round_uses_real_lengths:
             surcharger.add_or_reprice_runs(run_lengths)
         stop_minutes = model.charges.of_runs(run_lengths).stop_minutes
         relaxation.set_machine_web_limits(model.machine_web_limits(stop_minutes))  # Leave time for these set-ups.

@@ -68,13 +68,14 @@ class Dive:
         pool = model.pattern_space.catalogue_of([])
         items_at_refresh = np.inf  # So the first turn of the loop fills the pool.
         while residual.pieces_left.any():
+            # Narrow the program's patterns, so that an item has no more lanes than it has pieces left.
             residual.cap_lanes_at_pieces_left()
             items_left = np.count_nonzero(residual.pieces_left)
             is_refresh_due = items_left < tuning.REFRESH_SHARE * items_at_refresh
             if is_refresh_due or self._goes_stale_at_once(pool):
                 pool = self._fresh_pool(residual)
                 items_at_refresh = float(items_left)
-            pool = model.pattern_space.capped_catalogue(pool, residual.pieces_left)
+            pool = model.pattern_space.capped_catalogue(pool, residual.pieces_left)  # Narrow the pool's likewise.
             self.work_done += 1
             run = self._fix_next_run(residual, pool)
             if run is None:
@@ -88,20 +89,21 @@ class Dive:
         """Return the residual problem beside these runs, with the patterns that the relaxation runs in this period."""
         model = self.model
         web_left_by_limit = Limits.of(model, runs).web_left_by_limit(period)
-        # The next run needs a set-up, so keep its time back. All of a machine's mounts have the same index and the
-        # same loss, and numpy subtracts only once at a repeated index.
+        # Machine time is counted as web length. Keep back one set-up on each machine, for the next run.
+        # Several mounts may repeat a machine's index. Numpy then subtracts just once, which is what is wanted.
         web_left_by_limit[self._time_limit_index] -= model.mounts.web_lost_to_setup
         costs = self._costs(period, pieces_left, finish_bonus_sheets)
         residual = Residual(model, costs, pieces_left, web_left_by_limit)
-        relaxed_slots = self.relaxed.run_lengths.keys()
-        residual.add([(mount, pattern) for run_period, mount, pattern in relaxed_slots if run_period == period])
+        relaxed_runs = self.relaxed.run_lengths.keys()
+        residual.add([(mount, pattern) for run_period, mount, pattern in relaxed_runs if run_period == period])
         return residual
 
     def _goes_stale_at_once(self, pool: Catalogue) -> bool:
         """Return whether the pool has so little choice that it must be chosen afresh after every run."""
         if len(pool) < tuning.SMALL_DIVE_POOL_SIZE:  # With few pieces left, every run changes which patterns still fit.
             return True
-        # In classic cutting stock, the knapsack tables give the pool only each item's best pattern at the last solve.
+        # In classic cutting stock with no list of patterns, the pool has only each item's best pattern.
+        # Which one is best depends on the dual values, and every run changes those.
         are_too_many_to_list = self.model.pattern_space.all_maximal_patterns is None
         return self.model.is_single_length_cut_job and are_too_many_to_list
 
@@ -156,9 +158,11 @@ class Dive:
     ) -> CandidateRun | None:
         """Return the candidate with the least loss, which is how much fixing it raises the `optimal_cost`.
 
-        Each try sets the residual problem to what the candidate leaves, and solves it. The last try is not undone.
+        `candidates` must come with the lowest estimated loss first. Each try costs a solve, so tries stop when little
+        can be gained. The residual problem is left as the last try set it.
         """
         web_left_before = residual.web_left_by_limit
+        # The reward for finishing an item only serves as a scale for what is little.
         least_gain_worth_a_try = tuning.REWARD_SHARE_WORTH_A_TRY * residual.costs.finish_reward
         best: CandidateRun | None = None
         least_loss = np.inf
@@ -167,7 +171,8 @@ class Dive:
                 break  # The later candidates' estimates are no lower.
             residual.set_left(candidate.pieces_left, self._web_left_after(web_left_before, candidate.run))
             cost_of_the_rest = residual.program.solve()
-            loss = candidate.own_cost + cost_of_the_rest - optimal_cost
+            cost_with_candidate = candidate.own_cost + cost_of_the_rest
+            loss = cost_with_candidate - optimal_cost
             if best is None or loss < least_loss:
                 best = candidate
                 least_loss = loss
@@ -204,16 +209,17 @@ class Dive:
     def _pattern_space_for(self, pieces_left: Ints) -> PatternSpace:
         """Return the patterns to choose from: all of the model's, or those of only the items that are left.
 
-        The fewer the items, the likelier their patterns can be listed. A listing that fails is slow, so it is noted,
-        and none is tried again until a good many more items are finished.
+        With fewer items, the patterns may be few enough to list. A failed listing is slow, so it is not soon retried.
         """
         whole_space = self.model.pattern_space
         has_whole_list = whole_space.all_maximal_patterns is not None
         items_left = np.count_nonzero(pieces_left)
-        if has_whole_list and items_left >= tuning.REFRESH_SHARE * self.model.item_count:  # Most are left.
+        are_most_items_left = items_left >= tuning.REFRESH_SHARE * self.model.item_count
+        if has_whole_list and are_most_items_left:
             return whole_space
-        smaller_space = whole_space.with_lanes_at_most(pieces_left)
-        if not has_whole_list and items_left > tuning.RELISTING_SHARE * self._items_at_last_failed_listing:
+        smaller_space = whole_space.with_lanes_at_most(pieces_left)  # A finished item gets no lanes.
+        is_too_soon_to_retry = items_left > tuning.RELISTING_SHARE * self._items_at_last_failed_listing
+        if not has_whole_list and is_too_soon_to_retry:
             return smaller_space.without_listing()
         has_listing_failed = smaller_space.all_maximal_patterns is None  # To read this makes the list, if it can.
         if has_listing_failed:

@@ -24,7 +24,7 @@ from multicut_xl.solve.search import tuning
 from multicut_xl.solve.search.dive.residual import Optimum, Residual
 
 TINY = 1e-12  # This is added to a figure that must not be 0.
-TIE_BREAK_SHARE = 1e-4  # Of the highest reduced cost. It is added to each, so that of two with none the shorter wins.
+TIE_BREAK_SHARE = 1e-4  # A share of the highest reduced cost.
 
 
 class CandidateRun(NamedTuple):
@@ -116,10 +116,11 @@ class NextRunFinder:
         optimum = self.optimum
         # By pattern, for a unit of web length.
         reduced_costs = optimum.web_costs[pool.mounts] - pool.pattern_values(optimum.lane_values)
+        # Many reduced costs are 0. Adding a little to each favours the pattern that finishes an item soonest.
         tie_break = TIE_BREAK_SHARE * reduced_costs.max(initial=0) + TINY
-        one_lane_lengths = np.where(self.pieces_left > 0, self.pieces_left * self.model.cut_lengths, np.inf)  # By item.
-        # Places by patterns. An empty place all but never finishes.
-        lengths_to_finish = one_lane_lengths[pool.items] / (pool.lanes + TINY)
+        lane_length_left = np.where(self.pieces_left > 0, self.pieces_left * self.model.cut_lengths, np.inf)  # By item.
+        # Places by patterns. A place with no lanes gets a huge length, so it is never the first to finish.
+        lengths_to_finish = lane_length_left[pool.items] / (pool.lanes + TINY)
         losses = (reduced_costs.clip(0) + tie_break) * lengths_to_finish.min(axis=0)
         return pool.with_lowest_scores(losses, tuning.EXTRA_CANDIDATE_PATTERNS)
 
@@ -214,10 +215,10 @@ class NextRunFinder:
             is_finished = pieces_short <= 0 or bonus > 0
             pieces_left[item] = 0 if is_finished else pieces_short
             if is_finished:
-                # The bonus rests on net costs, which credit each piece short with its dual value, and debit each piece
-                # over. Dual values are no real cost, so that is undone here.
-                dual_credit = pieces_short * self.optimum.piece_values[item]
-                cost -= bonus - dual_credit
+                # The bonus includes the dual value of the pieces short, but that is no real money.
+                dual_value = pieces_short * self.optimum.piece_values[item]
+                real_bonus = bonus - dual_value  # The reward for finishing, less the cost of the pieces over or short.
+                cost -= real_bonus
         return cost, pieces_left
 
 

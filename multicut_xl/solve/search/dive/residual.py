@@ -127,6 +127,7 @@ class Residual:
         """
         space = self.model.pattern_space
         pieces_left = self.pieces_left.tolist()
+        # Only an unfinished item with fewer pieces left than `max_lanes` can call for a replacement.
         nearly_finished = {item for item, pieces in enumerate(pieces_left) if 0 < pieces < space.max_lanes}
         if not nearly_finished:
             return
@@ -135,8 +136,10 @@ class Residual:
         for mount, pattern in self.patterns:
             if space.mount_has_trim_limit[mount]:  # Fewer lanes might leave too much trim.
                 continue
-            if any(item in nearly_finished and pieces_left[item] < lanes for item, lanes in pattern):
+            overshoots = any(item in nearly_finished and pieces_left[item] < lanes for item, lanes in pattern)
+            if overshoots:
                 replaced.add((mount, pattern))
+                # The new pattern also leaves out the finished items.
                 unfinished = [(item, lanes) for item, lanes in pattern if pieces_left[item]]
                 narrower = tuple((item, min(lanes, pieces_left[item])) for item, lanes in unfinished)
                 narrowed.append((mount, narrower))

@@ -182,7 +182,7 @@ class FewRuns:
         A choice has a way for each item so far. Each choice is paired with each way of the next item, and the pairs
         that fit are the next choices. Return one as lanes, items by runs, or None if none fits or the search gives up.
         """
-        # Each run has a limit on its width, its lanes and its items. The runs' widths come first, and so on.
+        # With two runs, the limits are [width, width, lanes, lanes, items, items].
         limits = np.repeat([self.usable_width, self.rules.max_lanes, self.rules.max_items], run_count)
         used = np.zeros((1, len(limits)), dtype=np.int64)  # Choices by limits.
         wasted = np.zeros(1)  # By choice.
@@ -191,9 +191,9 @@ class FewRuns:
             self._count_work_of_pairs(len(used) * len(ways.lanes))
             if self._must_give_up():
                 return None
-            widths = ways.lanes * self.rules.lane_ticks[item]
+            widths = ways.lanes * self.rules.lane_ticks[item]  # Ways by runs.
             is_in_run = ways.lanes > 0
-            needs = np.hstack([widths, ways.lanes, is_in_run])  # Ways by limits.
+            needs = np.hstack([widths, ways.lanes, is_in_run])  # Ways by limits: widths, lanes, items.
             wastes_little_enough = wasted[:, None] + ways.waste <= spare_area  # Choices by ways.
             choice, way = _pairs_within_limits(wastes_little_enough, used, needs, limits)
             if not len(choice):

@@ -72,11 +72,11 @@ def _needs_narrower_patterns(model: Model) -> bool:
     if model.problem.settings.method == "heuristic-patterns":  # Only the heuristics' own patterns are allowed.
         return False
     spare_pieces_are_free = model.is_cut_job  # The `cut` job has no stock to hold. The `plan` job pays for it.
-    do_listed_patterns_suffice = spare_pieces_are_free and _may_items_idle(model)
+    do_listed_patterns_suffice = spare_pieces_are_free and _is_idling_harmless(model)
     return not do_listed_patterns_suffice
 
 
-def _may_items_idle(model: Model) -> bool:
+def _is_idling_harmless(model: Model) -> bool:
     """Return whether an idle item is as good as one that is left out of the pattern.
 
     It is not if a run's charges depend on which items it has, or if the added trim could break a limit.
@@ -92,9 +92,9 @@ def _slots_below_limit(
     web_costs = relaxed.duals.full_cost_per_web(model)[:, period]
     lane_values = relaxed.duals.per_piece[:, period] / model.cut_lengths
     needs_narrower = _needs_narrower_patterns(model)
-    # If items may idle, CBC can drop a whole item by itself. It cannot drop just some of the item's lanes.
-    fewest_lanes = 1 if _may_items_idle(model) else 0
-    seen = set()
+    # CBC can let all of an item's lanes idle. If that is harmless, patterns without the item need not be listed.
+    fewest_lanes = 1 if _is_idling_harmless(model) else 0
+    seen = set()  # Two listed patterns can narrow to the same one.
     # No lane value is negative, so taking lanes off never lowers a reduced cost. Sift the listed patterns first.
     for index in _listed_below_limit(model, listed, web_costs, lane_values, reduced_cost_limit).tolist():
         mount, listed_pattern = listed[index]

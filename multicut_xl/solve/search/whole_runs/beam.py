@@ -69,20 +69,23 @@ class Beam:
         self.valuation = Valuation(needs, mount_periods)
         self.tables = RunTables(rules, needs, mount_periods, self.valuation, rng)
         self.sampler = Sampler(self.tables, needs, mount_periods, self.valuation, rng)
+
         self.split_cost = self.model.charges.split_cost
         self.least_setup_cost = mount_periods.setup_cost.min()
         self.web_lost_to_setup = self.model.mounts.web_lost_to_setup[mount_periods.mount]
-        # Web beyond the hours, the capacity or the paper is allowed at this price. Other runs may be shortened later.
+        # A plan may exceed the hours, capacity or paper at this price, because other runs can be shortened to fit.
         self.cost_per_excess_web = tuning.EXCESS_WEB_COST_SHARE * mount_periods.cost_per_web_length.max()
-        # The estimate of what a plan has still to pay is rough, so each search weighs its parts differently.
+
+        # These weigh a partial plan's late pieces and its uncut paper. No weight is always best, so they are drawn.
         self.shortage_weight = rng.uniform(0, tuning.MOST_SHORTAGE_WEIGHT)
         self.uncut_paper_weight = rng.uniform(0, tuning.MOST_UNCUT_PAPER_WEIGHT)
         # These random weights give each partial plan a hash, by which duplicates are found.
         self.item_hash_weights = rng.random(len(needs.items))
         self.mount_period_hash_weights = rng.random(len(mount_periods))
-        # The tuned figures for work hold up to `BEAM_PERIODS` periods. With more, the work grows in proportion.
+
+        # Work is counted in steps. Beyond `BEAM_PERIODS` periods, all work takes longer in proportion.
         self.horizon_slowness = max(1, self.model.period_count / tuning.BEAM_PERIODS)
-        # Setting up the valuation has just filled tables of about periods by periods, hence the square.
+        # The work of this set-up grows with the square of the number of periods.
         self.steps_used = tuning.BEAM_START_STEPS * self.horizon_slowness**2
 
     def cost_of_released(self, released: Mapping[Slot, float]) -> float:
@@ -116,9 +119,10 @@ class Beam:
                 # The length may end within a cut. The needs were rounded up to whole pieces, so this is too.
                 if_never_stopped = before + np.ceil(lanes * length / needs.cut_lengths[column])
                 useful = min(if_never_stopped, self.valuation.max_useful_total[period, column])
-                made[column] = max(before, useful)
+                made[column] = max(before, useful)  # Earlier runs may already have passed this period's limit.
                 lane_records.append((period, column, before, made[column]))
-        periods, columns, befores, afters = np.array(lane_records).T  # Every need comes from one of these lanes.
+        # The list is never empty, because the needs were worked out from these very runs.
+        periods, columns, befores, afters = np.array(lane_records).T
         return self.valuation.cost_of_making(periods.astype(int), columns.astype(int), befores, afters).sum()
 
     def plans(self, cost_limit: float, samples_per_level: int, most_runs: int) -> list[RunLengths]:
@@ -228,7 +232,10 @@ class Beam:
         return level.made @ self.item_hash_weights + is_used @ self.mount_period_hash_weights
 
     def _cost_to_come(self, level: Level, is_open: Floats, fewest_runs: Floats) -> Floats:
-        """Estimate what each plan has still to pay, apart from its paper. `is_open` is plans by items."""
+        """Estimate each plan's remaining set-ups and split costs, and add penalties for uncut paper and late pieces.
+
+        `is_open` is plans by items, and marks the unfinished items. `fewest_runs` is the runs still needed, by plan.
+        """
         needs = self.needs
         # By item: an open item must be in another run, and there pays its share of the set-up, and a split cost.
         cost_of_another_run = self.tables.setup_cost_share_by_item + self.split_cost
@@ -239,7 +246,8 @@ class Beam:
         uncut_paper_cost = (needs.total_pieces - level.made).clip(0) @ self.valuation.paper_cost_per_piece
         cost += self.uncut_paper_weight * uncut_paper_cost
         if self.model.period_count > 1:
-            short_to_date = (needs.pieces_to_date - level.made[:, None, :]).clip(0)  # Plans by periods by items.
+            due_to_date = needs.pieces_to_date
+            short_to_date = (due_to_date - level.made[:, None, :]).clip(0)  # Plans by periods by items.
             # An item may need a run for each period in which it is still short.
             is_short_in_period = (short_to_date > 0) & (needs.pieces_due_in_period > 0)
             cost += self.shortage_weight * (is_short_in_period.sum(axis=1) @ cost_of_another_run)

@@ -140,13 +140,14 @@ def _mounts_of_grade(model: Model, runs: Mapping[Slot, float]) -> tuple[int, ...
 def _draw_others(
     model: Model, mounts: tuple[int, ...], vacated: set[PeriodAndMount], staying_web: Floats, rng: np.random.Generator
 ) -> list[PeriodAndMount]:
-    """Draw mount-periods on these `mounts` that were not `vacated`, and are at most one period later than those.
+    """Draw further mount-periods on these `mounts`, besides the `vacated` ones.
 
-    One is likelier if a staying run uses it, and less likely the longer it is before the vacated ones.
+    The draw favours those that a staying run uses, and those that are not long before the first vacated period.
     """
     first_vacated_period = min(period for period, _ in vacated)
     last_vacated_period = max(period for period, _ in vacated)
-    periods = [period for period in model.runnable_periods if period <= last_vacated_period + 1]
+    latest_period = last_vacated_period + 1  # Work may slip by one period. Any later, it would seldom be in time.
+    periods = [period for period in model.runnable_periods if period <= latest_period]
     others = []
     for period, mount in product(periods, mounts):
         has_paper = model.paper_supply_to_date[model.mounts.roll_of[mount], period] > 0

@@ -75,10 +75,11 @@ def _trim_factors(model: Model, relaxed: RelaxedSolution) -> Floats:
     """
     space = model.pattern_space
     trim_factors = np.ones(model.item_count)
-    has_paper = model.paper_supply_to_date[model.mounts.roll_of] > 0  # Mounts by periods.
-    # The price of a unit of web length, plus the dual values of scarce paper and hours.
-    web_costs = np.where(has_paper, relaxed.duals.full_cost_per_web(model), np.inf)
-    lane_widths = space.lane_ticks  # By item. Ticks are tiny whole units of width.
+    roll_by_mount = model.mounts.roll_of
+    has_paper = model.paper_supply_to_date[roll_by_mount] > 0  # Mounts by periods.
+    cost_per_length = relaxed.duals.full_cost_per_web(model)  # It includes the dual values of scarce paper and hours.
+    web_costs = np.where(has_paper, cost_per_length, np.inf)  # A mount with no paper is never the cheapest.
+    lane_widths = space.lane_ticks  # By item. All widths are in one unit, ticks, which cancels in `bare_costs`.
     usable_roll_widths = space.usable_ticks  # By mount.
     piece_areas = lane_widths * model.cut_lengths
     for grade in space.grades:
@@ -114,8 +115,8 @@ def _negligible_savings(model: Model) -> Floats:
     """Return, as items by periods, the saving at or below which a piece is not worth making."""
     problem = model.problem
     savings = np.full((model.item_count, model.period_count), SLOPE_NOISE)
-    # In the last period, a piece within an order's allowed underrun or overrun saves only about what its paper costs.
-    # The factor is a little above any such saving, so that these pieces never count as worth making.
+    # An order may end a little under or over its quantity. The last period's cost curve values each such optional
+    # piece at about its paper cost. The threshold is a little higher, so optional pieces are never worth making.
     tolerance_threshold = tuning.TOLERANCE_SAVING_FACTOR * problem.piece_paper_cost
     savings[:, -1] += np.where(problem.has_quantity_tolerance, tolerance_threshold, 0)
     return savings

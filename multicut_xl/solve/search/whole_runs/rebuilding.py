@@ -25,9 +25,10 @@ class Rebuilder:
 
     def __init__(self, model: Model, relaxed: RelaxedSolution) -> None:
         self.model = model
+        # This has, for each item, the most pieces worth making by each period, and a factor for the trim it causes.
         self.caps_and_trim = ItemCapsAndTrim(model, relaxed)
         self.rules = MountRules(model)
-        # A piece counts as due in the first period by which it is worth having made. This is items by periods.
+        # Items by periods. A piece is worth making if going without it costs more, so it counts as due.
         pieces_due_to_date = self.caps_and_trim.worth_making_to_date
         self.has_one_due_period_per_grade = _has_one_due_period_per_grade(model, pieces_due_to_date)
         self.share_of_steps = self._share_of_steps()

@@ -28,14 +28,14 @@ class Valuation:
         self.paper_cost_per_piece = paper_costs_by_period[-1]  # By item, on the cheapest mount-period of all.
         points = _points(needs)  # Items by points.
         stock_costs = _stock_costs(needs, points)  # Periods by items by points.
-        best_final_quantity, tolerance_gain = _best_final_quantities(
+        # Both are by item. The gain is what the best allowed overrun saves, against making just the need.
+        best_final_quantity, overrun_gain = _best_final_quantities(
             needs, points, stock_costs[-1], self.paper_cost_per_piece
         )
 
-        # A later run must finish an unfinished item. That run pays for the paper that is lacking. It can also stop at
-        # the best final quantity, and so earn the `tolerance_gain`. A finished item gets no later run.
-        # Items by points.
-        cost_of_later_run = _paper_to_come(needs, points, paper_costs_by_period) - tolerance_gain[:, None]
+        # An unfinished item needs a later run, which pays for the missing paper and earns that gain.
+        paper_to_come = _paper_to_come(needs, points, paper_costs_by_period)  # Items by points.
+        cost_of_later_run = paper_to_come - overrun_gain[:, None]
         is_finished = points >= needs.total_pieces[:, None]
         costs = stock_costs + np.where(is_finished, 0, cost_of_later_run)  # Periods by items by points.
         self._cost_by_quantity = _CurvesEndToEnd(points, costs)
@@ -96,9 +96,9 @@ def _paper_costs_per_piece(needs: Needs, mount_periods: MountPeriods) -> Floats:
     is_in_time = mount_periods.period <= np.arange(model.period_count)[:, None]  # Periods by mount-periods.
     least_cost_per_area = np.where(is_in_time, cost_per_area, cost_per_area.max()).min(axis=1)
     bare_area = space.lane_ticks[needs.items] * needs.cut_lengths
-    area = bare_area * needs.trim_factor  # An item that is hard to combine also pays for the trim that it causes.
-    # Every run leaves some trim, which this factor allows for.
-    return tuning.FUTURE_PAPER_FACTOR * np.outer(least_cost_per_area, area)
+    area = bare_area * needs.trim_factor  # This factor is the item's own. It is higher if the item is hard to combine.
+    common_margin = tuning.FUTURE_PAPER_FACTOR  # Real runs waste a little more than the relaxation does.
+    return common_margin * np.outer(least_cost_per_area, area)
 
 
 def _points(needs: Needs) -> Floats:
@@ -108,7 +108,8 @@ def _points(needs: Needs) -> Floats:
     where a tolerance starts and ends.
     """
     nothing_made = np.zeros(len(needs.items))
-    # The cost jumps at the total. This keeps the jump within the last piece.
+    # A finished item needs no later run, so its cost jumps at the total. Costs are straight lines between points.
+    # Without a point just before the total, the jump would be spread over many pieces.
     nearly_finished = needs.total_pieces - 0.5
     last_breakpoints = needs.model.cost_curves.breakpoints[needs.items, -1]  # Items by breakpoints.
     # A breakpoint counts the pieces of all the runs, so those of the kept runs are taken off.
@@ -198,8 +199,10 @@ def _max_useful_totals(
 def _cheapest_quantities(points: Floats, costs: Floats, paper_cost_per_piece: Floats) -> Floats:
     """Return the whole quantity of least cost, as periods by items. `costs` is periods by items by points."""
     # Of two equal costs, the fewer pieces win.
-    tie_break_cost = QUANTITY_NOISE * paper_cost_per_piece[:, None] * points
+    tiny_share = QUANTITY_NOISE
+    tie_break_cost = tiny_share * paper_cost_per_piece[:, None] * points
     cheapest_point = (costs + tie_break_cost).argmin(axis=2)
     quantities = points[np.arange(len(points)), cheapest_point]
-    # Round down, because one more piece could pass the end of the tolerance, or finish an item that is best left open.
+    # Round down, because one more piece could exceed the allowed overrun. It could also finish the item, and so lose
+    # the gain that a later run would earn from an overrun.
     return np.floor(quantities + QUANTITY_NOISE)
