@@ -299,7 +299,8 @@ def _as_share(value: float, cell: Any, cell_unit: str, header_unit: str) -> floa
         return value
     if cell_unit == "%":
         return round(value / 100, 12)  # Rounding clears the noise of floating point.
-    if header_unit == "%" and value >= 1:  # A number such as 0.05 may be a 5% that lost its format.
+    is_in_percent = header_unit == "%" and value >= 1  # A smaller number is taken for a share already, as 0.05 is.
+    if is_in_percent:
         return value / 100
     return value
 

@@ -22,6 +22,8 @@ from typing import NamedTuple
 class _Page(NamedTuple):
     """This describes a code page. Windows writes it in its `locales`. Other computers try it only if it `is_common`.
 
+    The Western page lists no locales.
+
     A page of two-byte letters has two more fields. `letters` is the range of Unicode that its language is written in.
     `everyday_codec` is its basic character set, such as the older one that it extends. Those letters count as everyday.
     """

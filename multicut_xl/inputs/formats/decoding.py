@@ -40,8 +40,9 @@ def decode(content: bytes, file_name: str, findings: Findings) -> str:
         findings.notes.append(Fault(note, file_name))
         return _STRAY_BYTE.sub(_as_western_letter, text)
 
-    # A letter takes one byte or more, so its index in `text` is never past its place in `content`.
-    sample_start = max(0, text.index(stray_bytes[0]) - _LONGEST_WORD)
+    # The sample starts a word before the first byte that is not UTF-8.
+    first_stray_index = text.index(stray_bytes[0])  # It counts letters and not bytes, so it can only be too early.
+    sample_start = max(0, first_stray_index - _LONGEST_WORD)
     return _decode_by_guess(content, sample_start, file_name, findings)
 
 

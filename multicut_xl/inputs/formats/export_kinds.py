@@ -19,9 +19,9 @@ from multicut_xl.inputs.cells.numbers import LENGTH_UNITS, WEIGHT_UNITS
 from multicut_xl.inputs.cells.values import quoted
 from multicut_xl.inputs.tables.header_row import ask_about_unknown_columns
 from multicut_xl.inputs.tables.headers import (
+    AVAILABLE_LENGTH_ROLE,
     NO_ROLE,
     PIECES_ROLE,
-    WEB_LENGTH_ROLE,
     WEIGHT_ROLE,
     Column,
     counts_reels,
@@ -74,7 +74,7 @@ def could_be_paper(as_rolls: Table) -> bool:
 
     It could if it has an amount of paper, a price or a reel number, or if it has no figures that might be demand.
     """
-    if has_any_role(as_rolls, WEB_LENGTH_ROLE, WEIGHT_ROLE, "price", "price_per_tonne", "reel"):
+    if has_any_role(as_rolls, AVAILABLE_LENGTH_ROLE, WEIGHT_ROLE, "price", "price_per_tonne", "reel"):
         return True
     return not _unknown_figure_columns(as_rolls)
 
@@ -119,8 +119,8 @@ def _is_plainly_paper(table: Table, as_rolls: Table) -> bool:
         return not are_orders_for_sheets
     if lists_sheets:
         return False
-    # The headers `available` and `from` are unmistakable. Other names for them, such as `Stock` and `Date`, are not.
-    amounts_and_arrivals = as_rolls.columns_of(WEB_LENGTH_ROLE, "from")
+    # A column headed just `available` or `from` means paper. One headed `Stock` or `Date` may not.
+    amounts_and_arrivals = as_rolls.columns_of(AVAILABLE_LENGTH_ROLE, "from")
     return any(column.has_main_name for column in amounts_and_arrivals) or has_any_role(as_rolls, "reel")
 
 
@@ -222,7 +222,8 @@ def _kind_without_quantity(table: Table, as_rolls: Table | None, as_stock: Table
     # Beside widths, figures under unknown headers are taken for demand, in periods that the planner has named.
     if _unknown_figure_columns(table) and has_any_role(table, "width"):
         return FORECAST
-    if as_rolls and has_any_role(as_rolls, WEB_LENGTH_ROLE, WEIGHT_ROLE):  # This is paper with names or order numbers.
+    # This is paper with names or order numbers.
+    if as_rolls and has_any_role(as_rolls, AVAILABLE_LENGTH_ROLE, WEIGHT_ROLE):
         return ROLLS
     _report_no_quantity(table)
     return None
@@ -257,15 +258,15 @@ def _kind_with_stock_column(table: Table, stock_column: Column, as_rolls: Table 
 
 def _ask_which_kind(table: Table, quantity: Column, *kinds: str) -> None:
     """Ask which of these kinds the export is. The planner answers by giving a column a role that only one kind has."""
-    unit = f" ({quantity.unit})" if quantity.unit in WEIGHT_UNITS else ""  # A role keeps its weight: "stock (kg)".
-    due = table["due"] if has_any_role(table, "due") else quantity  # Orders are offered only if there is a due date.
+    unit = f" ({quantity.unit})" if quantity.unit in WEIGHT_UNITS else ""  # The answer may be "stock (kg)".
     role_in_rolls = "reels" if counts_reels(quantity.label) else f"available{unit}"
     answer_by_kind = {
-        ORDER_LINES: Answer(due, "due"),
         FORECAST: Answer(quantity, f"forecast{unit}"),
         STOCK_COUNT: Answer(quantity, f"stock{unit}"),
         ROLLS: Answer(quantity, role_in_rolls),
     }
+    if has_any_role(table, "due"):  # `kinds` includes order lines only for a table with a due date.
+        answer_by_kind[ORDER_LINES] = Answer(table["due"], "due")
     answers = [answer_by_kind[kind] for kind in kinds]
     alternatives = " or ".join(KIND_WORDS[kind] for kind in kinds)
     table.ask_planner(quantity, f"The headers leave it open what this file holds. Is it {alternatives}?", *answers)

@@ -4,7 +4,8 @@ An export's kind is the name of that table. Until the kind is known, a file's ce
 lines and forecasts are both first read as orders: as the table "items" if they have sizes, and otherwise as "demand".
 
 A role says what a column holds, such as "width", and `choices` are the roles that the planner gave. `Findings` carry
-those choices into a reading, and collect its faults. A question is a fault that comes with roles as its `answers`.
+those choices into a reading, and collect its faults. A question is a fault with `answers`, which are pairs of a header
+and a suggested role.
 """
 
 from __future__ import annotations
@@ -202,7 +203,7 @@ def _no_header_error(top: Grid, findings_as_orders: Findings) -> InputError:
     If that reading found a size or a specific fault, return its error. Otherwise ask about all four kinds of export.
     """
     has_a_size = any(reading.role in ("width", "length") for reading in findings_as_orders.column_readings())
-    has_a_specific_fault = any(not _is_open_question(fault) for fault in findings_as_orders.faults)
+    has_a_specific_fault = any(not _is_question_without_suggestion(fault) for fault in findings_as_orders.faults)
     if has_a_size or has_a_specific_fault:
         return findings_as_orders.as_error()
     findings = Findings(column_choices=findings_as_orders.column_choices)
@@ -212,9 +213,9 @@ def _no_header_error(top: Grid, findings_as_orders: Findings) -> InputError:
     return findings.as_error()  # It holds the question that was just asked.
 
 
-def _is_open_question(fault: Fault) -> bool:
+def _is_question_without_suggestion(fault: Fault) -> bool:
     """Return whether a fault asks what some columns are, and suggests no role for them."""
     if not fault.answers:
         return False
-    _header, suggested_role = fault.answers[0]
+    _header, suggested_role = fault.answers[0]  # A question suggests a role in every answer or in none.
     return not suggested_role

@@ -19,9 +19,9 @@ def grid_of_frame(table_name: str, frame: Any) -> Grid:
     frame = _as_frame(table_name, frame)
     header = _header(frame)
     columns = [frame.iloc[:, position] for position in range(len(frame.columns))]
-    index_titles = _index_titles(table_name, frame, header)
-    index_columns = [frame.index.get_level_values(level) for level in index_titles]
-    header_row = [*index_titles.values(), *header]
+    title_by_level = _title_by_index_level(table_name, frame, header)
+    index_columns = [frame.index.get_level_values(level) for level in title_by_level]
+    header_row = [*title_by_level.values(), *header]
     rows = chain([header_row], _rows_of(index_columns + columns))
     return Grid(rows, top=TOP_WITHOUT_ADDRESSES, source=table_name)
 
@@ -64,7 +64,7 @@ def _filled_levels(title: Any) -> list[Any]:
     return [level for level in levels if level is not pd.NaT and cell_text(level)]
 
 
-def _index_titles(table_name: str, frame: Any, header: list[Any]) -> dict[int, Any]:
+def _title_by_index_level(table_name: str, frame: Any, header: list[Any]) -> dict[int, Any]:
     """Return a title for each level of the frame's index that should become a column, by the level's number.
 
     An index counts if it has a name. An unnamed one is taken for the table's key, such as the item, if no column is

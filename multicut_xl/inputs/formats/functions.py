@@ -213,7 +213,7 @@ def _repeat(text: Any, times: Any) -> str:
 
 
 def _trim_range(reference: Any, *_edges_to_trim: Any) -> Block:
-    """Stand in for TRIMRANGE by returning the whole range. The empty cells that Excel would drop do no harm."""
+    """Stand in for TRIMRANGE by returning the whole range. Unlike Excel, this keeps its empty edges."""
     return _as_block(reference)
 
 

@@ -36,7 +36,7 @@ def source_from_named_ranges(
 ) -> Source:
     """Return a workbook's input: the ranges that its names refer to, and any tables that have no name.
 
-    `find_unnamed_tables` is given if the orders have no name, and finds them on some sheet by their headers.
+    `find_unnamed_tables` finds tables by their headers. It is given if the workbook names no range items or demand.
     `unsupported_by_name` says what a name's formula uses that only Excel can work out, such as "an array formula".
     """
     if findings is None:
@@ -49,8 +49,8 @@ def source_from_named_ranges(
     if find_unnamed_tables:
         grids.update(find_unnamed_tables(findings.column_choices))
     misspelt_inputs = _report_absent_inputs(ranges, faulty_inputs.union(grids), stated_version, findings)
-    # Orders with no name came from no template, so they may have any column of the newest format.
-    version = FORMAT_VERSION if find_unnamed_tables else stated_version
+    is_from_template = find_unnamed_tables is None  # Any other workbook may have every column of the newest format.
+    version = stated_version if is_from_template else FORMAT_VERSION
     return Source(grids, findings, frozenset(faulty_inputs | misspelt_inputs), version)
 
 

@@ -44,7 +44,8 @@ class Package:
         entry = self._entries[_lookup_key(part)]
         parser: Any = XMLPullParser(events=("end",))
         with errors_as_damage(part), self._archive.open(entry) as file:
-            chunk = file.read(_CHUNK_BYTES).lstrip()  # A template's line break may stand before the XML declaration.
+            # Some programs write a line break before the XML declaration, which the parser would refuse.
+            chunk = file.read(_CHUNK_BYTES).lstrip()
             while chunk:
                 parser.feed(chunk)
                 for _event, element in parser.read_events():

@@ -82,8 +82,10 @@ class Candidate:
 
     @property
     def is_a_winders_list(self) -> bool:
-        """Return whether the sheet is a winder's list. Its header is the only kind that may lack a role."""
-        return bool(self.columns) and self.missing_role_count > 0
+        """Return whether the sheet lists reels for a winder, and so has widths but no lengths."""
+        has_a_header = bool(self.columns)
+        lacks_only_the_length = self.missing_role_count > 0  # A row that lacks any other needed column is no header.
+        return has_a_header and lacks_only_the_length
 
 
 def best_sheet(workbook: Workbook, table_name: str, file_name: str, choices: ColumnChoices) -> Candidate:

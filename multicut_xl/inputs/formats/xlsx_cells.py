@@ -224,7 +224,7 @@ def _format_by_style(package: Package, styles_part: str) -> dict[str, str]:
 def _format_id(style: Element) -> str:
     """Return the id of a style's number format.
 
-    Some programs wrap a style in alternatives, and leave attributes empty, so the first id anywhere within it counts.
+    Some programs nest the style in `<mc:AlternateContent>`, or write `numFmtId=""`. So the first filled id counts.
     """
     for element in style.iter():
         format_id = element.get("numFmtId")
@@ -244,9 +244,9 @@ def _parse_iso(text: str) -> Any:
 
 
 def _text_of(element: Element) -> str:
-    """Return the text of a shared or an inline string, by joining its pieces, of which each font has its own.
+    """Return the text of a shared or an inline string, without any Japanese guide to its pronunciation.
 
-    A Japanese text's guide to pronunciation is left out.
+    The text is stored in several pieces if its font changes on the way.
     """
     text = ""
     for child in element:

@@ -26,7 +26,6 @@ from multicut_xl.inputs.tables.headers import (
     REMEMBERED_RANK,
     WEIGHT_ROLE,
     Column,
-    has_order_roles,
     mentions,
     read_header,
 )
@@ -225,8 +224,9 @@ def _internal_role(table_name: str, chosen_role: str, unit: str) -> str | None:
         return None
     if chosen_role == "ignore":
         return "unused"
-    if chosen_role == "period" and has_order_roles(table_name):
-        return NO_ROLE  # In these tables a period's column has no role, just as one headed `Mon` has none.
+    # Wherever each period can have a column, as in the demand or the holding costs, that column has no role.
+    if chosen_role == "period" and table_name not in OWN_ROLES_BY_TABLE:
+        return NO_ROLE
     return chosen_role
 
 

@@ -2,7 +2,7 @@
 
 A role says what a column holds. A column with `NO_ROLE` is unknown, and may be a period, whereas one that is "unused"
 is never read. Of two columns with one role, the one of lower `claim_rank` wins it later. A known header wins over
-`LAST_KNOWN_RANK`, which wins over `GUESSED_RANK`, which wins over `WEAK_GUESS_RANK`. Known headers have small ranks
+`WORST_KNOWN_RANK`, which wins over `GUESSED_RANK`, which wins over `WEAK_GUESS_RANK`. Known headers have small ranks
 from 0 up, the clearest first. A column's `planners_choice` holds the role that the planner typed for it, if any.
 
 The `ORDER_LINE_TABLES` have a row for each order line. The other tables, of items and of demand, may hold a forecast.
@@ -19,12 +19,12 @@ from multicut_xl.inputs.cells.numbers import DASHES, WEIGHT_AREA_AND_BULK_UNITS,
 from multicut_xl.inputs.cells.values import cell_text
 from multicut_xl.inputs.tables.headers import (
     GUESSED_RANK,
-    LAST_KNOWN_RANK,
     NO_ROLE,
     ORDER_LINE_TABLES,
     PIECES_ROLE,
     WEAK_GUESS_RANK,
     WEIGHT_ROLE,
+    WORST_KNOWN_RANK,
     Column,
     mentions,
     period_kind_of,
@@ -44,8 +44,9 @@ def with_roles_by_cells(table: Table) -> Table:
     """
     table = _without_line_numbers_as_items(table)
     table = table.with_marked_unused(_columns_mistaken_for_periods(table))
-    if _has_chosen_quantity(table):  # The planner says that the demand is in one column, and so not in periods.
-        table = table.with_marked_unused(table.period_columns())
+    if _has_chosen_quantity(table):  # The demand is then in one column, so periods that were only guessed are not read.
+        guessed_periods = [column for column in table.period_columns() if not column.planners_choice]
+        table = table.with_marked_unused(guessed_periods)
     table = _with_chosen_periods_as_due(table)
     has_periods = table.name not in ORDER_LINE_TABLES and bool(table.period_columns())
     unchosen = [column for column in table.columns if not column.planners_choice]
@@ -194,12 +195,15 @@ def _counts_something_else(column: Column) -> bool:
 
 
 def _quantity_by_its_unit(table: Table, column: Column, has_periods: bool) -> Column:
-    """Return a column of quantities with the role that suits its unit: pieces, a weight, or a unit of no use."""
+    """Return a column of quantities as weights if they are all in one unit of weight that a grammage can convert.
+
+    Otherwise a header such as `Qty (reams)` makes it a last resort. A bad unit in a column of units is a fault later.
+    """
     units = {column.unit} if column.unit else units_in_unit_column(table)
     only_unit = units.pop() if len(units) == 1 else ""
     if only_unit in WEIGHT_UNITS and can_convert_weights(table):
-        # This rank lets a header such as `Tonnes` win over `Qty (kg)`.
-        weight = replace(column, role=WEIGHT_ROLE, unit=only_unit, claim_rank=LAST_KNOWN_RANK)
+        # `Qty (kg)` should lose to a header such as `Tonnes`.
+        weight = replace(column, role=WEIGHT_ROLE, unit=only_unit, claim_rank=WORST_KNOWN_RANK)
         return _corrected_weights(table, weight, has_periods)
     if column.unit in WEIGHT_AREA_AND_BULK_UNITS:
         return _as_last_resort(column, has_periods)
@@ -272,11 +276,12 @@ def _corrected_due(table: Table, column: Column, has_periods: bool) -> Column:
     if has_periods or table.is_empty(column):
         return replace(column, role="unused")
     is_headed_as_a_period = mentions(column.label, "day|period|week|wk|kw|woche")
-    if not is_headed_as_a_period or table.most_cells_pass(column, _may_be_a_date):
+    if not is_headed_as_a_period:
+        return column
+    if table.most_cells_pass(column, _may_be_a_date):
         return column
     role = "due" if table.most_cells_pass(column, _names_a_period) else "unused"
-    # It now ranks as a guess, and so loses to a column of real dates. The header's own small rank is added to break a
-    # tie between two such guesses: `Day` has a lower rank than `Week`, and still wins.
+    # As a guess, it loses to real dates. Adding the header's own rank keeps `Day` ahead of `Week` among such guesses.
     return replace(column, role=role, claim_rank=GUESSED_RANK + column.claim_rank)
 
 

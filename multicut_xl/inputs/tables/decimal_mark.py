@@ -185,10 +185,11 @@ def _marks_by_separator(ambiguous: Sequence[_NumberText]) -> set[str]:
     if separator not in _MARK_BY_SEPARATOR:
         return set()
     mark = _MARK_BY_SEPARATOR[separator]
-    # Few write 1.4 as 1.400, except in weights and prices. If all the other numbers end so, the mark is in doubt.
-    others = [number for number in ambiguous if number.column.role not in (WEIGHT_ROLE, "price")]
-    texts_with_mark = [number.text for number in others if mark in number.text]
-    if texts_with_mark and all(text.endswith("0") for text in texts_with_mark):
+    # A decimal seldom ends in 0, except in a weight or a price. So 1.400 and 1.250 more likely mean 1400 and 1250.
+    telling_numbers = [number for number in ambiguous if number.column.role not in (WEIGHT_ROLE, "price")]
+    texts_with_mark = [number.text for number in telling_numbers if mark in number.text]
+    mark_may_group_thousands = texts_with_mark and all(text.endswith("0") for text in texts_with_mark)
+    if mark_may_group_thousands:
         return set()
     # With decimal commas, the point in 1.250 would mark thousands. A bare 1400 suggests that the file marks none.
     if separator == ";" and _columns_have_bare_thousands(ambiguous):

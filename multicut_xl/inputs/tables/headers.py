@@ -30,7 +30,7 @@ ANY_COLUMN = 0  # Stands for the number of a column whose place does not matter.
 NO_ROLE = ""  # The header names nothing known, or it names a period.
 PIECES_ROLE = "demand"  # The column holds the ordered quantities, which are pieces unless its unit says otherwise.
 WEIGHT_ROLE = "tonnes"  # The column holds weights, in any unit.
-WEB_LENGTH_ROLE = "available"  # In a table of rolls, the column holds how much web there is.
+AVAILABLE_LENGTH_ROLE = "available"  # In a table of rolls, the column holds the length of web in stock.
 SHIPPED_AND_OPEN_ROLES = ("shipped", "open")  # These hold how much of an order has shipped, and how much has not yet.
 
 # A rank says how good a column's claim to its role is. The lowest wins.
@@ -38,7 +38,7 @@ CHOSEN_RANK = -2  # The planner chose the role for this reading.
 REMEMBERED_RANK = -1  # The planner chose the role on an earlier day.
 MAIN_NAME_RANK = 0  # The header is in the vocabulary's first group of names for the role. Later groups rank 1, 2, ...
 SYNONYM_RANK = 1
-LAST_KNOWN_RANK = 9  # The role is no guess, but yields to every name in the vocabulary.
+WORST_KNOWN_RANK = 9  # The role is no guess, but yields to every name in the vocabulary.
 GUESSED_RANK = 50  # The role rests on less than a known name.
 WEAK_GUESS_RANK = 51  # The role yields even to a guess.
 
@@ -202,9 +202,10 @@ def _claim_of(header: str, parts: _HeaderParts, table_name: str) -> _Claim:
     claims_by_name = _CLAIMS_BY_TABLE.get(table_name, _ORDER_CLAIMS)
     claim = claims_by_name.get(name, _NO_CLAIM)
     may_be_a_days_initial = len(name) == 1 and table_name not in _TABLES_WITH_INITIALS  # W may be Wednesday.
-    is_a_period = claim.role in (NO_ROLE, PIECES_ROLE) and _is_surely_a_period(header)  # `Qty (Mon)` is one.
+    # `Qty (Mon)` is a period's column. A header with any other role, such as `Stock (Mon)`, keeps that role.
+    is_a_period = claim.role in (NO_ROLE, PIECES_ROLE) and _is_surely_a_period(header)
     if may_be_a_days_initial or is_a_period:
-        return claim._replace(role=NO_ROLE)
+        return _Claim(NO_ROLE, claim.rank)  # The rank is only carried along, as there is no role to compete for.
     if claim.role == NO_ROLE:
         return _guessed_claim(parts, table_name)
     if claim.role == "unused" and parts.unit == "g/m2":  # A plain `Weight` is not read, but `Weight (gsm)` is.
@@ -342,10 +343,9 @@ def _is_surely_a_period(header: str) -> bool:
 
 
 def with_m2_as_month(columns: dict[int, Column]) -> dict[int, Column]:
-    """Return a row's columns, by their number, with an `M2` that stands among months made one of them.
+    """Return a row's columns by their number, reading `M2` as month 2 if another month is written in the same way.
 
-    Alone, `M2` and `Qty M2` are square metres. They are month 2 beside a month that is written in the same way, such
-    as `M1` or `Qty M3`, and then share that month's unit.
+    For example, `Qty M2` is a month beside `Qty M3`. Alone, it is square metres.
     """
     second_months = []
     other_months = {}  # Each is under the start of its header, up to the number: "Qty M" for `Qty M3`.
@@ -360,7 +360,8 @@ def with_m2_as_month(columns: dict[int, Column]) -> dict[int, Column]:
     replacements = {}
     for start, column in second_months:
         if start in other_months:
-            replacements[column.number] = replace(other_months[start], number=column.number, label=column.label)
+            other_month = other_months[start]  # A copy of it takes the place of `M2`, which so gets its role and unit.
+            replacements[column.number] = replace(other_month, number=column.number, label=column.label)
     return columns | replacements
 
 

@@ -57,9 +57,9 @@ def read_table(
     `other_grids` are the workbook's other inputs, which may lie right beside this one. A workbook of an older
     `format_version` knows fewer roles.
     """
-    margin_rows: list[Row] = []  # `rows_inside` fills this with the cells just outside a named range.
-    rows = (row for row in rows_inside(grid, margin_rows) if not _is_ruled_line(row))
-    top_rows = _take_top_rows(name, grid, rows, findings)
+    margin_rows: list[Row] = []  # As the rows are read, this receives the cells just outside a named range.
+    unread_rows = (row for row in rows_inside(grid, margin_rows) if not _is_ruled_line(row))
+    top_rows = _take_top_rows(name, grid, unread_rows, findings)
     choices: ColumnChoices = findings.column_choices
     if grid.is_named_range:  # A remembered choice such as `length=ignore` was meant for an imported file.
         choices = choices_for_named_range(name, choices)
@@ -72,9 +72,9 @@ def read_table(
     header = _whole_header(name, top_rows, header_index, choices)
     table = Table(name, grid, top_rows[header_index], header.columns, rows=[], findings=findings)
     _check_for_errors_in_header(table)
-    rows_below = chain(top_rows[header_index + 1 :], rows)  # `rows` goes on from where the top rows ended.
+    rows_below = chain(top_rows[header_index + 1 :], unread_rows)
     without_repeated_headers = (row for row in rows_below if row.cells not in header.cells_by_row)
-    add_rows(table, without_repeated_headers)  # This reads `rows` to the end, so `margin_rows` is now complete.
+    add_rows(table, without_repeated_headers)  # Every row has now been read.
 
     table = settle_roles(table, format_version)
     _mend_and_check_cells(table, title_rows=top_rows[:header_index])

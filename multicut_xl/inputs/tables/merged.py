@@ -9,10 +9,10 @@ from bisect import bisect_left, bisect_right
 
 from multicut_xl.inputs.cells.values import quoted
 from multicut_xl.inputs.tables.headers import (
+    AVAILABLE_LENGTH_ROLE,
     NO_ROLE,
     PIECES_ROLE,
     SHIPPED_AND_OPEN_ROLES,
-    WEB_LENGTH_ROLE,
     WEIGHT_ROLE,
     Column,
 )
@@ -70,9 +70,10 @@ def _holds_amounts(table: Table, column: Column) -> bool:
     is_declared = column.role in table_spec.column_names
     if is_declared:
         kind = table_spec.columns_by_name[column.role].kind
-        # Of the lengths of web, only the paper in stock is an amount. A run's length may be repeated on its rows.
-        return kind in ("pieces", "tonnes") or column.role == WEB_LENGTH_ROLE
+        is_paper_in_stock = column.role == AVAILABLE_LENGTH_ROLE
+        return kind in ("pieces", "tonnes") or is_paper_in_stock
     if column.role in (PIECES_ROLE, "total"):  # Headers such as `Qty` and `Total` mean amounts in any table.
         return True
-    # A period's column has no role. In these two tables it holds quantities, but in the others it holds rates.
-    return table.name in ("items", "demand") and column.role in (WEIGHT_ROLE, NO_ROLE)
+    is_a_weight_or_period = column.role in (WEIGHT_ROLE, NO_ROLE)
+    lists_ordered_quantities = table.name in ("items", "demand")  # Other tables have rates, such as costs, by period.
+    return lists_ordered_quantities and is_a_weight_or_period

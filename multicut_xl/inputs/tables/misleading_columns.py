@@ -18,9 +18,12 @@ from multicut_xl.settings import SETTING_SPECS
 
 def cells_contradict_role(table: Table, column: Column) -> bool:
     """Return whether the cells show that a header such as `Priority` or `Filler` has another meaning in this file."""
-    has_order_lines = table.name in ORDER_LINE_TABLES  # There a priority, an overrun or an underrun is never doubted.
+    has_order_lines = table.name in ORDER_LINE_TABLES  # There a priority, overrun or underrun is taken at its word.
     if column.role == "priority":  # Even in a workbook, this may be the planner's own ranking, such as A, B and C.
-        return not has_order_lines and not all(number > 0 for number in _numbers_in(table, column))
+        if has_order_lines:
+            return False
+        holds_only_positive_numbers = all(number > 0 for number in _numbers_in(table, column))  # A word is NaN there.
+        return not holds_only_positive_numbers
     if table.is_named_range:  # A Multicut workbook's headers mean what they say. An odd value there is reported later.
         return False
     if column.role in ("overrun", "underrun"):

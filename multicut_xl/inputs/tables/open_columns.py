@@ -175,7 +175,7 @@ def _with_open_as_quantity(table: Table) -> Table:
 
 def _as_quantity(open_column: Column) -> Column:
     """Return an `Open` column as if it were headed `Qty`, and with at least as good a claim to be the quantity."""
-    # A header such as `Open (kg)` becomes a weight only later, if a grammage can convert it. A choice is final now.
+    # A later step turns pieces in kg into a weight. It skips the columns that the planner chose, so that is done here.
     is_chosen_as_weight = open_column.planners_choice and open_column.unit in WEIGHT_UNITS
     role = WEIGHT_ROLE if is_chosen_as_weight else PIECES_ROLE
     rank = min(open_column.claim_rank, MAIN_NAME_RANK)  # The lowest rank wins, and `Qty` has `MAIN_NAME_RANK`.

@@ -13,11 +13,11 @@ from dataclasses import replace
 from multicut_xl.inputs.cells.numbers import WEIGHT_AREA_AND_BULK_UNITS
 from multicut_xl.inputs.cells.values import quoted
 from multicut_xl.inputs.tables.headers import (
+    AVAILABLE_LENGTH_ROLE,
     GUESSED_RANK,
     NO_ROLE,
     ORDER_LINE_TABLES,
     PIECES_ROLE,
-    WEB_LENGTH_ROLE,
     WEIGHT_ROLE,
     Column,
     has_vague_header,
@@ -28,13 +28,13 @@ from multicut_xl.inputs.tables.vocabulary import DUE_DATE_WORDS, LABEL_ROLES, QU
 
 ROLES_WITHOUT_RIVALS = (NO_ROLE, "unused", "total")  # Any number of columns may have these.
 _CLEAR_WORDS_BY_ROLE = {"due": DUE_DATE_WORDS, PIECES_ROLE: QUANTITY_WORDS}
-_PLAIN_QUANTITY_ROLE_BY_TABLE = {"rolls": WEB_LENGTH_ROLE, "stock": "stock"}  # Elsewhere it is `PIECES_ROLE`.
+_PLAIN_QUANTITY_ROLE_BY_TABLE = {"rolls": AVAILABLE_LENGTH_ROLE, "stock": "stock"}  # Elsewhere it is `PIECES_ROLE`.
 # These only describe a row, so the first of two columns will do, even if both have the very same header.
 _DESCRIBING_ROLES = (*LABEL_ROLES, "status")
 # Under different headers, two names of an item or two spellings of its size are usual, and the first will do too.
 _ROLES_NOT_ASKED_ABOUT = (*_DESCRIBING_ROLES, "item", "size")
 _ROLES_IN_WORDS = {
-    "due": "due date", "item": "item's name", WEB_LENGTH_ROLE: "length available", "reel_length": "reel's length",
+    "due": "due date", "item": "item's name", AVAILABLE_LENGTH_ROLE: "length available", "reel_length": "reel's length",
 }  # fmt: skip
 
 
@@ -64,9 +64,9 @@ def _with_chosen_weight_alone(table: Table) -> Table:
     weight = table.column(WEIGHT_ROLE)
     if not weight or not weight.planners_choice:
         return table
-    # The choice "quantity (kg)" makes this column the quantity. The choice "tonnes" says only that it holds weights.
-    is_chosen_as_quantity = weight.planners_choice.role != "tonnes"
-    if not is_chosen_as_quantity:
+    # The planner typed either "tonnes", which says only that these are weights, or a role such as "quantity (kg)".
+    typed_role = weight.planners_choice.role
+    if typed_role == "tonnes":
         return table
     other_quantities = table.columns_of(_PLAIN_QUANTITY_ROLE_BY_TABLE.get(table.name, PIECES_ROLE))
     return table.with_marked_unused(other_quantities)

@@ -1,6 +1,6 @@
 """Settles the columns of a warehouse's list of rolls: what a price is for, and what an amount is counted in.
 
-A role says what a column holds. An amount of paper has `WEB_LENGTH_ROLE` or `WEIGHT_ROLE`. The planner calls both
+A role says what a column holds. An amount of paper has `AVAILABLE_LENGTH_ROLE` or `WEIGHT_ROLE`. The planner calls both
 "available", and marks a weight by its unit: "available (kg)". A column with `NO_ROLE` is unknown. One that is "unused"
 is not read, and the planner says "ignore" for that. Of two columns with one role, the one of lower `claim_rank` wins.
 A role's main name is the header that spells the role itself, such as `price`. It outranks every synonym.
@@ -17,11 +17,11 @@ from multicut_xl.inputs.cells.numbers import LENGTH_UNITS, WEIGHT_UNITS, parse_n
 from multicut_xl.inputs.cells.values import cell_text, lower_without_accents, quoted
 from multicut_xl.inputs.tables.choices import choice_for
 from multicut_xl.inputs.tables.headers import (
+    AVAILABLE_LENGTH_ROLE,
     GUESSED_RANK,
     NO_ROLE,
     SYNONYM_RANK,
     WEAK_GUESS_RANK,
-    WEB_LENGTH_ROLE,
     WEIGHT_ROLE,
     Column,
     hinted_role,
@@ -54,7 +54,7 @@ def _settled_column(table: Table, column: Column) -> Column:
     # An unknown header such as `Metres left` may have a word that tells its role, and so may one such as `Total kg`.
     if column.role in (NO_ROLE, "total") and not table.holds_only_text(column):
         column = replace(column, role=hinted_role(column.label, ROLL_HINTS), claim_rank=GUESSED_RANK)
-    if column.role in (WEB_LENGTH_ROLE, WEIGHT_ROLE):
+    if column.role in (AVAILABLE_LENGTH_ROLE, WEIGHT_ROLE):
         return _as_length_or_weight(table, column)
     return column
 
@@ -112,27 +112,27 @@ def _as_price(table: Table, column: Column) -> Column:
 
 
 def _unit_of_plain_price(table: Table, column: Column) -> str:
-    """Return the unit that a price is for, where its header has no "per". "" means the usual unit of web length.
+    """Return the unit that a price is for, where no word "per" says so. "" means the usual unit of web length.
 
     Where a column of units names weights, `Price` could be for a length or a weight, and so gets `UNKNOWN_UNIT`.
     """
-    if column.role == "price_per_tonne":
+    if column.role == "price_per_tonne":  # A header such as `PricePerTonne` has its "per" inside a word.
         return "t"
     return UNKNOWN_UNIT if has_weight_units(table) else ""
 
 
 def ask_about_doubtful_roll_units(table: Table) -> None:
     """Ask about each amount or price of the rolls whose unit is in doubt, because a wrong guess would be far out."""
-    _ask_if_of_one_reel(table)
+    _ask_if_amount_is_per_reel(table)
     _ask_for_unit_of_chosen_quantity(table)
     _ask_for_unit_of_weight(table)
     _check_unit_of_price(table)
 
 
-def _ask_if_of_one_reel(table: Table) -> None:
+def _ask_if_amount_is_per_reel(table: Table) -> None:
     """Beside a number of reels, ask whether an amount such as `Length` or `Reel weight` is of one reel or of all."""
     reels = table.column("reels")
-    amount = table.column(WEB_LENGTH_ROLE) or table.column(WEIGHT_ROLE)
+    amount = table.column(AVAILABLE_LENGTH_ROLE) or table.column(WEIGHT_ROLE)
     if not reels or not amount:
         return
     is_chosen_or_main_name = amount.planners_choice or amount.has_main_name
@@ -140,7 +140,7 @@ def _ask_if_of_one_reel(table: Table) -> None:
     if is_chosen_or_main_name or not may_be_of_one_reel or mentions(amount.label, TOTAL_WORDS):
         return  # The amount is clearly of all the reels.
     text = f"Beside {quoted(reels.label)}, {quoted(amount.label)} could be of one reel or of all."
-    if amount.role == WEB_LENGTH_ROLE:
+    if amount.role == AVAILABLE_LENGTH_ROLE:
         answers = [Answer(amount, "reel_length"), Answer(amount, "available")]
         table.ask_planner(amount, f"{text} Which is it?", *answers)
     else:
@@ -155,7 +155,7 @@ def _ask_for_unit_of_chosen_quantity(table: Table) -> None:
 
     This matters only if the rolls have no other amount, because the paper would then have no limit.
     """
-    if table.columns_of(WEB_LENGTH_ROLE, WEIGHT_ROLE, "reels"):
+    if table.columns_of(AVAILABLE_LENGTH_ROLE, WEIGHT_ROLE, "reels"):
         return
     for column in table.columns_of(NO_ROLE):
         # Rolls have no role "quantity", so the column's own `planners_choice` is empty. Its header finds the choice.
@@ -169,7 +169,7 @@ def _ask_for_unit_of_chosen_quantity(table: Table) -> None:
 def _ask_for_unit_of_weight(table: Table) -> None:
     """Ask whether a plain `Weight` is in kg, tonnes or lb, unless a length of web says how much paper there is."""
     weight = table.column(WEIGHT_ROLE)
-    if weight and weight.unit == UNKNOWN_UNIT and not table.column(WEB_LENGTH_ROLE):
+    if weight and weight.unit == UNKNOWN_UNIT and not table.column(AVAILABLE_LENGTH_ROLE):
         answers = [Answer(weight, f"available ({unit})") for unit in ("kg", "t", "lb")]
         table.ask_planner(weight, f"{quoted(weight.label)} has no unit. Is it in kg, tonnes or lb?", *answers)
 
@@ -183,7 +183,7 @@ def _check_unit_of_price(table: Table) -> None:
         answers = [Answer(price, role) for role in ("price_per_tonne", "price (kg)", "price (m)", "ignore")]
         table.ask_planner(price, f"{quoted(price.label)} must be for a length or a weight. Which is it?", *answers)
         return
-    has_only_weights = table.column(WEIGHT_ROLE) and not table.column(WEB_LENGTH_ROLE)
+    has_only_weights = table.column(WEIGHT_ROLE) and not table.column(AVAILABLE_LENGTH_ROLE)
     is_price_clear = price.unit or price.planners_choice or table.column("price_per_tonne")
     if has_only_weights and not is_price_clear:
         text = f"{quoted(price.label)} was read as the price of a length of web, not of a weight."
@@ -193,17 +193,18 @@ def _check_unit_of_price(table: Table) -> None:
 def apply_unit_column_to_amounts(table: Table) -> Table:
     """Let a column of units say whether the amounts are lengths or weights: `Qty` beside a `Unit` of kg is a weight."""
     unit_column = table.column("unit")
-    amount = table.column(WEB_LENGTH_ROLE) or table.column(WEIGHT_ROLE)
+    amount = table.column(AVAILABLE_LENGTH_ROLE) or table.column(WEIGHT_ROLE)
     if not unit_column or not amount:
         return table
     if amount.unit or amount.has_main_name:  # Its header settles the unit.
         return table
     unit = _common_unit(table, amount, unit_column)
-    role = WEIGHT_ROLE if unit in WEIGHT_UNITS else WEB_LENGTH_ROLE
+    role = WEIGHT_ROLE if unit in WEIGHT_UNITS else AVAILABLE_LENGTH_ROLE
     settled_amount = replace(amount, role=role, unit=unit)
     table.report_role(settled_amount)  # The planner is shown how each column was read, and this one has changed.
     other_columns = [column for column in table.columns if column != amount]
-    return replace(table, columns=(settled_amount, *other_columns))  # It is put first, to win over others of its role.
+    # Another column may have the new role already. `table.column` returns the first, whatever its rank.
+    return replace(table, columns=(settled_amount, *other_columns))
 
 
 def _common_unit(table: Table, amount: Column, unit_column: Column) -> str:

@@ -84,10 +84,10 @@ class _RunningSums:
 def data_rows(
     reader: NumberReader, quantity_columns: Sequence[Column], item_names: Container[str] = ()
 ) -> list[QuantityRow]:
-    """Return all the table's rows but totals, headings and footnotes, which are noted.
+    """Return the table's rows of data. Note the totals and remarks that are left out, such as `Printed by, Ann`.
 
-    For example, `Total, , , 1500` and `Printed by, Ann` are left out. A row whose item is in `item_names` is no total,
-    even if that item is called Total. A quantity that cannot be read is NaN, with no fault yet.
+    A row whose item is in `item_names` is no total, even if that item is called Total. A quantity that cannot be read
+    is NaN, with no fault yet.
     """
     table = reader.table
     size_columns = table.columns_of("width") + table.columns_of("length")
@@ -103,13 +103,13 @@ def data_rows(
             _note_total(table, row, figures, sums)
             sums.start_next_subtotal()
             continue
-        if not any(figures) and not _is_data_without_figures(table, row, has_sizes, is_an_item):
-            is_a_spare_row = not has_sizes and _is_blank(row)
-            if not is_a_spare_row:
-                _note_remark(table, row)
-            continue
-        sums.add_row(figures)
-        kept_rows.append(QuantityRow(row, figures if quantity_columns else []))
+        has_a_figure = any(figures)  # NaN counts, so that a row with an unreadable figure is kept.
+        if has_a_figure or _is_data_without_figures(table, row, has_sizes, is_an_item):
+            sums.add_row(figures)
+            quantities = figures if quantity_columns else []  # Without such columns, the figures are sizes.
+            kept_rows.append(QuantityRow(row, quantities))
+        elif has_sizes or not _is_blank(row):  # A blank row is left out without a note.
+            _note_remark(table, row)
     return kept_rows
 
 
@@ -177,13 +177,13 @@ def _adds_up(table: Table, row: Row, figures: Sequence[float], sums: _RunningSum
 
 
 def _is_total_row(table: Table, row: Row, figures: Sequence[float], has_sizes: bool, sums: _RunningSums) -> bool:
-    """Return whether the row is a total of the rows above."""
-    if has_sizes:  # The row looks like an order, so it must both add up and say just Total.
-        return _adds_up(table, row, figures, sums) and _says_just_total(row) and not _has_an_items_name(table, row)
+    """Return whether the row is a total of the rows above. A row with an item's name never is."""
     if _has_an_items_name(table, row):
         return False
-    # A row that speaks of a total, as `Total North` does, counts as one if it has no quantities.
-    is_an_empty_total = bool(_total_texts_by_column(row)) and not _has_quantities(figures)
+    if has_sizes:  # The row looks like an order, so it needs both signs of a total.
+        return _adds_up(table, row, figures, sums) and _says_just_total(row)
+    # Without sizes, one sign is enough: `Total North` with no figures, a plain `Total`, or figures that add up.
+    is_an_empty_total = bool(_total_texts_by_column(row)) and not _has_readable_figures(figures)
     return is_an_empty_total or _says_just_total(row) or _adds_up(table, row, figures, sums)
 
 
@@ -203,7 +203,7 @@ def _total_texts_by_column(row: Row) -> dict[int, str]:
     return {number: cell for number, cell in row.cells.items() if isinstance(cell, str) and is_total_label(cell)}
 
 
-def _has_quantities(figures: Sequence[float]) -> bool:
+def _has_readable_figures(figures: Sequence[float]) -> bool:
     """Return whether all of a row's figures could be read, and some are not 0."""
     return any(figures) and not any(math.isnan(value) for value in figures)
 
@@ -211,7 +211,7 @@ def _has_quantities(figures: Sequence[float]) -> bool:
 def _note_total(table: Table, row: Row, figures: Sequence[float], sums: _RunningSums) -> None:
     """Note that the row was left out as a total, and whether its figures differ from the sums of the rows above."""
     text = "This row was taken for a total, and left out."
-    if _has_quantities(figures) and not _adds_up(table, row, figures, sums):
+    if _has_readable_figures(figures) and not _adds_up(table, row, figures, sums):
         text += " It differs from the sum of the rows above."
     # The note points at the first cell that speaks of a total, or else at the row's first cell.
     column_numbers = list(_total_texts_by_column(row))
@@ -241,16 +241,13 @@ def _is_remark(table: Table, row: Row) -> bool:
 
 
 def _is_footer(row: Row, size_columns: Sequence[Column]) -> bool:
-    """Return whether the row is a footer that reaches into the sizes' columns, as `Printed by, Ann` or `Rows:, 12` may.
-
-    It has only words for sizes, or starts with a caption that ends in a colon. It has no number past its second cell.
-    """
-    has_real_sizes = any(_is_number_or_error(row.get(column)) for column in size_columns)
-    first_text = cell_text(row.get(row.first_filled_column()))
-    if has_real_sizes and not first_text.endswith(":"):
-        return False
-    cells_after_caption_and_value = list(row.cells.values())[2:]
-    return not any(is_number(cell) for cell in cells_after_caption_and_value)
+    """Return whether a row with something in the columns of sizes is a footer, as `Printed by, Ann` or `Rows:, 12`."""
+    sizes_are_words = not any(_is_number_or_error(row.get(column)) for column in size_columns)
+    starts_with_caption = cell_text(row.get(row.first_filled_column())).endswith(":")
+    if sizes_are_words or starts_with_caption:
+        cells_after_caption_and_value = list(row.cells.values())[2:]
+        return not any(is_number(cell) for cell in cells_after_caption_and_value)  # More numbers suggest an order.
+    return False
 
 
 def _is_number_or_error(cell: Any) -> bool:
@@ -281,7 +278,9 @@ def check_column_of_totals(reader: NumberReader, quantity_rows: Sequence[Quantit
                 table.add_note(quantity_row.row, column, f"{mismatch} The periods were used.")
             else:
                 text = f"In row {quantity_row.row.number}, {mismatch} Keep either this column or the periods."
-                table.ask_planner(column, text, Answer(column, "ignore"), Answer(column, "quantity"))
+                use_the_periods = Answer(column, role="ignore")
+                use_this_column = Answer(column, role="quantity")
+                table.ask_planner(column, text, use_the_periods, use_this_column)
             return
     table.note_unused(column, " It was taken for a total.")
 

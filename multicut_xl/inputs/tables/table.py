@@ -75,7 +75,7 @@ class Row(NamedTuple):
         return is_row_by_weight if column.role == WEIGHT_ROLE else not is_row_by_weight
 
     def unit(self, column: Column) -> str:
-        """Return the unit of the row's cell: the one in the column of units, or else that of the header."""
+        """Return the unit of the row's cell. The header's unit counts only if the column has no column of units."""
         if column.unit_column_number is None:
             return column.unit
         unit_cell = self.cells.get(column.unit_column_number)

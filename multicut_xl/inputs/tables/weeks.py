@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from multicut_xl.inputs.cells.dates import MOST_LETTERS_READ, WEEKDAY_NAMES, WEEKDAYS
 from multicut_xl.inputs.cells.values import lower_without_accents, quoted
-from multicut_xl.inputs.tables.headers import LAST_KNOWN_RANK, MAIN_NAME_RANK, NO_ROLE, Column
+from multicut_xl.inputs.tables.headers import MAIN_NAME_RANK, NO_ROLE, WORST_KNOWN_RANK, Column
 from multicut_xl.inputs.tables.table import Table
 
 _SPECIAL_INITIALS = {"x": "miercoles", "r": "thursday", "u": "sunday"}  # People use these where two days start alike.
@@ -61,7 +61,7 @@ def _with_days_marked(table: Table) -> Table:
             table.add_note(table.header, columns[index], f"{quoted(label)} was taken for {day.name.title()}.")
         elif len(label) == 1 and labels.count(label) > 1:
             label = day.name[:3].title()
-        # A day's letter may have claimed a role, as W claims the width. The role and the rank are reset.
+        # A day's letter may have claimed a role, as W claims the width. Both fields go back to their defaults.
         without_claim = replace(columns[index], role=NO_ROLE, claim_rank=MAIN_NAME_RANK)
         columns[index] = replace(without_claim, label=label, weekday=day.weekday)
     return replace(table, columns=tuple(columns))
@@ -72,7 +72,7 @@ def _with_roles_for_codes(table: Table) -> Table:
     for column in table.columns:
         if _is_a_code(table, column):
             role = "order" if column.label.lower() == "so" else "unused"
-            code = replace(column, role=role, claim_rank=LAST_KNOWN_RANK)  # A header such as `Order no.` wins over it.
+            code = replace(column, role=role, claim_rank=WORST_KNOWN_RANK)  # A header such as `Order no.` wins over it.
             table = table.with_replaced_columns({column: code})
     return table
 
@@ -216,11 +216,11 @@ def _loses_its_role(table: Table, column: Column) -> bool:
 def _may_start_short_days(table: Table, index: int) -> bool:
     """Return whether a header of one or two letters may be the first of some days, as L is in `Size, L, M, M, J`."""
     label = table.columns[index].label
-    # After another initial, as in `W, L, M, T, W`, an L is more likely the length.
+    # An L that follows W for the width is more likely the length than a day.
     is_a_second_initial = len(label) == 1 and any(len(column.label) == 1 for column in table.columns[:index])
     if is_a_second_initial:
         return False
-    # The days of one week have labels of about the same length. One of the next two must match, as in `L, Ma, M`.
+    # Days are shortened alike, so one of the next two labels must have as many letters as this one.
     next_two = table.columns[index + 1 : index + 3]
     return any(len(column.label) == len(label) for column in next_two)
 
