@@ -121,8 +121,9 @@ class _DemandToDate:
 
 def _noise_by_slice(distribution: str) -> Floats:
     """Return how far demand lies from the forecast, on average in each slice of probability, in deviations."""
-    if distribution == "uniform":  # It runs from -1 to 1, and a slice's mean is its middle.
-        return EDGES[1:] + EDGES[:-1] - 1
+    if distribution == "uniform":  # A slice's mean is its middle.
+        middles = (EDGES[1:] + EDGES[:-1]) / 2
+        return 2 * middles - 1  # The edges run from 0 to 1, and the noise from -1 to 1.
     # In a normal distribution, a slice's mean is the fall in density across the slice, divided by its chance.
     densities = [NORMAL.pdf(NORMAL.inv_cdf(edge)) for edge in EDGES[1:-1]]
     return -np.diff([0, *densities, 0]) / CHANCES
@@ -163,10 +164,11 @@ class _Convolution:
     def values_and_chances(self) -> tuple[Floats, Floats]:
         """Return the demand at each of the `LEVELS`, and a chance for each such value, both as items by levels."""
         quantiles, partial_expectation = self._quantiles(LEVELS)
-        # The chances are chosen so that the expected stock is exact at each value. Making a quantile leaves
-        # (quantile - offset) in stock for each lower offset, and the chances of those offsets add up to its level.
+        # An offset is a demand less the mean. If the mill produces mean + q pieces, where q is a quantile, then
+        #   expected stock = sum of chance * (q - offset) over the offsets below q = q * level - partial expectation.
         expected_stock = quantiles * LEVELS - partial_expectation
-        return self.mean + quantiles, _chances_that_give(expected_stock, quantiles)
+        chances = _chances_that_give(expected_stock, quantiles)
+        return self.mean + quantiles, chances
 
     def _quantiles(self, levels: Floats) -> tuple[Floats, Floats]:
         """Return two arrays of items by levels: the quantile at each level, and the sum of chance times offset below.

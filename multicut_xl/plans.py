@@ -297,7 +297,7 @@ class Plan:
         return costs
 
     def _uneven_load_cost(self) -> Any:
-        """Return the cost of the difference in web length between the busiest and the quietest open period."""
+        """Return the cost of the gap in web length between the busiest and the quietest period that can have runs."""
         open_loads = (self.length_by_period + self.blank_paper_length)[self.horizon.is_period_open]
         if len(open_loads) == 0:
             return 0.0
@@ -349,11 +349,11 @@ def runs_free_of_change_cost(problem: Problem) -> set[RunIdentity]:
 
 def _is_dropping_items_free(problem: Problem) -> bool:
     """Return whether a previous run may lose items without paying the `change_cost`."""
-    if problem.lines:  # An order line may have been cancelled.
+    if problem.lines:  # A cancelled order line should not keep its lane just to avoid that cost.
         return True
-    # A forecast has no orders to cancel. So a change cost that the planner typed applies to every change, and only
-    # one that Multicut filled in by itself (a "preset" cost) is waived.
-    return "change_cost" in problem.preset_cost_names
+    # Nor should an item whose forecast fell to 0. But here a cost that the planner typed is taken at its word.
+    is_cost_chosen_by_multicut = "change_cost" in problem.preset_cost_names
+    return is_cost_chosen_by_multicut
 
 
 def _with_fewer_items(run: RunIdentity) -> Iterator[RunIdentity]:

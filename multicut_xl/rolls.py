@@ -88,6 +88,7 @@ class Paper:
             roll_index = index_of_roll[lot.roll]
             arrived[roll_index, lot.period :] += lot.available  # A lot counts from its arrival on.
             if lot.price is not None:
+                # A roll has one price for all periods. Lots that disagree on it are refused when they are read.
                 price[roll_index] = lot.price
         return cls(rolls, price, arrived_length_to_date=arrived[:, :-1], total_length_by_roll=arrived[:, -1])
 

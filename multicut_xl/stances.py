@@ -204,13 +204,14 @@ def _worst_case_breakpoints(problem: Problem, tolerance_width: Floats) -> _Break
     tip_above_bottom = tip_above_top + tolerance_width
     uncovered_range = (2 * worst - tolerance_width).clip(0)  # The part of the demand's range beyond the tolerances.
     cost_at_tip = holding * backlog * uncovered_range / cost_sum
-    # Wide tolerances put the tip below 0. The V is then cut off flat, from (bottom + worst) to (top - worst).
-    holding_start = tip_above_top.clip(min=-worst)
-    backlog_end = tip_above_bottom.clip(max=worst)
-    # In `_Breakpoints`, the top and the bottom are both still at the demand. `_curves` moves them apart.
+    # With wide tolerances, the V dips below a cost of 0. The cost is then 0 from (bottom + worst) to (top - worst),
+    # and the clips move the breakpoints to those two ends.
+    holding_start_above_top = tip_above_top.clip(min=-worst)
+    backlog_end_above_bottom = tip_above_bottom.clip(max=worst)
+    # Both distances are added to the bare demand, because the tolerances are added later.
     return _Breakpoints(
-        holding=(problem.needed_to_date + holding_start)[..., None],
-        backlog=(problem.needed_to_date + backlog_end)[..., None],
+        holding=(problem.needed_to_date + holding_start_above_top)[..., None],
+        backlog=(problem.needed_to_date + backlog_end_above_bottom)[..., None],
         share=np.ones(1),
         base_cost=cost_at_tip,
     )

@@ -132,11 +132,11 @@ def whatif(
     progress: Progress | None = None,
     **settings: Any,
 ) -> WhatIfResult:
-    """Say what the order lines in `trial`, and the `settings` to try, would do to an order book and its plan.
+    """Say what extra order lines, or other settings, would do to an order book and its plan.
 
-    The table `trial_settings` has more settings to try, each of which may be for one period or machine. Keywords that
-    are other tables, `previous` or `columns` say how the order book is read, as they do for `read`. If it cannot be
-    read without the settings, they are taken as its own, and none is tried.
+    `trial` has the extra lines. `trial_settings` has settings to try, each of which may be for one period or machine.
+    Any other table is passed to `read`, and so are `previous` and `columns`. The remaining keywords are settings to
+    try. If the order book cannot be read without those, they become its own settings instead.
     """
     trial_tables = given_tables({"trial": trial, "trial_settings": trial_settings})
     reading_keywords, setting_keywords = split_keywords(settings, [*TABLE_KEYWORDS, "previous", "columns"])

@@ -163,6 +163,7 @@ def _from_lines_or_sum(read_tables: Callable[[dict[str, Any]], Problem], tables:
         return from_lines
     from_sum = read_tables(without_lines)
     has_same_periods = from_sum.periods == from_lines.periods
+    # A problem keeps its demand by item and period in `forecast`, even if that was summed from order lines.
     is_sum_unchanged = has_same_periods and np.allclose(from_sum.forecast, from_lines.forecast, rtol=1e-9)
     if is_sum_unchanged:
         return from_lines

@@ -55,12 +55,16 @@ def _plan_file(file: Path, flags: Sequence[str], settings_file: Path, show: Call
 
 
 def _gather_settings(file: Path, settings_file: Path, flags: Sequence[str]) -> dict[str, str]:
-    """Return the settings to add to a file that describes no machine: stored ones, or else the planner's answers."""
+    """Return the settings to add to a file that describes no machine: stored ones, or else the planner's answers.
+
+    This prints the settings, and may store the answers in `settings_file`.
+    """
     stored = ORDER_LIST_DEFAULTS | _read_settings(settings_file)
     stored_unit = stored.get("unit", "mm")
-    readable_unit = stored_unit if stored_unit in MILLIMETRES_PER_UNIT else "mm"  # A misspelt unit is reported later.
+    is_valid_unit = stored_unit in MILLIMETRES_PER_UNIT  # A misspelt unit is reported later.
     try:
-        imported = read_for_import(file, unit=readable_unit)  # This reads a file even if it describes no machine.
+        # This first reading only shows which settings the file has, so any valid unit will do.
+        imported = read_for_import(file, unit=stored_unit if is_valid_unit else "mm")
     except (InputError, OSError):
         return {}  # The file cannot be read, and `plan` will say why.
     set_by_file = imported.settings_with_a_value
@@ -69,12 +73,12 @@ def _gather_settings(file: Path, settings_file: Path, flags: Sequence[str]) -> d
         return {}
     set_by_flags = _settings_in(flags)
     if "unit" in set_by_flags:
-        unit = set_by_flags["unit"]
+        planning_unit = set_by_flags["unit"]
     elif "unit" in set_by_file:
-        unit = imported.problem.settings.unit
+        planning_unit = imported.problem.settings.unit
     else:
-        unit = stored_unit
-    return _stored_or_asked_for(file, settings_file, stored, given={*set_by_file, *set_by_flags}, unit=unit)
+        planning_unit = stored_unit
+    return _stored_or_asked_for(file, settings_file, stored, given={*set_by_file, *set_by_flags}, unit=planning_unit)
 
 
 def _settings_in(flags: Sequence[str]) -> dict[str, str]:

@@ -144,6 +144,7 @@ def _settings_help() -> str:
         if spec.choices:
             facts.append(", ".join(spec.choices))
         elif spec.unit_label:
+            # A label is a template, such as "{web} a minute". The help knows no units, so it fills in plain words.
             facts.append(spec.unit_label.format(size="size", web="web length"))
         facts.append(_default_text(spec))
         name_column = f"  {name:<20} "

@@ -68,15 +68,15 @@ class ProblemData:
     def with_settings(self, **changes: Any) -> Self:
         """Return a copy of the problem in which these settings are changed.
 
-        A new value must win over whatever else gave that setting. So the setting is dropped from the preset's costs,
-        from the preset's shares, and from the rules by period.
+        A new value must win. So the preset and the rules by period no longer give these settings.
         """
-        other_shares = {name: share for name, share in self.preset_piece_cost_multiples.items() if name not in changes}
+        multiples = self.preset_piece_cost_multiples
+        kept_multiples = {name: multiple for name, multiple in multiples.items() if name not in changes}
         return replace(
             self,
             settings=replace(self.settings, **changes),
             preset_cost_names=self.preset_cost_names.difference(changes),
-            preset_piece_cost_multiples=other_shares,
+            preset_piece_cost_multiples=kept_multiples,
             period_rules=without_settings(self.period_rules, changes),
         )
 

@@ -80,14 +80,11 @@ class DemandFigures(ProblemData):
 
     @cached_property
     def forecast_to_date(self) -> Floats:
-        """Return the demand to date that belongs to no order line, with the item's own backlog.
-
-        This is not always the running total of `forecast`, which may be a sum of order lines.
-        """
+        """Return the demand to date, backlog included, that belongs to no order line, as items by periods."""
         all_to_date = self.opening_backlog[:, None] + self.demand.cumsum(axis=1)
         if not self.lines:
             return all_to_date
-        # This includes the overdue lines. So of the opening backlog, only the item's own remains below.
+        # Overdue lines count in both sums, so the subtraction takes them out of the backlog too.
         lines_to_date = self.line_arrays.sum_to_date_by_item(self.line_arrays.wanted_pieces, all_to_date.shape)
         return (all_to_date - lines_to_date).round(6).clip(0)  # Rounding drops floating-point noise.
 
@@ -135,6 +132,7 @@ class DemandFigures(ProblemData):
     @cached_property
     def has_quantity_tolerance(self) -> Bools:
         """Return, for each item, whether it has filler, an overrun or an underrun, of its own or on a line."""
+        # An item with no demand gets no pieces of leeway from its shares, so the shares are tested too.
         has_own_tolerance = self.overrun_share + self.underrun_share > 0
         pieces_of_leeway = self.allowed_overrun_and_filler + self.allowed_underrun_to_date[:, -1]
         return has_own_tolerance | (pieces_of_leeway > 0)

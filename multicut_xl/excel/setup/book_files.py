@@ -54,8 +54,9 @@ class CarriedOver:
         if path.suffix.lower() not in (".xlsm", ".xlsx", ".xls"):
             return cls(grids={}, preset=PRESET_FOR_AN_ORDER_LIST)
         source = read_source_file(path)
-        # An order list has no named range for its items, and always counts as being of the current format.
-        is_multicut_workbook = source.grids["items"].is_named_range or source.format_version != FORMAT_VERSION
+        has_named_items = source.grids["items"].is_named_range
+        has_other_format = source.format_version != FORMAT_VERSION
+        is_multicut_workbook = has_named_items or has_other_format  # An order list has neither.
         if not is_multicut_workbook:
             return cls(source.grids, preset=PRESET_FOR_AN_ORDER_LIST)
         log = _read_log(path) if source.format_version >= FIRST_FORMAT_WITH_LOG else ()

@@ -113,6 +113,7 @@ def _cbc_trouble() -> str:
 
 def _search_trouble() -> str:
     """Plan a small order book whose answer is known, and return what went wrong, or "" if nothing did."""
+    # These are imported late, so that the doctor can start without loading the solver.
     from multicut_xl.inputs import read_columns
     from multicut_xl.solve import solve
 

@@ -91,6 +91,7 @@ def _try_in_excel(app: Any, folder: Path) -> tuple[bool, str]:
     is_well, workbook_report = try_workbook(first_workbook)
     if not is_well:
         return False, workbook_report
+    # Each test waits for an estimate to appear. The first workbook already shows one, so the add-in needs a fresh one.
     second_workbook = app.books.open(_scratch_workbook(folder, 2))
     is_well, add_in_report = try_add_in(second_workbook)
     return is_well, f"{workbook_report} {add_in_report}"

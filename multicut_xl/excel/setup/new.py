@@ -27,7 +27,7 @@ from multicut_xl.excel.template import example
 from multicut_xl.excel.template.built import CHECKOUT_TEMPLATE, VBA_PART
 from multicut_xl.faults import Fault, InputError
 from multicut_xl.inputs import Grid, read_for_import
-from multicut_xl.inputs.assembly.example_rows import LEFT_OUT_ENDING
+from multicut_xl.inputs.assembly.example_rows import EXAMPLE_LEFT_OUT_TEXT
 from multicut_xl.jobs.reading import with_plan_from_file
 from multicut_xl.problem import Problem
 
@@ -146,14 +146,15 @@ def _workbook_from_example(
     try:
         problem = read_for_import(template_path(), overrides, tables=tables, columns=columns).problem
     except InputError as error:
+        # Settings or tables that do not suit the example show up as faults on its sheet Items.
         is_example_at_fault = any(fault.sheet == "Items" for fault in error.faults)
         if not is_example_at_fault:
             raise
-        # The planner cannot correct the example's cells, so one plain fault replaces all those on a worksheet.
-        other_faults = [fault for fault in error.faults if not fault.sheet]
-        raise InputError([*other_faults, Fault(EXAMPLE_DOES_NOT_FIT)]) from None
+        # The planner cannot correct the example, so one plain fault replaces every fault that points to a sheet.
+        faults_without_sheet = [fault for fault in error.faults if not fault.sheet]
+        raise InputError([*faults_without_sheet, Fault(EXAMPLE_DOES_NOT_FIT)]) from None
     # The workbook must be able to tell the example's rows from the planner's, which a `Problem` does not record.
     cells = example.with_example_rows_marked(input_cells_of(problem), tables)
-    # The planner's items or roll widths may displace rows of the example. Nobody saw those, so drop the warning.
-    notes = [warning for warning in problem.warnings if LEFT_OUT_ENDING not in warning]
+    # The planner never saw the example's rows, so need not hear that some were left out.
+    notes = [warning for warning in problem.warnings if EXAMPLE_LEFT_OUT_TEXT not in warning]
     return workbook_content(cells, example.NOTE), notes

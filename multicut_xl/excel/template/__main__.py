@@ -49,7 +49,7 @@ def _add_in_workbook(vba_project: bytes | None) -> bytes:
     content = BytesIO()
     with TemporaryDirectory() as folder, xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
         workbook.set_properties(dict(WORKBOOK_PROPERTIES))
-        workbook.add_worksheet().set_vba_name("Sheet1")
+        workbook.add_worksheet().set_vba_name("Sheet1")  # This ties the sheet to its empty module in the VBA project.
         ribbon_file = Path(folder, "ribbon.xml")
         ribbon_file.write_bytes(_add_in_ribbon().encode())
         workbook.add_custom_ui(ribbon_file)

@@ -101,7 +101,7 @@ def _write_index_of_inputs(sheet: Any) -> None:
 
 
 def _changes_formula(name: str, index_row: int) -> str:
-    """Return a formula that counts the cells in which a named input differs from the copy that the last plan kept.
+    """Return a formula that is above 0 if a named input differs from the copy that the last plan kept.
 
     The input's row of the index says where in the columns H to IV that copy is, and how many cells were filled. The
     formula gives 0 before the first plan, and 1 if it meets an error.

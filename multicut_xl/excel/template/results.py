@@ -15,6 +15,7 @@ from multicut_xl.report.drawing.xlsx import add_sheet
 STALE = "The inputs have changed since this plan was made. Plan again to bring it up to date."
 ALWAYS_SHOWN = ("Summary", "Schedule")
 LOCK_PURPOSE = "Every later plan keeps the runs that you have selected."
+TITLE_PIXELS = 300  # A button leaves this much room for the sheet's title on its left.
 
 # The worksheet functions are shown on this sample.
 SAMPLE_HEADINGS = ("Width (mm)", "Length (mm)", "Pieces", "Roll (mm)", "Slitters", "Cutters")
@@ -42,11 +43,11 @@ def add_results(workbook: Any, results: Sequence[report.Sheet]) -> None:
         sheet = add_sheet(workbook, filled_by_name.get(name, empty_sheet))
         sheet.set_tab_color(look.TEAL)
         if name == "Summary":
-            # The name is that of a hidden cell, which is true once an input differs from what was planned.
+            # INPUTS_CHANGED_NAME names a hidden cell, which is true once an input differs from what was planned.
             stale_warning = f'=IF({INPUTS_CHANGED_NAME},"{STALE}","")'
             sheet.write_formula(report.STALE_NOTE_CELL, stale_warning, workbook.add_format({"bold": True}), value="")
         elif name == "Schedule":
-            add_button(sheet, "A1", "Lock runs", "LockRuns", LOCK_PURPOSE, indent=300)
+            add_button(sheet, "A1", "Lock runs", "LockRuns", LOCK_PURPOSE, indent=TITLE_PIXELS)
         elif name == "Estimates":
             _add_formula_guide(workbook, sheet)
         if name not in ALWAYS_SHOWN and name not in filled_by_name:

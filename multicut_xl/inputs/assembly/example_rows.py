@@ -16,7 +16,7 @@ from multicut_xl.inputs.tables.table import Row, filled_rows
 
 RANGE_NAME = "example_rows"  # The name of the hidden range.
 # Each note on rows that were left out ends with these words.
-LEFT_OUT_ENDING = "of your own. Delete them when you like."
+EXAMPLE_LEFT_OUT_TEXT = "of your own. Delete them when you like."
 
 
 def row_key(name: str, cells: Iterable[Any]) -> str:
@@ -87,7 +87,7 @@ def _example_rolls_suit(grids: Mapping[str, Grid], overrides: Mapping[str, Any])
 def _without_rows(grid: Grid, table: str, row_numbers: list[int], findings: Findings) -> Grid:
     """Return the grid with the example's rows of these numbers emptied, and add a note that says so."""
     planners_own = "items or roll widths" if table == "rolls" else "items"
-    text = f"The example's {table} were left out, as you have {planners_own} {LEFT_OUT_ENDING}"
+    text = f"The example's {table} were left out, as you have {planners_own} {EXAMPLE_LEFT_OUT_TEXT}"
     findings.notes.append(grid.message_at(row_numbers[0], grid.left, text))
     rows = [() if number in row_numbers else row for number, row in enumerate(grid.rows, grid.top)]
     return replace(grid, rows=rows)
