@@ -29,9 +29,10 @@ MOST_LAYOUTS = 30  # Of one run.
 
 
 def running_order(model: Model, runs: Sequence[Run], deadline: float) -> tuple[Run, ...]:
-    """Return the runs by period and machine, with the fixed runs first.
+    """Return these new runs together with the planner's fixed runs, by period and then by machine.
 
-    `deadline` is a reading of `time.monotonic`. After it, runs are still grouped by roll, but no knife moves are saved.
+    A machine's fixed runs come first in each period. `deadline` is a reading of `time.monotonic`. After it, runs are
+    still grouped by roll, but no knife moves are saved.
     """
     runs_without_lengths = [model.slot_of(run) for run in runs]
     # The plan's cost assumes the fewest roll changes. To get those, each machine must end each period on these rolls.
@@ -40,7 +41,7 @@ def running_order(model: Model, runs: Sequence[Run], deadline: float) -> tuple[R
     for machine in range(model.machine_count):
         machine_runs = [_in_plain_numbers(_grouped_by_cutter(model, run)) for run in runs if run.machine == machine]
         in_order += _machine_order(model, machine, machine_runs, last_rolls[machine], deadline)
-    return tuple(sorted(in_order, key=lambda run: run.period))
+    return tuple(sorted(in_order, key=lambda run: run.period))  # The sort is stable, so it keeps the order above.
 
 
 def _machine_order(
@@ -85,14 +86,14 @@ class _Stage(IntEnum):
 
 
 def _roll_order(model: Model, rolls: list[int], mounted: int | None, last: int | None) -> list[int]:
-    """Order the rolls from the one that is `mounted` to the `last`, with one grade at a time, widest roll first."""
+    """Order the rolls of a period: the `mounted` one, the others grade by grade and widest first, and the `last`."""
     grades = [roll.grade for roll in model.problem.paper.rolls]
     mounted_grade = None if mounted is None else grades[mounted]
     last_grade = None if last is None else grades[last]
 
     def stage(roll: int) -> _Stage:
         """Return when in the period this roll is run."""
-        if roll == last:
+        if roll == last:  # Even if it is also the mounted roll: the plan's cost assumes that the period ends on it.
             return _Stage.LAST_ROLL
         if roll == mounted:
             return _Stage.MOUNTED_ROLL

@@ -89,10 +89,10 @@ def solve(
 
 
 def quick_plans(first_plan: Plan, demands: Floats, progress: Progress | None = None) -> list[RunsAndNewRunCount]:
-    """Follow `first_plan` through each outcome of demand, and quickly make a new plan after each period.
+    """Simulate `first_plan` for each outcome of demand, making a quick new plan after each period.
 
-    `demands` is outcomes by items by periods. Each outcome gives the runs that were carried out, and how many runs all
-    its new plans added. The list is empty if the solver fails.
+    `demands` is outcomes by items by periods. Each outcome gives the runs that were carried out, and a count of new
+    runs. A run is new if the plan before did not have it. The list is empty if the solver fails.
     """
     with closing(SolverProcess()) as child:
         child.send("replan", (first_plan.problem, first_plan.runs, demands))
@@ -140,7 +140,7 @@ def _rounded_cost(plan: Plan) -> float:
 
 
 def _listen(child: SolverProcess, found: _Found, deadline: float, limit: float, progress: Progress | None) -> None:
-    """Keep what is `found` up to date, until the search ends or the deadline passes."""
+    """Keep what is `found` up to date, until the search ends, or the deadline has passed and no message is waiting."""
     hurried = f"The time limit of {limit:g} s cut the search short. A longer one may help."
     while True:
         if progress:
@@ -187,9 +187,12 @@ def _true_bound(model: Model, plan: Plan, bound: float) -> float:
 
 
 def _paper_faults(model: Model, runs: list[Run], trouble: str) -> Iterator[Fault]:
-    """Yield a fault for each grade of which the `cut` job has too little paper."""
+    """Yield a fault for each grade whose paper is too little for its required pieces.
+
+    Only the `cut` job requires any pieces, so the `plan` job gets no faults.
+    """
     problem = model.problem
-    made = model.pieces_cut_to_date(runs)[:, 0]  # The `cut` job has one period. The `plan` job requires no pieces.
+    made = model.pieces_cut_to_date(runs)[:, 0]  # The `cut` job has one period.
     short = [problem.items[item] for item in np.flatnonzero(made < model.required_pieces)]
     for grade in dict.fromkeys(item.grade for item in short):
         rolls = [number for number, roll in enumerate(problem.paper.rolls) if roll.grade == grade]

@@ -255,18 +255,18 @@ def _worth_of_paper(model: Model, duals: Duals) -> float:
 
 
 def _worth_of_shared_time(model: Model, duals_by_period: Floats) -> float:
-    """Return the most that any plan's new web could be worth at these dual values, less its cost of uneven load.
+    """Return the maximum, over all loads, of `duals @ new web - uneven_load_price * (busiest - quietest)`.
 
-    The bound subtracts this result, and so charges for uneven load. Each pair of a quietest and a busiest load is
-    tried. A period with a positive dual value takes the highest load that it can, and any other takes the quietest.
+    Each pair of a quietest and a busiest load is tried. A period with a positive dual value takes the highest load that
+    it can, and any other takes the quietest.
     """
     is_open = model.horizon.is_period_open
     # These arrays are by open period.
     duals = duals_by_period[is_open]
     fixed_web = model.fixed_runs_web.sum(axis=0)[is_open]  # Added up over the machines.
     highest_loads = _most_new_web(model)[is_open] + fixed_web
-    # The worth is linear between these loads, so it peaks at one of them. An infinite load need not be tried: if
-    # endless web paid, the linear program would have had no optimum to give these dual values.
+    # As `quietest` or `busiest` rises from 0, the formula bends only at one of the `highest_loads`. So only those and 0
+    # are tried. Infinity is left out: if endless web paid, the linear program would have had no optimum.
     candidates = np.unique([0, *highest_loads[np.isfinite(highest_loads)]])
     best = -np.inf
     for quietest in candidates[candidates <= highest_loads.min()]:  # Every period must be able to reach it.

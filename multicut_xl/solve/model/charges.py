@@ -122,9 +122,12 @@ class Charges:
         return Charged(money, np.array(stop_minutes, dtype=float))
 
     def of_roll_changes(self, periods_and_mounts: Collection[PeriodAndMount]) -> Charged:
-        """Return the money and the minutes of the roll changes alone, if each period and mount given has a run."""
-        empty_runs = [(period, mount, ()) for period, mount in periods_and_mounts]
-        tally = self._tally_with(self._staying_tally, empty_runs)
+        """Return the money and the minutes of all roll changes, for the staying runs plus some imagined ones.
+
+        One run is imagined for each of the `periods_and_mounts`.
+        """
+        imagined_runs = [(period, mount, ()) for period, mount in periods_and_mounts]  # Their patterns are empty.
+        tally = self._tally_with(self._staying_tally, imagined_runs)
         money = 0.0
         stop_minutes = []
         for number, machine in enumerate(self.mounts.machines):

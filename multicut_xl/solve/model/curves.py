@@ -83,7 +83,10 @@ def good_pieces_without_new_runs(problem: Problem) -> Floats:
 
 
 def with_whole_breakpoints_if_few(curves: StockCostCurves, problem: Problem) -> StockCostCurves:
-    """Move the breakpoints to whole numbers, which tightens the relaxation, if the stance can afford twice as many."""
+    """Split each breakpoint into the two whole numbers beside it, which tightens the relaxation.
+
+    That doubles the breakpoints, so it is done only for the stances that have few.
+    """
     if problem.settings.stance in STANCES_WITH_FEW_BREAKPOINTS:
         return _with_whole_breakpoints(curves)
     return curves

@@ -108,7 +108,7 @@ def cut_job_missing_piece_cost(problem: Problem, mounts: Mounts, price: Floats, 
 
 
 def one_piece_run_cost(problem: Problem, mounts: Mounts, price: Floats) -> Floats:
-    """Return the most that it can cost to cut one piece of each item in a run of its own, at these prices of web."""
+    """Return, by item, an upper bound on the cost of a run that cuts just one piece, at these prices of web."""
     settings = problem.settings
     dearest_stop = (mounts.setup_cost + mounts.roll_change_cost).max()
     charges = dearest_stop + settings.split_cost + settings.change_cost
@@ -118,4 +118,6 @@ def one_piece_run_cost(problem: Problem, mounts: Mounts, price: Floats) -> Float
         most_lanes = max(machine.slitters for machine in problem.machines)
         charges += settings.split_cost * most_lanes
         length = np.full(len(length), length.max())
-    return price.max() * (length + mounts.min_run_length.max()) + charges
+    # A run is as long as its cut or its machine's shortest run, whichever is longer. Their sum is never less.
+    run_length_bound = length + mounts.min_run_length.max()
+    return price.max() * run_length_bound + charges

@@ -32,7 +32,7 @@ def with_lanes_tidied(model: Model, runs: Sequence[Run]) -> list[Run]:
 
 
 def _model_that_guards_shipments(model: Model, runs: Sequence[Run]) -> Model:
-    """Return a model whose curves charge for every piece that one of these runs' shipments needs.
+    """Return a model that charges steeply if an order line lacks a piece when these runs would ship it.
 
     The usual curves add up each item's order lines, so they miss that one piece less can stop a whole line shipping.
     """

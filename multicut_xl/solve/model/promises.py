@@ -9,8 +9,8 @@ underrun, which costs about its paper. Each piece beyond is an overrun, which ea
 late cost for each period in which it is late. Penalties are lines by periods, for one piece that a line lacks. A line's
 `late_charge_per_piece` is its late cost spread over its fewest pieces. An output is what a plan makes and ships.
 
-An item closes in the period in which its last line ships. Its tolerance is judged then, because no line could take a
-later piece. An early line is one that ships before its item closes. It must take just its promised pieces.
+An item closes in the period for which its last line is promised, and its tolerance is judged then. An early line is one
+that ships before its item closes. It takes no more than its promised pieces, and each piece less is an underrun.
 """
 
 from __future__ import annotations
@@ -126,9 +126,9 @@ def steered_model(model: Model, promises: Promises, penalties: Floats) -> Model:
 
 
 def _lateness_curves(problem: Problem, penalties: Floats) -> StockCostCurves:
-    """Return curves for these penalties, on the pieces that the new runs cut, spoilt ones too."""
-    # `_shipping_curves` charges an item's backlog at the lowest priority among its lines. The premiums add the rest.
-    curves = missing_piece_curves(problem, penalties + priority_premiums(problem))
+    """Return curves that charge these penalties, by the pieces cut in new runs."""
+    premiums = priority_premiums(problem)  # What a line's priority adds to the cost of each piece that it lacks.
+    curves = missing_piece_curves(problem, penalties + premiums)
     # So far the curves count all good pieces. Take off those that are made anyway, and allow for spoilage.
     curves = in_cut_pieces(curves, problem, made=good_pieces_without_new_runs(problem))
     rounded_up = np.ceil(curves.breakpoints - PIECE_NOISE)  # A line that lacks part of a piece is late too.
@@ -136,24 +136,33 @@ def _lateness_curves(problem: Problem, penalties: Floats) -> StockCostCurves:
 
 
 def _shipping_curves(problem: Problem, promises: Promises) -> StockCostCurves:
-    """Return curves for stock, shortfall and tolerances if the lines ship as promised, on the pieces of new runs."""
+    """Return curves for stock, shortfall and tolerances if lines ship as promised, by the pieces cut in new runs."""
     lines = problem.line_arrays
     closing_period = _closing_periods(problem, promises)
     extras = _extras(problem, promises, closing_period)
-    # These are pieces to date, as items by periods. Take a line that wants 100, and accepts from 90 to 115. From its
-    # due period, it adds 10 to the allowed underrun and 90 to the fewest. From its promised period, it adds 25 extras.
+    # These two are pieces of the lines that are due to date, as items by periods.
     allowed_underrun = lines.sum_to_date_by_item(lines.wanted_pieces - lines.fewest_accepted, problem.forecast.shape)
     fewest_to_date = problem.needed_to_date - allowed_underrun
-    extras_to_date = extras.most.cumsum(axis=1)
-    allowed_overrun = extras_to_date - allowed_underrun  # That line adds 25 - 10, or -10 while it is late.
 
-    curves = stock_curves_for_search(problem, line_overrun_to_date=allowed_overrun)  # An overrun ships, so is no stock.
+    curves = _stock_curves(problem, extras, allowed_underrun)
     # The next three steps each add a cost on good pieces, so they come before the conversion to cut pieces.
     curves = _with_final_shortfall(curves, problem, closing_period)
     curves = _with_early_underruns(curves, problem, fewest_to_date, extras)
     curves = with_tolerance(curves, problem, _tolerance_at_closing(problem, closing_period, fewest_to_date, extras))
     curves = in_cut_pieces(curves, problem, made=good_pieces_without_new_runs(problem))
     return with_whole_breakpoints_if_few(curves, problem)
+
+
+def _stock_curves(problem: Problem, extras: _Extras, allowed_underrun: Floats) -> StockCostCurves:
+    """Return curves for stock and backlog, in which pieces are stock only beyond those that the lines can take.
+
+    Take a line that wants 100, and accepts from 90 to 115. From its due period, its fewest 90 are not stock. From its
+    promised period, its 25 extras are not stock either. `allowed_underrun` is to date, as items by periods.
+    """
+    extras_to_date = extras.most.cumsum(axis=1)
+    # Stock starts this far from the wanted pieces: 90 - 100 for that line at first, and then 115 - 100.
+    stock_start_less_wanted = extras_to_date - allowed_underrun
+    return stock_curves_for_search(problem, line_overrun_to_date=stock_start_less_wanted)
 
 
 def _with_early_underruns(
@@ -163,6 +172,7 @@ def _with_early_underruns(
 
     A line that was promised only its fewest is not charged. It cannot ship less, and would be late instead.
     """
+    # A line's fewest pieces count from when it is due. The rest of its promise counts from when it ships.
     promised_to_date = fewest_to_date + extras.early.cumsum(axis=1)
     can_ship_less = extras.early > 0  # Items by the periods in which the lines ship.
     cost_per_piece = np.where(can_ship_less, _underrun_cost(problem)[:, None], 0)
@@ -180,8 +190,9 @@ def _tolerance_at_closing(problem: Problem, closing_period: Ints, fewest_to_date
 def _with_final_shortfall(curves: StockCostCurves, problem: Problem, closing_period: Ints) -> StockCostCurves:
     """Charge each piece that an item still lacks at the end of the plan.
 
-    A missing piece is also an underrun. For an item that closes before the last period, the tolerance cannot see the
-    pieces made after closing. So that item's shortfall carries an underrun's cost too, which those pieces can save.
+    A line that misses its promise may still be completed after its item closes. The tolerance was judged at closing, so
+    it gives those pieces no reward. To reward them, an item that closes before the last period pays an underrun's cost
+    here as well.
     """
     closes_early = closing_period < len(problem.periods) - 1
     underrun_cost = np.where(closes_early, _underrun_cost(problem), 0)

@@ -33,19 +33,19 @@ class ModelRuns(ModelData):
         return run.period, self.mount_of(run), pattern
 
     def build_run(self, period: int, mount: int, lane_groups: Iterable[LaneGroup]) -> Run | None:
-        """Return the shortest run that makes these cuts.
+        """Return the shortest run that makes these cuts, or None if they make nothing or leave too much trim.
 
-        A lane group with no cuts is dropped, unless the limit on trim needs it. The result is None if the lanes make
-        nothing, or leave too much trim even so.
+        The run may be on another roll than the mount's: it takes the cheapest that holds it, if the model may choose
+        any. A lane group with no cuts is dropped, unless the limit on trim needs it.
         """
         machine, roll = divmod(int(mount), self.mounts.roll_count)
         rules = self.pattern_space.rules_by_machine[machine]
         groups = rules.without_needless_idle_lanes(roll, sorted(lane_groups))
         if not any(group.cuts_per_lane > 0 for group in groups):
             return None
-        if self.may_choose_any_roll:  # Paper is unlimited and changes are free, so only the roll's price matters.
+        if self.may_choose_any_roll:  # Paper is unlimited and roll changes are free, so only the price matters.
             roll = self._cheapest_roll(period, machine, groups, default=roll)
-        has_trim_limit = rules.max_unused_ticks is not None
+        has_trim_limit = rules.max_unused_ticks is not None  # That is the widest trim allowed.
         if has_trim_limit:
             if not rules.is_within_trim(roll, groups):
                 return None
@@ -91,7 +91,7 @@ class ModelRuns(ModelData):
 
     def pieces_cut_to_date(self, runs: Iterable[Run]) -> Floats:
         """Return the pieces that the runs have cut by the end of each period, as items by periods."""
-        # The problem may have more periods than the `cut` job, but that job's runs are all in the first.
+        # A model that only cuts the orders has one period, even if its problem has more.
         return self.problem.pieces_cut_by(runs)[:, : self.period_count].cumsum(axis=1)
 
     def web_used(self, runs: Sequence[Run]) -> Floats:

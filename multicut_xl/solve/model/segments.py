@@ -76,13 +76,19 @@ def _merged_ends(breakpoints: Floats, slopes: Floats) -> Floats:
     Each row is an item's curve. Breakpoints at 4 and 9, with slopes of -1, -1 and 2, give ends at 0, 9 and infinity.
     So the first interval is left empty.
     """
-    # A breakpoint is negative if stock already covers its demand. It then counts as 0.
-    sizes = np.diff(breakpoints.clip(min=0), axis=1, prepend=0, append=np.inf)
-    ends = sizes.cumsum(axis=1)  # This just gives those breakpoints again, and infinity for the last interval.
+    unmerged_ends = _interval_ends(breakpoints)
     # A segment ends where the slope rises. An infinite slope is appended, so that the last interval ends one too.
     ends_a_segment = np.diff(slopes, axis=1, append=np.inf) > SLOPE_NOISE
-    segment_ends = np.where(ends_a_segment, ends, 0)
-    return np.maximum.accumulate(segment_ends, axis=1)  # Any other interval ends where the one before it does.
+    segment_ends = np.where(ends_a_segment, unmerged_ends, 0)
+    # Each 0 takes the end before it, which leaves its interval empty.
+    return np.maximum.accumulate(segment_ends, axis=1)
+
+
+def _interval_ends(breakpoints: Floats) -> Floats:
+    """Return the pieces at which each interval ends, as items by intervals. The last one ends at infinity."""
+    # A breakpoint is negative if stock already covers its demand. It then counts as 0.
+    interval_sizes = np.diff(breakpoints.clip(min=0), axis=1, prepend=0, append=np.inf)
+    return interval_sizes.cumsum(axis=1)  # Any other interval ends where the one before it does.
 
 
 def breakpoints_and_slopes(curves: StockCostCurves, periods: slice) -> tuple[Floats, Floats]:

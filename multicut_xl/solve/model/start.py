@@ -52,7 +52,9 @@ class _Schedule:
         lost_to_roll_change = model.mounts.web_lost_to_roll_change[first_mounts]  # By machine.
         has_fixed_runs = model.fixed_runs_web > 0  # Machines by periods.
         held_back = np.where(has_fixed_runs, lost_to_roll_change[:, None], 0)
-        return (model.web_within_hours(model.fixed_runs_stop_minutes) - held_back).tolist()
+        # This takes both the fixed runs' length and their stops off the hours.
+        left_by_fixed_runs = model.web_within_hours(stop_minutes=model.fixed_runs_stop_minutes)
+        return (left_by_fixed_runs - held_back).tolist()
 
     def has_time_for_run(self, period: int, machine: int) -> bool:
         """Return whether the machine has the time in this period for a set-up and a shortest run."""
@@ -185,8 +187,8 @@ def _targets(model: Model, period: int, end_period: int) -> Ints:
 def _paper_cost_against_overruns(model: Model) -> Floats:
     """Return, by item, a cost for each cut piece that just outweighs the credit for an overrun.
 
-    The credit is a little less than a good piece's paper. So this is that paper, times the share of cut pieces that are
-    good. An item with no tolerance earns no credit, and gets 0.
+    Each good piece of an overrun earns a credit of a little less than `piece_paper_cost`. A cut piece yields only
+    `unspoilt_share` of a good one, so it earns a little less than their product. An item with no tolerance gets 0.
     """
     problem = model.problem
     return np.where(problem.has_quantity_tolerance, problem.piece_paper_cost * problem.unspoilt_share, 0)

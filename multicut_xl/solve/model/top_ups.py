@@ -105,9 +105,10 @@ def _with_more_pieces(model: Model, run: Run, item: int, pieces: float) -> Run:
 
 
 def _shortened(model: Model, run: Run, shorter_by: float) -> Run:
-    """Return the run with only the cuts that fit once it is shorter by this length, or unchanged if none do."""
+    """Return the run with only the cuts that fit once it is shorter by this length."""
     groups = []
     for group in run.lane_groups:
         cuts_that_fit = int((run.length - shorter_by) / model.cut_lengths[group.item])
         groups.append(group._replace(cuts_per_lane=min(group.cuts_per_lane, cuts_that_fit)))
-    return model.with_lanes_if_runnable(run, groups)  # It takes a negative number of cuts as none.
+    # If no group has a positive number of cuts left, the groups are not runnable, and this returns `run` unchanged.
+    return model.with_lanes_if_runnable(run, groups)

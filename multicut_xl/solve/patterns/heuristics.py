@@ -66,6 +66,7 @@ def heuristic_plan(problem: Problem, heuristic: str) -> Plan:
 
 def _least_cost_on_same_rolls(problem: Problem, runs: list[Run]) -> float:
     """Return a cost that no plan can beat on the rolls of these runs: the least web length, at their lowest price."""
+    # These plans cut all the orders in the first period, so no later price applies.
     first_period_prices = problem.paper.price_per_length[:, 0]  # By roll.
     lowest_price = min((first_period_prices[problem.roll_index_of(run)] for run in runs), default=0)
     return web_length_lower_bound(problem) * float(lowest_price)
@@ -135,9 +136,7 @@ def web_length_lower_bound(problem: Problem) -> float:
         usable_width = rules.usable_ticks[family.rolls[-1]]  # Only the widest roll is left in these rules.
         length_in_one_lane = (problem.pieces_to_cut * problem.cut_lengths)[items]
         length_in_most_lanes = length_in_one_lane / np.minimum(usable_width // widths, rules.max_lanes)
-        # Items of one cutter group can share a cutter, which is then busy for as long as the longest of them.
-        length_by_cutter_group = np.zeros(len(rules.cutter_group_of_item))
-        np.maximum.at(length_by_cutter_group, rules.cutter_group_of_item[items], length_in_most_lanes)
+        length_by_cutter_group = _longest_by_cutter_group(rules.cutter_group_of_item, items, length_in_most_lanes)
 
         # Each of these is a web length that the family needs at least, so the greatest counts.
         by_area = length_in_one_lane @ (widths / usable_width)
@@ -147,6 +146,14 @@ def web_length_lower_bound(problem: Problem) -> float:
         by_wide_items = length_in_one_lane[widths * 2 > usable_width].sum()  # No two of these run side by side.
         total += max(by_area, by_lanes, by_cutters, by_longest_item, by_wide_items)
     return float(total)
+
+
+def _longest_by_cutter_group(cutter_group_of_item: Ints, items: Ints, lengths: Floats) -> Floats:
+    """Return the longest of these items' `lengths` in each cutter group. Its cutter is busy for at least that long."""
+    most_cutter_groups = len(cutter_group_of_item)  # At most, each item has a group of its own.
+    longest = np.zeros(most_cutter_groups)
+    np.maximum.at(longest, cutter_group_of_item[items], lengths)
+    return longest
 
 
 def loosest_rules(problem: Problem, items: Ints) -> PatternRules:

@@ -84,11 +84,17 @@ def maximal_patterns(rules: ListingRules, items: Ints, roll: int, limit: int) ->
         listed.append(children[is_full | has_all_allowed_lanes])
         listed_count += len(listed[-1])
         growing_children = children[~is_full & _can_grow(children, newcomer.position)]
-        growing = np.concatenate([growing, growing_children])
-        if cutters_are_shared:
-            # An older pattern with no free cutter was kept for items that could share one. Drop it if none is to come.
-            growing = growing[_can_grow(growing, newcomer.position)]
+        growing = _still_growing(growing, growing_children, newcomer.position, cutters_are_shared)
     return _as_catalogue(rules, np.vstack(listed), roll)
+
+
+def _still_growing(older: Ints, children: Ints, position: int, cutters_are_shared: bool) -> Ints:
+    """Return the older patterns and their growing children, less those that no item after this position can join."""
+    growing = np.concatenate([older, children])
+    if cutters_are_shared:  # Otherwise every growing pattern has a free cutter.
+        # An older pattern with no free cutter is dropped once its last sharer has had its turn.
+        growing = growing[_can_grow(growing, position)]
+    return growing
 
 
 def _newcomers(rules: ListingRules, items: Ints) -> list[_Newcomer]:
@@ -125,7 +131,9 @@ def _children(
     last_sharer_position = np.maximum(growing[:, LAST_SHARER], newcomer.last_sharer_position)
 
     # A later item needs a free cutter, or one to share. With neither, only the child with most lanes can be maximal.
-    no_item_can_follow = (cutters_left == 0) & (last_sharer_position == newcomer.position)
+    no_sharer_is_to_come = last_sharer_position == newcomer.position
+    no_item_can_follow = (cutters_left == 0) & no_sharer_is_to_come
+    # Children are made from the most lanes downwards, so a count of 1 keeps just that child.
     child_counts = np.where(no_item_can_follow, np.minimum(fitting_lanes, 1), fitting_lanes)
     if child_counts.sum() > most_children:
         return None
@@ -167,8 +175,9 @@ def _cutters_left_after(rules: ListingRules, rows: Ints, item: int, cutters_are_
     cutters_left = rows[:, CUTTERS_LEFT]
     if not cutters_are_shared:  # This only saves the work below.
         return cutters_left - 1
-    is_same_cutter = rules.cutter_group_of_item[rows[:, rules.item_columns]] == rules.cutter_group_of_item[item]
-    is_filled = rows[:, rules.lane_columns] > 0
+    item_in_place = rows[:, rules.item_columns]  # Patterns by places, as are the next two.
+    is_same_cutter = rules.cutter_group_of_item[item_in_place] == rules.cutter_group_of_item[item]
+    is_filled = rows[:, rules.lane_columns] > 0  # An empty place holds 0, which would pass for item 0.
     can_share = (is_same_cutter & is_filled).any(axis=1)
     return np.where(can_share, cutters_left, cutters_left - 1)
 

@@ -130,6 +130,7 @@ class _Program:
         period, mount, pattern = slot
         price = model.web_price[mount, period]
         cut_lengths = [float(model.cut_lengths[item]) for item, _ in pattern]
+        # Even an item with no useful pieces is allowed 1 cut, since a run may be required to cut every lane.
         most_cuts = [max(1, np.ceil(model.most_useful_pieces[item] / lanes)) for item, lanes in pattern]
         if model.is_single_length_cut_job and not model.mounts.min_run_length[mount]:
             # All items have one length, spare pieces cost nothing, and no run is padded to a shortest length. So every
@@ -309,7 +310,9 @@ class _Program:
         for period in np.flatnonzero(model.problem.is_period_open).tolist():
             machine_loads = []
             for machine, changes in enumerate(roll_changes):
-                machine_loads.append(self._add_hours(period, machine, changes[period]))
+                machine_load = self._add_machine_load(period, machine)
+                self._add_hours_limit(period, machine, machine_load, changes[period])
+                machine_loads.append(machine_load)
             new_load = mip.xsum(machine_loads)
             load = new_load + model.fixed_runs_web[:, period].sum()  # Added up over the machines.
             # No open period runs more web than the busiest.
@@ -320,8 +323,8 @@ class _Program:
                 # The new runs and blank paper of all the machines fit in what is left of the period's capacity.
                 solver += new_load <= max(0, model.capacity_left[period])
 
-    def _add_hours(self, period: int, machine: int, roll_changes: mip.LinExpr) -> mip.LinExpr:
-        """Keep a machine within its hours, and return the web length of its new runs and its blank paper.
+    def _add_machine_load(self, period: int, machine: int) -> mip.LinExpr:
+        """Add a variable for a machine's blank paper, and return the web length of that and its new runs.
 
         Blank paper is run through uncut, from the cheapest roll, to make a quiet period's load more even.
         """
@@ -329,7 +332,11 @@ class _Program:
         slots = self._slots_on(self.run_lengths, period, machine)
         blank = self.solver.add_var(obj=model.web_price[:, period].min())
         run_lengths = [self.run_lengths[slot] for slot in slots]
-        load = mip.xsum([blank, *run_lengths])
+        return mip.xsum([blank, *run_lengths])
+
+    def _add_hours_limit(self, period: int, machine: int, load: mip.LinExpr, roll_changes: mip.LinExpr) -> None:
+        """Keep a machine within its hours. `load` is the web length of its new runs and its blank (uncut) paper."""
+        model = self.model
         minutes = model.problem.working_minutes[machine, period]
         if not model.problem.is_machine_working[machine, period]:
             # A machine that is not working gets no new runs and no blank paper.
@@ -342,7 +349,6 @@ class _Program:
             web_within_hours = left_by_fixed_runs + model.fixed_runs_overload[machine, period]
             # Running, set-ups and roll changes together fit in the machine's hours, all counted as web length.
             self.solver += load + speed * stop_minutes <= web_within_hours
-        return load
 
     def _stop_minutes(self, period: int, machine: int, roll_changes: mip.LinExpr) -> mip.LinExpr:
         """Return the minutes of a machine's roll changes in a period, and of its set-ups for new and fixed runs."""

@@ -169,7 +169,9 @@ class Relaxation:
         # Capacity and levelling have rows by period, whose dual values count for every machine.
         if len(rows.capped_periods):
             duals[:, rows.capped_periods] += savings[rows.capacities].clip(0)
-        if self.model.uneven_load_price:  # More web in the quietest period lowers the cost, so these may be negative.
+        if self.model.uneven_load_price:
+            # Every period has a `quietest` row, which holds its load above the lowest, and a `busiest` row, which holds
+            # it below the highest. More web in a quiet period lowers the cost, so their sum may be negative.
             duals += savings[rows.quietest] + savings[rows.busiest]
         return duals
 
@@ -254,15 +256,18 @@ class Relaxation:
     def _add_levelling(self) -> None:
         """Add columns for blank paper, and two for the lowest and the highest load, whose difference has a cost.
 
-        A period's load is its web on all machines. The levelled periods are those still to come that have capacity.
-        Each has a `quietest` row, load - lowest load >= 0, and a `busiest` row, load - highest load <= 0.
+        A period's load is its web on all machines. Every period has a `quietest` row, load - lowest load >= 0, and a
+        `busiest` row, load - highest load <= 0. Only the levelled periods use theirs: those still to come with
+        capacity.
         """
         rows = self.rows
         columns, costs = self._blank_paper_columns()
         minus_ones = [-1.0] * len(rows.levelled_periods)
-        lowest_load = rows.rows_of_levelled_periods(rows.quietest).tolist(), minus_ones
-        highest_load = rows.rows_of_levelled_periods(rows.busiest).tolist(), minus_ones
-        columns += [lowest_load, highest_load]
+        quietest_rows = rows.rows_of_levelled_periods(rows.quietest).tolist()
+        busiest_rows = rows.rows_of_levelled_periods(rows.busiest).tolist()
+        lowest_load_column: Column = (quietest_rows, minus_ones)
+        highest_load_column: Column = (busiest_rows, minus_ones)
+        columns += [lowest_load_column, highest_load_column]
         costs += [-self.model.uneven_load_price, self.model.uneven_load_price]
         self.program.add_columns(columns, costs)
 

@@ -32,33 +32,45 @@ class Rows:
     """These are the rows of a relaxation for some `items`. Each block is a slice of the row numbers."""
 
     def __init__(self, model: Model, items: Ints) -> None:
-        """Find which items, periods and rolls need rows, and then number the blocks one after another."""
+        """Find which periods and rolls need rows, and then number the blocks one after another."""
         self.model = model
         self.stage_of_period = {period: stage for stage, period in enumerate(model.runnable_periods)}
         self.stage_count = len(model.runnable_periods)
         self.capped_periods = np.flatnonzero(model.binding_capacity < np.inf)
         self.paper_rolls, self.paper_periods = _where_paper_binds(model.paper_supply_to_date)
-        # If uneven load costs, every period gets a `quietest` and a `busiest` row, but only open periods are levelled.
-        levelling_row_count = model.period_count if model.uneven_load_price else 0
         self.levelled_periods = (
             np.flatnonzero(model.problem.is_period_open) if model.uneven_load_price else np.arange(0)
         )
 
         self.row_count = 0
-        self.production = self._next_block(len(items) * self.stage_count)  # This block starts at row 0.
+        self._number_production_rows(items)
+        self._number_web_rows()
+        self._number_no_fall_rows(items)
+        self._known_web_rows: dict[PeriodAndMount, list[int]] = {}  # The answers of `of_web` so far.
+
+    def _number_production_rows(self, items: Ints) -> None:
+        """Number the first block, which starts at row 0. Each of these items has one row for every stage."""
+        self.production = self._next_block(len(items) * self.stage_count)
+        self.first_production_row_of_item = np.full(self.model.item_count, NO_ROW)
+        self.first_production_row_of_item[items] = np.arange(len(items)) * self.stage_count
+
+    def _number_web_rows(self) -> None:
+        """Number the blocks that count web length."""
+        model = self.model
         self.machine_limits = self._next_block(model.machine_count * model.period_count)
         self.capacities = self._next_block(len(self.capped_periods))
         self.paper_limits = self._next_block(len(self.paper_rolls))
+        # Even a period that is not levelled gets these rows, so that a row's number is its block's start + the period.
+        levelling_row_count = model.period_count if model.uneven_load_price else 0
         self.quietest = self._next_block(levelling_row_count)
         self.busiest = self._next_block(levelling_row_count)
 
-        self.first_production_row_of_item = np.full(model.item_count, NO_ROW)
-        self.first_production_row_of_item[items] = np.arange(len(items)) * self.stage_count
-        is_tempted_to_fall = model.segments.is_tempted_to_fall[items]
+    def _number_no_fall_rows(self, items: Ints) -> None:
+        """Number a `no_fall` row for each production row of the items that are tempted to fall."""
+        is_tempted_to_fall = self.model.segments.is_tempted_to_fall[items]
         rows_needing_no_fall = self._production_rows_of(items[is_tempted_to_fall])
         self.no_fall = self._next_block(len(rows_needing_no_fall))
         self.no_fall_row_of = self._no_fall_lookup(rows_needing_no_fall)
-        self._known_web_rows: dict[PeriodAndMount, list[int]] = {}  # The answers of `of_web` so far.
 
     def _no_fall_lookup(self, rows_needing_no_fall: Ints) -> Ints:
         """Return an array that gives each production row's `no_fall` row, or NO_ROW if it has none.

@@ -56,11 +56,11 @@ class _Runs(NamedTuple):
 def setup_bound(model: Model, duals: Duals, pieces_made: Floats) -> float:
     """Return a lower bound that counts set-ups.
 
-    No pattern may make a profit at the `duals`, or the bound is untrue. `pieces_made` guesses how many pieces of each
-    item the best plan makes. A poor guess only weakens the bound. In a grade that would be too much work, each visit
-    simply pays an equal share of a set-up.
+    `duals` come from the plan's main linear program, and no pattern may make a profit at them, or the bound is untrue.
+    `pieces_made` guesses how many pieces of each item the best plan makes. A poor guess only weakens the bound. In a
+    grade that would be too much work, each visit simply pays an equal share of a set-up.
     """
-    piece_prices = duals.per_piece.copy()
+    piece_prices = duals.per_piece.copy()  # What one more piece would save, as items by periods.
     visit_prices = np.full(model.item_count, equal_visit_price(model))
     most_pieces = _most_pieces_of_use(model)
     for grade in model.pattern_space.grades:
@@ -156,13 +156,16 @@ def _profits(runs: _Runs, patterns: Catalogue, prices: _ItemPrices) -> Floats:
 def _run_column(patterns: Catalogue, pattern: int, shares: Floats, sorted_items: Ints) -> Column:
     """Return the column of a run of this pattern, which gives each of its items one visit and a share of its pieces.
 
-    `shares` is places by patterns. The program has a supply row for each of the `sorted_items`, and then a visit row.
+    `shares` is places by patterns. The program has a supply row for each of the `sorted_items`, and then a visit row
+    for each.
     """
     is_filled = patterns.lanes[:, pattern] > 0
     supply_rows = sorted_items.searchsorted(patterns.items[is_filled, pattern])
     visit_rows = supply_rows + len(sorted_items)
     one_visit_each = [1] * len(visit_rows)
-    return [*supply_rows, *visit_rows], [*shares[is_filled, pattern], *one_visit_each]
+    rows = [*supply_rows, *visit_rows]
+    coefficients = [*shares[is_filled, pattern], *one_visit_each]
+    return rows, coefficients
 
 
 def _runs(model: Model, duals: Duals, patterns: Catalogue, most_pieces: Floats) -> _Runs:
@@ -193,12 +196,14 @@ def _least_run_costs(
     model: Model, duals: Duals, patterns: Catalogue, lengths: Floats, shares: Floats, most_pieces: Floats
 ) -> Floats:
     """Return each run's set-up and web, less what its pieces earn, in its cheapest period, as lengths by patterns."""
-    # Web costs infinity where a mount has no time. Use 0 there, as infinity times a length of 0 would be NaN.
+    # A unit of web costs its price plus the dual values of its time and paper, as mounts by periods. That is infinite
+    # where a mount has no time. Use 0 there, as infinity times a length of 0 would be NaN.
     web_cost = np.where(model.has_time_for_run, duals.full_cost_per_web(model), 0)
     setup_cost = model.mounts.setup_cost[patterns.mounts]
     least_costs = np.full(lengths.shape, np.inf)
     for period in model.runnable_periods:
-        earnings = _earnings(shares, duals.per_piece[:, period] * most_pieces, patterns)
+        all_pieces_price = duals.per_piece[:, period] * most_pieces  # By item, for all the pieces that it can use.
+        earnings = _earnings(shares, all_pieces_price, patterns)
         costs = setup_cost + web_cost[patterns.mounts, period] * lengths - earnings
         can_run = model.has_time_for_run[patterns.mounts, period]  # By pattern.
         np.minimum(least_costs, costs, out=least_costs, where=can_run)
@@ -241,14 +246,15 @@ def _add_batchings(program: LinearProgram, model: Model, duals: Duals, items: In
     bound but not make it untrue, because it only guides the choice of prices.
     """
     item_count = len(items)
-    prices_in_money = [setup_cost * price for price in TRIAL_VISIT_PRICES]
+    prices_in_money = [setup_cost * setups for setups in TRIAL_VISIT_PRICES]  # The trial prices are in set-ups.
     least_costs = [lot_sizing_costs(model, duals.per_piece, price, items) for price in prices_in_money]
     cost_with_free_visits = least_costs[0]
-    for trial, (price, next_price) in enumerate(pairwise(TRIAL_VISIT_PRICES)):  # These prices are in set-ups.
-        price_rise = (next_price - price) * setup_cost
+    for trial, (setups_per_visit, next_setups_per_visit) in enumerate(pairwise(TRIAL_VISIT_PRICES)):
+        price_rise = (next_setups_per_visit - setups_per_visit) * setup_cost
         visits = (least_costs[trial + 1] - least_costs[trial]) / price_rise  # By item.
+        cost_of_visits = visits * setups_per_visit * setup_cost
         # Only the differences between an item's batchings matter, so count from its cheapest.
-        own_costs = least_costs[trial] - cost_with_free_visits - visits * price * setup_cost
+        own_costs = least_costs[trial] - cost_with_free_visits - cost_of_visits
         columns: list[Column] = []
         for position, item_visits in enumerate(visits.tolist()):
             visit_row = item_count + position

@@ -38,8 +38,10 @@ def count_maximal(widths: Ints, usable_width: int, max_lanes: int, max_cutters: 
 
 def _affordable_ticks_per_cell(widths: Ints, usable_width: int, max_lanes: int, max_cutters: int) -> int:
     """Return the size of a cell. The more work each cell takes, the coarser the cells must be."""
-    lanes_that_fit = np.minimum(usable_width // widths, max_lanes)
-    updates_per_cell = int(lanes_that_fit.sum()) * max_cutters * max_lanes
+    lanes_that_fit = np.minimum(usable_width // widths, max_lanes)  # By item.
+    # The table of counts is cutters by lanes by cells. Each lane count of each item takes one pass over it.
+    passes = int(lanes_that_fit.sum())
+    updates_per_cell = passes * max_cutters * max_lanes
     return choose_ticks_per_cell(widths, usable_width, updates_per_cell)
 
 

@@ -65,6 +65,14 @@ class UnboundedKnapsack:
         # This comes last, because it uses the blocks and the sizes above.
         self.tables, self.bound_tables = self._both_sets_of_tables(widest, max_cutters, max_unused)
 
+    def _rounded_up_within(self, table_cells: int) -> _Sizes:
+        """Return the blocks' sizes rounded up, but to no more cells than the table has.
+
+        A block that fits the roll can round up to one cell too many, and the table would then have no place for it.
+        Clipped, it fills the table, so no other block can join it and overfill the roll.
+        """
+        return self.rounded_up._replace(cells=self.rounded_up.cells.clip(max=table_cells))
+
     def _both_sets_of_tables(
         self, widest: int, max_cutters: int, max_unused: int | None
     ) -> tuple[list[Floats], list[Floats]]:
@@ -75,9 +83,7 @@ class UnboundedKnapsack:
         if max_unused is not None:  # The ticks beyond the last cell are always unused, so they come off the limit.
             max_unused_cells = (max_unused - ticks_beyond_last_cell) // self.ticks_per_cell
 
-        # Rounding up can push a block that fits the roll one cell past the table's end, so pull it back. That is safe,
-        # because the block then leaves no cell for another.
-        sizes = self.rounded_up._replace(cells=self.rounded_up.cells.clip(max=table_cells))
+        sizes = self._rounded_up_within(table_cells)
         tables = _tables(self.blocks.value, sizes, shape, max_cutters, max_unused_cells)
         is_any_width_rounded = (self.rounded_up.cells > self.rounded_down.cells).any()
         if not is_any_width_rounded:
