@@ -16,17 +16,18 @@ from multicut_xl.excel.other_excels import stop_xlwings_closing_other_excels
 EXCEL_UNREACHABLE = 3  # An exit status. 1 is Python's own, for a failed import.
 
 
-def main(job: str, address: str = "") -> int:
+def main(job: str, class_id_or_window: str = "") -> int:
     """Serve the formulas if `job` is "serve", or else do the work of that button. Return the exit status.
 
-    For "serve", `address` is the COM class ID to serve under. For a button, it is the number of Excel's window.
+    "serve" takes the COM class ID to serve under, and a button takes the number of Excel's window.
     """
     stop_xlwings_closing_other_excels()
-    os.chdir(sys.prefix)  # The current folder may be a workbook's, and the solver's process would import from it.
+    # Move to Python's own folder. In a workbook's folder, the solver's process might import a stray numpy.py.
+    os.chdir(sys.prefix)
     if job == "serve":
-        xlwings.serve(address)
+        xlwings.serve(class_id_or_window)
         return 0
-    return _press_button(job, window_number=address)
+    return _press_button(job, window_number=class_id_or_window)
 
 
 def _press_button(button: str, window_number: str) -> int:

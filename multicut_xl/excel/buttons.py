@@ -111,7 +111,10 @@ def _close_day(workbook: Any) -> str:
 
 
 def _import_chosen_and_check(workbook: Any) -> str:
-    """Offer to import the chosen files. If they are imported, check the inputs. Return "" for no message."""
+    """Offer to import the chosen files. If they are imported, check the inputs.
+
+    Return the text for the button's message box, which is always "".
+    """
     was_imported = importing.import_chosen(workbook)
     if was_imported:
         _check_after_import(workbook)
@@ -119,7 +122,10 @@ def _import_chosen_and_check(workbook: Any) -> str:
 
 
 def _import_again_and_check(workbook: Any) -> str:
-    """Offer to import the last files again. If they are imported, check the inputs. Return "" for no message."""
+    """Offer to import the last files again. If they are imported, check the inputs.
+
+    Return the text for the button's message box, which is always "".
+    """
     was_imported = importing.import_again(workbook)
     if was_imported:
         _check_after_import(workbook)

@@ -3,6 +3,7 @@
 The order book is the order lines, the stock and the paper. The example is the made-up one in a new workbook. An order
 list is an export of orders or demand that gives its items' sizes. `InputCells` are the tables and settings to write:
 whatever they leave out stays as it is. `chosen_roles` are the planner's choices on the Columns sheet, by header.
+A grid is the cells of a named range. Each table is one, and so is each setting.
 
 Format 2 of the workbook brought Orders and the setting `done_periods`, which counts closed days. Format 3, the current
 one, drops each day that is closed, and keeps a Log.
@@ -167,26 +168,32 @@ def _all_inputs_of_file(contents: WorkbookContents, problem: Problem, grids_in_f
 def proposal_from_order_list(
     contents: WorkbookContents, exports: Sequence[Export], chosen_roles: Mapping[str, str]
 ) -> ImportProposal:
-    """Propose to replace the items, the demand and the orders with an order list's. The machine and the rolls stay."""
+    """Propose to replace the items, the demand and the orders with an order list's."""
     order_list = _order_list_among(exports)
     if not order_list:
         raise InputError(NO_SIZES)
     listed = _read_order_list(contents, order_list, exports, chosen_roles)
     if _has_orders_sheet(contents):
         listed = _with_lines_for_orders_sheet(listed)
-    input_cells = _cells_from_order_list(contents, listed)
-
-    notes = _notes_on_file(order_list.path, listed.problem)
-    notes += _notes_on_settings(input_cells)
-    notes += _notes_on_kept_firm_periods(contents, listed)
-    if not _fills_periods_table(listed):
-        # This changes `input_cells`, and also returns notes.
-        notes_on_new_periods = _add_refitted_periods_table(contents, input_cells, calendar_of(listed.problem))
-        notes += notes_on_new_periods
-    # These defaults are added after the notes are made, so that the planner is not told of each one.
-    _add_defaults_of_order_book_settings(contents, input_cells)
+    input_cells, notes = _cells_and_notes_from_order_list(contents, order_list.path, listed)
+    _add_defaults_of_order_book_settings(contents, input_cells)  # These get no notes.
     column_readings = [reading for export in exports for reading in export.column_readings]
     return _fresh_start_proposal(contents, order_list.path, listed.problem, input_cells, notes, column_readings)
+
+
+def _cells_and_notes_from_order_list(
+    contents: WorkbookContents, path: Path, listed: ImportedProblem
+) -> tuple[InputCells, list[str]]:
+    """Return the cells to write for the order list at `path`, and the notes that tell the planner of them."""
+    input_cells = _cells_from_order_list(contents, listed)
+    notes = _notes_on_file(path, listed.problem)
+    notes += _notes_on_settings(input_cells)
+    notes += _notes_on_kept_firm_periods(contents, listed)
+    keeps_own_periods_table = not _fills_periods_table(listed)
+    if keeps_own_periods_table:  # The workbook's table must then fit the order list's periods.
+        notes_on_new_periods = _add_refitted_periods_table(contents, input_cells, calendar_of(listed.problem))
+        notes += notes_on_new_periods
+    return input_cells, notes
 
 
 def _with_lines_for_orders_sheet(listed: ImportedProblem) -> ImportedProblem:
@@ -229,9 +236,9 @@ def _add_defaults_of_order_book_settings(contents: WorkbookContents, input_cells
 
 def _add_defaults_of_other_settings(contents: WorkbookContents, input_cells: InputCells) -> None:
     """Add to `input_cells` the default of each setting that they lack, so that the workbook's old value is replaced."""
-    # Slitters and cutters have no default, and stay as they are unless the file gives them.
-    resettable_names = contents.grids.keys() - {"slitters", "cutters"}
-    for name in SETTING_SPECS.keys() & resettable_names:
+    settings_in_workbook = SETTING_SPECS.keys() & contents.grids.keys()
+    settings_without_default = {"slitters", "cutters"}
+    for name in settings_in_workbook - settings_without_default:
         input_cells.settings.setdefault(name, default_setting_cells(name))
 
 

@@ -2,6 +2,7 @@
 
 The order book is the order lines, the stock and the paper. An export is a file that has one of these as it stands this
 morning. Closing a day records what it made and shipped, and moves the order book on to the next day.
+An order book may begin with periods that are marked as done. Its first day to do is the one after those.
 """
 
 from __future__ import annotations
@@ -34,17 +35,17 @@ def start_date_change_for_import(problem: Problem, table_names: Collection[str],
     dates = calendar_of(problem).dates
     if len(dates) <= problem.done_period_count:  # The periods have no dates, or are all done.
         return StartDateChange(settings={}, notes=[])
-    first_unclosed_day = dates[problem.done_period_count]
+    first_day_to_do = dates[problem.done_period_count]
 
     typed_start = problem.settings.start_date
-    if typed_start > str(first_unclosed_day):  # Both are texts such as 2026-03-09, which sort as their dates do.
+    if typed_start > str(first_day_to_do):  # Both are texts such as 2026-03-09, which sort as their dates do.
         return _start_as_typed(problem, table_names, typed_start)
-    if first_unclosed_day < today:
-        return _catch_up(problem, table_names, first_unclosed_day, today)
+    if first_day_to_do < today:
+        return _catch_up(problem, table_names, first_day_to_do, today)
     return StartDateChange(settings={}, notes=[])
 
 
-def _catch_up(problem: Problem, table_names: Collection[str], first_unclosed_day: date, today: date) -> StartDateChange:
+def _catch_up(problem: Problem, table_names: Collection[str], first_day_to_do: date, today: date) -> StartDateChange:
     """Return the change for an order book that is behind: it moves to today if the exports say how everything stands.
 
     Otherwise it stays where it is, or the import is refused until the days that are over have been closed.
@@ -52,7 +53,7 @@ def _catch_up(problem: Problem, table_names: Collection[str], first_unclosed_day
     missing_exports = _missing_exports(problem, table_names, today)
     if not missing_exports:
         return StartDateChange(settings={"start_date": str(today)}, notes=[])
-    _refuse_unclosed_runs(problem, first_unclosed_day, today, missing_exports)
+    _refuse_unclosed_runs(problem, first_day_to_do, today, missing_exports)
     return StartDateChange(settings={}, notes=[])  # The days that are over had no runs planned, or are long past.
 
 
@@ -65,16 +66,16 @@ def _start_as_typed(problem: Problem, table_names: Collection[str], typed_start:
     return StartDateChange(settings={"start_date": typed_start}, notes=notes)
 
 
-def _refuse_unclosed_runs(problem: Problem, first_unclosed_day: date, today: date, missing_exports: str) -> None:
+def _refuse_unclosed_runs(problem: Problem, first_day_to_do: date, today: date, missing_exports: str) -> None:
     """Refuse the import if recent days had runs, and are not closed. `missing_exports` names the exports that it lacks.
 
     This morning's exports already reflect those runs, so closing the days afterwards would count them twice.
     """
     had_runs = _has_runs_before(problem, _count_periods_before(problem, today))
-    is_recent = today - first_unclosed_day <= LONGEST_GAP
+    is_recent = today - first_day_to_do <= LONGEST_GAP
     if had_runs and is_recent:
         raise Refusal(
-            f"Nothing was imported: {first_unclosed_day} is over, but is not closed. Press Close the day first. "
+            f"Nothing was imported: {first_day_to_do} is over, but is not closed. Press Close the day first. "
             f"Or choose {missing_exports} together with these files, and the book moves on to today."
         )
 

@@ -112,7 +112,7 @@ def _runs_section(problem: Problem, runs: Sequence[DayRow]) -> list[DayRow]:
 def _made_section(day: Day, uncorrected_day: Day) -> list[DayRow]:
     """Return the section on the pieces that were made of each item, or no rows if nothing was made.
 
-    `uncorrected_day` is the day before the planner corrected any pieces.
+    `uncorrected_day` is the same day, without the planner's corrections to pieces.
     """
     problem = day.problem
     rows = []
@@ -129,7 +129,7 @@ def _made_section(day: Day, uncorrected_day: Day) -> list[DayRow]:
 def _ordered_section(day: Day, uncorrected_day: Day) -> list[DayRow]:
     """Return the section on what was ordered of each item that has a forecast, or no rows if none has.
 
-    `uncorrected_day` is the day before the planner corrected any pieces.
+    `uncorrected_day` is the same day, without the planner's corrections to pieces.
     """
     problem = day.problem
     rows = []
@@ -146,7 +146,7 @@ def _ordered_section(day: Day, uncorrected_day: Day) -> list[DayRow]:
 def _shipped_section(day: Day, uncorrected_day: Day) -> list[DayRow]:
     """Return the section on what was shipped of each open order line, or no rows if there is none.
 
-    `uncorrected_day` is the day before the planner corrected any shipment.
+    `uncorrected_day` is the same day, without the planner's corrections to shipments.
     """
     rows = []
     for line_index, row in open_lines_as_rows(day.problem).items():

@@ -75,8 +75,11 @@ def with_formulas_restored(
 ) -> tuple[Rows, int]:
     """Return the new rows with the sheet's formulas put back where they still hold, and the number of formulas lost.
 
-    `old_rows` are the sheet's values, and `typed_rows` are what is typed in the same cells. In a column that the
-    planner added, a formula always stays, because it is taken to be the same all the way down.
+    `old_rows` are the sheet's values, and `typed_rows` are what is typed in the same cells. `multicut_header` is the
+    header without the columns that the planner added.
+
+    A formula never moves. It holds if the new row in its place has the old key, and the old value in that cell. In an
+    added column it always holds, because it is taken to be the same all the way down.
     """
     multicut_headings = _headings_of(multicut_header)
     headings = _headings_of(new_rows[0])

@@ -24,7 +24,8 @@ from multicut_xl.runs import Run
 
 def offer_to_write_off_resized_stock(contents: WorkbookContents) -> WorkbookContents:
     """Offer to set the stock of each resized item to 0, and return the workbook's contents after the answer."""
-    # The Schedule is read now, so that a protected one stops the button before the question below.
+    # This property clears the Schedule's filter, and raises `Refusal` if that sheet is protected or gone.
+    # It is used here so that any refusal comes before the question.
     problem = contents.problem_with_scheduled_runs
     items = problem.items
     old_sizes = {item_index: size for item_index, size in _old_sizes(contents).items() if items[item_index].stock}

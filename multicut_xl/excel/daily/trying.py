@@ -42,7 +42,10 @@ ACCEPTED = "The trial was accepted, and its plan is on the Schedule. Undo takes 
 
 
 def what_if(workbook: Any) -> str:
-    """Plan the trial that is typed on the What if sheet, and write the answer there. Return "" for no message."""
+    """Plan the trial that is typed on the What if sheet, and write the answer there.
+
+    Return the text for the button's message box, which is always "".
+    """
     contents = _read_for_trial(workbook)
     showing.unhide(workbook, [whatif_sheet.NAME])
     is_trial_typed = any(contents.has_rows(name) for name in TRIAL_TABLES)
@@ -62,9 +65,10 @@ def what_if(workbook: Any) -> str:
 
 
 def accept_trial(workbook: Any) -> str:
-    """Put the trial into the order book and its plan on the Schedule, if the planner agrees. Return "" for no message.
+    """Put the trial into the order book and its plan on the Schedule, if the planner agrees.
 
     Refuse if the order book, its plan or the trial has changed since What if gave its answer.
+    Return the text for the button's message box, which is always "".
     """
     contents = _read_for_trial(workbook)
     trial_plan = _read_up_to_date_trial_plan(contents)
@@ -142,7 +146,8 @@ def _typed_trial(contents: WorkbookContents) -> Trial:
 
 def _show_whatif_sheet(workbook: Any, sheet: Sheet, trial_plan: TrialPlan | None = None) -> None:
     """Write the What if sheet and bring it to the front. Its hidden column gets the trial's plan, or is emptied."""
-    rows_by_area = dict(showing.blocks_of(sheet))  # `other_blocks` replace a sheet's blocks, so they must include them.
+    # `write_and_show` writes `rows_by_area` instead of the sheet's own blocks, so it starts as a copy of those.
+    rows_by_area = dict(showing.blocks_of(sheet))
     rows_by_area[TRIAL_PLAN_AREA] = trial_plan.to_cells() if trial_plan else []
     showing.write_and_show(workbook, [sheet], other_blocks={sheet.name: rows_by_area})
 

@@ -74,7 +74,7 @@ def _correct_misread_cells(rows: Rows, columns_before: int, answer: str, from_19
 def _with_format(value: Any, number_format: str, from_1904: bool) -> Any:
     """Return what a number format makes of a bare number: 120 under `00000` is "00120". Leave any other value.
 
-    With `from_1904`, a number that may be a date without its format is wrapped in `From1904`.
+    `from_1904` says that the workbook counts its dates from 1904.
     """
     if type(value) is not float:  # A subclass of float, such as `Percent`, has had its format already.
         return value

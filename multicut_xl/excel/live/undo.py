@@ -43,6 +43,7 @@ def write_undoably(workbook: Any, change: str, blocks_by_sheet: Mapping[str, Blo
     if not has_undo(workbook):
         blocks.write(workbook, blocks_by_sheet)
         return
+    # `blocks.write` does this too, but only later. Here it is done before the old cells are read for the record.
     blocks.unfilter_and_require_writable(workbook, blocks_by_sheet)
     record = _record_of_old_cells(workbook, change, blocks_by_sheet)
     change_id = [[f"change {uuid4().hex}"]]  # This is a block of one cell.
