@@ -35,9 +35,10 @@ def end_unused_solver() -> None:
 
 
 class SolverProcess:
-    """This is a child process that runs the solver. The last of its `messages` is ("end", what went wrong).
+    """This is a child process that runs the solver. It puts what it has to say in `messages`.
 
-    The process ends when its standard input closes.
+    The first ("end", what went wrong) is the last message that counts. The process ends when its standard input
+    closes.
     """
 
     def __init__(self) -> None:

@@ -348,10 +348,13 @@ def runs_free_of_change_cost(problem: Problem) -> set[RunIdentity]:
 
 
 def _is_dropping_items_free(problem: Problem) -> bool:
-    """Return whether a previous run may lose items without paying the `change_cost`."""
-    if problem.lines:  # A cancelled order line should not keep its lane just to avoid that cost.
+    """Return whether a previous run may lose items without paying the `change_cost`.
+
+    An item that is no longer wanted should not keep its lane just to avoid that cost. So dropping is free if there are
+    order lines, which may be cancelled. With only forecasts, it is free if Multicut chose the cost, not the planner.
+    """
+    if problem.lines:
         return True
-    # Nor should an item whose forecast fell to 0. But here a cost that the planner typed is taken at its word.
     is_cost_chosen_by_multicut = "change_cost" in problem.preset_cost_names
     return is_cost_chosen_by_multicut
 

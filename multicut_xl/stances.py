@@ -67,9 +67,9 @@ def stock_curves_for_search(problem: Problem, line_overrun_to_date: Floats | Non
 
     The curves give every line the benefit of the doubt, so they never overstate a cost. A missing piece is charged only
     beyond the underruns of the lines and the forecast. A spare piece is charged only beyond the lines' overruns.
-    All of an item's missing pieces are charged alike, at the rate of its least urgent demand.
 
-    `line_overrun_to_date` is those overruns in pieces, as items by periods. By default, each line's counts in full.
+    `line_overrun_to_date` is the pieces by which the lines may overrun, as items by periods. It defaults to the
+    problem's own.
     """
     if line_overrun_to_date is None:
         line_overrun_to_date = problem.line_overrun_to_date
@@ -200,12 +200,13 @@ def _worst_case_breakpoints(problem: Problem, tolerance_width: Floats) -> _Break
     backlog = problem.backlog_cost
     worst = guarded_deviation(problem)
     cost_sum = np.where(holding + backlog > 0, holding + backlog, 1)  # The 1 avoids a division by 0.
+    # The tip is the x = made - top that solves: holding * (x + worst) = backlog * (worst - tolerance_width - x).
     tip_above_top = (worst * (backlog - holding) - backlog * tolerance_width) / cost_sum
     tip_above_bottom = tip_above_top + tolerance_width
     uncovered_range = (2 * worst - tolerance_width).clip(0)  # The part of the demand's range beyond the tolerances.
-    cost_at_tip = holding * backlog * uncovered_range / cost_sum
-    # With wide tolerances, the V dips below a cost of 0. The cost is then 0 from (bottom + worst) to (top - worst),
-    # and the clips move the breakpoints to those two ends.
+    cost_at_tip = holding * backlog * uncovered_range / cost_sum  # This is holding * (x + worst), or 0 if that is less.
+    # The clips act only if tolerance_width > 2 * worst, when the V dips below a cost of 0. The cost is then 0 from
+    # (bottom + worst) to (top - worst), and the breakpoints move to those two ends.
     holding_start_above_top = tip_above_top.clip(min=-worst)
     backlog_end_above_bottom = tip_above_bottom.clip(max=worst)
     # Both distances are added to the bare demand, because the tolerances are added later.

@@ -41,8 +41,8 @@ class Orders:
     def demand(self) -> pd.DataFrame:
         """Return the forecast by item and period.
 
-        If the input was nothing but order lines (the table `lines`), this is their sum. The separate table `orders`
-        holds extra demand, which is not included.
+        A demand that was given as order lines is summed into this frame. Order lines that were given beside a forecast
+        are not counted.
         """
         return self._frame_by_period(self._problem.forecast)
 

@@ -172,12 +172,13 @@ def _from_lines_or_sum(read_tables: Callable[[dict[str, Any]], Problem], tables:
 
 def _read_previous_plan(previous: Previous) -> EarlierPlan:
     """Read the argument `previous`, which may be a path, a plan, or a plan's `to_dict()`."""
+    name_in_messages = "previous"
     if isinstance(previous, str | os.PathLike):
         return read_earlier_plan(typed_path(previous))
     if isinstance(previous, PlanResult):
-        return earlier_plan_from_record(previous._record, "previous")
+        return earlier_plan_from_record(previous._record, name_in_messages)
     if isinstance(previous, Mapping):
-        return earlier_plan_from_record(dict(previous), "previous")
+        return earlier_plan_from_record(dict(previous), name_in_messages)
     raise InputError(f"previous must be a plan or a path, not {type(previous).__name__}.")
 
 

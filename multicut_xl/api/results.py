@@ -122,7 +122,11 @@ class PlanResult(_WithRuns):
 
     @property
     def orders(self) -> pd.DataFrame:
-        """Return a row for each order line, with the period in which it is `ready`. The `cut` job gives no rows."""
+        """Return a row for each order line. The `cut` job gives no rows.
+
+        `ready` is the period in which the line is complete, if it ever is. `short` is the pieces that it lacks when the
+        plan ends, and `delivered` the pieces that it gets. `late` is True or False.
+        """
         columns = ["order", "customer", "item", "due", "quantity", "ready", "short", "delivered", "late"]
         return pd.DataFrame(self._record.get("orders"), columns=columns)
 
@@ -279,7 +283,11 @@ class CompareResult(Result):
 
     @property
     def calibration(self) -> pd.DataFrame | None:
-        """Return, by item, the deviation and bias that the history shows, beside the current deviation."""
+        """Return how far each item's past orders strayed from their forecasts, or None with too little history.
+
+        A `bias` of 0.1 means that orders ran 10% above the forecast. `deviation` is how far they strayed around that.
+        `current` is the deviation that the item has now.
+        """
         calibration = self._record["calibration"]
         if not calibration:
             return None

@@ -55,7 +55,7 @@ def _plan_file(file: Path, flags: Sequence[str], settings_file: Path, show: Call
 
 
 def _gather_settings(file: Path, settings_file: Path, flags: Sequence[str]) -> dict[str, str]:
-    """Return the settings to add to a file that describes no machine: stored ones, or else the planner's answers.
+    """Return the settings to add to a file that lacks a required one: stored ones, or else the planner's answers.
 
     This prints the settings, and may store the answers in `settings_file`.
     """
@@ -68,17 +68,22 @@ def _gather_settings(file: Path, settings_file: Path, flags: Sequence[str]) -> d
     except (InputError, OSError):
         return {}  # The file cannot be read, and `plan` will say why.
     set_by_file = imported.settings_with_a_value
-    has_own_machine = all(name in set_by_file for name in REQUIRED_SETTINGS)
-    if has_own_machine:
+    has_required_settings = all(name in set_by_file for name in REQUIRED_SETTINGS)
+    if has_required_settings:
         return {}
     set_by_flags = _settings_in(flags)
+    file_unit = imported.problem.settings.unit if "unit" in set_by_file else None
+    unit = _planning_unit(set_by_flags, file_unit, stored_unit)
+    return _stored_or_asked_for(file, settings_file, stored, given={*set_by_file, *set_by_flags}, unit=unit)
+
+
+def _planning_unit(set_by_flags: Mapping[str, str], file_unit: str | None, stored_unit: str) -> str:
+    """Return the unit of sizes in which a file is planned: the flags' unit, or else its own, or else the stored one."""
     if "unit" in set_by_flags:
-        planning_unit = set_by_flags["unit"]
-    elif "unit" in set_by_file:
-        planning_unit = imported.problem.settings.unit
-    else:
-        planning_unit = stored_unit
-    return _stored_or_asked_for(file, settings_file, stored, given={*set_by_file, *set_by_flags}, unit=planning_unit)
+        return set_by_flags["unit"]
+    if file_unit is not None:
+        return file_unit
+    return stored_unit
 
 
 def _settings_in(flags: Sequence[str]) -> dict[str, str]:

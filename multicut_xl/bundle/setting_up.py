@@ -114,7 +114,7 @@ def _install_and_check_add_in() -> bool:
     report = install(xlwings_too=False)  # Only workbooks made by Multicut's first release need xlwings' own add-in.
     steps_done = [line for line in report if line != NEXT_STEP]  # Set-up ends with its own advice on the next step.
     terminal.say(*steps_done)
-    is_well, findings = doctor(try_excel=False)
+    is_well, findings = doctor(try_excel=False)  # This skips the one check that starts Excel.
     terminal.say(*findings)
     return is_well
 

@@ -55,8 +55,9 @@ class CarriedOver:
             return cls(grids={}, preset=PRESET_FOR_AN_ORDER_LIST)
         source = read_source_file(path)
         has_named_items = source.grids["items"].is_named_range
-        has_other_format = source.format_version != FORMAT_VERSION
-        is_multicut_workbook = has_named_items or has_other_format  # An order list has neither.
+        # An order list is given the current version by default, so any other version marks a Multicut workbook.
+        has_other_version = source.format_version != FORMAT_VERSION
+        is_multicut_workbook = has_named_items or has_other_version
         if not is_multicut_workbook:
             return cls(source.grids, preset=PRESET_FOR_AN_ORDER_LIST)
         log = _read_log(path) if source.format_version >= FIRST_FORMAT_WITH_LOG else ()

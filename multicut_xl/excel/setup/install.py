@@ -63,7 +63,8 @@ def _remove_installed_files(xlwings_too: bool) -> list[str]:
     if xlwings_too:
         paths += _xlwings_files().keys()
     if _needs_mac_launcher():
-        paths.append(places.python_path_for_excel())
+        launcher_script = places.python_path_for_excel()  # On such a Mac, this path is not Python itself.
+        paths.append(launcher_script)
     return [_remove_file(path) for path in paths if path.exists()]
 
 

@@ -124,16 +124,17 @@ EXAMPLE = InputCells(_tables(), {**MACHINE, **SETTINGS}, _row_keys())
 
 
 def with_example_rows_marked(cells: InputCells, given_tables: Container[str]) -> InputCells:
-    """Return the cells with the example's orders and rolls as they were first typed, and the keys that mark them.
+    """Restore the example's orders and rolls as they were first typed, and add the keys that mark those rows.
 
     `cells` hold the example after it was read and written out again. That may have respelt a cell, so that its row no
-    longer matches its key. The `given_tables` are the planner's own and not the example's, so they are kept.
+    longer matches its key. The `given_tables` are the planner's own, so they are kept.
     """
     tables = dict(cells.tables)
     for name in ("orders", "rolls"):
         if name in given_tables:
             continue
         has_rows_below_header = len(tables[name]) > 1
-        if has_rows_below_header:  # If reading left the example's rows out, they stay out.
+        # Reading drops example rows that do not suit the planner's items or roll widths. An emptied table stays empty.
+        if has_rows_below_header:
             tables[name] = EXAMPLE.tables[name]
     return replace(cells, tables=tables, example_row_keys=EXAMPLE.example_row_keys)

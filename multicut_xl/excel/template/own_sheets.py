@@ -60,10 +60,17 @@ def add_as_planned_sheet(workbook: Any, cells: InputCells) -> None:
     if cells.example_row_keys:
         _add_example_row_keys(workbook, sheet, cells.example_row_keys)
     _write_index_of_inputs(sheet)
-    # The "preset" fills in the costs that the planner leaves empty, and each plan notes its figures here.
+    _write_preset_cost_placeholders(sheet)
+    _write_item_sizes(sheet, cells)
+
+
+def _write_preset_cost_placeholders(sheet: Any) -> None:
+    """Write a row for each cost that Multicut fills in if the planner leaves it empty: its name and a placeholder.
+
+    A plan later replaces the placeholder with the figure that it used.
+    """
     for row, name in enumerate(PRESET_COSTS, memory.PRESET_COSTS_AREA.top):
         sheet.write_row(f"A{row}", [name, memory.NO_PRESET_FIGURE_TEXT])
-    _write_item_sizes(sheet, cells)
 
 
 def _add_example_row_keys(workbook: Any, sheet: Any, keys: Sequence[str]) -> None:

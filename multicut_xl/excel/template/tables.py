@@ -215,16 +215,14 @@ def _set_up_view_and_printing(sheet: Any, specs: list[ColumnSpec], last_row: int
 
 
 def _column_specs(name: str, header: list[Any]) -> list[ColumnSpec]:
-    """Return the declaration of each of a table's columns. A table by period ends with one for all of its periods.
-
-    A table by period has a row for each item, and its first heading is "item". The one exception is a demand that was
-    given as order lines. Its columns are declared in the table `orders`.
-    """
+    """Return the declaration of each of a table's columns. A table by period ends with one for all its periods."""
     table = TABLE_SPECS[name]
     if table.period_column is None:
         return list(table.columns)
-    if header[0] == "item":
+    has_row_per_item = header[0] == "item"
+    if has_row_per_item:
         return [*table.columns, table.period_column]
+    # This is a demand that was given as order lines, so it has the columns of the table `orders`.
     line_specs = [TABLE_SPECS["orders"][heading] for heading in header]
     # The named range still has room for all the periods, so the remaining columns are formatted as periods.
     return [*line_specs, table.period_column]
