@@ -86,7 +86,10 @@ class OrderLineSearch(Incumbent):
             self.keep_if_best(best_for_lines_of_few_pieces(self.model, relaxed, pooled.allowed_patterns, self.cost))
 
     def _run_main_rounds(self, relaxed: RelaxedSolution) -> None:
-        """Spend the usual effort, mostly on one round that helps the late lines. Then run any extra rounds that pay."""
+        """Spend the usual effort, mostly on one round that helps the late lines. Then run any extra rounds that pay.
+
+        If changing the previous plan has a cost, the search may stop after a short round.
+        """
         model = self.model
         cost_before = self.cost
         effort_left = 1.0
@@ -94,9 +97,9 @@ class OrderLineSearch(Incumbent):
             # A short round that favours no line lets other lines become the late ones.
             self._search_round(self._model_as_ordered(), EARLY_EFFORT_SHARE)
             effort_left -= EARLY_EFFORT_SHARE
-        if model.charges.plan_change_cost > 0:
-            # There is a previous plan, which an earlier search has optimised. So try a short round, and stop if the
-            # gain so far is within the setting `gap`.
+        must_stay_near_previous_plan = model.charges.plan_change_cost > 0
+        if must_stay_near_previous_plan:
+            # A gain within the optimality gap is not worth a change of plan.
             self._search_round(self._catch_up_model(), EARLY_EFFORT_SHARE)
             effort_left -= EARLY_EFFORT_SHARE
             gain = cost_before - self.cost

@@ -56,7 +56,8 @@ class Effort:
     @property
     def deserves_helper_process(self) -> bool:
         """Return whether there is enough annealing to pay for starting a second process."""
-        return self.wants_few_runs and self._wanted_steps() > tuning.HELPER_STEPS
+        anneals = self.wants_few_runs  # Only a search that wants few runs anneals at all.
+        return anneals and self._wanted_steps() > tuning.HELPER_STEPS
 
     @property
     def allowed_steps(self) -> float:
@@ -110,11 +111,12 @@ class Effort:
         Work is counted in the runs that the dives fix.
         """
         work = tuning.DIVE_WORK * self.work_factor
-        if self.model.is_single_length_cut_job:  # The only gain is a whole cut, which takes more work to find.
+        if self.model.is_single_length_cut_job:
+            # With one length, a plan improves only by saving a whole cut, which is hard to find.
             work *= tuning.DIVE_WORK_FACTOR_FOR_ONE_LENGTH
         share_for_few_items = min(1, self.item_count / tuning.FEW_ITEMS_TO_DIVE)  # Few items leave little to try.
         usual_budget = RediveBudget(work * share_for_few_items, tuning.GAP_SHARE_OF_REDIVES)
-        if self.wants_few_runs:  # The annealing has already used the spare time.
+        if self.wants_few_runs:  # Such a search also anneals, which uses up the spare time.
             return [usual_budget]
         if self.item_count < tuning.FEW_ITEMS_TO_DIVE:  # The usual budget tries most of what there is to try.
             return [usual_budget]

@@ -32,8 +32,8 @@ class Incumbent:
     def keep_if_best(self, runs: list[Run]) -> None:
         """Keep and report this plan if it is the cheapest so far.
 
-        Where it costs to change the previous plan, a plan with new runs must also beat the best plan without any, by
-        the share that the setting `gap` gives.
+        If changing the previous plan has a cost, a plan that adds runs to it must also beat every plan that adds none.
+        It must win by the optimality gap (the setting `gap`), as a smaller gain is not worth a change.
         """
         model = self.model
         cost = self._cost_of(runs)

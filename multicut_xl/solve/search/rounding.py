@@ -116,14 +116,15 @@ def _fewest_cuts(model: Model, slot: Slot) -> int:
 def with_best_nearby_lengths(model: Model, runs: list[Run], new_runs: list[Run] | None = None) -> list[Run]:
     """Sweep through the runs a few times, and give each its best nearby length and cuts. A run may be dropped.
 
-    If `new_runs` are given, the search starts from the runs that have their items.
+    `new_runs` are those of `runs` that were just added. If given, the first sweep checks only the runs that share an
+    item with them.
     """
     runs = model.one_run_per_slot(runs)
     search = _LocalSearch(model, runs)
     runs_to_check = new_runs if new_runs else runs
-    changed_items = {group.item for run in runs_to_check for group in run.lane_groups}
+    items_to_check = {group.item for run in runs_to_check for group in run.lane_groups}
     for _ in range(tuning.MOST_SWEEPS):
-        changed_items = search.sweep(changed_items)
+        items_to_check = search.sweep(items_to_check)  # It returns the items that it changed.
     return model.one_run_per_slot(run for run in search.plan if run is not None)
 
 
@@ -174,14 +175,14 @@ class _StockCosts:
         """Note the curves of the run's items. `made_by_others` is the other runs' pieces to date, items by periods."""
         curves = model.cost_curves  # Its arrays are items by periods by breakpoints.
         self.items, self.lane_counts, _ = np.array(run.lane_groups).T
-        own_items_from_now = self.items, slice(run.period, None)  # This indexes the first two axes.
-        made = made_by_others[own_items_from_now][..., None]  # Items by periods by 1.
-        pieces_to_breakpoint = curves.breakpoints[own_items_from_now] - made
-        # Items by 1 by (periods x breakpoints). Costs are broadcast over options in the middle, and summed at the end.
-        shape = len(self.items), 1, -1
+        from_now = slice(run.period, None)  # The run affects its own period and all later ones.
+        made = made_by_others[self.items, from_now, None]  # Items by periods by 1.
+        pieces_to_breakpoint = curves.breakpoints[self.items, from_now] - made
+        # The breakpoints of all periods go in one row, as their costs just add up.
+        shape = len(self.items), 1, -1  # Items by 1 by breakpoints. The 1 broadcasts over the options for the cuts.
         self.pieces_to_breakpoint = pieces_to_breakpoint.reshape(shape)
-        self.cost_per_piece_above = curves.cost_per_piece_above[own_items_from_now].reshape(shape)
-        self.cost_per_piece_below = curves.cost_per_piece_below[own_items_from_now].reshape(shape)
+        self.cost_per_piece_above = curves.cost_per_piece_above[self.items, from_now].reshape(shape)
+        self.cost_per_piece_below = curves.cost_per_piece_below[self.items, from_now].reshape(shape)
 
     def at(self, cuts: Floats) -> Floats:
         """Return the cost at each of these cuts. Both are the run's items by options."""

@@ -144,7 +144,7 @@ class Search(Incumbent):
         """Run column generation, raise the bound by each round, and set `is_relaxation_optimal` if it gets to its end.
 
         A round's dual values give a bound once they are scaled down to be feasible for every pattern. Return the last
-        solution, and the best feasible duals.
+        solution, and the duals of the last round that matched or raised the search's bound, or else trim-free ones.
         """
         best_duals = trim_free_duals(self.model)  # These value a piece at just the paper in it, so they are feasible.
         for rounds_done, (relaxed, feasible_duals) in enumerate(relaxation.generate_columns(self.allowed_patterns)):
@@ -153,6 +153,7 @@ class Search(Incumbent):
                 best_duals = feasible_duals
                 self.raise_bound(bound)
             is_near_optimum = relaxed.cost <= self.bound * (1 + self.settings.gap)
+            # Only a large problem stops here. A small one goes on to the optimum, which the exact methods need.
             if self.effort.is_large and (is_near_optimum or rounds_done >= self.effort.pricing_rounds_if_large):
                 return relaxed, best_duals
             if not self._has_half_the_time_left():
@@ -182,11 +183,14 @@ class Search(Incumbent):
         self.keep_if_best(runs)
 
     def _solve_small_cut_job(self, relaxed: RelaxedSolution) -> None:
-        """Try two exact methods, each of which declines all but a small `cut` job. An optimum is also the bound."""
-        is_optimal_over_all_patterns = self.is_relaxation_optimal and not self.allowed_patterns  # Both rely on that.
+        """Try dynamic programming if there are few pieces, or else enumeration if there can be only few runs.
+
+        Each method declines all but a small `cut` job. A proved optimum also becomes the bound.
+        """
+        is_optimal_with_free_patterns = self.is_relaxation_optimal and not self.allowed_patterns  # Both need that.
         has_plan_to_beat = self.cost < np.inf and not _leaves_orders_short(self.cost)
         is_proved_optimal = self.is_within_gap(gap_share=0)
-        if not is_optimal_over_all_patterns or not has_plan_to_beat or is_proved_optimal:
+        if not is_optimal_with_free_patterns or not has_plan_to_beat or is_proved_optimal:
             return
         runs = best_of_few_pieces(self.model, relaxed, self.cost)
         if runs is not None:  # The method did not decline, so no plan can be cheaper than its runs.
@@ -341,4 +345,6 @@ class Search(Incumbent):
 
 def _leaves_orders_short(cost: float) -> bool:
     """Return whether this cost holds the `cut` job's penalty for a short order, which dwarfs all other costs."""
-    return UNCOVERED_PENALTY / 2 < cost < np.inf
+    is_near_penalty_or_above = cost > UNCOVERED_PENALTY / 2  # Any threshold between real costs and the penalty will do.
+    has_plan = cost < np.inf
+    return is_near_penalty_or_above and has_plan

@@ -95,8 +95,8 @@ class CandidateFinder:
     ) -> dict[Slot, float]:
         """Return the few runs of least reduced cost in each of these periods, unless their slots are `barred`.
 
-        Each run holds a wanted item. Its value in the result is its charges divided by its likely length, which a
-        linear program can add to the price of its web. `roll_change_cost` is mounts by periods.
+        `wanted_pieces` is by item, and each run holds an item of which some are wanted. `roll_change_cost` is mounts by
+        periods. The result maps each run's slot to its surcharge: its charges divided by its likely length.
         """
         pool_indices = self._draw_patterns(wanted_pieces > 0)
         if not len(pool_indices):
@@ -152,18 +152,19 @@ class CandidateFinder:
 
         Each place in a pattern gives one trial run, which stops when that place's batch is complete.
 
-        Both results are places by patterns. `piece_values` and `batches` are by item. `web_costs` is by pattern.
+        Both results are trials by patterns. `piece_values` and `batches` are by item. `web_costs` is by pattern.
         """
         cut_lengths = self.model.cut_lengths
         earnings_per_length = (piece_values / cut_lengths).take(patterns.items) * patterns.lanes
         lane_counts = np.maximum(patterns.lanes, 1)  # An empty place must not divide by 0.
         batch_lengths = (batches * cut_lengths).take(patterns.items) / lane_counts  # Places by patterns.
-        trial_lengths = batch_lengths[:, None, :]  # Trials by 1 by patterns.
+        trial_lengths = batch_lengths  # Trials by patterns, as there is one trial for each place.
         # A place earns until the run stops or its own batch is complete.
-        earning_lengths = np.minimum(trial_lengths, batch_lengths)  # Trials (t) by places (e) by patterns (p).
-        earnings = np.einsum("ep,tep->tp", earnings_per_length, earning_lengths)
+        earning_lengths = np.minimum(trial_lengths[:, None, :], batch_lengths)  # Trials by places by patterns.
+        earnings = np.einsum("ep,tep->tp", earnings_per_length, earning_lengths)  # This sums over the places.
         shortest_runs = self.model.mounts.min_run_length[patterns.mounts] + LEAST_LENGTH  # They must not be 0.
-        lengths = np.maximum(batch_lengths, shortest_runs)  # The padding is paid for, but earns nothing.
+        # A run that is lengthened to the shortest allowed costs more, but earns no more.
+        lengths = np.maximum(trial_lengths, shortest_runs)
         return lengths, web_costs * lengths - earnings
 
 

@@ -164,13 +164,15 @@ class Evaluator:
         reserve = np.zeros((len(model.mounts), model.period_count))
         for period, mount, pattern in run_set.run_lengths:
             reserve[mount, period] += max(model.cut_lengths[item] for item, _ in pattern)
-        full_limits = relaxation.program.row_upper.copy()  # `reserve_web` lowers these.
-        relaxation.reserve_web(reserve)
+        full_limits = relaxation.program.row_upper.copy()
+        relaxation.reserve_web(reserve)  # This lowers `row_upper`.
         fits_with_reserve = relaxation.solve_for_cost() < np.inf
         if not fits_with_reserve:
-            relaxation.program.row_upper[:] = full_limits
-        relaxed = relaxation.solve()  # The solve above gave only a cost. This one gives the runs and dual values too.
-        relaxation.program.row_upper[:] = full_limits  # Later evaluations have no reserve.
+            relaxation.program.row_upper[:] = full_limits  # Give up the reserve.
+        relaxed = relaxation.solve()  # Unlike `solve_for_cost`, this gives the runs and dual values.
+
+        # Clean up for later evaluations, which must use neither the reserve nor this solution.
+        relaxation.program.row_upper[:] = full_limits
         self._last_solved = None
         return relaxed
 

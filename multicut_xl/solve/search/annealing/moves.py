@@ -161,7 +161,8 @@ class Annealer:
         model = self.model
         slot = self._draw_slot()
         period, mount, _ = slot
-        machine = self.python_rng.randrange(model.machine_count)
+        machine = self.python_rng.randrange(model.machine_count)  # If it is the run's own, the move is given up below.
+        # Every machine has a mount for every roll, even for one that it cannot cut.
         new_mount = model.mounts.mount_of(machine, int(model.mounts.roll_of[mount]))
         slots = self._alone_or_with_runs_on_its_roll(slot)
         can_run_there = all(model.pattern_space.allows(new_mount, pattern) for _, _, pattern in slots)

@@ -108,16 +108,15 @@ class PlanAnnealing:
         self.best = self._first_runs(relaxed, given_runs)
 
     def _first_runs(self, relaxed: RelaxedSolution, given_runs: RunLengths) -> RunSet:
-        """Return a few runs that are chosen by slope scaling, or the given runs if those are cheaper.
+        """Return a sparse set of runs, chosen by slope scaling, or the given runs if those are cheaper.
 
         Slope scaling spreads each run's charges over its length, solves, and repeats. So short runs drop out.
         """
         groups = self.groups
         pool = groups.pattern_pool(groups.all_grades)
-        start = relaxed.run_lengths | given_runs
-        scaled = runs_by_slope_scaling(
-            self.model, start, pool, groups.pieces_still_to_make, self.model.has_time_for_run
-        )
+        first_lengths = relaxed.run_lengths | given_runs
+        machine_has_time = self.model.has_time_for_run  # A mask, mounts by periods, of where a run may go.
+        scaled = runs_by_slope_scaling(self.model, first_lengths, pool, groups.pieces_still_to_make, machine_has_time)
         options = [self._pruned(scaled)]
         if given_runs:
             options.append(self.evaluator.evaluate_with_lengths(given_runs))

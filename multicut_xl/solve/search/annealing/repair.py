@@ -44,13 +44,18 @@ class Repair:
         )
 
     def add_candidates(self, wanted_pieces: Floats, periods: set[int], barred: Iterable[Slot] = ()) -> None:
-        """Add candidates in these periods for the `wanted_pieces` of each item, and estimate again."""
+        """Add candidates in these periods for the `wanted_pieces` of each item, and estimate again.
+
+        No candidate goes in a slot that is `barred`.
+        """
         # The candidates that were taken now have real lengths, so spread their charges over those.
         self.surcharge_by_candidate |= self._surcharges_at_lengths_in(self.estimated_runs, self._taken_candidates())
         duals = self.evaluator.relaxation.duals()
-        barred = {*barred, *self.kept, *self.surcharge_by_candidate}
-        found = self.finder.best_candidates(duals, wanted_pieces, sorted(periods), self.roll_change_cost, barred)
-        self.surcharge_by_candidate |= found
+        barred_or_present = {*barred, *self.kept, *self.surcharge_by_candidate}
+        surcharge_by_new_candidate = self.finder.best_candidates(
+            duals, wanted_pieces, sorted(periods), self.roll_change_cost, barred_or_present
+        )
+        self.surcharge_by_candidate |= surcharge_by_new_candidate
         self.evaluator.steps_used += tuning.STEPS_TO_FIND_CANDIDATES  # The search's budget of work pays for this too.
         # The primal simplex is the quicker after columns were only added.
         self.estimated_runs = self.evaluator.estimate(
@@ -100,7 +105,7 @@ class Repair:
         return [slot for slot in self.estimated_runs.run_lengths if slot in self.surcharge_by_candidate]
 
     def _surcharges_at_lengths_in(self, run_set: RunSet, slots: list[Slot]) -> dict[Slot, float]:
-        """Return each of these runs' charges, divided by the length that it has in the set."""
+        """Return each run's charges divided by its length in the set, but at most `HIGHEST_SURCHARGE`."""
         surcharges = {}
         for slot in slots:
             period, mount, _ = slot

@@ -117,10 +117,8 @@ def runs_by_slope_scaling(
 
     best_runs: RunLengths = {}
     best_cost = np.inf
+    has_real_lengths = False  # Whether the surcharges rest on solved lengths, and no longer on guessed ones.
     for round_index in range(tuning.SCALING_ROUNDS):
-        # Early surcharges rest on long guessed lengths, so that good runs are added before short ones are priced out.
-        this_round_uses_real_lengths = round_index > tuning.ROUNDS_WITH_GUESSED_LENGTHS
-        next_round_uses_real_lengths = round_index >= tuning.ROUNDS_WITH_GUESSED_LENGTHS
         surcharged_cost = relaxation.solve_for_cost(primal=True)
         run_lengths = relaxation.run_lengths()
         cost = surcharger.true_cost(surcharged_cost, run_lengths)
@@ -129,12 +127,14 @@ def runs_by_slope_scaling(
         if is_warming_up or cost < best_cost:
             best_runs = run_lengths
             best_cost = cost
-        elif this_round_uses_real_lengths:  # Even so, it has gained nothing.
+        elif has_real_lengths:  # Real lengths brought no gain, so stop.
             break
 
         surcharger.add_profitable_runs(is_open)
-        if next_round_uses_real_lengths:
+        # The long guessed lengths stay at first, so that good runs are added before short ones are priced out.
+        if round_index >= tuning.ROUNDS_WITH_GUESSED_LENGTHS:
             surcharger.add_or_reprice_runs(run_lengths)
+            has_real_lengths = True
         stop_minutes = model.charges.of_runs(run_lengths).stop_minutes
         relaxation.set_machine_web_limits(model.machine_web_limits(stop_minutes))  # Leave time for these set-ups.
     return best_runs

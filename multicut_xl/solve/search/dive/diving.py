@@ -145,7 +145,7 @@ class Dive:
         residual.drop_unused_patterns(length_by_used_pattern)  # This keeps the solves quick.
         if not length_by_used_pattern:
             return None
-        web_left_before = residual.web_left_by_limit
+        web_left_before = residual.web_left_by_limit  # Trying a candidate gives the residual a new array.
         candidates = NextRunFinder(residual, optimum).best_candidates(length_by_used_pattern, pool)
         best = self._try_candidates(residual, candidates, optimum.cost)
         if best is None:
@@ -214,12 +214,13 @@ class Dive:
         whole_space = self.model.pattern_space
         has_whole_list = whole_space.all_maximal_patterns is not None
         items_left = np.count_nonzero(pieces_left)
-        are_most_items_left = items_left >= tuning.REFRESH_SHARE * self.model.item_count
-        if has_whole_list and are_most_items_left:
+        most_items = tuning.REFRESH_SHARE * self.model.item_count
+        if has_whole_list and items_left >= most_items:
             return whole_space
         smaller_space = whole_space.with_lanes_at_most(pieces_left)  # A finished item gets no lanes.
+        listing_may_fail = not has_whole_list  # If all patterns could be listed, so can a part of them.
         is_too_soon_to_retry = items_left > tuning.RELISTING_SHARE * self._items_at_last_failed_listing
-        if not has_whole_list and is_too_soon_to_retry:
+        if listing_may_fail and is_too_soon_to_retry:
             return smaller_space.without_listing()
         has_listing_failed = smaller_space.all_maximal_patterns is None  # To read this makes the list, if it can.
         if has_listing_failed:

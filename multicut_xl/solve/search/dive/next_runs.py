@@ -215,7 +215,8 @@ class NextRunFinder:
             is_finished = pieces_short <= 0 or bonus > 0
             pieces_left[item] = 0 if is_finished else pieces_short
             if is_finished:
-                # The bonus includes the dual value of the pieces short, but that is no real money.
+                # A bonus is in terms of reduced cost: it gains the dual value of each piece short, and loses that of
+                # each piece over. Take this out again, as it is no real money.
                 dual_value = pieces_short * self.optimum.piece_values[item]
                 real_bonus = bonus - dual_value  # The reward for finishing, less the cost of the pieces over or short.
                 cost -= real_bonus

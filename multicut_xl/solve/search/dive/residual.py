@@ -73,8 +73,8 @@ class Residual:
         self.web_left_by_limit = web_left_by_limit
         # The items' rows come first, and then those of the finite limits.
         self.program.row_lower[: len(self.items)] = pieces_left[self.items]
-        # A set-up may have taken more time than was left, and Clp takes no bound above its own infinity.
-        self.program.row_upper[len(self.items) :] = web_left_by_limit[self.finite_limits].clip(0, CLP_INFINITY)
+        web_left = web_left_by_limit[self.finite_limits]  # It is below 0 if a set-up took more time than was left.
+        self.program.row_upper[len(self.items) :] = web_left.clip(0, CLP_INFINITY)
 
     def web_left_by_mount(self) -> Floats:
         """Return the web length that each mount's tightest limit leaves."""

@@ -89,7 +89,7 @@ def _are_runs_independent(model: Model) -> bool:
     has_choice_of_mount = any(len(grade.mounts) > 1 for grade in grades)
     if model.charges.roll_changes_matter and has_choice_of_mount:
         return False
-    # A grade that need not be cut at all could save its roll change.
+    # A grade that need not be cut could save its roll change. Such a job is declined even if roll changes are free.
     return all(model.required_pieces[grade.items].any() for grade in grades)
 
 

@@ -62,7 +62,7 @@ class Beam:
     """This is one search for runs that meet the `needs`. `steps_used` counts its work, in about milliseconds."""
 
     def __init__(self, rules: MountRules, needs: Needs, mount_periods: MountPeriods, rng: np.random.Generator) -> None:
-        """Set up the valuing and the drawing of runs, and draw this search's own weights."""
+        """Build the tables that value and draw runs, note the prices, draw the weights, and count this as work."""
         self.model = needs.model
         self.needs = needs
         self.mount_periods = mount_periods
@@ -72,6 +72,7 @@ class Beam:
 
         self.split_cost = self.model.charges.split_cost
         self.least_setup_cost = mount_periods.setup_cost.min()
+        # By mount-period: the web length that could be run in the time of one set-up.
         self.web_lost_to_setup = self.model.mounts.web_lost_to_setup[mount_periods.mount]
         # A plan may exceed the hours, capacity or paper at this price, because other runs can be shortened to fit.
         self.cost_per_excess_web = tuning.EXCESS_WEB_COST_SHARE * mount_periods.cost_per_web_length.max()
@@ -85,7 +86,7 @@ class Beam:
 
         # Work is counted in steps. Beyond `BEAM_PERIODS` periods, all work takes longer in proportion.
         self.horizon_slowness = max(1, self.model.period_count / tuning.BEAM_PERIODS)
-        # The work of this set-up grows with the square of the number of periods.
+        # Building the tables takes work that grows with the square of the number of periods.
         self.steps_used = tuning.BEAM_START_STEPS * self.horizon_slowness**2
 
     def cost_of_released(self, released: Mapping[Slot, float]) -> float:
@@ -109,21 +110,25 @@ class Beam:
         needs = self.needs
         column_of_item = {item: column for column, item in enumerate(needs.items.tolist())}
         made = np.zeros(len(needs.items))
-        lane_records = []
+        periods, columns, befores, afters = [], [], [], []  # Each gets an entry for every item of every run.
         for (period, _, pattern), length in sorted(released.items()):
             for item, lanes in pattern:
                 if item not in column_of_item:  # None of it is needed.
                     continue
                 column = column_of_item[item]
                 before = made[column]
-                # The length may end within a cut. The needs were rounded up to whole pieces, so this is too.
+                # Round up to whole pieces, as the needs were.
                 if_never_stopped = before + np.ceil(lanes * length / needs.cut_lengths[column])
-                useful = min(if_never_stopped, self.valuation.max_useful_total[period, column])
+                most_useful_to_date = self.valuation.max_useful_total[period, column]
+                useful = min(if_never_stopped, most_useful_to_date)
                 made[column] = max(before, useful)  # Earlier runs may already have passed this period's limit.
-                lane_records.append((period, column, before, made[column]))
-        # The list is never empty, because the needs were worked out from these very runs.
-        periods, columns, befores, afters = np.array(lane_records).T
-        return self.valuation.cost_of_making(periods.astype(int), columns.astype(int), befores, afters).sum()
+                periods.append(period)
+                columns.append(column)
+                befores.append(before)
+                afters.append(made[column])
+        # The lists are never empty, because the needs were worked out from these very runs.
+        costs = self.valuation.cost_of_making(np.array(periods), np.array(columns), np.array(befores), np.array(afters))
+        return costs.sum()
 
     def plans(self, cost_limit: float, samples_per_level: int, most_runs: int) -> list[RunLengths]:
         """Return the best few complete plans of each level that cost less than the limit, cheapest first."""
@@ -206,7 +211,10 @@ class Beam:
         return _Outlook(is_open, open_count, fewest_runs)
 
     def _least_final_cost(self, level: Level, outlook: _Outlook) -> Floats:
-        """Return each plan's cost, plus a set-up for each run that must follow and a split cost for each open item."""
+        """Return each plan's cost, plus a set-up for each run that must follow and a split cost for each open item.
+
+        What later runs gain or lose on their pieces is left out.
+        """
         return level.cost + self.least_setup_cost * outlook.fewest_runs + self.split_cost * outlook.open_count
 
     def _cheapest_plans(self, levels: list[Level], is_eligible: Bools) -> list[_CompletePlan]:
@@ -246,9 +254,9 @@ class Beam:
         uncut_paper_cost = (needs.total_pieces - level.made).clip(0) @ self.valuation.paper_cost_per_piece
         cost += self.uncut_paper_weight * uncut_paper_cost
         if self.model.period_count > 1:
-            due_to_date = needs.pieces_to_date
+            due_to_date = needs.pieces_to_date  # Periods by items.
             short_to_date = (due_to_date - level.made[:, None, :]).clip(0)  # Plans by periods by items.
-            # An item may need a run for each period in which it is still short.
+            # An item may need a run for each period in which it is short. This comes on top of the one run above.
             is_short_in_period = (short_to_date > 0) & (needs.pieces_due_in_period > 0)
             cost += self.shortage_weight * (is_short_in_period.sum(axis=1) @ cost_of_another_run)
             # The pieces that are short may not fit within the limits on web length by the time they are due.

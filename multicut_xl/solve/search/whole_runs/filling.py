@@ -4,6 +4,8 @@ Each run starts with its length, its mount-period (a roll on a machine in one pe
 item is added at a time: the one whose pieces are worth most, counting the width that it leaves as nearly filled if
 another item can follow. An item pays the split cost for each run that it is in. It is finished once it needs no more.
 
+Only items of one family may share a run. A family is the items of a grade, or on a winder those of one reel length.
+
 Arrays are runs by items. One that has a figure for each run has just one column, which serves every item. This is where
 the beam search spends its time, so it works in float32, and masks arrays by multiplying them.
 """
@@ -125,8 +127,8 @@ class Filling:
     def _values(self, lanes: Float32s, can_be_followed: Bools) -> Float32s:
         """Return what it is worth to add each item next, with these lanes; 0 for an item with no lanes.
 
-        That is what its useful pieces would cost to make later, and a bonus if they finish it. If another item can
-        follow, it is also the paper in the width that others could still fill, and some noise.
+        The value is what its useful pieces would cost to make later, plus a bonus if they finish it. If another item
+        can follow, the width that is left to fill adds a share of its paper cost, and some noise is added.
         """
         pieces = lanes * self.cuts
         values = np.minimum(pieces, self.useful_pieces) * self.tables.paper_cost_per_piece
@@ -135,8 +137,9 @@ class Filling:
             narrowest_lane = self.tables.lane_share_of_roll.min()
             widest_lane = self.tables.lane_share_of_roll.max()
             width_left = self.free_width - lanes * self.lane_width
-            fillable_width = np.minimum(width_left, (self.free_lanes - lanes) * widest_lane)
-            fillable_width *= width_left >= narrowest_lane
+            most_width_of_lanes_left = (self.free_lanes - lanes) * widest_lane
+            fillable_width = np.minimum(width_left, most_width_of_lanes_left)
+            fillable_width *= width_left >= narrowest_lane  # A gap that no lane fits counts as 0.
             values += (tuning.LIKELY_FILL_SHARE * self.paper_cost * fillable_width + self.noise) * can_be_followed
         return values * (lanes > 0)
 
@@ -161,11 +164,10 @@ def _draw_lanes(
     """
     draw = rng.random(lanes_to_finish.shape, np.float32)
     fraction = (draw - tuning.FINISHING_CHANCE) / (1 - tuning.FINISHING_CHANCE)
-    is_finishing = fraction < 0
-    # Each of these two is 0 or less where the other applies.
-    random_lanes = np.ceil(fraction * np.minimum(useful_lanes, lanes_that_fit))
-    finishing_lanes = np.minimum(useful_lanes, lanes_to_finish) * is_finishing
-    return np.maximum(finishing_lanes, random_lanes)
+    is_finishing = fraction < 0  # The draw is below `FINISHING_CHANCE`.
+    random_lanes = np.ceil(fraction * np.minimum(useful_lanes, lanes_that_fit))  # 0 or less if finishing.
+    finishing_lanes = np.minimum(useful_lanes, lanes_to_finish) * is_finishing  # 0 if not finishing.
+    return np.maximum(finishing_lanes, random_lanes)  # So this picks the one that applies.
 
 
 class _Cutters:

@@ -160,7 +160,7 @@ def _draw_others(
         periods_early = max(0, first_vacated_period - period)
         rank = rng.random() * (1 + periods_early)
         needs_no_roll_change = staying_web[mount, period] > 0
-        # Unless it is early, its rank is below 1. Taking 1 off then puts it ahead of all that need a roll change.
+        # A rank is from 0 to 1, stretched if the period is early. Subtracting 1 favours a roll that is on already.
         return rank - 1 if needs_no_roll_change else rank
 
     if len(others) > tuning.MOST_OTHER_MOUNT_PERIODS:

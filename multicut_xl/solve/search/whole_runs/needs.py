@@ -76,9 +76,10 @@ def _trim_factors(model: Model, relaxed: RelaxedSolution) -> Floats:
     space = model.pattern_space
     trim_factors = np.ones(model.item_count)
     roll_by_mount = model.mounts.roll_of
-    has_paper = model.paper_supply_to_date[roll_by_mount] > 0  # Mounts by periods.
-    cost_per_length = relaxed.duals.full_cost_per_web(model)  # It includes the dual values of scarce paper and hours.
-    web_costs = np.where(has_paper, cost_per_length, np.inf)  # A mount with no paper is never the cheapest.
+    supply_by_roll_and_period = model.paper_supply_to_date
+    has_paper = supply_by_roll_and_period[roll_by_mount] > 0  # Mounts by periods.
+    # A unit of web costs its price, plus the dual values of scarce paper and hours. With no paper, it cannot be had.
+    web_costs = np.where(has_paper, relaxed.duals.full_cost_per_web(model), np.inf)  # Mounts by periods.
     lane_widths = space.lane_ticks  # By item. All widths are in one unit, ticks, which cancels in `bare_costs`.
     usable_roll_widths = space.usable_ticks  # By mount.
     piece_areas = lane_widths * model.cut_lengths

@@ -28,7 +28,7 @@ class Rebuilder:
         # This has, for each item, the most pieces worth making by each period, and a factor for the trim it causes.
         self.caps_and_trim = ItemCapsAndTrim(model, relaxed)
         self.rules = MountRules(model)
-        # Items by periods. A piece is worth making if going without it costs more, so it counts as due.
+        # A piece counts as due from the first period in which lacking it would cost more than making it.
         pieces_due_to_date = self.caps_and_trim.worth_making_to_date
         self.has_one_due_period_per_grade = _has_one_due_period_per_grade(model, pieces_due_to_date)
         self.share_of_steps = self._share_of_steps()

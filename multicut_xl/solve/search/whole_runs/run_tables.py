@@ -75,13 +75,13 @@ class RunTables:
         # The comparison is mount-periods by items by items. Each item counts itself too.
         items_in_same_group = (self.cutter_group[:, :, None] == self.cutter_group[:, None, :]).sum(axis=2)
         self.can_share_cutter = items_in_same_group > 1
-        lane_share_of_roll = self.lane_ticks / self.usable_ticks[:, None]
-        self.lane_share_of_roll = as_float32(lane_share_of_roll)
+        exact_lane_shares = self.lane_ticks / self.usable_ticks[:, None]
+        self.lane_share_of_roll = as_float32(exact_lane_shares)  # Runs are filled in single precision.
 
         # These are by item.
-        self.paper_cost_per_piece = as_float32(valuation.paper_cost_per_piece)
+        self.paper_cost_per_piece = as_float32(valuation.paper_cost_per_piece)  # It is used in filling runs too.
         # Of all the mount-periods, the one with the widest roll gives a lane its least share.
-        self.lane_share_of_widest_roll = lane_share_of_roll.min(axis=0)
+        self.lane_share_of_widest_roll = exact_lane_shares.min(axis=0)
         self.setup_cost_share_by_item = self._draw_setup_cost_shares(mount_periods.setup_cost.min(), rng)
 
     def _draw_setup_cost_shares(self, setup_cost: float, rng: np.random.Generator) -> Floats:

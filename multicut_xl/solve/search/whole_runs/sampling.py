@@ -118,7 +118,10 @@ class Sampler:
     def _begin_runs(
         self, mount_period: Ints, leader: Ints, leader_deadline: Ints, made_before: Floats, web_left: Floats
     ) -> BegunRuns:
-        """Draw each leader's pieces and lanes, which set the run's length, and work out what each item could get."""
+        """Draw each leader's pieces and lanes, which set the run's length, and work out what each item could get.
+
+        `made_before` is runs by items. The other arguments are by run.
+        """
         needs = self.needs
         period = self.mount_periods.period[mount_period]
         leader_made_before = made_before[np.arange(len(leader)), leader]
@@ -129,6 +132,7 @@ class Sampler:
         length = _shortened_if_worthwhile(length, web_left, min_run_length)
         length = np.maximum(length, min_run_length)
 
+        # These are runs by items: the cuts that fit, the most pieces that pay, and the fewest that finish the item.
         cuts = np.floor(length[:, None] / needs.cut_lengths + QUANTITY_NOISE)
         useful_pieces = (self.valuation.max_useful_total[period] - made_before).clip(0)
         pieces_to_finish = (needs.total_pieces - made_before).clip(0)
@@ -136,7 +140,8 @@ class Sampler:
 
     def _draw_target_totals(self, leader: Ints, deadline: Ints, period: Ints) -> Floats:
         """Draw the total that each leader is to have after its run: at least its need by its `deadline`."""
-        # `totals` has a row with the need to date for each period, and then two rows that may add an overrun.
+        # A run that stops at one of these totals meets a need in full, or takes an overrun that pays. The rows are each
+        # period's need to date, then the cheapest total that finishes the item, then the most that is worth making.
         # The needs before the deadline are met already, so the draw starts at the deadline's row.
         totals = self.valuation.totals_worth_stopping_at
         drawn_total = totals[self.rng.integers(deadline, len(totals)), leader]

@@ -34,6 +34,7 @@ class Valuation:
         )
 
         # An unfinished item needs a later run, which pays for the missing paper and earns that gain.
+        # A finished item's gain is in its stock cost already.
         paper_to_come = _paper_to_come(needs, points, paper_costs_by_period)  # Items by points.
         cost_of_later_run = paper_to_come - overrun_gain[:, None]
         is_finished = points >= needs.total_pieces[:, None]
@@ -96,7 +97,8 @@ def _paper_costs_per_piece(needs: Needs, mount_periods: MountPeriods) -> Floats:
     is_in_time = mount_periods.period <= np.arange(model.period_count)[:, None]  # Periods by mount-periods.
     least_cost_per_area = np.where(is_in_time, cost_per_area, cost_per_area.max()).min(axis=1)
     bare_area = space.lane_ticks[needs.items] * needs.cut_lengths
-    area = bare_area * needs.trim_factor  # This factor is the item's own. It is higher if the item is hard to combine.
+    # The trim factor is what the LP relaxation would pay for a piece, divided by the cost of its bare area.
+    area = bare_area * needs.trim_factor
     common_margin = tuning.FUTURE_PAPER_FACTOR  # Real runs waste a little more than the relaxation does.
     return common_margin * np.outer(least_cost_per_area, area)
 
@@ -146,9 +148,9 @@ def _useful_pieces_of_kept_runs(needs: Needs) -> Floats:
     """Return the kept runs' pieces to date, as items by periods, without any that are of no use.
 
     A lane can stop before its run ends, so such a surplus need not be cut, and must not be charged as stock.
-    In the last period, pieces are of use up to the end of the tolerance, which is the highest breakpoint.
+    In the last period, an overrun within the tolerance is kept too. The highest breakpoint is where the tolerance ends.
     """
-    # An item has enough where its cost curve stops falling. That figure counts the pieces of all runs, kept ones too.
+    # Items by periods: the most pieces worth making, by kept and new runs together.
     enough = needs.worth_making_to_date.T.copy()
     end_of_tolerance = needs.model.cost_curves.breakpoints[needs.items, -1].max(axis=1)
     enough[:, -1] = np.maximum(enough[:, -1], end_of_tolerance)
@@ -199,10 +201,9 @@ def _max_useful_totals(
 def _cheapest_quantities(points: Floats, costs: Floats, paper_cost_per_piece: Floats) -> Floats:
     """Return the whole quantity of least cost, as periods by items. `costs` is periods by items by points."""
     # Of two equal costs, the fewer pieces win.
-    tiny_share = QUANTITY_NOISE
-    tie_break_cost = tiny_share * paper_cost_per_piece[:, None] * points
+    tie_break_share = QUANTITY_NOISE  # Any tiny number will do.
+    tie_break_cost = tie_break_share * paper_cost_per_piece[:, None] * points
     cheapest_point = (costs + tie_break_cost).argmin(axis=2)
     quantities = points[np.arange(len(points)), cheapest_point]
-    # Round down, because one more piece could exceed the allowed overrun. It could also finish the item, and so lose
-    # the gain that a later run would earn from an overrun.
+    # Round down, so that no point passes the allowed overrun, and a point just short of the need stays unfinished.
     return np.floor(quantities + QUANTITY_NOISE)
