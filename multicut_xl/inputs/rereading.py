@@ -99,10 +99,11 @@ def _read_with_changes(problem: Problem, overrides: Overrides, tables: Tables, c
 
 def _source_of(problem: Problem, tables: Tables, columns: RolesByHeader) -> Source:
     """Return the problem's cells as an input to read, with the caller's `tables` in the place of its own."""
-    new_roles = new_findings(columns).chosen_roles_by_header()  # This checks the roles, and gives each one spelling.
+    checked_choices = new_findings(columns)  # This checks the roles, and gives each one spelling.
+    new_roles = checked_choices.chosen_roles_by_header()
     roles = {**problem.chosen_role_by_header, **new_roles}
-    # All the roles are passed as `remembered`, which leaves Multicut's own headers alone.
-    # Otherwise `length=ignore`, chosen for an export, would drop the items' lengths too.
+    # A role in `chosen_now` applies to any header, but a `remembered` one skips a table's standard headers.
+    # So a remembered `length=ignore`, which was meant for an export, does not drop the items' lengths.
     findings = new_findings_with_chosen_roles(tables, chosen_now=None, remembered=roles)
     source = Source(_grids_of(problem), findings)
     return with_tables(source, tables)
@@ -112,6 +113,7 @@ def _grids_of(problem: Problem) -> dict[str, Grid]:
     """Return a grid for each of the problem's tables, and for each setting that the planner gave."""
     # `by_weight` keeps orders and rolls in tonnes if they were typed so. `by_rule` keeps a rule such as "8 hours on
     # Fridays" as one row, so that it still holds if the periods change.
+    # The order list is written into the table `demand`.
     rows_by_table = table_rows_with_list_in_demand(problem, by_weight=True, by_rule=True)
     grids = {name: _as_named_range(name, rows) for name, rows in rows_by_table.items()}
     for name, value in typed_settings(problem).items():
@@ -121,9 +123,9 @@ def _grids_of(problem: Problem) -> dict[str, Grid]:
 
 
 def _as_named_range(label: str, rows: Rows) -> Grid:
-    """Return the rows as a named range, whose header and edges need not be guessed.
+    """Return the rows as a named range, which is a grid with a set height and width.
 
-    A fault will name `label`. The header is row 0, so a fault calls the first row of data row 1.
+    Faults cite `label` and a row number. With `top=0`, the rows under the header are numbered from 1.
     """
     return Grid(rows, top=0, height=len(rows), width=len(rows[0]), source=label)
 

@@ -173,25 +173,32 @@ class _ProblemReader:
         This also fills in two settings: the roll widths, and `firm_periods`, the number of periods with certain demand.
         """
         unsplit_demand = self._read_demand()
-        is_all_demand_certain = unsplit_demand.is_firm  # Dated orders are, and a forecast is not.
-        if is_all_demand_certain:
-            period_count = len(unsplit_demand.calendar.labels)
-            self.settings.values.setdefault("firm_periods", period_count)
+        self._default_firm_periods(unsplit_demand)
 
         # A grade in several grammages is split: `kraft` becomes `kraft 80 g/m²` and `kraft 120 g/m²`.
         catalogue = with_grades_split_by_grammage(unsplit_demand.catalogue)
         demand = replace(unsplit_demand, catalogue=catalogue)
 
         lots = self._read_lots_and_set_roll_widths(demand)
-        mill = self._mill(lots, catalogue.is_for_winder)  # This uses the roll widths that have just been set.
-        # The mill's faults name a grade as it was typed, before the split.
-        mill = replace(mill, typed_grades=catalogue.typed_grades)
-
-        check_items(demand, mill)
-        # This looks for misspelt grades too, so it needs them unsplit.
-        note_oddities(unsplit_demand.catalogue, self.settings.unit, widest_roll=max(mill.roll_widths, default=0))
-        self._check_machines(mill)
+        self._check_items_and_machines(demand, lots, unsplit_demand.catalogue)  # This needs those roll widths.
         return demand, lots
+
+    def _default_firm_periods(self, demand: Demand) -> None:
+        """Make every period firm if all the demand is certain, unless the setting `firm_periods` was given."""
+        is_all_demand_certain = demand.is_firm  # Dated orders are, and a forecast is not.
+        if is_all_demand_certain:
+            period_count = len(demand.calendar.labels)
+            self.settings.values.setdefault("firm_periods", period_count)
+
+    def _check_items_and_machines(
+        self, demand: Demand, lots: tuple[RollLot, ...], catalogue_as_typed: ItemCatalogue
+    ) -> None:
+        """Check that each item can be cut, note oddities such as a misspelt grade, and check the machines."""
+        mill = self._mill(lots, demand.catalogue.is_for_winder)
+        mill = replace(mill, typed_grades=demand.catalogue.typed_grades)  # Messages name a grade as it was typed.
+        check_items(demand, mill)
+        note_oddities(catalogue_as_typed, self.settings.unit, widest_roll=max(mill.roll_widths, default=0))
+        self._check_machines(mill)
 
     def _read_demand(self) -> Demand:
         """Read the items with their machines and stock, the periods, the forecast and the order lines."""
@@ -218,14 +225,14 @@ class _ProblemReader:
     def _stock_was_counted(self) -> bool:
         """Say whether the table `stock` is a count that replaces the items' own stock.
 
-        It is if it has rows. An empty export is one too, and says that nothing is in stock. But an empty table in the
-        workbook itself is just not in use.
+        An empty table in the workbook is just not in use. An empty table from elsewhere says that nothing is in stock.
         """
         if "stock" not in self.grids:
             return False
         grid = self.grids["stock"]
         has_rows = "stock" in self.readers  # An optional table with no rows gets no reader.
-        is_in_the_workbook = grid.sheet and grid.file == MAIN_FILE
+        is_on_a_sheet = bool(grid.sheet)  # A text file or a table given in Python has no sheet.
+        is_in_the_workbook = is_on_a_sheet and grid.file == MAIN_FILE
         return has_rows or not is_in_the_workbook
 
     def _read_lots_and_set_roll_widths(self, demand: Demand) -> tuple[RollLot, ...]:

@@ -86,7 +86,10 @@ class Mill:
         return mill_with_unknown_paper.obstacle_to_cutting(item, widths=())
 
     def _typed_grade(self, grade: str) -> str:
-        """Return a grade as the planner typed it: `kraft` for `kraft 120 g/m²`, which was split off by grammage."""
+        """Return a grade's name as the planner typed it.
+
+        A grade that comes in several grammages is renamed on reading: `kraft` becomes `kraft 120 g/m²`, for example.
+        """
         return self.typed_grades.get(grade, grade)
 
     def _no_roll_obstacle(self, item: Item) -> Obstacle:
@@ -185,24 +188,27 @@ def check_machine(machine: Machine, mill: Mill, setting_cells: Mapping[str, Give
 def check_items(demand: Demand, mill: Mill) -> None:
     """Add a fault for each item that no machine can cut, or whose demand is absurdly large.
 
-    An item of which nothing is wanted needs no lot: it may stay on the list after its paper has run out. A grade
-    that has no lot gets one fault, at its first wanted item.
+    A table of rolls lists only the paper that the mill has, so an item that nobody wants need not fit any of it.
+    With no such table, every item must fit one of the roll widths.
     """
     catalogue = demand.catalogue
     grades = {item.grade for item in catalogue.items}
     widths_by_grade = {grade: mill.roll_widths_of(grade) for grade in grades}
     wanted_item_indexes = demand.wanted_item_indexes
-    grades_reported_without_lots = set()
+    has_table_of_rolls = bool(mill.lots)
+    missing_grades_reported = set()
     for item_index, item in enumerate(catalogue.items):
         widths = widths_by_grade[item.grade]
-        if mill.lots and item_index not in wanted_item_indexes:
+        needs_no_paper = has_table_of_rolls and item_index not in wanted_item_indexes
+        grade_is_missing = has_table_of_rolls and not widths
+        if needs_no_paper:
             obstacle = mill.obstacle_whatever_the_paper(item)
-        elif item.grade in grades_reported_without_lots:
-            obstacle = None
+        elif item.grade in missing_grades_reported:
+            obstacle = None  # One fault is enough for a missing grade.
         else:
             obstacle = mill.obstacle_to_cutting(item, widths)
-            if mill.lots and not widths:  # The obstacle is that the grade has no lot.
-                grades_reported_without_lots.add(item.grade)
+            if grade_is_missing:
+                missing_grades_reported.add(item.grade)
         item_row = catalogue.input_rows[item_index]
         if obstacle:
             advice = _advice_for(obstacle, item, item_row, mill)

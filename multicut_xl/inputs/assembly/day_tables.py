@@ -82,7 +82,7 @@ def shipments_of_the_day(problem: Problem, reader: NumberReader) -> tuple[Report
     finder = _LineFinder(problem, table)
     shipments: dict[int, ReportedShipment] = {}
     for row in _checked_shipment_rows(reader, finder.catalogue):
-        pieces = reader.number_for_role(row, "quantity") or 0.0  # It is required, so the 0 only rules out None.
+        pieces = reader.number_for_role(row, "quantity") or 0.0  # The 0 is for mypy: a bad or empty cell gives NaN.
         line_index = finder.assign_line(row)
         if line_index is None:
             continue
@@ -142,6 +142,7 @@ class _LineFinder:
         self.table = table
         self.catalogue = ItemCatalogue.of(problem, table.findings)
         self.lines = problem.lines + problem.lines_due_later
+        # This counts the rows that fitted each group of lines, so that the next such row can take the next line.
         self.row_count_by_fitting_lines: Counter[tuple[int, ...]] = Counter()
         self.line_indexes_by_order: dict[str, list[int]] = {}  # Each order is under its `_order_key`.
         for line_index in sorted(range(len(self.lines)), key=self._urgency):
@@ -192,10 +193,11 @@ class _LineFinder:
         table = self.table
         item_column = table.column("item")
         order_column = table.column("order")
-        item_index = None
+        item_index = None  # The row may leave the item out.
         if item_column and row.get(item_column) is not None:
             item_index = table.parse_cell(row, item_column, self.catalogue.find_item, if_bad=NO_ITEM)
-        if item_index == NO_ITEM:
+        item_cell_has_a_fault = item_index == NO_ITEM
+        if item_cell_has_a_fault:
             return ()
         find_lines = partial(self._matching_lines, row.get(order_column), item_index)
         column_for_faults = order_column if order_column else table["item"]
@@ -267,7 +269,9 @@ class _LineFinder:
 
     def _lines_due_on(self, line_indexes: Sequence[int], cell: Any) -> tuple[int, ...]:
         """Return those of the lines that are due on the cell's date or label. Raise `BadCell` if none is."""
-        spellings = {str(day) for day in possible_dates(cell).values()}
+        days = possible_dates(cell).values()  # 01/03/2027 may be 1 March or 3 January.
+        # A line's `due` is text: a date such as 2027-03-01, or a label.
+        spellings = {str(day) for day in days}
         spellings.add(cell_text(cell).casefold())
         due_by_line = {line_index: self.lines[line_index].due for line_index in line_indexes}
         fitting = tuple(line_index for line_index, due in due_by_line.items() if due.casefold() in spellings)

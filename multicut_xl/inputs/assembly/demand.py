@@ -89,15 +89,19 @@ class DemandRows:
         return bool(filled_cells) and not are_period_labels(filled_cells)
 
     def items_in_pieces_and_by_weight(self) -> tuple[set[int], set[int]]:
-        """Return the indexes of the items that some row orders in pieces, and of those that one orders by weight."""
+        """Return the indexes of the items ordered in pieces, and the indexes of the items ordered by weight.
+
+        A row with both counts as pieces. An item with several rows may be in both sets.
+        """
         last_is_tonnes = bool(self.quantity_columns) and self.quantity_columns[-1].role == WEIGHT_ROLE
         in_pieces = set()
         by_weight = set()
         for quantity_row, item_index in zip(self.quantity_rows, self.item_indexes, strict=True):
             pieces = quantity_row.quantities[:-1] if last_is_tonnes else quantity_row.quantities
+            tonnes = quantity_row.quantities[-1] if last_is_tonnes else 0
             if any(pieces):
                 in_pieces.add(item_index)
-            elif any(quantity_row.quantities):
+            elif tonnes:
                 by_weight.add(item_index)
         return in_pieces, by_weight
 
@@ -202,20 +206,23 @@ def _read_items_with_their_demand(
     reader_as_typed: NumberReader, layout: DemandLayout
 ) -> tuple[ItemCatalogue, DemandRows]:
     """Return the items, and the rows of the table `items` with any forecast that they hold."""
-    # If the table has no column of quantities, `reader` takes them from the column `open`.
-    reader = with_open_column_as_fallback(reader_as_typed)
+    reader = with_open_column_as_fallback(reader_as_typed)  # With no quantity column, `open` serves as one.
+    rows = _rows_of_items_table(reader, layout)
+    catalogue, item_indexes = read_items(reader, rows.quantity_rows, rows.quantity_columns, rows.are_order_lines)
+    if rows.quantity_columns:
+        check_quantities_and_note_unused_columns(reader, rows.quantity_rows, rows.quantity_columns, rows.due_column)
+    elif not layout.needs_forecast:
+        note_unused_item_columns(reader_as_typed)  # `reader` may have an added copy of the column `open`.
+    return catalogue, replace(rows, item_indexes=item_indexes)
+
+
+def _rows_of_items_table(reader: NumberReader, layout: DemandLayout) -> DemandRows:
+    """Return the rows of the table `items` with any quantities that they hold. They have no `item_indexes` yet."""
     quantity_columns: list[Column] = []
-    if layout.forecast_may_be_in_items:  # It may not if a table `demand` was given, even an unreadable one.
+    if layout.forecast_may_be_in_items:  # This is false if a table `demand` was given, even an unreadable one.
         quantity_columns = find_quantity_columns(reader, are_needed=layout.needs_forecast)
     due_column = reader.table.column("due") if quantity_columns else None
     if due_column:
         fill_items_down(reader.table, due_column)  # This changes the table's rows, so it comes before they are read.
     quantity_rows = checked_data_rows(reader, quantity_columns)
-    rows = DemandRows(reader, quantity_columns, due_column, quantity_rows)
-    catalogue, item_indexes = read_items(reader, quantity_rows, quantity_columns, rows.are_order_lines)
-    if quantity_columns:
-        check_quantities_and_note_unused_columns(reader, quantity_rows, quantity_columns, due_column)
-    elif not layout.needs_forecast:  # A missing forecast that is needed has a fault already.
-        # No quantities were read, so `open` is unused too. Only `reader_as_typed` shows it so.
-        note_unused_item_columns(reader_as_typed)
-    return catalogue, replace(rows, item_indexes=item_indexes)
+    return DemandRows(reader, quantity_columns, due_column, quantity_rows)

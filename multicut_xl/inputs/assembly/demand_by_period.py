@@ -129,8 +129,8 @@ def _demand_from_rows_with_due_cells(
     demand = _demand_from_forecast_lines(forecast_lines, order_rows, catalogue, calendar, default_underrun)
     if forecast_rows.are_order_lines:
         return demand
-    # These rows are not customers' lines, and their sum is in the forecast already. So drop them, and keep only the
-    # lines that come on top of the forecast: those of the table `orders`.
+    # The rows only say how much is wanted in a period such as Week 3, with no column such as order or customer.
+    # The forecast holds their sum, so keep only the lines that add to it.
     lines_on_top = [line for line in demand.open_lines if line.is_on_top_of_forecast]
     return replace(demand, open_lines=lines_on_top)
 
@@ -262,10 +262,14 @@ def _calendar_for_orders_alone(orders: DraftLines, forecast_calendar: Calendar) 
 
 
 def _calendar_for_dated_orders(orders: DraftLines, forecast_calendar: Calendar) -> Calendar:
-    """Return the periods of an empty forecast if they suit the orders. Otherwise make days from the orders' dates."""
+    """Return the periods for dated orders whose forecast is empty.
+
+    The forecast's periods are kept if they have dates, begin on the start date (if any), and reach every order.
+    Labels such as Mon are also kept if no order is due. Otherwise new periods are made from the orders.
+    """
     dues = [draft.due for draft in orders.open_drafts_not_overdue]
     if not dues and not forecast_calendar.labels_are_dates:
-        return forecast_calendar  # With no order to come, there is no reason to change labels such as Mon.
+        return forecast_calendar
 
     start = forecast_calendar.start
     period_dates = forecast_calendar.dates  # Labels such as Mon have dates too, if the start date fits them.

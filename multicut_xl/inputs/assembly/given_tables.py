@@ -121,7 +121,7 @@ def notations_by_file(tables: Iterable[Table], settings: Iterable[GivenSetting],
     """
     setting_cells = []
     for given_setting in settings:
-        if not given_setting.is_override:
+        if not given_setting.is_override:  # An override is passed in by the caller, and is no cell of the file.
             setting_cells += [entry.cell for entry in given_setting.entries]
     tables_by_file: dict[str, list[Table]] = {MAIN_FILE: []}
     for table in tables:

@@ -28,6 +28,7 @@ from multicut_xl.tables import TABLE_SPECS
 # These columns hold a line's own details. A table with one of them lists customers' lines, even if it has no dates.
 ORDER_LINE_ROLES = ("order", "customer", "priority", "shipped", "open", "late_cost")
 PIECES_FLOAT_ERROR = 1e-12  # The pieces that are worked out from a weight may be too many by this share.
+_NORMAL_PRIORITY = 1.0  # A priority multiplies the cost of lateness. A typed one must be above 0.
 _ORDERS_SPEC = TABLE_SPECS["orders"]
 _LARGEST_SHIPPED_SHARE = 1.25  # A shipment up to so many times a line's weight may itself be a weight.
 _LONGEST_NAME = 255
@@ -133,7 +134,7 @@ class TermsReader:
                 details[role] = cell_text(row.get(column))[:_LONGEST_NAME]
         if "priority" in self._term_columns:
             priority = self.reader.number_for_role(row, "priority", _ORDERS_SPEC["priority"])
-            details["priority"] = priority if priority else 1.0
+            details["priority"] = priority if priority else _NORMAL_PRIORITY
         if "late_cost" in self._term_columns:
             details["late_cost"] = self.reader.number_for_role(row, "late_cost", _ORDERS_SPEC["late_cost"])
         return details

@@ -66,7 +66,7 @@ def read_due_dates(table: Table, due_column: Column, drafts: Sequence[DraftLine]
         if due and draft.item != NO_ITEM:  # Otherwise the date or the item has a fault.
             dated_drafts.append(draft._replace(due=due))
 
-    # A completed line needs no date. Without one, it counts as past. Only a line with a known item is completed.
+    # A completed line needs no date. Without one, it counts as past.
     undated = [draft for draft in drafts if draft.is_completed and draft.row.get(due_column) is None]
     past_drafts = [draft._replace(due=OVERDUE) for draft in undated]
     return DraftLines(table, due_column, dated_drafts + past_drafts)
@@ -90,9 +90,9 @@ def calendar_from_lines(
     if labels:
         return _calendar_of_labels(labels, main_lines, start)
 
-    due_dates = _due_dates_to_come(main_lines)
+    due_dates = _due_dates_of_open_lines(main_lines)
     if further_lines:
-        due_dates += _due_dates_to_come(further_lines)
+        due_dates += _due_dates_of_open_lines(further_lines)
     if start:
         due_dates = _without_distant_dates(due_dates, start, main_lines)
     if due_dates:
@@ -138,8 +138,8 @@ def one_day_calendar(start: date | None) -> Calendar:
     return Calendar((str(day),), start)
 
 
-def _due_dates_to_come(draft_lines: DraftLines) -> list[_DueDate]:
-    """Return the due date of each open line that has one."""
+def _due_dates_of_open_lines(draft_lines: DraftLines) -> list[_DueDate]:
+    """Return the due dates of the open lines, even past ones. A line that is just marked overdue has no date."""
     due_dates = []
     for draft in draft_lines.open_drafts_not_overdue:
         if draft.due.as_date:
@@ -253,7 +253,8 @@ def _period_of(draft: DraftLine, calendar: Calendar) -> int:
 def _order_line(draft_lines: DraftLines, draft: DraftLine, period: int, calendar: Calendar) -> OrderLine:
     """Make the order line of a draft that falls in `period`.
 
-    An open line that is due after the last period is in no period's sum, so it adds to the forecast as an order does.
+    A line `is_on_top_of_forecast` if the forecast does not count its pieces. The forecast counts no line of the table
+    `orders`, and no open line that is due after the last period.
     """
     due = _due_text(draft.due, calendar)
     is_open_after_the_end = period == calendar.after_last_period and not draft.is_completed

@@ -143,10 +143,19 @@ def check_quantities_and_note_unused_columns(
     table = reader.table
     check_quantity_units(table, quantity_rows)
     reader.note_if_tonnes_may_be_kg()
+    _check_totals_and_note_unused_columns(reader, quantity_rows, quantity_columns, due_column)
 
+
+def _check_totals_and_note_unused_columns(
+    reader: NumberReader,
+    quantity_rows: Sequence[QuantityRow],
+    quantity_columns: Sequence[Column],
+    due_column: Column | None,
+) -> None:
+    """Go through the columns that were not read. Check one that totals the periods, and note any other as unused."""
+    table = reader.table
     has_period_headers = quantity_columns[0].role == NO_ROLE  # Columns such as Mon and Tue have no role.
-    # Beside due dates, a lone column such as Mon is the quantity, and no period. A total must still agree with it.
-    is_by_period = has_period_headers and not due_column
+    is_by_period = has_period_headers and not due_column  # Beside due dates, a column Mon is just the quantity.
     already_noted = []
     if is_by_period:
         already_noted = note_possible_periods_left_out(reader, quantity_rows, quantity_columns)
@@ -156,7 +165,8 @@ def check_quantities_and_note_unused_columns(
     for column in table.columns:
         if column in columns_needing_no_note or column.role in used_roles:
             continue
-        if has_period_headers and column.role in ("total", PIECES_ROLE):  # These are headed Total or Qty.
+        # A column Total or Qty must agree with columns such as Mon, with or without due dates.
+        if has_period_headers and column.role in ("total", PIECES_ROLE):
             check_column_of_totals(reader, quantity_rows, column)
         else:
             table.note_unused(column, _hint_for_unused_column(table, column, is_by_period))

@@ -199,12 +199,13 @@ def with_period_labels_and_limits(problem: Problem, periods: Sequence[str], star
 
 def _is_past(when: str, calendar: Calendar) -> bool:
     """Say whether a rule with this `when` can never apply again, because its date has passed or its label is gone."""
-    if when in DAY_NAMES or periods_under_rule(when, calendar):
+    comes_every_week = when in DAY_NAMES
+    if comes_every_week or periods_under_rule(when, calendar):  # A `USUAL` rule covers every period.
         return False
     day = possible_dates(when).get(DAY_FIRST)  # A rule's date has its year first, so either order reads the same.
     if not day or not calendar.dates:  # The rule is for a label that is gone, or no period can have its date.
         return True
-    return day <= calendar.dates[0]
+    return day <= calendar.dates[0]  # A rule for the first period itself has returned False above.
 
 
 def _ranked_values_by_period(

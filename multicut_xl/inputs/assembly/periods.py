@@ -38,7 +38,8 @@ def find_period_columns(reader: NumberReader) -> list[Column]:
     if not named_periods and table.columns_of(PIECES_ROLE, WEIGHT_ROLE, "open"):
         return []
     columns, doubtful = _all_and_doubtful_periods(reader, named_periods)
-    if doubtful and not table.column("due"):  # The note would be false with due dates, which make the periods instead.
+    # With a column of due dates, the caller does not use these columns as periods, so the note would be false.
+    if doubtful and not table.column("due"):
         labels = ", ".join(quoted(column.label) for column in doubtful)
         table.add_note(table.header, doubtful[0], f"Taken for periods, with their numbers as demand: {labels}.")
     if len(columns) > MAX_PERIODS:

@@ -35,7 +35,7 @@ class RowPaper(NamedTuple):
 
     @property
     def grade_and_width(self) -> Roll:
-        """Return the grade and width as a roll. The width is rounded as a lot's is, so that the two are equal."""
+        """Return the grade and width as a key. The width is rounded, so that float noise cannot make two keys."""
         return Roll(self.grade, round(self.width, WIDTH_DECIMALS))
 
     @property
@@ -138,7 +138,10 @@ def rows_with_split_grades(
 
 
 def _meanings_by_paper(papers: Sequence[RowPaper], catalogue: ItemCatalogue) -> dict[RowPaper, list[RowPaper]]:
-    """Return the papers that each one could be. One with no grammage borrows those of the same grade and width."""
+    """Return the papers that each row's paper could be.
+
+    A row with no grammage borrows the grammages of the other rows that have its grade and width.
+    """
     different_papers = dict.fromkeys(papers)
     grammages_by_grade_and_width: dict[Roll, set[float]] = {}
     for paper in different_papers:
@@ -162,9 +165,11 @@ def _papers_meant_by(paper: RowPaper, grammages_of_like_rows: set[float], catalo
     """Return the papers that a row could be. Like rows are those with its typed grade and its width."""
     grammages = {paper.grammage} if paper.grammage else grammages_of_like_rows
     sound_grammages = [grammage for grammage in grammages if grammage > 0]  # One with a fault is NaN.
+    # A grammage that suits no item makes a new grade, which this call records in the catalogue.
     grades = {assign_grade_to_roll(catalogue, paper.grade, grammage) for grammage in sound_grammages}
     if len(grades) == 1:
         return [paper._replace(grade=grades.pop())]
+    # There is no grammage to go by, or the like rows lead to different grades.
     return _papers_of_unsettled_row(paper, catalogue, like_rows_have_grammages=bool(grammages_of_like_rows))
 
 

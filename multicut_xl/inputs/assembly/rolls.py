@@ -72,7 +72,6 @@ def _read_lots(reader: NumberReader, catalogue: ItemCatalogue) -> list[tuple[Row
     _note_repeated_reel(table, rows)
 
     # A row of plain `kraft` may mean both `kraft 80 g/m²` and `kraft 120 g/m²`. It is then listed once for each.
-    # Such a row gets a fault if it gives an amount.
     rows_and_papers = rows_with_split_grades(table, rows, papers, catalogue)
     lot_reader = LotReader(reader, catalogue, [paper for _, paper in rows_and_papers])
     rows_and_lots = []
@@ -184,7 +183,7 @@ def _read_arrivals(table: Table, column: Column, rows: list[Row], calendar: Cale
         text = cell_text(row.get(column))
         if date_or_label is None:  # The cell could not be read, and has its fault. The paper is taken to come too late.
             arrivals[text] = _Arrival(calendar.after_last_period, text)
-        elif _came_in_already(date_or_label, calendar):
+        elif _is_past_in_undated_plan(date_or_label, calendar):
             # One note is enough for all such rows. Each puts it on the same cell, so that the copies merge.
             table.add_note(rows[0], column, "Paper with a date before today was taken to be in stock.")
         else:
@@ -192,7 +191,7 @@ def _read_arrivals(table: Table, column: Column, rows: list[Row], calendar: Cale
     return arrivals
 
 
-def _came_in_already(date_or_label: DateOrLabel, calendar: Calendar) -> bool:
+def _is_past_in_undated_plan(date_or_label: DateOrLabel, calendar: Calendar) -> bool:
     """Say whether a date is before today, in a plan whose periods have no dates to compare it with."""
     if calendar.dates or not date_or_label.as_date:
         return False

@@ -43,7 +43,8 @@ def check_runs(
     The `cut` job ignores periods. So faults about a period's time and paper go to `plan_only_findings`, which stop only
     the `plan` job.
     """
-    # A done run on an unknown roll would hide which roll is mounted. It stays in `runs`, and gets its fault next.
+    # The problem holds its own copy of the runs. `_check_period` looks up each machine's mounted roll from the done
+    # runs in that copy, so their rolls must be known. A run that is dropped here still gets its fault, from `runs`.
     problem = without_done_runs_on_unknown_rolls(problem)
     runs_on_known_rolls = _check_rolls_and_machines(table, runs, problem, done_period_count)
 

@@ -69,12 +69,12 @@ def tolerance_in(cell: Any, is_headed_per_cent: bool = False) -> Tolerance | Non
     if figures is None:
         raise BadCell(f"{quoted(cell)} does not say what may be over and what under. {_ADVICE}")
     is_per_cent = "%" in text or _are_per_cent_without_symbol(cell, figures, is_headed_per_cent)
-    whole_order = 100 if is_per_cent else 1
+    divisor = 100 if is_per_cent else 1
     both_ways = figures["±"] if "±" in figures else figures.get(_NO_SIGN, 0.0)
     # Rounding drops the error that the division adds.
-    overrun = round(figures.get("+", both_ways) / whole_order, 12)
-    underrun = round(figures.get("-", both_ways) / whole_order, 12)
-    if overrun > 1 or underrun >= 1:
+    overrun = round(figures.get("+", both_ways) / divisor, 12)
+    underrun = round(figures.get("-", both_ways) / divisor, 12)
+    if overrun > 1 or underrun >= 1:  # +100% is allowed, but -100% would let nothing be delivered.
         raise BadCell(f"A tolerance of {quoted(cell)} is as much as the whole order. {_ADVICE}")
     return Tolerance(overrun, underrun)
 
@@ -148,9 +148,12 @@ def _are_per_cent_without_symbol(cell: Any, figures: dict[str, float], is_headed
 
 
 def _raise_if_may_be_pieces(cell: Any, figures: dict[str, float], is_headed_per_cent: bool) -> None:
-    """Raise `BadCell` for a figure such as 5, unless its header says % or it goes both ways, as `±5` does."""
-    goes_both_ways = len(figures) == 2 or "±" in figures
-    if not goes_both_ways and not is_headed_per_cent:
+    """Raise `BadCell` for a figure such as `5` or `+5`, which could be per cent or pieces.
+
+    A cell with both signs, such as `±5` or `+10/-5`, is taken for per cent. So is any cell whose header says %.
+    """
+    has_both_signs = len(figures) == 2 or "±" in figures
+    if not has_both_signs and not is_headed_per_cent:
         raise BadCell(f"A tolerance of {quoted(cell)} could be per cent or pieces. {_ADVICE}")
 
 

@@ -126,15 +126,12 @@ def _tables_with_forecast_by_period(problem: Problem, by_weight: bool, by_rule: 
 
 
 def _rows_of_dated_list(problem: Problem, lines: Sequence[OrderLine], by_weight: bool) -> Rows:
-    """Return a row for each line, with its due date. With `by_weight`, lines ordered in tonnes are in tonnes again.
-
-    A list with weights has every column of the table `orders`, even the empty ones. Any other has only those it needs.
-    """
+    """Return a row for each line, with its due date. With `by_weight`, lines ordered in tonnes are in tonnes again."""
     records = [line_record(problem, line, by_weight) for line in lines]
     has_weights = by_weight and any(line.tonnes_and_grammage for line in lines)
-    if has_weights:
-        return _rows_under_header(TABLE_SPECS["orders"].column_names, records)
-    return _rows_under_header(_needed_columns(records), records)
+    all_columns = TABLE_SPECS["orders"].column_names
+    columns = all_columns if has_weights else _needed_columns(records)
+    return _rows_under_header(columns, records)
 
 
 def _rows_of_undated_list(problem: Problem, lines: Sequence[OrderLine]) -> Rows:
