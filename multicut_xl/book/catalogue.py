@@ -48,7 +48,8 @@ def merge_items(problem: Problem, exported: Problem, roles: Collection[str]) -> 
     export lacks. An item whose size or paper changes loses its old stock, and the runs that hold it are dropped.
     """
     given_fields = _fields_given(exported, roles)
-    # The two problems may name one paper differently. So the grades of both go back to how they were typed.
+    # The two problems may name one paper differently, so compare the grades as they were typed. The merged items
+    # keep those typed grades. The rolls are not renamed here.
     items = [_with_typed_grade(problem, item) for item in problem.items]
     exported_items = _exported_items_with_known_spelling(exported, items)
     known_indexes = _indexes_by_name(exported_items, items)

@@ -178,21 +178,21 @@ class _GainsByOrder:
     def take_moved_pieces(self, old: OrderLine, lost_pieces: float) -> float:
         """Return how many of a line's `lost_pieces` moved to other lines of its order, and take them off the gains.
 
-        Order 1004 may be split into deliveries 1004-1 and 1004-2, or joined again. No pieces move from one delivery to
-        another, because SO-1 and SO-2 look the same and are two orders.
+        Order 1004 may be split into 1004-1 and 1004-2, or joined again. A move from 1004-1 to 1004-2 is not counted.
+        It cannot be told from SO-1 and SO-2, which are two orders.
         """
         if not old.order or lost_pieces <= 0:
             return 0.0
         gains_by_order = self._by_item[old.item]
         old_key = _order_key(old.order)
-        old_spellings = {old_key, old.order.casefold()}  # A key drops the zeros of 004712, but not of 004712-1.
-        whole_order = _DELIVERY_NUMBER.sub("", old_key)
-        whole_order_key = _order_key(whole_order)
+        # The key of 004712 is 4712, but that of 004712-1 keeps its zeros. So a split is matched with zeros or without.
+        old_spellings = {old_key, old.order.casefold()}
+        key_if_joined = _order_key(_DELIVERY_NUMBER.sub("", old_key))  # 004712-1 gives 4712.
         moved = 0
         for order, gain in gains_by_order.items():
             is_same_order = order in old_spellings
             was_split = _DELIVERY_NUMBER.sub("", order) in old_spellings  # 1004 became 1004-1.
-            was_joined = order == whole_order_key  # 1004-1 became 1004.
+            was_joined = order == key_if_joined  # 1004-1 became 1004.
             if is_same_order or was_split or was_joined:
                 pieces = min(round(lost_pieces) - moved, gain)
                 gains_by_order[order] -= pieces
@@ -268,10 +268,12 @@ def _pieces_shipped(old: OrderLine, new: OrderLine | None, moved_pieces: float, 
     if new is None:
         if not moved_pieces:  # The line took all that waited for it, with any overrun.
             return waiting_stock
+        # Part of the line is still open elsewhere, so only the rest can have shipped.
         return min(old.open_pieces - moved_pieces, waiting_stock)
     no_longer_open = old.open_pieces - new.open_pieces - moved_pieces
     estimated = min(no_longer_open, waiting_stock)
-    is_quantity_unchanged = new.quantity == old.quantity  # Otherwise the two counts of shipped pieces do not compare.
+    is_quantity_unchanged = new.quantity == old.quantity
+    # The rise in `shipped` is trusted only if both counts are out of the same quantity.
     reported = new.shipped - old.shipped if is_quantity_unchanged else 0.0
     return max(reported, estimated)  # What the export reports has shipped, even if less stock waited for the line.
 
@@ -284,18 +286,19 @@ def _stock_waiting_by_line(problem: Problem) -> list[float]:
     """
     # Only a line that ships gets a turn at the stock, so pretend that enough is made for them all.
     shipments = ship_lines(problem, _production_for_every_line(problem)).shipments
-    unclaimed_stock = problem.opening_stock - problem.forecast_to_date[:, -1]  # Pieces, by item.
+    # This is by item. Only the lines due later draw on it, after the whole forecast and all other lines.
+    stock_for_later_lines = problem.opening_stock - problem.forecast_to_date[:, -1]
     waiting_stock = []
     for line, shipment in zip(problem.lines, shipments, strict=True):
-        # Earlier lines and the forecast so far take their pieces from the stock, before any that are newly made.
+        # `pieces_taken_before` go to the lines and the forecast that are ahead of this line. They use the stock first.
         left_by_others = problem.opening_stock[line.item] - shipment.pieces_taken_before
         pieces = float(np.clip(left_by_others, 0, shipment.pieces))
         waiting_stock.append(pieces)
-        unclaimed_stock[line.item] -= pieces
+        stock_for_later_lines[line.item] -= pieces
     for line in problem.lines_due_later:
-        pieces = float(np.clip(unclaimed_stock[line.item], 0, line.open_pieces))
+        pieces = float(np.clip(stock_for_later_lines[line.item], 0, line.open_pieces))
         waiting_stock.append(pieces)
-        unclaimed_stock[line.item] -= pieces
+        stock_for_later_lines[line.item] -= pieces
     return waiting_stock
 
 

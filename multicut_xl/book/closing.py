@@ -81,6 +81,7 @@ def close_done_periods(problem: Problem, today: date) -> CloseResult:
         problem = problem.with_settings(done_periods=problem.done_period_count + 1)
     problem = with_done_pieces_rounded_up(problem)  # The allowance for spoilage leaves fractions of a piece.
     problem = with_done_shipments(problem)  # This sets `shipment_in_done_period` on each line that shipped.
+    # Record the pieces that each due line shipped, by its index. A due line that is still waiting gets 0.
     shipped_by_line = {}
     for index, line in enumerate(problem.lines):
         was_due = line.period < problem.done_period_count
@@ -186,7 +187,7 @@ def _without_forgiven_backlog(problem: Problem, lacking: Floats) -> Floats:
 def _new_history(day: Day, today: date) -> Iterator[Observation]:
     """Yield each of the day's forecasts with what was then ordered, unless the history has it already.
 
-    Order lines are left out of both figures, since they are not forecasts.
+    Neither figure counts order lines. The day's problem must already have its lines moved out of its forecast.
     """
     problem = day.problem
     in_history = {(past.date, past.item) for past in problem.history}

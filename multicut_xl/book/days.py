@@ -215,10 +215,12 @@ def _ship_by_the_plan(
     changed_items = _items_not_as_planned(as_planned, as_it_went, reported) | outdated_items
 
     shipped = {}
+    # The unchanged items ship as planned.
     for index, shipment in enumerate(planned_shipments):
         was_to_ship_today = shipment.ship_period is not None and shipment.ship_period < as_planned.done_period_count
         if was_to_ship_today and lines[index].item not in changed_items:
             shipped[index] = shipment.pieces
+    # The changed items ship by how the day really went.
     if changed_items:
         target_pieces = [target.pieces for target in targets]
         for index, pieces in _ship_ready_lines(as_it_went, target_pieces, reported).items():
@@ -258,10 +260,11 @@ def _target_by_the_plan(
         return _Target(pieces_now, is_plan_outdated=not is_completed)
 
     order_and_item = line.order, problem.items[line.item].name
-    is_new_line = order_and_item not in promised_pieces
-    promised = promised_pieces.get(order_and_item)
-    if promised is None:  # The line is new since the plan, or the plan gave it no figure.
-        return _Target(pieces_now, is_plan_outdated=is_new_line)
+    if order_and_item not in promised_pieces:  # The line is new since the plan.
+        return _Target(pieces_now, is_plan_outdated=True)
+    promised = promised_pieces[order_and_item]
+    if promised is None:  # The plan knew the line but gave it no figure, so nothing shows a change.
+        return _Target(pieces_now, is_plan_outdated=False)
 
     is_promise_kept = is_completed and abs(promised - pieces_now) <= _ROUNDING_PIECES
     pieces = pieces_now if is_promise_kept else _promised_or_open_pieces(problem, index, promised)

@@ -119,12 +119,12 @@ def _with_days_of_work(problem: Problem, exported_dates: Sequence[date]) -> list
     if not days_of_work:
         return list(exported_dates)
     earlier_days = []
-    if min(days_of_work) < exported_dates[0]:  # Any of the days before that work may be needed to make its pieces.
+    if min(days_of_work) < exported_dates[0]:  # Keep every old day before the export, to make that work's pieces in.
         earlier_days = [day for day in old_dates if day < exported_dates[0]]
-    last_day_of_work = max(days_of_work)
+    last_day_of_work = max(days_of_work)  # After the export, keep the old days only up to this one.
     later_days = [day for day in old_dates if exported_dates[-1] < day <= last_day_of_work]
     dates = {*earlier_days, *exported_dates, *later_days}
-    # Add any day of work that the export skips. Weeks need no such care, because some exported week holds every date.
+    # Within the export, add any day of work that it skips. If the periods are weeks, each date already lies in one.
     periods_are_days = bool(old.weekdays)
     if periods_are_days:
         dates.update(days_of_work)

@@ -10,6 +10,7 @@ from multicut_xl.problem import Problem
 
 def updated_roles(problem: Problem, new_roles_by_header: Mapping[str, str] | None) -> dict[str, str]:
     """Return the roles that the order book remembers, updated with the new ones. Raise if a new role is unknown."""
-    role_checker = new_findings(new_roles_by_header)  # This parses each role, and raises if one is unknown.
-    checked_roles = role_checker.chosen_roles_by_header()  # They are now in their standard spelling.
+    # Findings record a reading's faults and its headers' roles. Making them parses each role, and raises on a bad one.
+    findings = new_findings(columns=new_roles_by_header)
+    checked_roles = findings.chosen_roles_by_header()  # The roles are now in their standard spelling.
     return {**problem.chosen_role_by_header, **checked_roles}

@@ -74,10 +74,11 @@ def import_exports(
     exports = {export.table_name: export for export in identified}
     # The exports already reflect the work of the done periods. Close those first, or that work would count twice.
     closed = close_done_periods(problem, date.today())
+    # Order lines may be stored summed into the forecast. Part the two, so that each can be replaced alone.
     old_problem = replace(
-        with_lines_moved_out_of_forecast(closed.problem),  # So the lines and the forecast can each be replaced alone.
+        with_lines_moved_out_of_forecast(closed.problem),
         chosen_role_by_header=updated_roles(problem, roles_by_header),
-        warnings=(),
+        warnings=(),  # Drop the warnings of the earlier reading.
     )
     result = _import_into(old_problem, exports, overrides or {})
     return replace(
@@ -97,6 +98,7 @@ def _import_into(old_problem: Problem, exports: Mapping[str, Export], overrides:
 
     changes = _line_changes_by_exports(without_past_days, new_problem, exports, importer.counted_item_indexes)
     new_problem = _with_stock_after_shipments(new_problem, changes.taken_as_shipped)
+    # `changes` has only what the exports did. The outcome covers the whole import, with the dropping of past days.
     return _result_of(ImportOutcome(old_problem, new_problem, exports, changes), importer)
 
 

@@ -73,7 +73,8 @@ def _present_and_following_dates(problem: Problem) -> list[date]:
 
     There are `MAX_PERIODS` + 1 dates, so that a caller can tell when a day is too far ahead for a plan.
     """
-    # Days off are skipped only if there is a forecast. Order lines that are stored in the forecast must not count.
+    # An order book with only order lines may get a period on days off too, since a line can be due on any date.
+    # Such lines may be stored summed into the forecast. Move them out, or they would pass for a forecast.
     with_true_forecast = with_lines_moved_out_of_forecast(problem)
     endless_dates = period_dates(with_true_forecast)
     return list(islice(endless_dates, MAX_PERIODS + 1))

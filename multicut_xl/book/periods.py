@@ -168,9 +168,9 @@ def _weekdays_planned(problem: Problem) -> frozenset[int]:
 
 
 def _needs_every_day(problem: Problem) -> bool:
-    """Tell whether even days off need a period. They do if all the demand is order lines, which may be due on any date.
+    """Tell whether even days off need a period, because an order line may be due on any date.
 
-    But a calendar that already skips days goes on skipping them.
+    They do if the periods are labelled with dates, there is no forecast, and the calendar skips no weekday so far.
     """
     calendar = calendar_of(problem)
     has_forecast = problem.forecast.any()

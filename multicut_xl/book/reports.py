@@ -51,10 +51,11 @@ def close_as_reported(
     morning = replace(earlier_close.problem, chosen_role_by_header=updated_roles(problem, roles_by_header))
 
     day_tables = {**day_sheet_tables, **_read_day_tables(morning, tables)}
+    # Refuse a header in `roles_by_header` that no table has, either in the order book or among the day's tables.
     column_readings = list(problem.column_readings)
     for table in day_tables.values():
         column_readings += table.columns
-    raise_if_choices_unused(roles_by_header, column_readings)  # Each of those headers must be in some table.
+    raise_if_choices_unused(roles_by_header, column_readings)
     return _joined(earlier_close, _close_first_day(morning, day_tables, promised_pieces, today))
 
 

@@ -22,7 +22,8 @@ def read_exported_lots(path: Path, problem: Problem) -> tuple[RollLot, ...]:
 
     Return none if the file has a fault. Nothing is raised, because the import has read it once and knows that fault.
     """
-    findings = new_findings(remembered=problem.chosen_role_by_header)  # These say what the planner's headers mean.
+    # `findings` collects the file's faults. It also carries the meanings that the planner chose for the headers.
+    findings = new_findings(remembered=problem.chosen_role_by_header)
     opened = open_separate_table("rolls", path, problem, findings)
     if not opened:  # The file has no rows.
         return ()
@@ -46,9 +47,10 @@ def used_up_lots(problem: Problem, exported: Sequence[RollLot]) -> list[RollLot]
 
 
 def _needed_rolls(problem: Problem, exported: Sequence[RollLot]) -> set[Roll]:
-    """Return the rolls of the fixed runs, and those of the items' grades that are wider than any that is `exported`.
+    """Return the problem's rolls that are needed whatever the export holds.
 
-    An item does not need a narrower roll, because it can be cut from a wider one.
+    The fixed runs need their rolls. A roll in an item's grade is needed if it is wider than every exported roll of that
+    grade. A narrower one is not, because the item can be cut from a wider roll.
     """
     widest_exported: dict[str, float] = {}  # By grade.
     for lot in exported:

@@ -234,8 +234,8 @@ def _price_lateness(
         periods_late = int((is_waiting & queue.is_period_to_come).sum())  # Periods that are over cost nothing.
         late_cost += claim.late_cost_per_period * periods_late
         extra_priority = claim.priority - queue.lowest_priority
-        base_backlog_cost = float(queue.base_backlog_cost @ missing_by_period)  # This sums over the periods.
-        priority_backlog_cost += extra_priority * base_backlog_cost
+        backlog_cost_at_priority_1 = float(queue.base_backlog_cost @ missing_by_period)  # For all pieces and periods.
+        priority_backlog_cost += extra_priority * backlog_cost_at_priority_1
         priority_shortfall_cost += extra_priority * queue.base_shortfall_cost * pieces_short[claim]
     return _Timing(ship_periods, pieces_short, late_cost, priority_backlog_cost, priority_shortfall_cost)
 

@@ -139,8 +139,8 @@ def _read_lines(
     problem: Problem, lines_reader: NumberReader, catalogue: ItemCatalogue
 ) -> tuple[Problem, ItemCatalogue, list[OrderLine]]:
     """Return the problem lengthened to the trial lines' due dates, the catalogue with any new sizes, and the lines."""
-    catalogue, order_table = _read_rows_and_new_sizes(problem, lines_reader, catalogue)
-    draft_lines = read_dated_orders(order_table, catalogue, calendar_of(problem), problem.settings.underrun)
+    catalogue, order_rows = _read_rows_and_new_sizes(problem, lines_reader, catalogue)
+    draft_lines = read_dated_orders(order_rows, catalogue, calendar_of(problem), problem.settings.underrun)
     if draft_lines is None:  # A column is missing, and the table has a fault that says so.
         return problem, catalogue, []
     _add_faults_for_empty_lines(draft_lines)
@@ -152,11 +152,11 @@ def _read_lines(
 def _read_rows_and_new_sizes(
     problem: Problem, lines_reader: NumberReader, catalogue: ItemCatalogue
 ) -> tuple[ItemCatalogue, DemandRows | None]:
-    """Return the catalogue with the trial's new sizes added, and the rows of the trial's table of lines."""
-    catalogue, order_table = read_order_rows(lines_reader, catalogue)
-    # A new size of reel may be ordered by weight, with no reel length. This marks it to be planned by the metre.
-    catalogue = with_reel_lengths_settled(catalogue, [order_table] if order_table else [])
-    return _with_known_grades(catalogue, problem), order_table
+    """Return the catalogue with the trial's new sizes added, and the trial's order rows or None if none were read."""
+    catalogue, order_rows = read_order_rows(lines_reader, catalogue)
+    # A new reel that is ordered by weight may have no reel length. The call below then makes each piece a metre of web.
+    catalogue = with_reel_lengths_settled(catalogue, [order_rows] if order_rows else [])
+    return _with_known_grades(catalogue, problem), order_rows
 
 
 def _lengthen_to_due_dates(problem: Problem, draft_lines: DraftLines) -> tuple[Problem, DraftLines]:

@@ -57,17 +57,21 @@ def lengthened_for_settings(problem: Problem, trial_settings: Sequence[TrialSett
 
 
 def _fault_about_day(problem: Problem, setting: TrialSetting, text: str) -> Fault:
-    """Return a fault with this text at the setting's place, and a hint in case its day is a mistyped machine."""
+    """Return a fault about the setting's day, with this text.
+
+    A mistyped machine name is read as a day. So if the setting names no machine, the text also lists the machines.
+    """
     machines = ", ".join(row.name for row in problem.machines_table)
     if machines and not setting.machine:
         text += f" If you meant a machine, they are {machines}."
-    return replace(setting.place, text=text)
+    blank_fault = setting.place  # It says where the setting was typed.
+    return replace(blank_fault, text=text)
 
 
 def _with_added_day_closed(original: Problem, longer: Problem, period: int, limit: str) -> Problem:
     """Return the `longer` problem with its added `period` closed, by a 0 for `limit`: "hours" or "capacity".
 
-    If the `original` problem skips such days, for example Saturdays, close that weekday in all other weeks too.
+    If the `original` problem skips that weekday, a second rule closes it in every week, so that it stays a day off.
     """
     closing_rules = [_closing_rule(_when_for_rule(longer, period), limit)]
     if _is_skipped(original, longer, period):
@@ -97,8 +101,9 @@ def _rebuilt_keeping_demand(problem: Problem) -> Problem:
 
     Raise `InputError` if it cannot be planned. Its demand and its paper stay as they are.
     """
-    # Order lines may be stored in the forecast. Reading those again would build a new calendar from their due dates,
-    # so store them as separate orders. Lines that are due after the last period play no part in this plan.
+    # A demand table that was given as order lines is stored summed into the forecast. Reading that table again would
+    # make new periods from its due dates. So move its lines to the table `orders`, which does not set the periods.
+    # Lines that are due after the last period play no part in this plan.
     to_rebuild = replace(with_lines_moved_out_of_forecast(problem), lines_due_later=())
     rebuilt = require_plannable(rebuild_and_check(to_rebuild))
     # Put back the forecast and all the lines, which were changed above. Reading may also have reordered the rolls, and

@@ -212,10 +212,10 @@ def _read_trial_setting(
     notation: Notation,
     findings: Findings,
 ) -> TrialSetting | None:
-    """Return the setting `name` to try, with the value that is `given` for it. An empty value tries the default.
+    """Return the setting `name` to try, with the value that is `given` for it.
 
-    It may be for only one `day`, or one `machine`. Raise `BadCell` if the setting cannot be tried so. If the value is
-    unreadable, add that to `findings` and return None.
+    An empty cell gives the value None, which stands for the default. The setting may be for only one `day`, or one
+    `machine`. Raise `BadCell` if it cannot be tried so. If the value is unreadable, add a fault and return None.
     """
     _check_may_be_tried(problem, name, machine)
     needs_a_value = name in REQUIRED_SETTINGS and not machine  # A machine can fall back on the mill's value.

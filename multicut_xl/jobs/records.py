@@ -71,10 +71,10 @@ def item_records(problem: Problem) -> list[Record]:
 def listed_tables(problem: Problem) -> dict[str, list[Record]]:
     """Return the rows of each table in use, such as `rolls` or `orders`, by name. Tables by period are left out.
 
-    Some order lines are stored summed up as the forecast. Those are listed under `lines`, and not under `orders`.
+    If the demand table was given as order lines, they are stored summed into the forecast, and listed under `lines`.
     """
     records = {}
-    tables = table_rows(problem, sum_lines=True)  # The summed lines stay in the forecast.
+    tables = table_rows(problem, sum_lines=True)  # `sum_lines` keeps those lines out of `orders`.
     for name, (header, *rows) in tables.items():
         spec = TABLE_SPECS[name]
         if rows and not spec.period_column and name not in _SHOWN_APART:

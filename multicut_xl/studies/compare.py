@@ -202,19 +202,19 @@ def _variants_by_gamma(problem: Problem) -> dict[float, Problem]:
 
 
 def _stances_in_solving_order(problem: Problem) -> list[str]:
-    """Return each stance once: the planner's own, then "expected" and "budget", and then the rest.
+    """Return each stance once, with those first whose plans matter most.
 
-    Only the first two are solved without patterns from other plans, and so match what the `plan` job would give. That
-    matters most for the planner's stance. Next come "expected", from which planning again starts, and "budget", whose
-    gamma is varied.
+    The planner's own stance leads. Planning again starts from "expected", and "budget" has its gamma varied.
+    The first two in the list get no patterns from other plans, and so match what the `plan` job would give.
     """
     return list(dict.fromkeys([problem.settings.stance, "expected", "budget", *STANCES]))
 
 
 def _best_plan_for(variant: Problem, plans: Mapping[bytes, Plan], thorough_keys: set[bytes]) -> Plan:
-    """Return the variant's own plan from among the `plans`, which are by `_demand_key`.
+    """Return the variant's plan from among the `plans`, which are by `_demand_key`.
 
-    Every plan is feasible under every stance. So if its own solve was quick or cut short, take any cheaper runs.
+    A thorough, finished solve is kept as it is. Any other takes the cheapest runs of all the plans, since every plan's
+    runs are feasible under every stance.
     """
     key = _demand_key(variant)
     plan = replace(plans[key], problem=variant)
@@ -255,8 +255,8 @@ def _demand_key(variant: Problem) -> bytes:
     weighs_all_outcomes = stance in ("expected", "distribution-free")  # The other stances plan for one worst case.
     if weighs_all_outcomes and variant.demand_deviation.any():
         return stance.encode()
-    worst_deviation = guarded_deviation(variant)  # Pieces to date, as items by periods.
-    return worst_deviation.round(6).tobytes()
+    worst_deviation = guarded_deviation(variant)  # How far cumulative demand may stray, in pieces as items by periods.
+    return worst_deviation.round(6).tobytes()  # Rounding hides floating-point error.
 
 
 def _solve_variants(thorough: list[Problem], quick: list[Problem], progress: Progress) -> dict[bytes, Plan]:

@@ -158,7 +158,7 @@ def lines_shipped_later(first: Plan, second: Plan) -> list[int]:
 
 
 def lines_left_shorter(before: Plan, after: Plan) -> list[int]:
-    """Return the indexes of the lines that neither plan completes, and that lack more pieces in the plan `after`."""
+    """Return the indexes of the lines that `before` leaves incomplete, and that lack more pieces in `after`."""
     left_shorter = []
     for index, (was, now) in enumerate(zip(before.shipping.shipments, after.shipping.shipments, strict=False)):
         if was.ship_period is None and now.pieces_short > was.pieces_short + _PIECES_OVERLOOKED:

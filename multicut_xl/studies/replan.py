@@ -45,7 +45,7 @@ class Replanned:
 
 
 class _ReplannedRuns(NamedTuple):
-    """These are the `runs` that were run in one scenario. Planning again added `added_count` of them."""
+    """These are the `runs` that were run in one scenario. `added_count` counts the runs that planning again added."""
 
     runs: tuple[Run, ...]
     added_count: int
@@ -82,9 +82,10 @@ def _simulation_of(runs_by_scenario: list[_ReplannedRuns], first_plan: Plan, sce
         plan = _plan_as_last_made(problem, replanned.runs, demand)
         plans.append(plan)
         planned_costs.append(_costs_with_changes(plan, first_plan, replanned.added_count))
+    # `play_scenarios` takes demand in blocks of items. Here one block holds them all.
     periods_by_items_by_scenarios = scenario_demands.T
     all_items = DemandBlock(items=slice(None), demand_by_period=periods_by_items_by_scenarios)
-    # This works out holding and backlog anew, for each scenario's demand. It keeps the other planned costs.
+    # Play each plan against its own scenario. Holding and backlog are costed anew, and the other planned costs stay.
     return play_scenarios(problem, plans, planned_costs, blocks=[all_items])
 
 

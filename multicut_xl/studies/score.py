@@ -56,8 +56,8 @@ def score(problem: Problem, progress: Progress | None = None) -> Score:
     best_plan = solve(with_only_done_runs_fixed, job="plan", progress=progress, hints=[own_plan])
     if _count_short_runs(own_plan):  # The planner's runs break `min_run`, so they cannot stand as the best plan.
         return Score(own_plan, best_plan)
-    # The planner's runs keep every rule. So the solver's lower bound on the cost holds for them too, and they become
-    # the best plan if the search found nothing cheaper.
+    # From here on, the planner's runs are taken to be feasible. They share the solver's lower bound on the cost, and
+    # they become the best plan if the search found nothing cheaper.
     bound = min(best_plan.lower_bound, own_plan.objective)
     if own_plan.objective <= best_plan.objective:
         best_plan = replace(best_plan, runs=own_plan.runs, lower_bound=bound)

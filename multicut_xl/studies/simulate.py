@@ -230,10 +230,9 @@ def _draw_demand(world: Problem) -> Iterator[DemandBlock]:
 def _demand_by_period(world: Problem, items: slice, rng: np.random.Generator) -> Iterator[Floats]:
     """Yield these items' demand in each period, as items by scenarios.
 
-    A few large items carry most of the cost, and 500 independent draws can miss its mean by several percent. So the
-    draws are spread evenly from 0 to 1 (randomised quasi-Monte Carlo). Each period has a fixed step, its stride, and
-    the nth draw is n such steps, modulo 1. A random offset makes any one draw a fair one. Shuffling the scenarios for
-    each item keeps the items independent.
+    The draws are spread evenly from 0 to 1 (randomised quasi-Monte Carlo), since independent draws can miss the mean
+    cost by several percent. A period's nth draw is n strides plus a random offset, modulo 1. The offset makes each draw
+    a fair one. Each item shuffles its scenarios, which keeps the items independent.
     """
     expected = world.demand[items]  # Items by periods.
     deviation = world.demand_deviation[items]
@@ -244,8 +243,10 @@ def _demand_by_period(world: Problem, items: slice, rng: np.random.Generator) ->
     offsets = rng.integers(_PARTS_OF_ONE, size=expected.shape, dtype=np.uint32)
     noise_values = _noise_quantiles(world.settings.distribution)
     for period in range(len(world.periods)):
-        draws = shuffled_numbers * _strides()[period] + offsets[:, [period]]  # Overflow is the modulo 1.
-        noise_indexes = draws // (_PARTS_OF_ONE // QUANTILE_COUNT)
+        # `draws` is items by scenarios. Each is a fraction of `_PARTS_OF_ONE`, so uint32 overflow is the modulo 1.
+        draws = shuffled_numbers * _strides()[period] + offsets[:, [period]]
+        parts_per_quantile = _PARTS_OF_ONE // QUANTILE_COUNT
+        noise_indexes = draws // parts_per_quantile
         demand = expected[:, [period]] + deviation[:, [period]] * noise_values[noise_indexes]
         yield np.maximum(firm[:, [period]], demand)
 
@@ -269,7 +270,8 @@ def _strides() -> np.ndarray:
 def _noise_quantiles(distribution: str) -> Floats:
     """Return equally likely values of the noise, in deviations.
 
-    They rise and then fall again, so that a draw that wraps round from the last to the first makes no jump.
+    They rise and then fall, so that the last is close to the first (the tent transform). Draws that are spread evenly
+    modulo 1 estimate a mean better when the two ends meet.
     """
     even_ranks_rising = np.arange(0, QUANTILE_COUNT, 2)
     odd_ranks_falling = np.arange(QUANTILE_COUNT - 1, 0, -2)

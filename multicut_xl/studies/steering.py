@@ -78,9 +78,10 @@ def with_steep_lateness(
 ) -> Problem:
     """Return a problem in which lateness is very dear, and whose search begins at the runs of the `start_plan`.
 
-    Demand is late if it ships later than in the `reference_plan`. The `promised_lines` are newer than that plan, so
-    they keep their due periods, as do the `hurried_lines`. The hurried lines pay less for lateness than all the rest,
-    or with `insist` more.
+    Demand in the `reference_plan` is late if it ships later than it does there. That plan lacks the `promised_lines`.
+    They and the `hurried_lines` are late after their due periods.
+
+    The hurried lines pay less for lateness than the rest, so they give way. With `insist` they pay more, and go first.
     """
     money_spent = start_plan.costs["paper"] + start_plan.costs["setups"]
     steep, steeper = _late_costs(problem, money_spent, hurried_lines)
@@ -165,6 +166,7 @@ def forecast_backlog(plan: Plan) -> Floats:
         if shipment.ship_period is not None:
             shipped[line.item, shipment.ship_period] += shipment.pieces
     left_for_forecast = problem.opening_stock[:, None] + (plan.pieces_made - shipped).cumsum(axis=1)
+    # `forecast_to_date` leaves out every order line, so no line counts twice.
     least_of_forecast = problem.forecast_to_date - problem.forecast_underrun_to_date
     return (least_of_forecast - left_for_forecast).clip(0)
 

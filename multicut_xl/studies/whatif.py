@@ -82,6 +82,7 @@ def whatif(trial: Trial, progress: Progress | None = None) -> WhatIf:
     progress = progress or no_progress
     before, was_replanned = _plan_without_trial(trial, progress)
 
+    # The trial lines stay in the list with no pieces, so every line keeps its index.
     settings_only_problem = with_lines_emptied(trial.problem_with_trial, trial.line_indexes)
     if trial.changes_settings:
         progress("Planning with the settings to try")
@@ -94,7 +95,8 @@ def whatif(trial: Trial, progress: Progress | None = None) -> WhatIf:
     else:
         after = with_settings
         earliest_days = ()
-    return WhatIf(trial, before, replace(after, problem=trial.problem_with_trial), earliest_days, was_replanned)
+    after = replace(after, problem=trial.problem_with_trial)  # Either way, report the plan on the trial's own problem.
+    return WhatIf(trial, before, after, earliest_days, was_replanned)
 
 
 def _plan_without_trial(trial: Trial, progress: Progress) -> _Baseline:
@@ -207,7 +209,8 @@ def _plan_with_trial_lines(
     """
     finder = EarliestDayFinder(trial, before, start_plan)
     hurry_all_lines = partial(_fit_trial_lines_in, trial, before, start_plan)
-    hurry_first_line = partial(finder.soonest_plan, trial.line_indexes[0])  # Later lines need its day, so they wait.
+    # The other trial lines must respect the day promised to the first, so their days are searched afterwards.
+    hurry_first_line = partial(finder.soonest_plan, trial.line_indexes[0])
     find_lower_bound = partial(_solve_for_bound, trial, start_plan)
     independent_searches: list[Callable[..., Plan]] = [hurry_all_lines, hurry_first_line, find_lower_bound]
     all_hurried, first_hurried, plan_for_bound = two_at_a_time(  # It passes each search a `progress`.
