@@ -29,8 +29,8 @@ def declared_number(
 ) -> float | None:
     """Return the cell as a value of the setting or column `name`, or None if the cell is empty.
 
-    `spec` declares the kind and the range of the number. `unit` is the unit that the column's header names. A limit,
-    such as the capacity, may say "unlimited", which gives infinity.
+    `spec` declares the kind and the range of the number. `unit` is the header's unit. It is not used for a duration,
+    or for a speed given as text. A limit, such as the capacity, may say "unlimited", which gives infinity.
     """
     if name in _LIMIT_NAMES and _says_no_limit(name, cell):
         return math.inf

@@ -26,6 +26,7 @@ _SPAN_SIGN = re.compile(r" ?(?:[-\u2013]| to | bis ) ?")  # What joins the days 
 def clock_minutes(cell: Any) -> float | None:
     """Return the minutes in a cell that is formatted as a time, or holds text such as 7:30. Otherwise return None."""
     if _is_a_dated_time(cell):
+        # 24:00 arrives as one of a few dates. Any other dated time loses its whole days, so 30:00 gives 360.
         return float(_MINUTES_A_DAY) if cell in _FORMS_OF_24_HOURS else clock_minutes(cell.time())
     if isinstance(cell, time):
         cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond)

@@ -40,8 +40,9 @@ def decode(content: bytes, file_name: str, findings: Findings) -> str:
         findings.notes.append(Fault(note, file_name))
         return _STRAY_BYTE.sub(_as_western_letter, text)
 
-    # The sample starts a word before the first byte that is not UTF-8.
-    first_stray_index = text.index(stray_bytes[0])  # It counts letters and not bytes, so it can only be too early.
+    # Guess the encoding from a sample of the bytes around the first stray one.
+    # That byte's index in `text` is at most its offset in `content`, so the sample never starts after it.
+    first_stray_index = text.index(stray_bytes[0])
     sample_start = max(0, first_stray_index - _LONGEST_WORD)
     return _decode_by_guess(content, sample_start, file_name, findings)
 

@@ -175,10 +175,10 @@ def _kind_of_bare_quantities(table: Table, quantity: Column, as_rolls: Table | N
     if has_any_role(table, "width"):
         return _forecast_or_rolls(table, quantity) if as_rolls else FORECAST
 
-    # With no sizes, a name and an amount are most likely a stock count. For pieces the planner is asked to confirm
-    # that, unless they have chosen the column's role already.
-    was_chosen_as_a_count = quantity.planners_choice and not _is_a_forecast(quantity)
-    if quantity.role == WEIGHT_ROLE or was_chosen_as_a_count:
+    # With no sizes, a name and an amount are most likely a stock count. The planner is asked to confirm that,
+    # unless the amount is a weight, or they chose its role and it is not marked as a forecast.
+    is_chosen_and_no_forecast = quantity.planners_choice and not _is_a_forecast(quantity)
+    if quantity.role == WEIGHT_ROLE or is_chosen_and_no_forecast:
         return STOCK_COUNT
     _ask_which_kind(table, quantity, STOCK_COUNT)
     return None
@@ -209,9 +209,13 @@ def _may_be_an_amount_of_paper(table: Table, quantity: Column) -> bool:
 
 
 def _kind_without_quantity(table: Table, as_rolls: Table | None, as_stock: Table | None) -> str | None:
-    """Return the kind of an export in which no column has the role of an order's quantity."""
+    """Return the kind of an export in which no column has the role of an order's quantity.
+
+    Paper with no names or order numbers is rolls at once. With them, it is rolls only if no other kind fits.
+    """
     names_what_is_ordered = _names_items(table, as_rolls) or has_any_role(table, "order", "customer")
-    if as_rolls and not names_what_is_ordered and could_be_paper(as_rolls):
+    is_unnamed_paper = as_rolls and not names_what_is_ordered and could_be_paper(as_rolls)
+    if is_unnamed_paper:
         return ROLLS
     if _lists_sheets(table, as_rolls):  # Sheets are never rolls, so that reading is dropped from here on.
         as_rolls = None
@@ -222,8 +226,8 @@ def _kind_without_quantity(table: Table, as_rolls: Table | None, as_stock: Table
     # Beside widths, figures under unknown headers are taken for demand, in periods that the planner has named.
     if _unknown_figure_columns(table) and has_any_role(table, "width"):
         return FORECAST
-    # This is paper with names or order numbers.
-    if as_rolls and has_any_role(as_rolls, AVAILABLE_LENGTH_ROLE, WEIGHT_ROLE):
+    has_amounts_of_paper = as_rolls and has_any_role(as_rolls, AVAILABLE_LENGTH_ROLE, WEIGHT_ROLE)
+    if has_amounts_of_paper:
         return ROLLS
     _report_no_quantity(table)
     return None

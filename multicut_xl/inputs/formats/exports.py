@@ -123,7 +123,10 @@ def _identify(path: Path, choices: ColumnChoices) -> Export:
 
 
 def _identify_one_table(path: Path, top: Grid, choices: ColumnChoices, as_orders: _Attempt) -> Export:
-    """Return the `Export` of a file with one table. It was tried as orders, and is now tried as rolls and as stock."""
+    """Return the `Export` of a file with one table.
+
+    `as_orders` is the attempt to read it as the table "items" or "demand". Rolls and stock are tried here.
+    """
     as_rolls = _try_as("rolls", top, choices)
     as_stock = _try_as("stock", top, choices)
     if as_orders.table:  # A stock count names its items, so it reads as orders too.
@@ -169,12 +172,12 @@ def _try_as(table_name: str, top: Grid, choices: ColumnChoices) -> _Attempt:
 
 def _kind_or_error(orders_table: Table, rolls_table: Table | None, stock_table: Table | None) -> str:
     """Return the export's kind, or raise an `InputError` with the questions that would settle it."""
-    # Faults in cells are dropped, because the export may turn out to be of another kind than orders.
-    so_far = orders_table.findings
-    fresh_findings = Findings(column_choices=so_far.column_choices, reading_by_column=dict(so_far.reading_by_column))
+    # `fresh_findings` starts with no faults: the earlier ones may not apply if the export is of another kind.
+    earlier = orders_table.findings
+    fresh_findings = Findings(column_choices=earlier.column_choices, reading_by_column=dict(earlier.reading_by_column))
     kind = kind_of_export(replace(orders_table, findings=fresh_findings), rolls_table, stock_table)
     if kind is None:  # `kind_of_export` has added its question to `fresh_findings`.
-        fresh_findings.faults.extend(_questions(so_far))  # Earlier questions about columns still need their answers.
+        fresh_findings.faults.extend(_questions(earlier))  # Earlier questions about columns still need their answers.
         raise fresh_findings.as_error()
     return kind
 

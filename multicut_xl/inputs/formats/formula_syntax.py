@@ -42,7 +42,7 @@ def parse_formula(formula: str) -> ast.expr:
         return ast.parse(_formula_in_python(formula), mode="eval").body
     except (UnsupportedFormula, LookupError):
         raise
-    except Exception:  # The tokenizer has an error of its own, and the parser has three.
+    except Exception:  # The tokenizer and `ast.parse` raise several kinds of exception for a bad formula.
         raise UnsupportedFormula("this formula") from None
 
 

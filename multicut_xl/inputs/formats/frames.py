@@ -73,6 +73,7 @@ def _title_by_index_level(table_name: str, frame: Any, header: list[Any]) -> dic
     import pandas as pd
 
     key_role = _KEY_ROLES.get(table_name, "item")
+    # Only each title's role is wanted, so `ANY_COLUMN` stands in for its column number.
     has_key_column = any(read_header(ANY_COLUMN, title, table_name).role == key_role for title in header)
     index_is_the_key = not has_key_column and not isinstance(frame.index, pd.RangeIndex)
     index_has_a_name = any(frame.index.names)

@@ -49,9 +49,10 @@ def source_from_named_ranges(
     if find_unnamed_tables:
         grids.update(find_unnamed_tables(findings.column_choices))
     misspelt_inputs = _report_absent_inputs(ranges, faulty_inputs.union(grids), stated_version, findings)
-    is_from_template = find_unnamed_tables is None  # Any other workbook may have every column of the newest format.
-    version = stated_version if is_from_template else FORMAT_VERSION
-    return Source(grids, findings, frozenset(faulty_inputs | misspelt_inputs), version)
+    names_items_or_demand = find_unnamed_tables is None
+    # A workbook that names neither may use every column of the newest format, whatever version it states.
+    version_for_columns = stated_version if names_items_or_demand else FORMAT_VERSION
+    return Source(grids, findings, frozenset(faulty_inputs | misspelt_inputs), version_for_columns)
 
 
 def _report_absent_inputs(ranges: Ranges, present_inputs: set[str], version: int, findings: Findings) -> set[str]:

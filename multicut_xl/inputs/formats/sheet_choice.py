@@ -84,8 +84,9 @@ class Candidate:
     def is_a_winders_list(self) -> bool:
         """Return whether the sheet lists reels for a winder, and so has widths but no lengths."""
         has_a_header = bool(self.columns)
-        lacks_only_the_length = self.missing_role_count > 0  # A row that lacks any other needed column is no header.
-        return has_a_header and lacks_only_the_length
+        # The length is the only needed column that a header may lack, so a missing role is the length.
+        lacks_a_role = self.missing_role_count > 0
+        return has_a_header and lacks_a_role
 
 
 def best_sheet(workbook: Workbook, table_name: str, file_name: str, choices: ColumnChoices) -> Candidate:

@@ -149,7 +149,7 @@ def _has_swallowed_a_row(cells: list[str], separator: str, header_size: int) -> 
 def _may_have_slipped(cells: list[str], previous_size: int) -> bool:
     """Return whether a row with more or fewer cells than the header may have cells in the wrong columns.
 
-    A row is not suspected if it is empty, is a short remark, or has as many cells as the row before it.
+    An empty row or a short remark is not suspected. In a run of rows of one size, only the first is suspected.
     """
     is_filled_row = len(cells) > _MOST_CELLS_IN_A_REMARK and any(cells)
     return is_filled_row and len(cells) != previous_size

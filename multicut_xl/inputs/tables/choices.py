@@ -224,8 +224,9 @@ def _internal_role(table_name: str, chosen_role: str, unit: str) -> str | None:
         return None
     if chosen_role == "ignore":
         return "unused"
-    # Wherever each period can have a column, as in the demand or the holding costs, that column has no role.
-    if chosen_role == "period" and table_name not in OWN_ROLES_BY_TABLE:
+    can_have_period_columns = table_name not in OWN_ROLES_BY_TABLE
+    if chosen_role == "period" and can_have_period_columns:
+        # A period's column is valid but has no role. So it gets `NO_ROLE`, and not None.
         return NO_ROLE
     return chosen_role
 

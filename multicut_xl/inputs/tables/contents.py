@@ -63,8 +63,8 @@ def _with_chosen_periods_as_due(table: Table) -> Table:
 def _has_chosen_quantity(table: Table) -> bool:
     """Return whether the planner said which column holds the quantities, as in `Menge=quantity` or `Menge=forecast`.
 
-    The choices `Menge=tonnes` and `Menge=open` give a column such a role too. But they only say what it holds, and
-    not that all the demand is in it.
+    The word that the planner typed is tested. `Menge=tonnes` and `Menge=open` also make a column of weights or pieces,
+    but they do not say that all the demand is in it.
     """
     quantity = table.column(PIECES_ROLE) or table.column(WEIGHT_ROLE)
     if not quantity or not quantity.planners_choice:
@@ -73,9 +73,10 @@ def _has_chosen_quantity(table: Table) -> bool:
 
 
 def _columns_mistaken_for_periods(table: Table) -> list[Column]:
-    """Return the columns whose one-word header only looks like a period: beside `Qty`, a lone `SO` is no Sunday.
+    """Return the columns beside a quantity whose header only looks like a period.
 
-    Two or more periods that may hold numbers are taken for real.
+    `SO` is short for Sunday in German, but beside `Qty` it is a sales order. Only headers of letters alone are doubted,
+    so `Wk 12` is not. None is doubted if two or more periods may hold numbers.
     """
     periods = table.period_columns()
     periods_with_numbers = [column for column in periods if not table.holds_only_text(column)]
@@ -153,7 +154,7 @@ def _would_mislead(table: Table, column: Column) -> bool:
 
 
 def _holds_units(table: Table, column: Column) -> bool:
-    """Return whether an unknown column gives the units of the quantities, as one of pcs and kg right after `Qty`."""
+    """Return whether an unknown column follows a quantity that has no unit, and holds units such as pcs and kg."""
     if column.role not in (NO_ROLE, "unused") or table.column("unit"):
         return False
     quantities_without_unit = [quantity for quantity in table.columns_of(PIECES_ROLE) if not quantity.unit]
@@ -197,7 +198,7 @@ def _counts_something_else(column: Column) -> bool:
 def _quantity_by_its_unit(table: Table, column: Column, has_periods: bool) -> Column:
     """Return a column of quantities as weights if they are all in one unit of weight that a grammage can convert.
 
-    Otherwise a header such as `Qty (reams)` makes it a last resort. A bad unit in a column of units is a fault later.
+    Otherwise, if its header names a weight, an area or a bulk unit such as reams, any other quantity is preferred.
     """
     units = {column.unit} if column.unit else units_in_unit_column(table)
     only_unit = units.pop() if len(units) == 1 else ""
@@ -205,6 +206,7 @@ def _quantity_by_its_unit(table: Table, column: Column, has_periods: bool) -> Co
         # `Qty (kg)` should lose to a header such as `Tonnes`.
         weight = replace(column, role=WEIGHT_ROLE, unit=only_unit, claim_rank=WORST_KNOWN_RANK)
         return _corrected_weights(table, weight, has_periods)
+    # Only the header's unit counts here. A bad unit in a column of units is reported when its row is read.
     if column.unit in WEIGHT_AREA_AND_BULK_UNITS:
         return _as_last_resort(column, has_periods)
     return column
@@ -252,12 +254,14 @@ def _has_pieces_beside_every_weight(table: Table, weights: Column) -> bool:
     """Return whether each row with a weight in `weights` also has a number of pieces, as in `Qty 500, Tonnes 0.4`."""
     piece_columns = []
     for column in table.columns_of(PIECES_ROLE):
-        is_the_weights = column.number == weights.number  # In the table, they may still have the role of pieces.
+        # `weights` may be a copy of a column such as `Qty (kg)`, which the table still lists as pieces.
+        is_the_weights = column.number == weights.number
         if column.unit not in WEIGHT_AREA_AND_BULK_UNITS and not is_the_weights:
             piece_columns.append(column)
     if not piece_columns:
         return False
-    # An order line for 0 pieces is ordered by weight. In the items or the demand, 0 may mean that nothing is left open.
+    # An order line for 0 pieces is ordered by weight, so there 0 counts as empty.
+    # In the items or the demand, 0 counts as a number: it may mean that nothing is left open.
     empty_cells = (None, 0, "0", *DASHES) if table.name in ORDER_LINE_TABLES else (None,)
     for row in table.rows:
         if row.get(weights) in empty_cells:

@@ -110,12 +110,13 @@ def _are_numbers_used(table: Table, column: Column) -> bool:
     """Return whether the column will be read as numbers. A point in any other, as in revision 2.1, proves nothing."""
     if column.role in (*_TEXT_ROLES, "unused", "reel"):  # "reel" is a reel's serial number.
         return False
-    is_known = column.role != NO_ROLE or column.period_kind
-    if is_known:
+    is_a_period_column = bool(column.period_kind)
+    if column.role != NO_ROLE or is_a_period_column:
         return True
-    # An unknown column is read only in a list of orders that has no other quantities. It is then taken for a period.
+    # An unknown column is read as one period's quantities, if the table can have periods and has no other quantities.
     has_quantities = table.columns_of(PIECES_ROLE, WEIGHT_ROLE) or table.period_columns()
-    return has_order_roles(table.name) and not has_quantities
+    can_have_periods = has_order_roles(table.name)
+    return can_have_periods and not has_quantities
 
 
 def _proven_marks(numbers: Iterable[ParsedNumber]) -> set[str]:
@@ -191,7 +192,8 @@ def _marks_by_separator(ambiguous: Sequence[_NumberText]) -> set[str]:
     mark_may_group_thousands = texts_with_mark and all(text.endswith("0") for text in texts_with_mark)
     if mark_may_group_thousands:
         return set()
-    # With decimal commas, the point in 1.250 would mark thousands. A bare 1400 suggests that the file marks none.
+    # A file that writes 1400 with no mark probably groups no thousands. So its 1.250 may have a decimal point,
+    # despite the semicolons. The comma is then doubted, whichever mark the ambiguous numbers have.
     if separator == ";" and _columns_have_bare_thousands(ambiguous):
         return set()
     return {mark}

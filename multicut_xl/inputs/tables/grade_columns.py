@@ -32,10 +32,11 @@ def with_grade_found(table: Table) -> Table:
 
     The planner is asked about a column that is in doubt.
     """
-    if table.is_named_range:  # A Multicut workbook says what it means.
+    if table.is_named_range:  # Nothing is guessed in a Multicut workbook's own ranges.
         return table
     for column in table.columns:
-        is_settled = column.planners_choice or column.period_kind
+        is_a_period_column = bool(column.period_kind)
+        is_settled = column.planners_choice or is_a_period_column
         if is_settled or column.role not in (NO_ROLE, "unused", "item"):
             continue
         header = quoted(column.label)
@@ -61,7 +62,10 @@ def _is_the_missing_grade(table: Table, column: Column) -> bool:
 
 
 def _is_clearly_the_paper(table: Table, column: Column) -> bool:
-    """Return whether the header and the cells say that the column is the paper, as `Substrate` over kraft does."""
+    """Return whether the column clearly names the paper.
+
+    A header that surely means the grade is enough. One that only mentions paper needs cells that agree, such as kraft.
+    """
     # Of two headers such as `Grade` and `Paper`, the second has been marked unused, so the header is read afresh.
     by_header = read_header(column.number, column.label, table.name)
     if by_header.role == "grade" and not by_header.has_guessed_role:
@@ -81,8 +85,10 @@ def _hints_at_papers(table: Table, column: Column) -> bool:
         return True
     if mentions(column.label, SHADE_HEADERS):
         return table.most_cells_pass(column, lambda cell: mentions(cell_text(cell), SHADE_NAMES))
-    if column.role != NO_ROLE or table.column("grade") or mentions(column.label, FREE_TEXT_HEADERS):
-        return False  # Cells alone are too weak a sign beside a grade, or under a known header or one such as `Notes`.
+    # From here on, the cells are the only evidence. Any of these three signs outweighs them.
+    has_known_header = column.role != NO_ROLE
+    if has_known_header or table.column("grade") or mentions(column.label, FREE_TEXT_HEADERS):
+        return False
     may_name_the_items = column == table.columns[0] and not table.column("item")
     return not may_name_the_items and _holds_mostly_paper_names(table, column)
 
@@ -165,8 +171,11 @@ def join_grade_columns(table: Table) -> Table:
 
 
 def _position_among_choices(table: Table, column: Column) -> int:
-    """Return where the column's choice stands among all that the planner made, from 1, or 0 if it has none."""
+    """Return the position of the column's choice among all the planner's choices, from 1, or 0 if it has none.
+
+    A choice is a role that the planner gave to a header, such as `Colour=grade`.
+    """
     if column.planners_choice is None:
         return 0
-    choices_in_order = list(table.findings.column_choices.values())  # Each choice names its header, so all differ.
+    choices_in_order = list(table.findings.column_choices.values())  # No two are equal, so `index` is safe.
     return 1 + choices_in_order.index(column.planners_choice)

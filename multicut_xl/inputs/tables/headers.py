@@ -262,7 +262,7 @@ def _split_off_last_word(header: str) -> _HeaderParts:
     unit = unit_named(match["unit"]) if match else ""
     if not match or not unit:
         return _HeaderParts(header, text_to_search=header)
-    # The last word may be no unit after all: `Good sheets` is a title, and `Week 1000` is not in thousands.
+    # The last word may be no unit after all: `Good sheets` is a title, and `Week 1000` is a period.
     if unit == "pieces" or _is_surely_a_period(header):
         return _parts_with_doubtful_unit(header, before_last_word=match["title"])
     return _HeaderParts(match["title"], unit)

@@ -57,7 +57,9 @@ def read_table(
     `other_grids` are the workbook's other inputs, which may lie right beside this one. A workbook of an older
     `format_version` knows fewer roles.
     """
-    margin_rows: list[Row] = []  # As the rows are read, this receives the cells just outside a named range.
+    # The rows are read lazily: first the top ones, to find the header, and then the rest by `add_rows`.
+    # Reading them also fills `margin_rows` with the cells just outside a named range.
+    margin_rows: list[Row] = []
     unread_rows = (row for row in rows_inside(grid, margin_rows) if not _is_ruled_line(row))
     top_rows = _take_top_rows(name, grid, unread_rows, findings)
     choices: ColumnChoices = findings.column_choices
@@ -74,7 +76,7 @@ def read_table(
     _check_for_errors_in_header(table)
     rows_below = chain(top_rows[header_index + 1 :], unread_rows)
     without_repeated_headers = (row for row in rows_below if row.cells not in header.cells_by_row)
-    add_rows(table, without_repeated_headers)  # Every row has now been read.
+    add_rows(table, without_repeated_headers)  # `margin_rows` is now complete.
 
     table = settle_roles(table, format_version)
     _mend_and_check_cells(table, title_rows=top_rows[:header_index])
@@ -139,7 +141,7 @@ def _whole_header(table_name: str, top_rows: Sequence[Row], header_index: int, c
 
 
 def _mend_order_numbers(table: Table) -> None:
-    """Change the order number 4501.0 to 4501, if every order number in the table ends in .0 or ,0.
+    """Change the text "4501.0" to "4501", if every order number in the table is text that ends in .0 or ,0.
 
     Some program took them for decimals, and as they are they would match no order line.
     """

@@ -52,12 +52,14 @@ def check_margin(table: Table, margin_rows: list[Row], other_grids: Iterable[Gri
     first_row_below = math.inf if grid.height is None else grid.top + grid.height
     last_margin_column = last_column + MARGIN_COLUMNS_BESIDE
 
+    # Look beside the header. The row is trimmed only to decide whether it needs checking.
     for row in margin_rows:
         if row.number == table.header.number:
             beside = _up_to_column(row, last_margin_column)
             if beside.cells and not _overlaps_any(beside, neighbours):
                 _check_header_beside(table, row)
 
+    # Look below the range.
     rows_below = [_up_to_column(row, last_margin_column) for row in margin_rows if row.number >= first_row_below]
     for row in rows_below:
         if _overlaps_any(row, neighbours):

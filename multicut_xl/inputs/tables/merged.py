@@ -34,7 +34,7 @@ def fill_merged(table: Table) -> None:
         # The value is in the block's top left cell, which may be empty, or above the table's rows.
         has_a_value = rows[0].number == top and columns[0].number in rows[0].cells
         if has_a_value:
-            # A block that reaches into columns of another role is a heading or a remark there.
+            # Fill only the columns with the first one's role: a name merged across Item and Width is no width.
             like_columns = [column for column in columns if column.role == columns[0].role]
             _fill_block(table, rows, like_columns)
 
@@ -74,6 +74,8 @@ def _holds_amounts(table: Table, column: Column) -> bool:
         return kind in ("pieces", "tonnes") or is_paper_in_stock
     if column.role in (PIECES_ROLE, "total"):  # Headers such as `Qty` and `Total` mean amounts in any table.
         return True
+    # An undeclared weight, or a period (which has no role), counts only where it is a quantity ordered.
+    # In other tables a period's column holds rates, such as costs.
     is_a_weight_or_period = column.role in (WEIGHT_ROLE, NO_ROLE)
-    lists_ordered_quantities = table.name in ("items", "demand")  # Other tables have rates, such as costs, by period.
+    lists_ordered_quantities = table.name in ("items", "demand")
     return lists_ordered_quantities and is_a_weight_or_period

@@ -149,7 +149,8 @@ def _is_a_weight(column: Column) -> bool:
 def _is_open_in_pieces(table: Table, weight: Column) -> bool:
     """Return whether an export's `Open` is in pieces, so that the `weight` beside it is only for information.
 
-    Its header or the planner may say so. Otherwise it must be too large for a part of the weight: 5000 beside 4 t is.
+    A stated unit settles it. With no unit, a column whose role the planner chose is not in pieces. Any other is in
+    pieces if it is too large for a part of the weight, as 5000 is beside 4 t.
     """
     still_open = table.column("open")
     if not still_open or table.is_empty(still_open) or table.is_named_range:
@@ -239,7 +240,7 @@ def _is_worth_asking_about(table: Table, part: Column, quantity: Column, role: s
     They suit it if none is above its line's quantity. They change nothing if all is open, or nothing has shipped.
     """
     shares = _comparable_shares(table, part, quantity)
-    if not shares:  # With no numbers to compare, the part counts as 0: nothing has shipped, or nothing is open.
+    if not shares:  # With nothing to compare, ask about "open" but not about "shipped".
         shares = [0.0]
     share_before_shipping = 1.0 if role == "open" else 0.0
     changes_nothing = all(share == share_before_shipping for share in shares)

@@ -132,9 +132,9 @@ def _with_one_kind_of_length(table: Table) -> Table:
 
 
 def _with_one_of_two_lengths(table: Table, sheet_length: Column, reel_length: Column) -> Table:
-    """Mark `Length` or `Reel length` as unused if both are filled, unless they are the template's own columns.
+    """Mark `Reel length` as unused if both it and `Length` are filled: it probably describes the parent roll.
 
-    `Reel length` is then taken to describe the paper that the sheets are cut from, unless the planner chose it.
+    If the planner chose its role, mark `Length` instead. The template's own columns both stay.
     """
     # The template's own column has the main name `reel_length`, and not a synonym such as `Metres per reel`.
     is_the_workbooks_own = table.is_named_range and reel_length.has_main_name

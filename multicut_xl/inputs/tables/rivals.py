@@ -101,7 +101,11 @@ def _clear_header_first(candidates: list[Column]) -> list[Column]:
 
 
 def _settle_rivals(table: Table, candidates: Sequence[Column]) -> Table:
-    """Leave a role to the first of its candidates, take it from the others, and ask if one has as good a claim."""
+    """Leave a role to the first of its candidates, take it from the others, and ask the planner about a tie.
+
+    There are two exceptions. Tied guesses at a quantity all lose the role, with no question, if they may be periods.
+    Tied grades all keep it.
+    """
     winner, *rivals = candidates
     tied = [rival for rival in rivals if rival.claim_rank == winner.claim_rank]
     beaten = [rival for rival in rivals if rival.claim_rank != winner.claim_rank]
@@ -122,7 +126,10 @@ def _settle_rivals(table: Table, candidates: Sequence[Column]) -> Table:
 
 
 def _with_role_taken_from(table: Table, losers: Sequence[Column]) -> Table:
-    """Mark columns that lost their role as unused, or as unknown if the header is one letter, which may be a day."""
+    """Mark the columns that lost their role as unused.
+
+    A header of one letter becomes unknown instead: `W` lost the width, but may still be Wednesday.
+    """
     replacements = {}
     for column in losers:
         role = "unused" if len(column.label) > 1 else NO_ROLE

@@ -50,9 +50,10 @@ def settle_roles(table: Table, format_version: int) -> Table:
     """
     _reserve_places_in_report(table)
     table = _without_newer_columns(table, format_version)
+    # A table that can name its periods in one column may have a column for each instead. So may the items.
     may_have_period_columns = table.name == "items" or TABLE_SPECS[table.name].period_column
     if may_have_period_columns:
-        table = with_weekdays(table)
+        table = with_weekdays(table)  # Headers such as `M, T, W` become periods.
     is_an_order_list = table.name in ITEM_AND_ORDER_TABLES
     table = _with_order_list_roles(table) if is_an_order_list else _with_other_tables_roles(table)
     for column in table.columns:

@@ -65,6 +65,7 @@ def _as_length_or_weight(table: Table, column: Column) -> Column:
     `Stock (kg)` is a weight, and so is `Stock` over `850 kg`. With no unit anywhere, `Stock` is only guessed to be a
     length, and `Weight` gets `UNKNOWN_UNIT`.
     """
+    # The unit may follow the title as in `Stock (kg)`, be the whole header as in `Kg`, or stand anywhere in it.
     header_unit = column.unit or unit_named(column.label) or unit_mentioned(column.label, _LENGTHS_AND_WEIGHTS)
     cell_units = _units_after_numbers(table, column)
     are_cells_weights = bool(cell_units) and cell_units.issubset(WEIGHT_UNITS)

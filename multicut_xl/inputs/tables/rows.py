@@ -108,7 +108,7 @@ def data_rows(
             sums.add_row(figures)
             quantities = figures if quantity_columns else []  # Without such columns, the figures are sizes.
             kept_rows.append(QuantityRow(row, quantities))
-        elif has_sizes or not _is_blank(row):  # A blank row is left out without a note.
+        elif has_sizes or not _is_blank(row):  # Only a blank row with no sizes is left out without a note.
             _note_remark(table, row)
     return kept_rows
 

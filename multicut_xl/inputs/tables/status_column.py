@@ -35,16 +35,17 @@ def texts_that_close_a_row(table: Table, column: Column) -> set[str]:
 def without_closed_rows(table: Table) -> Table:
     """Leave out the rows whose whole status is a word such as `Cancelled`, with a note. `Partly shipped` stays.
 
-    In the planner's own workbook every row counts, unless they chose the role status for the column.
+    In the planner's own workbook every row counts, unless they gave the column the role "status".
     """
     status = table.column("status")
     if not status:
         return table
     closing_texts = texts_that_close_a_row(table, status)
     is_an_export = not table.is_named_range  # A named range is in the planner's own workbook.
-    is_status_used = status.planners_choice or (is_an_export and closing_texts)
+    is_chosen_by_planner = status.planners_choice is not None
+    is_status_used = is_chosen_by_planner or (is_an_export and closing_texts)
     if not is_status_used:
-        return table.with_marked_unused([status])
+        return table.with_marked_unused([status])  # The column is ignored, and every row stays.
     # Once the column has done its work it is removed, so that it is not noted as unused later.
     return _without_rows_marked(table, status, closing_texts).without_columns([status])
 

@@ -48,7 +48,8 @@ def _is_stray(table: Table, column: Column, choice: ColumnChoice) -> bool:
         # kept from an earlier file is stray. A choice that the planner made just now is trusted.
         by_header = read_header(column.number, column.label, table.name)
         return by_header.role == PIECES_ROLE and choice.is_from_earlier_file
-    # Among order lines the choice is stray. Any other table may be the stock count that it was meant for.
+    # Order lines need a quantity, so among them even a choice made just now is stray.
+    # Any other table may be the stock count that the choice was meant for.
     return are_order_lines(rest_of_table)
 
 

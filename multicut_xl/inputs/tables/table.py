@@ -297,14 +297,15 @@ class Table:
                 self.note_unused(column)
 
 
-def _header_spells_role(column: Column, role: str) -> bool:
+def _header_spells_role(column: Column, shown_role: str) -> bool:
     """Return whether the header itself says the role that is shown, as `Width` says width and `Mon` says period."""
-    if role == "ignore":
+    if shown_role == "ignore":  # No header asks to be ignored.
         return False
-    if role == "period" and column.role == NO_ROLE:
+    if shown_role == "period" and column.role == NO_ROLE:
         return bool(column.period_kind)
     header = name_key(column.label)
-    return header == name_key(role) or header == name_key(column.role)
+    # The internal role counts too: `Pieces` spells it, though the planner is shown "quantity".
+    return header == name_key(shown_role) or header == name_key(column.role)
 
 
 def _role_for_planner(table_name: str, column: Column) -> str:
@@ -317,7 +318,8 @@ def _role_for_planner(table_name: str, column: Column) -> str:
         return "size"
     if column.role == NO_ROLE:
         # Tables such as the rolls have no columns for periods, whatever a header looks like.
-        is_a_period = column.period_kind and has_order_roles(table_name)
+        table_can_have_periods = has_order_roles(table_name)
+        is_a_period = column.period_kind and table_can_have_periods
         return "period" if is_a_period else "ignore"
     if column.role == WEIGHT_ROLE:
         return _weight_role_for_planner(table_name, column)
@@ -327,7 +329,7 @@ def _role_for_planner(table_name: str, column: Column) -> str:
 def _weight_role_for_planner(table_name: str, column: Column) -> str:
     """Return the role of a column of weights as the planner would type it, such as "tonnes" or "quantity (kg)"."""
     has_a_unit_on_each_row = column.unit_column_number is not None
-    if has_a_unit_on_each_row:  # Its other rows may be pieces, so it is shown as the table's plain amount.
+    if has_a_unit_on_each_row:  # Only some rows may be weights, so the role that is shown names no unit.
         return "stock" if table_name == "stock" else "quantity"
     if column.unit in ("kg", "lb"):  # To show these as "tonnes" would hide their unit.
         amount = "available" if table_name == "rolls" else "quantity"

@@ -129,13 +129,16 @@ def _unit_beside_weight(table: Table, shipped_or_open: Column, weight: Column) -
     if table.column("unit"):
         return weight_unit  # A column of units speaks for the whole row.
     rows_without_unit = [row for row in table.rows if not _has_own_unit(row, shipped_or_open)]
-    shares = shares_of(rows_without_unit, shipped_or_open, weight)
-    largest_share = max(shares, default=0)
-    if largest_share > LARGEST_PART_SHARE:
+    # Each ratio is a row's shipped or open number divided by its weight, as both are written.
+    ratios = shares_of(rows_without_unit, shipped_or_open, weight)
+    largest_ratio = max(ratios, default=0)
+    is_too_large_for_a_part = largest_ratio > LARGEST_PART_SHARE
+    if is_too_large_for_a_part:
         return "pieces"
-    if largest_share > 0 and weight_unit in ("kg", "lb"):
+    if largest_ratio > 0 and weight_unit in ("kg", "lb"):
         text = f"Is {quoted(shipped_or_open.label)} in {weight_unit}, as {quoted(weight.label)} is, or in pieces?"
         answers = [Answer(shipped_or_open, f"{shipped_or_open.role} ({unit})") for unit in (weight_unit, "pieces")]
+        # This only records the question, with a role for each answer. Until one is chosen, the weight's unit stands.
         table.ask_planner(shipped_or_open, text, *answers)
     return weight_unit
 

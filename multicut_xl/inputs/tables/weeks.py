@@ -220,7 +220,7 @@ def _may_start_short_days(table: Table, index: int) -> bool:
     is_a_second_initial = len(label) == 1 and any(len(column.label) == 1 for column in table.columns[:index])
     if is_a_second_initial:
         return False
-    # Days are shortened alike, so one of the next two labels must have as many letters as this one.
+    # One of the next two labels must be as long as this one. The very next may be longer, as in `M, Tu, W`.
     next_two = table.columns[index + 1 : index + 3]
     return any(len(column.label) == len(label) for column in next_two)
 
