@@ -23,7 +23,7 @@ CellFormats = dict[tuple[int, int], Any]  # XlsxWriter's formats, by row and col
 
 def workbook_bytes(sheets: Iterable[Sheet]) -> bytes:
     """Return an .xlsx file that has these sheets as values, with no formulas, links or macros."""
-    import xlsxwriter
+    import xlsxwriter  # Up at the top, it would load with this module even when no file is written.
 
     content = BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:

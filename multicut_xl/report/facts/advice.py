@@ -35,11 +35,11 @@ def recommendation_text(comparison: Comparison) -> str:
 
 
 def _worth_of_extra_stock(advice: Recommendation) -> float:
-    """Return how much more money the planner's own plan leaves in stock, as paper, than the advised plan does.
+    """Return the worth of the extra stock that the planner's plan ends with, compared with the advised plan.
 
     That part of the advice's saving is only put off, because next week could use the stock.
     """
-    return advice.in_stock
+    return advice.in_stock  # This field is already the difference between the two plans.
 
 
 def _advice_to_change_if_stock_is_lost(advice: Recommendation) -> str:

@@ -46,21 +46,25 @@ class LateItem:
 def rounded_backlog(plan: Plan) -> Floats:
     """Return the backlog, as items by periods. Parts of a piece are rounded if an underrun or spoilage causes them."""
     problem = plan.problem
-    # The `cut` job has only one period, which takes the last period's totals.
-    forecast_to_date = problem.forecast_to_date[:, -plan.period_count :]
-    may_fall_short_of_forecast = problem.forecast_underrun_to_date[:, -plan.period_count :] > 0
-
-    # A customer who accepts a short delivery does not miss under half a piece. With a large forecast, no part matters.
-    rounded_to_nearest = np.floor(plan.backlog_pieces + 0.5 + PIECE_EPSILON)
-    rounded_down = np.floor(plan.backlog_pieces + PIECE_EPSILON)
-    lenient_backlog = np.where(forecast_to_date >= LARGE_FORECAST, rounded_down, rounded_to_nearest)
-    backlog = np.where(may_fall_short_of_forecast, lenient_backlog, plan.backlog_pieces)
+    # These are all the periods. If the plan merges them into one, only the last is taken, which has the totals.
+    plan_periods = slice(-plan.period_count, None)
+    forecast_to_date = problem.forecast_to_date[:, plan_periods]
+    may_fall_short_of_forecast = problem.forecast_underrun_to_date[:, plan_periods] > 0
+    backlog = np.where(may_fall_short_of_forecast, _leniently_rounded(plan, forecast_to_date), plan.backlog_pieces)
 
     # An order line waits for a whole piece, even if spoilage leaves it only part of one short.
     rounded_up = np.ceil(plan.backlog_pieces - PIECE_EPSILON).clip(0)
     has_spoilage = problem.unspoilt_share[:, None] < 1
     has_only_order_lines = forecast_to_date == 0
     return np.where(has_spoilage & has_only_order_lines, rounded_up, backlog)
+
+
+def _leniently_rounded(plan: Plan, forecast_to_date: Floats) -> Floats:
+    """Return the backlog in whole pieces, as items by periods, for customers who accept a short delivery."""
+    # Such a customer does not miss under half a piece. With a large forecast, no part of a piece matters.
+    rounded_to_nearest = np.floor(plan.backlog_pieces + 0.5 + PIECE_EPSILON)
+    rounded_down = np.floor(plan.backlog_pieces + PIECE_EPSILON)
+    return np.where(forecast_to_date >= LARGE_FORECAST, rounded_down, rounded_to_nearest)
 
 
 def empty_rolls(plan: Plan) -> Bools:

@@ -155,7 +155,8 @@ def cost_figures(plan: Plan) -> Figures:
     paper_cost = plan.costs["paper"]
     holding_cost = plan.costs["holding"]
     charges_uneven_load = bool(plan.problem.settings.balance_cost)
-    # The rest of the money spent is set-ups, roll changes, splits and any uneven load. Four would make a long label.
+    # The rest is set-ups, roll changes, splits and any uneven load.
+    # To keep the label with an uneven load short, its "Set-ups" also stands for roll changes and splits.
     label_of_the_rest = "Set-ups and uneven load" if charges_uneven_load else "Set-ups, roll changes and splits"
     costs = {
         "Paper": paper_cost,

@@ -121,7 +121,8 @@ def _safety_stock(plan: Plan) -> Floats:
     problem = plan.problem
     if not plan.horizon.has_uncertain_demand:
         return np.zeros(len(problem.items))
-    # These curves take every order line to ship just what it ordered. Their arrays are items by periods by breakpoints.
+    # These curves assume that no order line ships more or fewer pieces than it ordered.
+    # Their arrays are items by periods by breakpoints.
     curves = stock_curves_with_lines_as_ordered(problem)
     cheapest_quantity = _lowest_points(
         curves.breakpoints[:, -1], curves.cost_per_piece_below[:, -1], curves.cost_per_piece_above[:, -1]

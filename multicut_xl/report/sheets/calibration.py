@@ -14,7 +14,10 @@ from multicut_xl.studies.calibrate import ENOUGH_OBSERVATIONS, Calibration
 
 
 def add_calibration(sections: Sections, calibration: Calibration | None, problem: Problem) -> None:
-    """Add the section on the deviations and the gamma that the history suggests. Without one, ask for a history."""
+    """Add the section on the deviations and the gamma that the history suggests. Without a history, ask for one.
+
+    The finding is a plain sentence, in black. The sentences that tell the planner what to do are grey notes.
+    """
     sections.start_section("What your history suggests")
     if calibration is None:
         sections.add_sentence(

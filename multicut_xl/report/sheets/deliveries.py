@@ -72,10 +72,12 @@ def _layout(columns: tuple[ColumnFormat, ...]) -> Layout:
     column_count = sum(column.repeat for column in columns)
     last_column = column_letters(column_count)
     is_short_or_late = f'=OR(LEFT($G5,{len(SHORT)})="{SHORT}",LEFT($G5,{len(LATE)})="{LATE}")'  # G has the status.
+    # A range with no last row, such as A1:K, is open at the bottom.
+    cells_for_results = areas(f"A1:{last_column}")
     return Layout(
-        "Deliveries",
-        areas(f"A1:{last_column}"),
-        columns,
+        name="Deliveries",
+        areas=cells_for_results,
+        columns=columns,
         first_page_column_count=column_count,
         styles=(
             ("A1", look.TITLE),

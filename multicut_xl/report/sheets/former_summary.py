@@ -176,7 +176,10 @@ def _quality_table(plan: Plan) -> list[Row]:
 
 
 def _simulation_table(plan: Plan) -> list[Row]:
-    """Return the rows of the plan's simulated cost and fill rate. The `cut` job gets a note and empty rows instead."""
+    """Return the rows of the plan's simulated cost and fill rate.
+
+    Only the `plan` job is simulated. The other job, `cut`, treats the orders as certain and gets a note instead.
+    """
     header: Row = ["If demand strays from the forecast", None]
     if not plan.horizon.is_plan_job:
         return [header, ["Not simulated: orders are certain.", None], [None, None], [None, None]]

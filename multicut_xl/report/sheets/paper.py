@@ -115,7 +115,9 @@ def _add_period(sections: Sections, plan: Plan, period: int) -> None:
     roll_accounts = roll_accounts_of(plan)
     roll_indexes = []
     for run in problem.done_runs + plan.runs:
-        if plan.horizon.first_period_if_cut_job(run.period) == period:  # The `plan` job keeps the run's own period.
+        # The `cut` job shows every run in period 0. The `plan` job shows each run in its own period.
+        period_shown = plan.horizon.first_period_if_cut_job(run.period)
+        if period_shown == period:
             roll_indexes.append(problem.roll_index_of(run))
     if period > 0:  # What is there in the first period is the opening stock.
         roll_indexes += [index for index, account in enumerate(roll_accounts) if account.arrives[period].length]

@@ -96,6 +96,7 @@ LAYOUT = Layout(
 )
 # What to fetch is written from column B to the page's edge, and whom a lane is for from column G, less a margin.
 _FETCH_PIXELS = sum(LAYOUT.column_widths[1:]) - 60
+_NO_MARK = ""  # A row with no mark has no style of its own.
 _LANE_NOTE_PIXELS = sum(LAYOUT.column_widths[6:]) - 24
 
 
@@ -138,22 +139,24 @@ class _ScheduleWriter:
                 page_has_runs = True
 
     def _open_period(self, machine_index: int, period: int, cells: Row, starts_page: bool) -> None:
-        """Add the row that opens a period, with these `cells`.
-
-        With several machines, a banner that names the machine tops each page, and the paper to fetch follows the row.
-        With one, the row itself starts the page, and only the Paper sheet says what to fetch.
-        """
+        """Add the row that opens a period, with these `cells`. With several machines, add the paper to fetch too."""
         machines = self.plan.problem.machines
         machine_name = machines[machine_index].name
         period_mark = f"{PERIOD}{ON_MACHINE}{machine_name}" if machine_name else PERIOD
         if len(machines) == 1:
             self.body.add_row(NEW_PAGE_MARK if starts_page else period_mark, *cells)
-            return
+        else:
+            self._open_period_under_banner(machine_index, period, period_mark, cells, starts_page)
+
+    def _open_period_under_banner(
+        self, machine_index: int, period: int, period_mark: str, cells: Row, starts_page: bool
+    ) -> None:
+        """Add the machine's banner at a new page or its first period. Then add the `cells`, and the paper to fetch."""
         if starts_page or period == 0:
             self._add_banner(machine_index)
         self.body.add_row(period_mark, *cells)
         for line in notes.what_to_fetch(self.plan, machine_index, period, _FETCH_PIXELS):
-            self.body.add_row("", None, line)
+            self.body.add_row(_NO_MARK, None, line)  # Column A stays empty.
 
     def _add_banner(self, machine_index: int) -> None:
         """Add the row that names a machine. It starts a new page, unless it is the very first row."""
@@ -187,9 +190,9 @@ class _ScheduleWriter:
             if position == 0:
                 self.body.add_row(first_mark, *run_cells, *cells_of_each_item[position])
             else:
-                self.body.add_row("", *empty_cells, *cells_of_each_item[position])
+                self.body.add_row(_NO_MARK, *empty_cells, *cells_of_each_item[position])
             for line in self.lane_notes.get((run_index, lane_group.item), ()):
-                self.body.add_row("", *empty_cells, line)
+                self.body.add_row(_NO_MARK, *empty_cells, line)
 
 
 def _top_rows(problem: Problem, timestamp_note: str) -> list[Row]:

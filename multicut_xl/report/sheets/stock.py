@@ -147,15 +147,15 @@ def _counted_stock(plan: Plan) -> Floats:
 
 
 def _due_to_date(plan: Plan) -> Floats:
-    """Return the pieces that the order lines due so far take, as items by periods.
+    """Return the pieces claimed by the order lines that are due so far, as items by periods.
 
-    A line may ship more or fewer pieces than it ordered. A line that still waits counts as shipping the fewest that
-    its customer accepts.
+    A shipped line claims what it shipped. A waiting line claims the fewest pieces that its customer accepts.
     """
     lines = plan.problem.line_arrays
     ordered_to_date = lines.sum_to_date_by_item(lines.wanted_pieces, plan.problem.forecast.shape)
     ordered_to_date = ordered_to_date[:, -plan.period_count :]  # The `cut` job takes the last period's totals.
-    return ordered_to_date + plan.shipping.shipped_less_ordered_to_date
+    claimed_less_ordered = plan.shipping.shipped_less_ordered_to_date  # This covers the waiting lines too.
+    return ordered_to_date + claimed_less_ordered
 
 
 def _shipped_pieces(plan: Plan) -> Floats:
@@ -243,7 +243,8 @@ def _how_the_plan_ends(plan: Plan, columns: Columns) -> str:
     piece = nouns(plan.problem).piece
     in_stock = wording.count_with_noun(columns["Inventory"][:, -1].sum(), piece)
     owed = wording.count_with_noun(columns["Backlog"][:, -1].sum(), piece)
-    opening_words = "If demand is as forecast, the" if "Forecast" in columns else "The"
+    has_forecast = "Forecast" in columns  # The demand column is headed "Forecast" or "Ordered".
+    opening_words = "If demand is as forecast, the" if has_forecast else "The"
     text = f"{opening_words} plan ends with {in_stock} in stock and {owed} owed."
     first_to_come = wording.first_period_to_come(plan)
     if first_to_come > 0:
