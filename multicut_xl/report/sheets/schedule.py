@@ -96,8 +96,8 @@ LAYOUT = Layout(
 )
 # What to fetch is written from column B to the page's edge, and whom a lane is for from column G, less a margin.
 _FETCH_PIXELS = sum(LAYOUT.column_widths[1:]) - 60
-_NO_MARK = ""  # A row with no mark has no style of its own.
 _LANE_NOTE_PIXELS = sum(LAYOUT.column_widths[6:]) - 24
+_NO_MARK = ""  # A row with no mark has no style of its own.
 
 
 def schedule_sheet(plan: Plan, timestamp_note: str, with_notes: bool = True) -> Sheet:
