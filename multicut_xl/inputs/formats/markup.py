@@ -58,6 +58,7 @@ class _TableParser(HTMLParser):
         self.row = 0  # Rows and columns count from 1, so 0 means that no row has started.
         self.next_column = 0
         self.column: int | None = None  # This is None while the text that is being read belongs to no cell.
+        self.column_before_comment: int | None = None  # The cell's own text may still follow its comment.
         self.cell_text = ""  # A cell's text may come in several pieces, which are joined here.
         self.cell_type: str | None = None  # Only XML gives a cell a type, such as "Number".
         self.merged_to_row: dict[int, int] = {}  # By column, this is the last row that a merged cell above covers.
@@ -77,6 +78,7 @@ class _TableParser(HTMLParser):
         elif tag == "data":
             self.cell_type = attributes.get("type")
         elif tag == "comment":  # A comment's text is no part of its cell.
+            self.column_before_comment = self.column
             self.column = None
         elif tag == "br":
             self.handle_data(" ")
@@ -118,10 +120,12 @@ class _TableParser(HTMLParser):
             self.sheet.merged.append((self.row, left, bottom, right))
 
     def handle_endtag(self, tag: str) -> None:
-        """Leave the cell or the table that a tag closes."""
+        """Leave the comment, the cell or the table that a tag closes."""
         tag = tag.removeprefix(_XML_PREFIX)
         if tag == "table":
             self.unclosed_tables -= 1
+        if tag == "comment":
+            self.column = self.column_before_comment
         if tag in _CELL_TAGS or tag in ("data", "table"):
             self.column = None
 

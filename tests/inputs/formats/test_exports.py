@@ -161,6 +161,17 @@ def test_excel_2003_xml_is_read_with_its_skipped_cells():
     assert refusal(text.replace(">900<", ">-9<")).startswith("Week!C3")
 
 
+@pytest.mark.parametrize("cell", ["<Cell>{comment}{data}</Cell>", "<Cell>{data}{comment}</Cell>"])
+def test_a_comment_in_excel_2003_xml_neither_hides_nor_joins_its_cells_value(cell):
+    comment = '<Comment ss:Author="Sales"><ss:Data><Font>Rush</Font></ss:Data></Comment>'
+    rows = ""
+    for row in ROWS:
+        cells = [cell.format(comment=comment, data=f"<Data>{value}</Data>") for value in row]
+        rows += f"<Row>{''.join(cells)}</Row>"
+    text = f'<?xml version="1.0"?><Workbook><Worksheet ss:Name="Week"><Table>{rows}</Table></Worksheet></Workbook>'
+    assert orders(read(text, name="orders.xls")) == ORDERS
+
+
 def test_an_sap_export_is_read_by_material_not_by_line():
     problem = read(
         "SO;Item;Material;Description;Width;Length;Order Quantity;SU;Deliv.Date\n"
