@@ -23,8 +23,8 @@ _COLUMN_IN_SELECTOR = re.compile(r"(?:^|\[)([^#\[\]][^\[\]]*)\]")  # This finds 
 _ESCAPED_SIGN = re.compile(r"'(.)")  # In a column's name, a sign such as # has an apostrophe before it.
 _OPERATORS: dict[type, Any] = {
     ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv,
-    ast.Eq: operator.eq, ast.NotEq: operator.ne, ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt,
-    ast.GtE: operator.ge, ast.USub: operator.neg, ast.UAdd: operator.pos,
+    ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge,
+    ast.USub: operator.neg, ast.UAdd: operator.pos,
 }  # fmt: skip
 _LONGEST_CHAIN = 8  # Names may lead to names. After more steps than this, they are taken for a circle.
 
@@ -87,6 +87,10 @@ class _Evaluator:
                 return _span_or_power(self._evaluate_node(left, scope), self._evaluate_node(right, scope))
             case ast.BinOp(left, ast.BitAnd(), right):  # Excel's `&` joins two texts.
                 return self._evaluate_text(left, scope) + self._evaluate_text(right, scope)
+            case ast.Compare(left, [ast.Eq()], [right]):
+                return _are_equal(self._evaluate_node(left, scope), self._evaluate_node(right, scope))
+            case ast.Compare(left, [ast.NotEq()], [right]):
+                return not _are_equal(self._evaluate_node(left, scope), self._evaluate_node(right, scope))
             case ast.BinOp(left, sign, right) | ast.Compare(left, [sign], [right]) if type(sign) in _OPERATORS:
                 operation = _OPERATORS[type(sign)]
                 return operation(self._evaluate_number(left, scope), self._evaluate_number(right, scope))
@@ -179,6 +183,15 @@ def _block_at(sheet: SavedSheet, address: str) -> Block:
         bottom=bottom if bottom else LAST_ROW,
         right=right if right else LAST_COLUMN,
     )
+
+
+def _are_equal(first: Any, second: Any) -> bool:
+    """Return whether two operands are equal. Texts ignore case, and an empty cell equals both "" and 0, as in Excel."""
+    first_value = as_value(first)
+    second_value = as_value(second)
+    if isinstance(first_value, str) or isinstance(second_value, str):
+        return cell_text(first_value).lower() == cell_text(second_value).lower()
+    return as_number(first_value) == as_number(second_value)
 
 
 def _span_or_power(first: Any, second: Any) -> Any:

@@ -52,6 +52,18 @@ def test_a_setting_may_be_a_formula_too():
     assert (settings.roll_width, settings.slitters, settings.cutters) == ((2800,), 5, 10)
 
 
+@pytest.mark.parametrize(
+    ("condition", "is_true"),
+    [
+        ('@$B$4=""', False), ('@$B$4<>""', True), ('@$B$4="a"', True), ('@$B$6=""', True), ('@$E$5=""', False),
+        ("@$B$6=0", True), ("@$E$4=10", True),
+    ],
+)  # fmt: skip
+def test_a_formula_may_compare_a_cell_with_a_text(condition, is_true):
+    settings = read(book("@$B$3:$F$5", seed=f"IF({condition},1,2)")).settings
+    assert settings.seed == (1 if is_true else 2)
+
+
 def test_an_excel_tables_rows_are_counted_without_its_header():
     def add_table(workbook):
         options = {"name": "Book", "columns": [{"header": title} for title in ROWS[0]], "data": ROWS[1:]}
