@@ -58,7 +58,7 @@ class _DueDate(NamedTuple):
 
 
 def read_due_dates(table: Table, due_column: Column, drafts: Sequence[DraftLine], calendar: Calendar) -> DraftLines:
-    """Return the lines that have a due date, and after them the completed lines whose due cell is empty."""
+    """Return the lines that have a due date, and after them the completed lines whose due cell is empty or 0."""
     drafts_to_read = [draft for draft in drafts if _has_or_needs_a_date(draft, due_column)]
     dues = calendar.read_dates_or_labels(table, due_column, [draft.row for draft in drafts_to_read])
     dated_drafts = []
@@ -67,7 +67,7 @@ def read_due_dates(table: Table, due_column: Column, drafts: Sequence[DraftLine]
             dated_drafts.append(draft._replace(due=due))
 
     # A completed line needs no date. Without one, it counts as past.
-    undated = [draft for draft in drafts if draft.is_completed and draft.row.get(due_column) is None]
+    undated = [draft for draft in drafts if draft.is_completed and not draft.row.get(due_column)]
     past_drafts = [draft._replace(due=OVERDUE) for draft in undated]
     return DraftLines(table, due_column, dated_drafts + past_drafts)
 

@@ -6,7 +6,7 @@ from multicut_xl.inputs import rebuild_and_check
 from multicut_xl.inputs.assembly.tolerances import tolerance_in
 from multicut_xl.inputs.cells.values import BadCell, Percent
 from tests.inputs.mill import SIZES, mill, planned
-from tests.inputs.saving import notes, planner, read, refusal
+from tests.inputs.saving import notes, planner, read, refusal, xlsx
 
 
 def listed(header, *cells):
@@ -51,6 +51,13 @@ def test_a_line_that_has_had_its_quantity_less_its_underrun_is_closed(cells, set
     problem = mill(listed("quantity,shipped,underrun", f"1000,{cells}"), **settings)
     assert len(problem.completed_lines) == int(is_closed)
     assert len(problem.lines) == int(not is_closed)
+
+
+@pytest.mark.parametrize("due", [None, 0])
+def test_a_closed_line_is_kept_though_it_has_no_date(due):
+    header = ["order", "item", "width", "length", "quantity", "shipped", "due"]
+    rows = [header, ["1", "Lid", 500, 800, 9, 0, "2027-03-01"], ["2", "Lid", 500, 800, 9, 9, due]]
+    assert [line.order for line in read(xlsx({"Orders": rows})).completed_lines] == ["2"]
 
 
 def test_a_closed_line_makes_no_period():
