@@ -12,6 +12,7 @@ from typing import Any
 
 from multicut_xl.inputs.assembly.catalogue import ItemCatalogue
 from multicut_xl.inputs.assembly.given_settings import GivenSetting, given_in_cell, read_setting
+from multicut_xl.inputs.cells.declared import web_unit_of_speed
 from multicut_xl.inputs.cells.values import BadCell, cell_text, did_you_mean, parse_name, quoted
 from multicut_xl.inputs.tables.figures import NumberReader
 from multicut_xl.inputs.tables.headers import Column, is_total_label
@@ -179,7 +180,8 @@ def _read_own_setting(reader: NumberReader, row: Row, column: Column, given_sett
     spec = SETTING_SPECS[column.role]
     findings = reader.table.findings
     is_a_single_number = not spec.takes_several_values and spec.kind not in NON_NUMERIC_KINDS
-    if is_a_single_number and column.unit:
+    header_unit = web_unit_of_speed(column.label) if spec.kind == "speed" else column.unit
+    if is_a_single_number and header_unit:
         faults_before = len(findings.faults)
         value = reader.number_for_role(row, column.role)  # A bad cell adds a fault, and gives NaN.
         return value if len(findings.faults) == faults_before else None

@@ -29,15 +29,17 @@ def declared_number(
 ) -> float | None:
     """Return the cell as a value of the setting or column `name`, or None if the cell is empty.
 
-    `spec` declares the kind and the range of the number. `unit` is the header's unit. It is not used for a duration,
-    or for a speed given as text. A limit, such as the capacity, may say "unlimited", which gives infinity.
+    `spec` declares the kind and the range of the number. `unit` is the header's unit. It is not used for a duration.
+    A limit, such as the capacity, may say "unlimited", which gives infinity.
     """
     if name in _LIMIT_NAMES and _says_no_limit(name, cell):
         return math.inf
     if spec.kind in _MINUTES_PER_UNIT:
         value = _duration(cell, spec, notation)
     elif spec.kind == "speed" and isinstance(cell, str):
-        value = _speed(cell, notation)
+        value = _speed(cell, notation, unit)
+    elif spec.kind == "speed" and unit:
+        value = notation.number(cell, "web", unit)
     else:
         value = notation.number(cell, spec.kind, unit)
     if value is None:
@@ -71,11 +73,22 @@ def _says_no_limit(name: str, cell: Any) -> bool:
     return text in _NO_LIMIT_WORDS
 
 
-def _speed(text: str, notation: Notation) -> float | None:
+def web_unit_of_speed(header: str) -> str:
+    """Return the unit of length that a speed's header names: "ft" for `Speed (ft/min)` or `Speed (fpm)`, or else ""."""
+    words = re.findall(r"[a-z]+", header.lower())
+    for word in words:
+        if word in ("ft", "feet", "fpm"):
+            return "ft"
+        if word in ("m", "metres", "meters", "mpm"):
+            return "m"
+    return ""
+
+
+def _speed(text: str, notation: Notation, header_unit: str) -> float | None:
     """Return the web length a minute in a text such as "300 m/min" or "1000 fpm", which is feet per minute."""
     text = text.lower().replace("fpm", "ft")
     web_length = _PER_MINUTE.sub("", text)
-    return notation.number(web_length, "web")
+    return notation.number(web_length, "web", header_unit)
 
 
 def _duration(cell: Any, spec: SettingSpec | ColumnSpec, notation: Notation) -> float | None:

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from multicut_xl.inputs.cells.declared import declared_number
+from multicut_xl.inputs.cells.declared import declared_number, web_unit_of_speed
 from multicut_xl.inputs.cells.numbers import Notation, raise_if_wrong_unit
 from multicut_xl.inputs.cells.values import BadCell, cell_text, quoted
 from multicut_xl.inputs.tables.headers import WEIGHT_ROLE, Column
@@ -52,8 +52,9 @@ class NumberReader:
             return None
         if spec is None:
             spec = TABLE_SPECS[self.table.name].columns_by_name[role]
+        unit = web_unit_of_speed(column.label) if spec.kind == "speed" else row.unit(column)
         try:
-            value = declared_number(role, spec, row.get(column), self.notation, row.unit(column))
+            value = declared_number(role, spec, row.get(column), self.notation, unit)
         except BadCell as bad:
             self.table.add_fault(row, column, str(bad))
             return math.nan

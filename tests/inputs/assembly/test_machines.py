@@ -4,7 +4,7 @@ import pytest
 
 from multicut_xl.inputs import require_plannable
 from tests.inputs.mill import WEEK, mill, planned
-from tests.inputs.saving import notes, refusal
+from tests.inputs.saving import notes, planner, read, refusal
 
 TWO = (
     "machine,slitters,max_roll_width,min_width,max_length,max_trim,speed\nEast,6,,600,,,100\nWest,2,1500,,1000,100,50\n"
@@ -22,6 +22,18 @@ def test_an_empty_cell_takes_the_setting():
     ).machines
     assert (east.edge_trim, east.share_cutters, east.start_time, east.slitters) == (20, "yes", "07:30", 4)
     assert (west.edge_trim, west.share_cutters, west.start_time, west.slitters) == (9, "no", "06:00", 4)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "speed"),
+    [
+        ("Speed (ft/min)", 1000, 304.8), ("Speed (FPM)", 1000, 304.8), ("Speed (ft/min)", "1000", 304.8),
+        ("Speed (ft/min)", "300 m/min", 300), ("Speed (m/min)", 300, 300), ("Speed", 300, 300),
+    ],
+)  # fmt: skip
+def test_a_speed_is_converted_from_the_unit_in_its_header(header, cell, speed):
+    (machine,) = read(planner(format_version=3, machines=[["machine", header], ["East", cell]])).machines
+    assert machine.speed == speed
 
 
 def test_a_total_or_a_footer_is_no_machine():
