@@ -86,6 +86,7 @@ def web_unit_of_speed(header: str) -> str:
 
 def _speed(text: str, notation: Notation, header_unit: str) -> float | None:
     """Return the web length a minute in a text such as "300 m/min" or "1000 fpm", which is feet per minute."""
+    text = text.rstrip("; ")  # The value of any setting may end in a semicolon.
     text = text.lower().replace("fpm", "ft")
     web_length = _PER_MINUTE.sub("", text)
     return notation.number(web_length, "web", header_unit)

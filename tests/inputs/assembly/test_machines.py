@@ -28,7 +28,7 @@ def test_an_empty_cell_takes_the_setting():
     ("header", "cell", "speed"),
     [
         ("Speed (ft/min)", 1000, 304.8), ("Speed (FPM)", 1000, 304.8), ("Speed (ft/min)", "1000", 304.8),
-        ("Speed (ft/min)", "300 m/min", 300), ("Speed (m/min)", 300, 300), ("Speed", 300, 300),
+        ("Speed (ft/min)", "300 m/min", 300), ("Speed (m/min)", "300;", 300), ("Speed", 300, 300),
     ],
 )  # fmt: skip
 def test_a_speed_is_converted_from_the_unit_in_its_header(header, cell, speed):
