@@ -5,6 +5,7 @@ A machine's row may give its own value of a setting. The role of such a column i
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -20,6 +21,13 @@ from multicut_xl.inputs.tables.table import Row, Table
 from multicut_xl.machines import MachineRow
 from multicut_xl.settings import NON_NUMERIC_KINDS, SETTING_SPECS
 from multicut_xl.tables import SETTINGS_BY_MACHINE, TABLE_SPECS
+
+_TIME_UNIT_BY_KIND = {"speed": "minutes", "minutes": "minutes", "hours": "hours"}  # A speed is a length a minute.
+_SPELLINGS_OF_TIME_UNITS = {
+    "seconds": {"s", "sec", "second", "seconds"},
+    "minutes": {"min", "mins", "minute", "minutes"},
+    "hours": {"h", "hr", "hrs", "hour", "hours", "std"},
+}
 
 NO_MACHINE_TABLE_HINT = " There is no table of machines."
 
@@ -56,6 +64,8 @@ def read_machines(reader: NumberReader) -> MachineTable:
         kind = SETTING_SPECS[column.role].kind
         if kind in ("size", "web"):  # These are lengths, across or along the roll, so a header in kg is a fault.
             reader.check_unit_in_header(column, kind)
+        elif kind in _TIME_UNIT_BY_KIND:
+            _check_time_unit_in_header(table, column, _TIME_UNIT_BY_KIND[kind])
     machine_rows = []
     cells_by_machine = {}
     first_rows: dict[str, Row] = {}
@@ -120,6 +130,16 @@ def _machines_in_list(text: str, names: Sequence[str]) -> tuple[str, ...]:
     listed_names = [entry.strip() for entry in text.split(";")]
     machine_indexes = {find_machine(names, name) for name in listed_names if name}
     return tuple(names[machine_index] for machine_index in sorted(machine_indexes))
+
+
+def _check_time_unit_in_header(table: Table, column: Column, wanted_unit: str) -> None:
+    """Add a fault if the header names a unit of time other than `wanted_unit`, as `Speed (m/h)` names hours."""
+    _, _, text_in_brackets = column.label.lower().replace("[", "(").partition("(")
+    words = set(re.findall(r"[a-z]+", text_in_brackets))
+    for unit, spellings in _SPELLINGS_OF_TIME_UNITS.items():
+        if unit != wanted_unit and words & spellings:
+            text = f"The header counts time in {unit}, but {column.role} counts it in {wanted_unit}."
+            table.add_fault(table.header, column, f"{text} Convert the figures, and correct the header.")
 
 
 def _rows_of_machines(table: Table) -> Iterator[Row]:

@@ -36,6 +36,25 @@ def test_a_speed_is_converted_from_the_unit_in_its_header(header, cell, speed):
     assert machine.speed == speed
 
 
+@pytest.mark.parametrize(
+    ("header", "units"),
+    [
+        ("Speed (m/h)", "hours, but speed counts it in minutes"),
+        ("Speed [m/s]", "seconds, but speed counts it in minutes"),
+        ("Hours (min)", "minutes, but hours counts it in hours"),
+        ("Setup minutes (h)", "hours, but setup_minutes counts it in minutes"),
+    ],
+)
+def test_a_header_with_another_unit_of_time_is_refused(header, units):
+    fault = refusal(planner(format_version=3, speed=100, machines=[["machine", header], ["East", 9]]))
+    assert f"The header counts time in {units}." in fault
+
+
+def test_a_header_may_name_its_own_unit_of_time():
+    (machine,) = read(planner(format_version=3, speed=100, machines=[["machine", "Hours (h)"], ["East", 9]])).machines
+    assert machine.hours == (9,)
+
+
 def test_a_total_or_a_footer_is_no_machine():
     problem = mill(machines="machine,cutters\nEast,2\nWest\nTotal,2\n\nPrinted on Monday\n")
     assert [machine.name for machine in problem.machines] == ["East", "West"]
