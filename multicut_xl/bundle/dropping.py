@@ -96,19 +96,34 @@ def _stored_or_asked_for(
 ) -> dict[str, str]:
     """Return the `stored` settings that are not `given` already, and ask for any required one that is still missing.
 
-    `unit` is the unit of sizes in which the `file` will be planned. The answers are stored for next time.
+    `unit` is the unit of sizes in which the `file` will be planned. If the settings were stored in another, those that
+    depend on the unit are asked for again. Otherwise the answers are stored for next time.
     """
     settings = {name: value for name, value in stored.items() if name not in given}
     missing = [name for name in REQUIRED_SETTINGS if name not in given and name not in settings]
+    is_stored_unit = unit == stored.get("unit", "mm")
+    if not is_stored_unit:
+        in_wrong_unit = [name for name in settings if _depends_on_unit(name)]
+        for name in in_wrong_unit:
+            del settings[name]
+        missing += in_wrong_unit
     answers = _ask_for_settings(missing, unit)
     settings |= answers
     # An answer in another unit is not stored, because the next file would read it in the stored unit.
-    if answers and unit == stored.get("unit", "mm"):
+    if answers and is_stored_unit:
         if not _can_be_read(file, settings):
             return settings  # A slip in an answer must not be stored. `plan` will say what is wrong.
         _store_settings(answers, settings_file)
     _print_settings(settings, settings_file)
     return settings
+
+
+def _depends_on_unit(name: str) -> bool:
+    """Return whether a setting's value depends on the unit of sizes, as a width or a speed does."""
+    if name not in SETTING_SPECS:  # A misspelt name is reported later.
+        return False
+    unit_label = SETTING_SPECS[name].unit_label  # It is a template, such as "{web} a minute".
+    return "{size}" in unit_label or "{web}" in unit_label
 
 
 def _can_be_read(file: Path, settings: Mapping[str, str]) -> bool:
@@ -129,10 +144,11 @@ def _print_settings(settings: Mapping[str, str], settings_file: Path) -> None:
 
 def _ask_for_settings(names: Sequence[str], size_unit: str) -> dict[str, str]:
     """Ask the planner for each of these settings, as in `Roll width (mm):`, and return the answers by name."""
+    web_unit = "ft" if size_unit == "in" else "m"
     answers = {}
     for name in names:
         spec = SETTING_SPECS[name]
-        unit = spec.unit_label.format(size=size_unit)
+        unit = spec.unit_label.format(size=size_unit, web=web_unit)
         try:
             answers[name] = input(f"{spec.label} ({unit}): ").strip()
         except EOFError:  # Nobody is there to answer.

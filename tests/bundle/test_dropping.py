@@ -103,3 +103,16 @@ def test_a_roll_width_in_a_flags_unit_is_asked_for_in_that_unit_and_not_kept(dro
     assert f"Roll width ({unit}):" in capsys.readouterr().out
     (without_the_flag,) = drop(small, typed="2800\n7\n3\n")
     assert without_the_flag.roll_width == (2800,)
+
+
+def test_settings_kept_in_millimetres_are_asked_for_again_in_inches(drop, tmp_path, capsys):
+    small = tmp_path / "small.csv"
+    small.write_text("item,width,length,demand\nA,40,30,20\n")
+    kept = tmp_path / "Multicut" / SETTINGS_FILE
+    kept.parent.mkdir()
+    kept.write_text("roll_width=2800\nslitters=7\ncutters=3\nedge_trim=20\nmin_run=100\n")
+    (settings,) = drop(small, "--set=unit=in", typed="110\n0.75\n330\n")
+    assert (settings.roll_width, settings.edge_trim, settings.min_run, settings.slitters) == ((110,), 0.75, 330, 7)
+    assert "Shortest run (ft):" in capsys.readouterr().out
+    (without_the_flag,) = drop(small)
+    assert without_the_flag.roll_width == (2800,)
