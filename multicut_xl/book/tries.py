@@ -250,5 +250,6 @@ def _check_values_by_period(problem: Problem, name: str, values: Sequence[float]
             raise BadCell(f"{name} has {len(values)} values. Give one, or one for each period.")
     # `weekdays` has one entry for each period, or none if they are weeks or months. A lone period may be of any length.
     periods_are_days = len(calendar_of(problem).weekdays) > 1
-    if name == "hours" and periods_are_days and max(values) > _HOURS_IN_A_DAY:
+    exceeds_a_day = any(value > _HOURS_IN_A_DAY for value in values)  # A gap is NaN, which would mislead `max`.
+    if name == "hours" and periods_are_days and exceeds_a_day:
         raise BadCell("A day has 24 hours at most. Try 24 or fewer.")

@@ -153,6 +153,11 @@ def test_a_day_cannot_be_tried_with_more_than_24_hours(full_days):
         mc.whatif(full_days, **{"hours Mon": 25})
 
 
+def test_a_gap_in_the_hours_to_try_does_not_hide_a_day_of_more_than_24(full_days):
+    with pytest.raises(mc.InputError, match="A day has 24 hours at most"):
+        mc.whatif(full_days, hours=";30;8;8")
+
+
 def test_a_forecast_is_not_starved_for_the_earliest_day():
     forecast = pd.DataFrame({"item": ["Full"], "width": [2000], "length": [1000], MON: [600], TUE: [0]})
     answer = mc.whatif(mc.plan(forecast, deviation=0, **MILL), lines(("T", "Half", 1000, MON, 200)))
