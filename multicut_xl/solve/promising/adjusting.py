@@ -115,7 +115,7 @@ class LengthAdjuster:
         return best
 
     def _late_lines_and_periods(self, output: Output) -> Iterator[tuple[int, int]]:
-        """Yield (line, period) wherever a line pays for being late, and some run up to that period makes its item.
+        """Yield each (line, period) in which the line pays for being late, although its item has had a run by then.
 
         The easiest gains are yielded first: those that lack the least paper for each unit of late charge.
         """

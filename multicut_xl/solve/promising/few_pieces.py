@@ -26,7 +26,7 @@ MOST_NODES = 3000  # Of CBC's branch and bound.
 def best_for_lines_of_few_pieces(
     model: Model, relaxed: RelaxedSolution, allowed_patterns: Catalogue | None, cost_to_beat: float
 ) -> list[Run]:
-    """Return runs that beat this cost, or no runs if none are found, or if there is too much to try.
+    """Return runs that beat this cost. The list is empty if none are found, or if there is too much to try.
 
     `relaxed` is the optimum of the model's linear relaxation. It is never above the true cost, so its reduced costs
     tell which slots could be of use. A slot is a period, a roll on a machine, and a pattern.

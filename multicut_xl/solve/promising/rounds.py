@@ -148,7 +148,8 @@ class OrderLineSearch(Incumbent):
     def _search_round(self, steered: Model, effort_share: float = 1, quick: bool = False) -> None:
         """Search the `steered` model from the best plan so far, with this share of the usual effort.
 
-        Do nothing if that plan is within the gap. `quick` stops at the first plan that rounding gives.
+        Any better plan is kept. Do nothing if the best plan is within the gap already.
+        `quick` stops at the first plan that rounding gives.
         """
         if self.is_within_gap():
             return
@@ -158,7 +159,10 @@ class OrderLineSearch(Incumbent):
         self._try_other_lengths(search.runs)
 
     def _try_other_lengths(self, runs: list[Run]) -> None:
-        """Try plans in which these runs have other lengths, so as to complete more lines in time."""
+        """Try plans in which these runs have other lengths, so as to complete more lines in time.
+
+        A plan that beats the best so far is kept. The runs are noted, so that a second call with them does nothing.
+        """
         plan = frozenset(runs)
         if plan in self._adjusted_plans:
             return

@@ -66,7 +66,7 @@ def _without_future_actuals(problem: Problem) -> Problem:
 
 
 def _next_morning(problem: Problem, runs: tuple[Run, ...], ordered_by_item: Floats) -> Problem:
-    """Return the problem with one more period done, in which that period's `runs` were made and these pieces ordered.
+    """Return the problem with one more period done. That period's `runs` were made, and these pieces were ordered.
 
     The later `runs` become the previous plan, from which the next plan's changes are counted.
     """

@@ -123,14 +123,17 @@ class Search(Incumbent):
     # The stages
 
     def try_previous_and_heuristic_plans(self) -> None:
-        """Try the plans that take no time: the previous plan, where changing it costs, and the heuristic's."""
+        """Try the plans that take no time: the heuristic's, and first the previous plan if changing that has a cost."""
         model = self.model
         if model.charges.plan_change_cost:
             self.keep_if_best(with_best_nearby_lengths(model, runnable_previous_runs(model)))
         self.keep_if_best(heuristic_runs(model, WIDEST_ITEM_FIRST))
 
     def solve_relaxation(self, pattern_hints: Sequence[Run], add_setups_to_bound: bool = False) -> RelaxedSolution:
-        """Solve the relaxation, and raise the bound by it. To count set-ups in the bound as well takes longer."""
+        """Solve the relaxation, and raise the bound by it. To count set-ups in the bound as well takes longer.
+
+        This also sets `is_relaxation_optimal`, and sends the dual values of paper.
+        """
         self.send("stage", "Finding patterns")
         model = self.model
         relaxed, feasible_duals = self._generate_columns_and_raise_bound(self._first_relaxation(pattern_hints))
@@ -144,7 +147,8 @@ class Search(Incumbent):
         """Run column generation, raise the bound by each round, and set `is_relaxation_optimal` if it gets to its end.
 
         A round's dual values give a bound once they are scaled down to be feasible for every pattern. Return the last
-        solution, and the duals of the last round that matched or raised the search's bound, or else trim-free ones.
+        solution and some feasible duals. If the optimum is reached, those are its own. After an early stop, they are
+        from the last round that matched or raised the search's bound, and are trim-free if no round did.
         """
         best_duals = trim_free_duals(self.model)  # These value a piece at just the paper in it, so they are feasible.
         for rounds_done, (relaxed, feasible_duals) in enumerate(relaxation.generate_columns(self.allowed_patterns)):
@@ -255,7 +259,7 @@ class Search(Incumbent):
             self._try_until_within_gap(redive(dive, self.runs, budget.most_work), budget.gap_share)
 
     def _branch_and_bound(self, relaxed: RelaxedSolution) -> None:
-        """Hand CBC all the slots that could better the plan, if they are few.
+        """Hand CBC all the slots that could better the plan, if they are few. Keep any better plan and bound.
 
         Those slots are picked by their reduced costs, which takes a relaxation that reached its optimum.
         """

@@ -147,7 +147,10 @@ class Evaluator:
         return bool(run_set.run_lengths[slot] < self.model.mounts.min_run_length[mount] + LENGTH_NOISE)
 
     def duals_of(self, run_set: RunSet) -> Duals:
-        """Return the relaxation's dual values on these runs, when each may have any length."""
+        """Return the relaxation's dual values on these runs, when each may have any length.
+
+        This may solve the program again, which adds to `steps_used`.
+        """
         may_have_capped_lengths = self.whole_cuts_matter  # A cap on a length would distort the dual values.
         if run_set is not self._last_solved or may_have_capped_lengths:
             self.evaluate(run_set.run_lengths, run_set)  # This leaves the dual values in the program.
@@ -183,7 +186,7 @@ class Evaluator:
         surcharge_by_candidate: Mapping[Slot, float],
         use_primal_simplex: bool = False,
     ) -> RunSet:
-        """Evaluate these runs, each up to its longest length, beside the optional candidates."""
+        """Evaluate these runs, each up to its longest length, beside the optional candidates. Set `_last_solved`."""
         cost, run_lengths = self._solve_unrounded(
             longest_by_slot, warm_start, surcharge_by_candidate, use_primal_simplex
         )
@@ -253,7 +256,10 @@ class Evaluator:
         program.column_upper[candidate_columns] = self._ample_length
 
     def _solve_with_surcharges(self, columns: Ints, surcharges: Floats, use_primal_simplex: bool) -> float:
-        """Solve while these columns pay these surcharges for a unit of web length. Return the cost without them."""
+        """Solve while these columns pay these surcharges for a unit of web length, and add the work to `steps_used`.
+
+        Return the cost without the surcharges.
+        """
         program = self.relaxation.program
         web_prices = program.costs[columns]
         program.costs[columns] = web_prices + surcharges

@@ -269,7 +269,7 @@ class Annealer:
         ]
 
     def _draw_related_slots(self, slot: Slot) -> list[Slot]:
-        """Draw a few other runs, each of which shares an item with this one, or with one that was drawn before it."""
+        """Draw a few other runs. Each shares an item with the given run, or with a run that was drawn earlier."""
         drawn = [slot]
         for _ in range(self.python_rng.randrange(tuning.MOST_RELATED_RUNS + 1)):
             _, _, pattern = self.python_rng.choice(drawn)
@@ -280,7 +280,7 @@ class Annealer:
         return drawn[1:]  # The first is the given run itself.
 
     def _slots_with_any_of(self, items: set[int]) -> list[Slot]:
-        """List each current run once for each of these items that it has, so that it is likelier to be drawn."""
+        """List the current runs that have any of these items. A run with two is listed twice, to favour it."""
         slots = []
         for slot in self.current.run_lengths:
             _, _, pattern = slot
@@ -299,7 +299,7 @@ class Annealer:
         return self.python_rng.choices(periods, weights)[0]
 
     def _restorable_slots(self) -> list[Slot]:
-        """Return the previous plan's runs that could be brought back, or none if it is free to change that plan."""
+        """Return the previous plan's runs that could be brought back, or none if a change of plan costs nothing."""
         model = self.model
         if not model.charges.plan_change_cost:
             return []

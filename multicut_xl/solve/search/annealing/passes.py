@@ -136,7 +136,10 @@ class PlanAnnealing:
         return sorted(starts, key=lambda start: start.cost)
 
     def rebuilt_start(self) -> RunSet:
-        """Return fresh runs from which to start a pass. A beam search builds them, one grade at a time."""
+        """Return fresh runs from which to start a pass. A beam search builds them, one grade at a time.
+
+        This adds to `steps_used`, and leaves `best` as it is.
+        """
         runs = self.best.run_lengths
         tasks = [Task((grade,), runs, seed=self._draw_seed(), is_rebuild=True) for grade in self.groups.all_grades]
         return self._run_tasks(self.best, tasks)
@@ -194,7 +197,7 @@ class PlanAnnealing:
         return self.random.getrandbits(32)
 
     def _pruned(self, run_lengths: RunLengths) -> RunSet:
-        """Return those of these runs that fit, and that pay for their charges."""
+        """Return those of these runs that fit, and that pay for their charges. This adds to `steps_used`."""
         fitting = self.evaluator.evaluate_longest_that_fit(run_lengths)
         pruning_tasks = [Task((grade,), fitting.run_lengths) for grade in self.groups.all_grades]
         return self._run_tasks(fitting, pruning_tasks)

@@ -101,7 +101,7 @@ class Repair:
         return slot in self.surcharge_by_candidate or self.evaluator.is_at_min_run(slot, run_set)
 
     def _taken_candidates(self) -> list[Slot]:
-        """Return the candidates that the last estimate runs."""
+        """Return the candidates that got some length in the last estimate."""
         return [slot for slot in self.estimated_runs.run_lengths if slot in self.surcharge_by_candidate]
 
     def _surcharges_at_lengths_in(self, run_set: RunSet, slots: list[Slot]) -> dict[Slot, float]:

@@ -64,7 +64,7 @@ class Surcharger:
         relaxation.program.costs[columns] = web_prices + surcharges
 
     def add_profitable_runs(self, is_open: Bools) -> bool:
-        """Add each item's most profitable run in each period, at the last solve's dual values, if it has a profit.
+        """Add each item's best run in each period, if that run has a profit at the last solve's dual values.
 
         `is_open` says, as mounts by periods, where runs may go. Return whether any run was new.
         """

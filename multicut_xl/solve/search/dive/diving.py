@@ -187,7 +187,10 @@ class Dive:
         return web_left
 
     def _fresh_pool(self, residual: Residual) -> Catalogue:
-        """Solve the residual problem over all the patterns that may be used, and return those of least reduced cost."""
+        """Solve the residual problem over all the patterns that may be used, and return those of least reduced cost.
+
+        The solve adds columns to the `residual`. Finding patterns that are not listed adds to `work_done`.
+        """
         space = self._pattern_space_for(residual.pieces_left)
         patterns = self.allowed_patterns if self.allowed_patterns else space.all_maximal_patterns
         if patterns:
@@ -209,7 +212,8 @@ class Dive:
     def _pattern_space_for(self, pieces_left: Ints) -> PatternSpace:
         """Return the patterns to choose from: all of the model's, or those of only the items that are left.
 
-        With fewer items, the patterns may be few enough to list. A failed listing is slow, so it is not soon retried.
+        With fewer items, the patterns may be few enough to list. A failed listing is slow, so this notes it in
+        `_items_at_last_failed_listing`, and does not soon try again.
         """
         whole_space = self.model.pattern_space
         has_whole_list = whole_space.all_maximal_patterns is not None

@@ -23,7 +23,7 @@ from multicut_xl.solve.search.rounding import with_best_nearby_lengths
 def dive_through_periods(dive: Dive, runs: list[Run]) -> Iterator[list[Run]]:
     """Replace each period's runs in turn by a dive's, and yield the whole plan after each, in case time runs out.
 
-    A plan of many runs keeps those that waste least.
+    In a plan of many runs, the runs that waste least are not replaced.
     """
     kept = []
     if len(runs) > tuning.MANY_RUNS:

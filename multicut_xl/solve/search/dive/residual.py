@@ -95,7 +95,10 @@ class Residual:
         return True
 
     def solve_with_columns_from(self, source: Catalogue | PatternSpace) -> Optimum:
-        """Solve by column generation, over a catalogue's patterns or over all that the machines' rules allow."""
+        """Solve by column generation, over a catalogue's patterns or over all that the machines' rules allow.
+
+        The patterns that this adds stay in the program.
+        """
         while True:
             optimum = self._solve()
             if isinstance(source, PatternSpace):

@@ -101,7 +101,7 @@ def _options(
     relaxed: RelaxedSolution,
     most_reduced_cost: float,
 ) -> list[Option]:
-    """Return a run of the pattern for each length worth trying, unless its reduced cost is too high.
+    """Return a run of the pattern for each length worth trying, leaving out runs whose reduced cost is too high.
 
     `most_pieces` is by all the model's items. Two runs of a pattern are never cheaper than one, so a plan takes at most
     one of these options.
@@ -147,6 +147,11 @@ def _cheapest_runs(
     # Both have an axis for each of `grade.items`, in that order. The last table allows every pattern.
     total = tables[-1] + _costs_of_missing_pieces(model, grade, most_of_grade)
     pieces = np.array(np.unravel_index(total.argmin(), total.shape))  # By item: the cheapest cell.
+    return _runs_that_make(pieces, tables, options_by_pattern)
+
+
+def _runs_that_make(pieces: Ints, tables: list[Floats], options_by_pattern: list[list[Option]]) -> list[Run]:
+    """Return the cheapest runs that make these pieces. Table p holds the least costs with only the first p patterns."""
     # Go back through the patterns. One that lowered the cost of these pieces has a run in the answer.
     runs = []
     for number, options in reversed(list(enumerate(options_by_pattern))):

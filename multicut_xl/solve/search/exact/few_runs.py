@@ -120,7 +120,10 @@ class FewRuns:
         return int(money_for_paper // self.set_cost)
 
     def _plan_with(self, run_count: int, total_sets: int) -> list[Run]:
-        """Return `run_count` runs that cover the orders with `total_sets`, or no runs if none were found."""
+        """Return `run_count` runs that cover the orders with `total_sets`.
+
+        The list is empty if there are no such runs, or if the enumeration must give up first.
+        """
         for sets in _partitions(total_sets, run_count, largest=total_sets):
             if self._must_give_up():
                 break
@@ -142,7 +145,10 @@ class FewRuns:
         return runs
 
     def _lanes_for(self, sets: Ints) -> Ints | None:
-        """Return lanes that cover the orders with runs of so many `sets` each, as items by runs; None if none do."""
+        """Return lanes that cover the orders with runs of so many `sets` each, as items by runs.
+
+        Return None if there are no such lanes, or if the enumeration must give up first. This adds to `work`.
+        """
         ordered_area = self.rules.lane_ticks[self.items] @ self.model.required_pieces[self.items]
         spare_area = float(self.usable_width) * sets.sum() - ordered_area
         ways_by_item = []
@@ -157,7 +163,10 @@ class FewRuns:
         return self._fit_together(ways_by_item, len(sets), spare_area)
 
     def _ways_of(self, item: int, sets: Ints, spare_area: float) -> LaneWays:
-        """Return the item's ways to get its pieces that have no lane too many, and waste at most the `spare_area`."""
+        """Return each way to give the item its pieces with no lane too many, and with at most `spare_area` wasted.
+
+        This adds to `work`.
+        """
         width = self.rules.lane_ticks[item]
         demand = self.demand[item]
         lanes_that_fit = min(self.rules.max_lanes, self.usable_width // width)

@@ -131,7 +131,10 @@ class Beam:
         return costs.sum()
 
     def plans(self, cost_limit: float, samples_per_level: int, most_runs: int) -> list[RunLengths]:
-        """Return the best few complete plans of each level that cost less than the limit, cheapest first."""
+        """Return complete plans that cost less than the limit, cheapest first. Each level gives its best few.
+
+        This adds to `steps_used`.
+        """
         beam_width = samples_per_level // tuning.SAMPLES_PER_PLAN
         levels = [self._empty_plan()]
         complete_plans: list[_CompletePlan] = []
@@ -166,7 +169,10 @@ class Beam:
         )
 
     def _draw_children(self, level: Level, most_children: int) -> Level:
-        """Return plans that each add one random run to a plan of this level. An invalid one has an infinite cost."""
+        """Return plans that each add one random run to a plan of this level. An invalid plan's cost is infinite.
+
+        This adds to `steps_used`.
+        """
         mount_periods = self.mount_periods
         plan_count, item_count = level.made.shape
         child_count = min(most_children, tuning.SAMPLES_PER_ITEM * plan_count * item_count)

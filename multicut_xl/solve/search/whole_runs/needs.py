@@ -60,7 +60,7 @@ def _wanted_to_date(
 ) -> Floats:
     """Return the pieces that the kept and the new runs must make together, as items by periods."""
     from_released = _pieces_to_date(model, released, whole_cuts=False)
-    from_kept = _pieces_to_date(model, kept, whole_cuts=False)
+    from_kept = _pieces_to_date(model, kept, whole_cuts=False)  # Unlike in `Needs`, parts of cuts count here.
     # The runs' lengths may end within a cut. Round up, so that the new plan never makes less than the old one.
     from_old_plan = np.ceil(from_released + from_kept - QUANTITY_NOISE)
     # Want no more than is worth making, nor than the old plan made: a rebuild does not mend a shortage.

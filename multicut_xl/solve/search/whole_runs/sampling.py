@@ -78,7 +78,7 @@ class Sampler:
         return Samples(mount_period, begun.length, lanes, made_before + pieces, is_valid)
 
     def _deadlines(self, made: Floats) -> Ints:
-        """Return each item's deadline in each plan. Both arrays are plans by items."""
+        """Return each item's deadline in each plan. `made` and the result are plans by items."""
         is_met = made[:, None, :] >= self.needs.pieces_to_date  # Plans by periods by items.
         # Needs to date never fall, so the count of those that are met is the index of the first that is not.
         return is_met.sum(axis=1)
@@ -102,7 +102,7 @@ class Sampler:
     ) -> Ints:
         """Draw for each run a mount-period that can cut its leader, and is no later than its parent's first deadline.
 
-        One that is early, full, or needs a roll change is less likely. If none will do, the run gets number 0.
+        One that is early, full, or needs a roll change is less likely. If none will do, the run gets mount-period 0.
         """
         if len(self.mount_periods) == 1:
             return np.zeros(len(parents), dtype=int)

@@ -24,21 +24,13 @@ class Valuation:
 
     def __init__(self, needs: Needs, mount_periods: MountPeriods) -> None:
         """Work out each item's cost at each of its points, and from those where its lanes should stop."""
-        paper_costs_by_period = _paper_costs_per_piece(needs, mount_periods)  # Periods by items.
-        self.paper_cost_per_piece = paper_costs_by_period[-1]  # By item, on the cheapest mount-period of all.
+        paper_costs_to_date = _least_paper_costs_to_date(needs, mount_periods)  # Periods by items.
+        # By item. The least cost up to the last period is that on the cheapest mount-period of all.
+        self.paper_cost_per_piece = paper_costs_to_date[-1]
         points = _points(needs)  # Items by points.
-        stock_costs = _stock_costs(needs, points)  # Periods by items by points.
-        # Both are by item. The gain is what the best allowed overrun saves, against making just the need.
-        best_final_quantity, overrun_gain = _best_final_quantities(
-            needs, points, stock_costs[-1], self.paper_cost_per_piece
+        costs, best_final_quantity = _costs_and_best_final_quantities(
+            needs, points, paper_costs_to_date, self.paper_cost_per_piece
         )
-
-        # An unfinished item needs a later run, which pays for the missing paper and earns that gain.
-        # A finished item's gain is in its stock cost already.
-        paper_to_come = _paper_to_come(needs, points, paper_costs_by_period)  # Items by points.
-        cost_of_later_run = paper_to_come - overrun_gain[:, None]
-        is_finished = points >= needs.total_pieces[:, None]
-        costs = stock_costs + np.where(is_finished, 0, cost_of_later_run)  # Periods by items by points.
         self._cost_by_quantity = _CurvesEndToEnd(points, costs)
 
         # Periods by items: a run in that period should not take the item past this quantity.
@@ -86,10 +78,31 @@ class _CurvesEndToEnd:
         return cost_after - cost_before
 
 
-def _paper_costs_per_piece(needs: Needs, mount_periods: MountPeriods) -> Floats:
+def _costs_and_best_final_quantities(
+    needs: Needs, points: Floats, paper_costs_to_date: Floats, paper_cost_per_piece: Floats
+) -> tuple[Floats, Floats]:
+    """Return the cost of having made each point's quantity by each period, and each item's cheapest finished total.
+
+    The costs are periods by items by points. They count stock, and the later run that an unfinished item needs.
+    """
+    stock_costs = _stock_costs(needs, points)  # Periods by items by points.
+    last_stock_costs = stock_costs[-1]  # Those of the last period.
+    # Both are by item. The gain is what the best allowed overrun saves, against making just the need.
+    best_final_quantity, overrun_gain = _best_final_quantities(needs, points, last_stock_costs, paper_cost_per_piece)
+
+    # An unfinished item needs a later run, which pays for the missing paper and earns that gain.
+    # A finished item's gain is in its stock cost already.
+    paper_to_come = _paper_to_come(needs, points, paper_costs_to_date)  # Items by points.
+    cost_of_later_run = paper_to_come - overrun_gain[:, None]
+    is_finished = points >= needs.total_pieces[:, None]
+    costs = stock_costs + np.where(is_finished, 0, cost_of_later_run)
+    return costs, best_final_quantity
+
+
+def _least_paper_costs_to_date(needs: Needs, mount_periods: MountPeriods) -> Floats:
     """Return about what a piece costs on the cheapest mount-period up to each period, as periods by items.
 
-    Where there is none so early, the dearest one counts.
+    A period that comes before all the mount-periods gets the cost on the dearest mount-period.
     """
     model = needs.model
     space = model.pattern_space  # Its widths are in ticks, which are tiny whole units.
@@ -157,14 +170,14 @@ def _useful_pieces_of_kept_runs(needs: Needs) -> Floats:
     return np.minimum(needs.kept_pieces_to_date.T, enough)
 
 
-def _paper_to_come(needs: Needs, points: Floats, paper_costs_by_period: Floats) -> Floats:
+def _paper_to_come(needs: Needs, points: Floats, paper_costs_to_date: Floats) -> Floats:
     """Return the cost of the needed pieces that each point still lacks, as items by points.
 
-    Each piece costs what it does in the period in which it is due. `paper_costs_by_period` is periods by items.
+    Each piece has the least cost up to the period in which it is due. `paper_costs_to_date` is periods by items.
     """
     short_to_date = needs.pieces_to_date[:, :, None] - points  # Periods by items by points.
     short_in_period = np.clip(short_to_date, 0, needs.pieces_due_in_period[:, :, None])
-    return (short_in_period * paper_costs_by_period[:, :, None]).sum(axis=0)
+    return (short_in_period * paper_costs_to_date[:, :, None]).sum(axis=0)
 
 
 def _best_final_quantities(
