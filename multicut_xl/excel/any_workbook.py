@@ -88,7 +88,10 @@ def _carry_out(app: Any, button: str) -> str:
 
 
 def _carry_out_in_other_workbook(workbook: Any, button: str) -> str:
-    """Do a button's work in somebody's own workbook, or in a file of results. Return any message for the planner."""
+    """Do a button's work in somebody's own workbook, or in a file of results. Return any message for the planner.
+
+    Refuse a button that needs a planner's workbook, and refuse Email results if there are no results.
+    """
     if button == "email":
         has_results = any(sheet.name in RESULT_LAYOUTS for sheet in workbook.sheets)
         if not has_results:
@@ -116,6 +119,7 @@ def _make_and_open(app: Any, stem: str, orders: Path | None = None, **options: A
     """Make a planner's workbook in the documents folder, and open it.
 
     It is filled from the file `orders`, if there is one. The `options` are passed on to `new_workbook`.
+    Refuse if the workbook cannot be written there.
     """
     path = free_path(app, documents_folder(app) / f"{stem}.xlsm")
     try:
@@ -190,7 +194,10 @@ def _roles_that_apply(chosen_roles: Mapping[str, str], column_readings: Sequence
 
 
 def _run_job_into_new_workbook(workbook: Any, job_name: str) -> None:
-    """Run a job on the named ranges of somebody's own workbook, which is only read. The results open in a new one."""
+    """Run a job on the named ranges of somebody's own workbook, which is only read. The results open in a new one.
+
+    Refuse if the workbook has no range named items.
+    """
     progress = status_bar_reporter(workbook.app)
     progress("Reading the inputs")
     ranges = read_open_ranges(workbook)

@@ -237,7 +237,10 @@ def _none_if_empty(column: Any) -> Any:
 
 
 def _estimate_by(rule: Any, problem: Problem) -> tuple[Estimate, str]:
-    """Return the problem's estimate, and the key in it of the rule that was typed. No rule means the best one."""
+    """Return the problem's estimate, and the key in it of the rule that was typed.
+
+    An empty `rule` stands for the best rule. Raise `InputError` for an unknown one.
+    """
     typed = cell_text(_single_value("rule", rule)).strip()
     key = typed.lower().replace(" ", "_").replace("-", "_")
     if not key:

@@ -94,7 +94,7 @@ def _faults_of_inputs(contents: WorkbookContents) -> list[Fault]:
 
 
 def _is_worth_mending(contents: WorkbookContents) -> bool:
-    """Return whether a faulty order book is real work: under way, or of the current format and not the example."""
+    """Return whether a faulty order book is real work: it is under way, or has the planner's own items in format 3."""
     has_planners_own_items = contents.is_current_format and not has_example_items(contents.grids)
     return has_planners_own_items or is_under_way(contents)
 
@@ -107,7 +107,8 @@ def file_has_settings(path: Path) -> bool:
 def replaces_example(contents: WorkbookContents, exports: Sequence[Export], chosen_roles: Mapping[str, str]) -> bool:
     """Return whether the exports are to take the place of the example that the workbook came with.
 
-    The example stays if the planner is practising: it `is_under_way`, and the order list names one of its items.
+    The example stays if the planner is practising: the workbook `is_under_way`, and the order list names one of the
+    example's items. Reading the list for that check may raise `Refusal` or `InputError`.
     """
     order_list = _order_list_among(exports)
     if not order_list or not has_example_items(contents.grids):
@@ -168,7 +169,10 @@ def _all_inputs_of_file(contents: WorkbookContents, problem: Problem, grids_in_f
 def proposal_from_order_list(
     contents: WorkbookContents, exports: Sequence[Export], chosen_roles: Mapping[str, str]
 ) -> ImportProposal:
-    """Propose to replace the items, the demand and the orders with an order list's."""
+    """Propose to replace the items, the demand and the orders with an order list's.
+
+    Raise `InputError` if none of the exports is an order list, and `Refusal` if its unit is not the workbook's.
+    """
     order_list = _order_list_among(exports)
     if not order_list:
         raise InputError(NO_SIZES)
@@ -228,7 +232,7 @@ def _has_orders_sheet(contents: WorkbookContents) -> bool:
 
 
 def _add_defaults_of_order_book_settings(contents: WorkbookContents, input_cells: InputCells) -> None:
-    """Reset each setting that belongs to the old order book, by adding its default to `input_cells` if they lack it."""
+    """Reset each setting of the old order book, by adding its default to `input_cells` unless it has a value there."""
     for name in ORDER_BOOK_SETTINGS:
         if contents.is_setting_in_use(name):
             input_cells.settings.setdefault(name, default_setting_cells(name))
@@ -262,9 +266,9 @@ def _order_list_among(exports: Sequence[Export]) -> Export | None:
 def _read_order_list(
     contents: WorkbookContents, order_list: Export, exports: Sequence[Export], chosen_roles: Mapping[str, str]
 ) -> ImportedProblem:
-    """Read the order list together with the other exports. Return their problem, and the names of their settings.
+    """Read the order list with the other exports. Return the problem, and the names of the settings that they give.
 
-    Refuse if its sizes are in another unit than the workbook's. If the exports have a table of rolls, that gives
+    Refuse if the list's sizes are in another unit than the workbook's. If the exports have a table of rolls, that gives
     the widths, so `roll_width` is left out of the settings.
     """
     unit = contents.setting_text("unit").lower()
@@ -314,7 +318,7 @@ def _with_only_tables_to_write(
 def _add_refitted_periods_table(contents: WorkbookContents, input_cells: InputCells, calendar: Calendar) -> list[str]:
     """Fit the workbook's Periods table to the order list's calendar, and put it in `input_cells` if it changes.
 
-    Return a note for the planner if the table had figures, and now has new periods with none.
+    Return a note for the planner if the old table had figures, and rows without figures were added for new periods.
     """
     if not contents.has_rows("periods"):
         return []
@@ -361,7 +365,8 @@ def _fresh_start_proposal(
 ) -> ImportProposal:
     """Return the proposal to write `input_cells`, and to log that the order book starts afresh.
 
-    The cells and their `problem` came from the file at `path`. `notes` are for the dialog, and may get one more.
+    The cells and their `problem` came from the file at `path`. `notes` are for the dialog, and this may append
+    one to that list. It also clears the Log's filter, and refuses if that sheet is protected or a table does not fit.
     """
     if _has_inputs_without_a_place(contents, problem):
         notes.append("This workbook is from an earlier release: it has no place for rolls, runs or order numbers.")

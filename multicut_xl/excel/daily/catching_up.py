@@ -30,22 +30,27 @@ class StartDateChange(NamedTuple):
 def start_date_change_for_import(problem: Problem, table_names: Collection[str], today: date) -> StartDateChange:
     """Return how the order book's start date changes in an import of the tables of these names, such as "stock".
 
-    It moves if the planner has typed a later date on Settings, and it may move if the order book is behind today.
+    The start moves to the date that is typed on Settings, if that is after the first day to do. Otherwise an order book
+    that is behind moves to today, if the exports say how everything stands. If they do not, and recent days had runs
+    but are not closed, this raises `Refusal`, which stops the import.
     """
     dates = calendar_of(problem).dates
     if len(dates) <= problem.done_period_count:  # The periods have no dates, or are all done.
         return StartDateChange(settings={}, notes=[])
     first_day_to_do = dates[problem.done_period_count]
 
-    typed_start = problem.settings.start_date
+    # `dates` need not begin on the typed start: periods labelled by date keep their dates, whatever Settings says.
+    typed_start = problem.settings.start_date  # It is "" if none is typed.
     if typed_start > str(first_day_to_do):  # Both are texts such as 2026-03-09, which sort as their dates do.
         return _start_as_typed(problem, table_names, typed_start)
     if first_day_to_do < today:
-        return _catch_up(problem, table_names, first_day_to_do, today)
+        return _catch_up_or_refuse(problem, table_names, first_day_to_do, today)
     return StartDateChange(settings={}, notes=[])
 
 
-def _catch_up(problem: Problem, table_names: Collection[str], first_day_to_do: date, today: date) -> StartDateChange:
+def _catch_up_or_refuse(
+    problem: Problem, table_names: Collection[str], first_day_to_do: date, today: date
+) -> StartDateChange:
     """Return the change for an order book that is behind: it moves to today if the exports say how everything stands.
 
     Otherwise it stays where it is, or the import is refused until the days that are over have been closed.
@@ -67,7 +72,7 @@ def _start_as_typed(problem: Problem, table_names: Collection[str], typed_start:
 
 
 def _refuse_unclosed_runs(problem: Problem, first_day_to_do: date, today: date, missing_exports: str) -> None:
-    """Refuse the import if recent days had runs, and are not closed. `missing_exports` names the exports that it lacks.
+    """Refuse the import if recent days had runs, and are not closed. `missing_exports` says what else to import.
 
     This morning's exports already reflect those runs, so closing the days afterwards would count them twice.
     """

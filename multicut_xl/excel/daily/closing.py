@@ -40,7 +40,8 @@ WHAT_TO_DO_NEXT = "Press Import if you have fresh exports, and then Plan week. U
 def close_the_day(contents: WorkbookContents) -> str:
     """Show the first day on the Day sheet, and close it if the planner agrees.
 
-    Return what to tell the planner, or "" if the Day sheet says it all.
+    Return what to tell the planner, or "" if the Day sheet says it all. Raise `InputError` for a correction that makes
+    no sense, and `Refusal` if an item that was cut or is in stock has changed its size since the plan.
     """
     problem = contents.problem_with_scheduled_runs
     typed_sheet = _read_day_sheet(contents.workbook)
@@ -87,7 +88,7 @@ def _doubt_about_plan(problem: Problem) -> str:
 
 
 def _doubt_without_plan(problem: Problem) -> str:
-    """Say that the Schedule has no plan for the first day. Return "" for a day off, which needs none."""
+    """Return a sentence that the Schedule lacks the first day's plan, or "" for a day off, which needs no plan."""
     first_day = problem.periods[0]
     if not _can_work_out_first_day(problem):  # There are no fixed runs to go by either.
         return f"The Schedule has no plan for {first_day}."
@@ -171,7 +172,7 @@ def _work_out_stages(contents: WorkbookContents, runs: Sequence[Run] | None, cor
 
 
 def _usable_runs_of_first_day(problem: Problem) -> list[Run]:
-    """Return the first day's fixed runs, and those of its planned runs that still fit the order book."""
+    """Return the runs of period 0: the fixed ones, and the planned ones that still fit the order book."""
     runs = planned_runs(problem)  # This includes the fixed runs, and drops planned runs that no longer fit.
     if runs is None:  # There is neither a plan nor a fixed run.
         return []

@@ -77,8 +77,9 @@ def read_corrections(problem: Problem, typed_sheet: DaySheetAsTyped) -> Correcti
 def read_saved_day_corrections(path: Path, problem: Problem) -> dict[str, ReadTable[Any]]:
     """Return the corrections on a saved workbook's Day sheet, as tables that are already read, by their names.
 
-    The tables are `ran` (the runs), `actuals` (the pieces made and ordered) and `shipments`. One with no correction is
-    left out. The answer is empty unless the sheet shows the problem's first day.
+    The tables are `ran` (the runs), `actuals` (the pieces made and ordered) and `shipments`. A table is left out if it
+    has no corrections. The answer is empty unless the sheet shows the problem's first day. Raise `InputError` for a
+    correction that makes no sense.
     """
     if path.suffix.lower() not in (".xlsm", ".xlsx"):
         return {}
@@ -136,6 +137,7 @@ def _with_cuts_that_fit(problem: Problem, rows: Mapping[int, DayRow]) -> dict[in
     """Return the runs' rows, with each planned number of cuts emptied if the run is now too short for it.
 
     That happens when the planner shortens a run. An empty cell means as many cuts as fit.
+    Raise `InputError` if a planned run's length is not a number of 0 or more.
     """
     cut_lengths = cut_lengths_by_name(problem)
     fitted_rows = dict(rows)
@@ -154,7 +156,10 @@ def _with_cuts_that_fit(problem: Problem, rows: Mapping[int, DayRow]) -> dict[in
 
 
 def _corrected_pieces(problem: Problem, rows: Mapping[int, DayRow]) -> dict[int, float]:
-    """Return the pieces in each row that the planner has corrected, by the index of the row's item."""
+    """Return the pieces in each row that the planner has corrected, by the index of the row's item.
+
+    Raise `InputError` at the cell of an unknown item or a bad figure.
+    """
     item_index_by_name = {item.name.casefold(): index for index, item in enumerate(problem.items)}
     pieces_by_item = {}
     for row_number, row in rows.items():
@@ -172,7 +177,7 @@ def _corrected_shipments(problem: Problem, rows: Mapping[int, DayRow]) -> list[R
     """Return a shipment for each row that the planner has corrected.
 
     A row's order line is found by a key of its order, item, customer and due date. Its position would not do, because
-    Orders may have changed since the sheet was filled in.
+    Orders may have changed since the sheet was filled in. Raise `InputError` for an unknown line or a bad figure.
     """
     line_index_by_key = _open_line_indexes_by_key(problem)
     shipments = []

@@ -53,7 +53,7 @@ class DaysToClose(NamedTuple):
 
 
 def close_onto_fixed_runs(contents: WorkbookContents) -> str:
-    """Close the next working day, by writing its planned runs as fixed runs and counting the day as done."""
+    """Close the next working day if the planner agrees: write its planned runs as fixed runs, and count it as done."""
     refuse_format_1(contents)
     problem = contents.problem
     schedule = contents.read_runs_with_periods()
@@ -123,7 +123,7 @@ def _carry_over_and_open(contents: WorkbookContents, path: Path) -> str:
 
 
 def _days_to_close(problem: Problem, schedule: list[ScheduledRun] | None) -> DaysToClose:
-    """Return the days to close next, and their runs. Refuse if there is no `schedule`, and they have no fixed runs."""
+    """Return the days to close next, and their runs. Refuse if they have neither a `schedule` nor any fixed runs."""
     has_plan = schedule is not None
     if schedule is None:
         schedule = []

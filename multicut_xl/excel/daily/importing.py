@@ -36,7 +36,10 @@ WHERE_TO_LOOK = "The Import sheet lists every line that is new, changed or gone.
 
 
 def import_chosen(workbook: Any) -> bool:
-    """Import the files whose paths the button's macro has left in a cell, and return whether the planner agreed."""
+    """Import the files whose paths the button's macro has left in a cell, and empty that cell.
+
+    Return whether the planner agreed to the import.
+    """
     paths_cell = workbook.names[memory.PICKED_FILES_NAME].refers_to_range
     paths = [Path(line) for line in paths_cell.value.splitlines()]
     paths_cell.clear_contents()
@@ -46,7 +49,7 @@ def import_chosen(workbook: Any) -> bool:
 def import_again(workbook: Any) -> bool:
     """Import the last files again, with the roles that Columns has now, and return whether the planner agreed.
 
-    If importing those files was the last change, it is undone first.
+    If importing those files was the last change, the planner is first asked to undo it, and No ends the import.
     """
     paths_text, files_mark = _read_last_import(workbook)
     paths = [Path(line) for line in paths_text.splitlines()]
@@ -112,7 +115,10 @@ def column_questions_text(error: InputError) -> str:
 
 
 def _import_files(contents: WorkbookContents, paths: Sequence[Path], is_original_list: bool) -> bool:
-    """Read the files, say what they would change, and store that if the planner agrees. Return whether they agreed."""
+    """Read the files, say what they would change, and store that if the planner agrees. Return whether they agreed.
+
+    The Columns sheet is filled in even if the planner says No, or a file's fault raises `InputError` or `Refusal`.
+    """
     chosen_roles = {}
     if contents.is_current_format:
         chosen_roles = columns_sheet.chosen_roles_in(contents.required_grid("columns"))
@@ -190,7 +196,10 @@ def _propose(
 
 
 def _proposal_from_exports(contents: WorkbookContents, paths: Sequence[Path], table_names: set[str]) -> ImportProposal:
-    """Propose to bring the order book up to date with the exports at `paths`, which hold the tables so named."""
+    """Propose to bring the order book up to date with the exports at `paths`, whose tables are `table_names`.
+
+    This may move the order book's start date, or raise `Refusal` because days that are over must be closed first.
+    """
     problem = contents.problem_with_scheduled_runs
     start_change = start_date_change_for_import(problem, table_names, date.today())
     imported = import_exports(problem, paths, start_change.settings)

@@ -39,7 +39,10 @@ def refuse_format_1(contents: WorkbookContents) -> None:
 
 
 def lock_runs(workbook: Any) -> str:
-    """Put the runs that are selected on the Schedule onto Fixed runs. Return the message for the planner."""
+    """Put the runs that are selected on the Schedule onto Fixed runs. Return the message for the planner.
+
+    Refuse if the workbook is of format 1, has no week planned, or has no run selected, or if a run's period is closed.
+    """
     contents = WorkbookContents.read(workbook)
     refuse_format_1(contents)
     problem = contents.problem

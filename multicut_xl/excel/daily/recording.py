@@ -63,7 +63,7 @@ class FixedRunsTable(NamedTuple):
 
 
 def not_yet_fixed(problem: Problem, schedule: Sequence[ScheduledRun]) -> list[ScheduledRun]:
-    """Return the runs of the schedule that are none of the problem's fixed runs."""
+    """Return the scheduled runs that do not match any of the problem's fixed runs."""
     already_fixed = _match_fixed_runs(problem, schedule).values()
     return [scheduled for scheduled in schedule if scheduled not in already_fixed]
 
@@ -89,6 +89,7 @@ def cells_with_new_runs(
     """Return the area and rows that add `new_runs`, which are some of the `schedule`, to the fixed runs in `grid`.
 
     The table is in running order, so later runs move down to make room. If they cannot, the new runs go at the end.
+    Refuse if the table is full or lacks a column, or if a new run's machine or item no longer exists.
     """
     table = _read_table(grid, problem)
     first_rows = _first_rows_of_runs(problem, table)
@@ -175,7 +176,7 @@ def _period_and_machine(problem: Problem, run: NamedRun) -> tuple[int, int]:
 
 
 def _match_fixed_runs(problem: Problem, schedule: Sequence[ScheduledRun]) -> dict[int, ScheduledRun]:
-    """Return the run of the schedule that stands for each fixed run, by its index in `problem.fixed_runs`.
+    """Return the scheduled run that matches each fixed run, by the fixed run's index in `problem.fixed_runs`.
 
     The planner may have edited a fixed run since the plan. So the matches are made in three rounds, the surest first.
     A fixed run that matches nothing is left out.
@@ -287,7 +288,10 @@ def _can_rows_move(workbook: Any, sheet_name: str, rows: range, columns: range) 
 
 
 def _records_of_run(problem: Problem, run: NamedRun, number: int) -> list[Record]:
-    """Return a record for each item of the run with that number. Only the first has the roll and the length."""
+    """Return a record for each of the run's items. Only the first record has the roll and the length.
+
+    `number` is the run's number on Fixed runs. Refuse if one of the items no longer exists.
+    """
     cut_lengths = cut_lengths_by_name(problem)
     records: list[Record] = []
     for item, lane_count, cuts in run.lanes:

@@ -84,7 +84,7 @@ def _write_off(contents: WorkbookContents, old_sizes: Mapping[int, str]) -> None
 def _old_sizes(contents: WorkbookContents) -> dict[int, str]:
     """Return the old size, in words, of each item whose size has changed, by the item's index.
 
-    The old ones are those that the hidden sheet As planned noted when a button last planned or wrote the items.
+    The old sizes are those that the hidden sheet As planned noted when a button last planned or wrote the items.
     """
     if not contents.is_current_format:  # An older format does not keep them.
         return {}

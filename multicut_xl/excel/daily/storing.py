@@ -73,6 +73,7 @@ class Edits:
         """Replace a table with the rows, of which the first is their header, unless it already reads the same.
 
         The planner's added columns and formulas stay where they can, and a note says where they cannot.
+        Refuse if the table's range is missing or too small.
         """
         if not _has_body(rows) and name not in self.contents.grids:
             return  # The workbook lacks the table, but there is nothing to put in it either.
@@ -93,7 +94,10 @@ class Edits:
         self._replace_if_changed(name, grid, rows_in_range, rows, multicut_header)
 
     def append_to_table(self, name: str, rows: Rows) -> None:
-        """Add the rows below those that a table has. The first is their header, which only an empty table gets."""
+        """Add the rows below those that a table has. Refuse if its range is missing or too small.
+
+        `rows` start with a header, which is written only if the table is empty.
+        """
         if not _has_body(rows):
             return
         grid = self.contents.required_grid(name)
@@ -178,8 +182,9 @@ class ImportProposal:
 def edits_to_store(contents: WorkbookContents, new_problem: Problem, log_rows: Sequence[Sequence[Any]] = ()) -> Edits:
     """Return the edits that turn the workbook's inputs into `new_problem`, and that add the rows to its Log.
 
-    `new_problem` is the workbook's problem after some change, such as closing a day. Only what differs is written,
-    and that includes the Schedule.
+    `new_problem` is the workbook's problem after some change, such as closing a day. The edits cover only what differs,
+    and that includes the Schedule. Nothing is written yet, but this may clear the filters of the Log and the Schedule.
+    It refuses if either is gone or protected, or if a table does not fit in its range.
     """
     old = input_cells_of(contents.problem, format_version=contents.format_version)
     new = input_cells_of(new_problem, format_version=contents.format_version)
@@ -196,8 +201,8 @@ def edits_to_store(contents: WorkbookContents, new_problem: Problem, log_rows: S
 
     # The Schedule is rewritten if the change has altered the last plan, as closing Monday does by dropping its runs.
     # If they stayed on the sheet, they would be taken for next Monday's.
-    last_plan_runs = new_problem.previous_named_runs
-    if last_plan_runs != contents.runs_on_schedule:
+    runs_after_change = new_problem.previous_named_runs
+    if runs_after_change != contents.runs_on_schedule:
         edits.result_sheets += schedule_sheet_if_planned(new_problem)
     return edits
 
@@ -250,7 +255,7 @@ def _changed_settings(old: Mapping[str, list[Any]], new: Mapping[str, list[Any]]
 
 
 def _body_with_columns_as_on_sheet(table_name: str, grid: Grid, header_on_sheet: list[Any], rows: Rows) -> Rows:
-    """Return the rows below their header, with the columns in the order that the table in `grid` has them."""
+    """Return `rows` without their header, and with the columns in the order that the table in `grid` has them."""
     rearranged = rearranged_under_old_header(table_name, [header_on_sheet], rows)
     if rearranged is None:  # The planner has renamed a heading, so the columns are found by what they mean.
         rearranged = rearranged_under_old_header(table_name, [_roles_of_columns(table_name, grid)], rows)

@@ -196,7 +196,7 @@ def recalculate_if_manual(app: Any) -> None:
 
 
 def _read_filled_rows(workbook: Any, sheet_name: str, area: Area) -> Values:
-    """Read as much of the area as lies in the sheet's used range, down to its last filled row."""
+    """Read the part of the area in the sheet's used range, down to the last filled row. Refuse if that is too large."""
     sheet = workbook.sheets[sheet_name]
     used = area_of_range(sheet.used_range)
     area = area._replace(bottom=min(area.bottom, used.bottom), right=min(area.right, used.right))

@@ -101,6 +101,7 @@ class WorkbookContents:
         """Return the Schedule's runs, without clearing its filter.
 
         Return None if it holds no plan, or if its runs have no periods because the button Cut orders made them.
+        Refuse if the sheet is gone.
         """
         if not has_sheet(self.workbook, SCHEDULE):
             raise Refusal(f"The sheet {SCHEDULE} has been renamed or deleted. Give it back its name.")

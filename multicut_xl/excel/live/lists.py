@@ -73,7 +73,10 @@ def _copy_values(worksheet: Any, area: Area, rows: Rows, formats_by_type: dict[A
 
 
 def _selected_block(workbook: Any) -> Area | None:
-    """Return the area that is selected in the workbook, or None unless it has several rows and several columns."""
+    """Return the workbook's selected area if it has several rows and several columns, or else None.
+
+    Refuse if several separate blocks are selected.
+    """
     selection = workbook.app.selection
     if selection is None or selection.sheet.book.name != workbook.name:
         return None

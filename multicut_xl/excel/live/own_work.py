@@ -130,7 +130,7 @@ def _added_sheets(sheet_names: list[str], grids: Mapping[str, Grid]) -> list[str
 
 
 def _added_formulas(cells: Iterable[FilledCell], inputs: Mapping[str, Grid]) -> list[str]:
-    """Return the address of each of a sheet's cells that has a formula, and lies within one of that sheet's inputs."""
+    """Return the addresses of the `cells` that both have a formula and lie within one of their sheet's `inputs`."""
     addresses = []
     for cell in cells:
         if not cell.is_formula:

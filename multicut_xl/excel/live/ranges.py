@@ -118,7 +118,7 @@ def _grids_on_sheet(
 
 
 def _place_of(defined_name: Any) -> Place | None:
-    """Return where an xlwings `Name` points, or None unless that is one block of cells in its own workbook."""
+    """Return where an xlwings `Name` points, if that is one block of cells in its own workbook, or else None."""
     formula = defined_name.refers_to
     if OTHER_WORKBOOK.search(formula):
         return None
@@ -132,7 +132,7 @@ def _place_of(defined_name: Any) -> Place | None:
 
 
 def _ask_excel_for_place(defined_name: Any) -> Place | None:
-    """Return where Excel says that an xlwings `Name` points, or None unless that is one block of cells."""
+    """Return where Excel says that an xlwings `Name` points, if that is one block of cells, or else None."""
     try:
         cells = defined_name.refers_to_range
         if not ONE_BLOCK.fullmatch(cells.address):
@@ -178,7 +178,7 @@ def _halves(area: Area) -> tuple[Area, Area]:
 
 
 def _excel_tables(workbook: Any) -> Iterator[tuple[str, Any]]:
-    """Yield each of Excel's own tables, after its sheet's name. `workbook.names` does not list them."""
+    """Yield a sheet's name and a table, for each of Excel's own tables. `workbook.names` does not list them."""
     for sheet in workbook.sheets:
         for table in sheet.tables:
             yield sheet.name, table

@@ -43,7 +43,10 @@ def write_and_show(
 
 
 def offer_to_undo(workbook: Any) -> str:
-    """Undo the last change once the planner has agreed. Return what to tell the planner, or "" if they did not."""
+    """Undo the last change once the planner has agreed. Return what to tell the planner, or "" if they did not.
+
+    Refuse if there is nothing to undo, or if cells have moved since the change.
+    """
     change = undo.name_of_last_change(workbook)
     restored_names = undo.undo_last(workbook)  # This asks the planner first.
     if not restored_names:

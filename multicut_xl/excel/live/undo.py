@@ -77,7 +77,10 @@ def join_cells(rows: Rows) -> str:
 
 
 def undo_last(workbook: Any) -> list[str]:
-    """Take back the last change once the planner has agreed, and return the names of the sheets that are restored."""
+    """Take back the last change once the planner has agreed, and return the names of the sheets that are restored.
+
+    Return [] if the planner says No. Refuse if there is nothing to undo, or if cells have moved since the change.
+    """
     record = _read_record(workbook)
     if not record:
         raise Refusal(NOTHING_TO_UNDO)
