@@ -31,8 +31,8 @@ MOST_LAYOUTS = 30  # Of one run.
 def running_order(model: Model, runs: Sequence[Run], deadline: float) -> tuple[Run, ...]:
     """Return these new runs together with the planner's fixed runs, by period and then by machine.
 
-    A machine's fixed runs come first in each period. `deadline` is a reading of `time.monotonic`. After it, runs are
-    still grouped by roll, but no knife moves are saved.
+    A machine's fixed runs come first in each period. A new run's lanes may be rearranged, to save knife moves.
+    `deadline` is a reading of `time.monotonic`. After it, runs are still grouped by roll, but no knife moves are saved.
     """
     runs_without_lengths = [model.slot_of(run) for run in runs]
     # The plan's cost assumes the fewest roll changes. To get those, each machine must end each period on these rolls.
@@ -47,7 +47,7 @@ def running_order(model: Model, runs: Sequence[Run], deadline: float) -> tuple[R
 def _machine_order(
     model: Model, machine: int, runs: list[Run], last_rolls: Sequence[int | None], deadline: float
 ) -> list[Run]:
-    """Return one machine's fixed runs and these new `runs` in order. Each period is to end on its `last_rolls`."""
+    """Return one machine's fixed runs and new `runs` in order. `last_rolls` has the roll to end each period on."""
     problem = model.problem
     in_order: list[Run] = []
     for period, last_roll in enumerate(last_rolls):
@@ -147,7 +147,7 @@ class _Layouts:
     def best_after(self, knives: Knives, runs_done: int) -> list[Follower]:
         """Return the layouts of runs not yet done that keep most of these knives.
 
-        If none keeps any, return the layouts of the first run that is left.
+        If no such layout keeps a knife, return the layouts of the first run that is not done.
         """
         followers = []
         for layout_number, knives_kept in self._sharers(knives):

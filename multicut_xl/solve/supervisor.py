@@ -63,14 +63,16 @@ def solve(
     hints: Sequence[Plan] = (),
     quick: bool = False,
 ) -> Plan:
-    """Return the best plan found within `time_limit`, which is never dearer than a previous plan that is still valid.
+    """Return the best plan found within `time_limit`. It is never dearer than a previous plan that is still valid.
 
     The search also tries the patterns of the plans in `hints`. If `quick`, it skips its slow steps of improvement.
+    Raise InputError if `all-patterns` has too many patterns, or if a `cut` job's orders cannot be cut within
+    `max_trim` or from the paper that there is.
     """
     limit = problem.settings.time_limit
     end = time.monotonic() + limit
     closing_seconds = CLOSING_SECONDS + CLOSING_SECONDS_EACH * problem.demand.size
-    deadline = end - min(CLOSING_SHARE * limit, closing_seconds)
+    deadline = end - min(CLOSING_SHARE * limit, closing_seconds)  # The search stops then, to leave time for closing.
     hint_runs = [run for plan in hints for run in plan.runs]
     with closing(SolverProcess()) as child:
         child.send("solve", (problem, job, hint_runs, quick))
@@ -107,7 +109,7 @@ def quick_plans(first_plan: Plan, demands: Floats, progress: Progress | None = N
 
 
 def _final_plan(model: Model, found: _Found, deadline: float, end: float) -> Plan:
-    """Return the found runs in running order, or the previous plan if that is still valid and no dearer.
+    """Return a plan of the found runs, tidied and in order. Prefer the previous plan if it is valid and no dearer.
 
     The search had until the `deadline`, and the time limit runs out at `end`. If the found runs leave a `cut` job
     short of paper, fall back on the previous plan, or raise InputError if there is none.
@@ -140,7 +142,11 @@ def _rounded_cost(plan: Plan) -> float:
 
 
 def _listen(child: SolverProcess, found: _Found, deadline: float, limit: float, progress: Progress | None) -> None:
-    """Keep what is `found` up to date, until the search ends, or the deadline has passed and no message is waiting."""
+    """Update `found` from the child's messages, and report progress meanwhile.
+
+    Stop when the search ends. Stop too if no message is waiting after the `deadline`. If the search was cut short or
+    failed, set `found.trouble`. `limit` is the setting `time_limit`, and serves only for that text.
+    """
     hurried = f"The time limit of {limit:g} s cut the search short. A longer one may help."
     while True:
         if progress:

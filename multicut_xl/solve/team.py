@@ -28,7 +28,8 @@ class Team:
     def map(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
         """Return what `work` makes of each task. Whichever process is free takes the next task.
 
-        The helper is sent the `work` only once, however often it is used. If the helper fails, its task is done here.
+        The helper is sent the `work` only once for calls in a row that use it. If the helper fails, it is ended
+        for good, and its task is done here.
         """
         helper = self._helper
         if not helper or len(tasks) <= 1:

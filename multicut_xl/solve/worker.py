@@ -57,7 +57,7 @@ class _Pipes:
 
 
 def main() -> None:
-    """Do what the first command says, and end with a message that names the error, if there was one.
+    """Do what the first command says, and then send an "end" message. Its text is empty, or names what went wrong.
 
     Each kind of command loads the solver's libraries before it starts to listen, since on Windows a thread that is
     reading can block the loading of a library.

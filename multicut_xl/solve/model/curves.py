@@ -71,7 +71,7 @@ def cut_job_curves(problem: Problem, missing_cost: Floats) -> StockCostCurves:
 
 
 def least_pieces_to_cut(problem: Problem) -> Floats:
-    """Return the whole pieces of each item that the `cut` job must cut, allowing for spoilage and what is made."""
+    """Return the whole pieces of each item that the `cut` job has still to cut, with extra ones for spoilage."""
     good_pieces_left = _fewest_good_pieces_at_end(problem) - problem.made_in_done_periods.sum(axis=1)
     pieces_to_cut = good_pieces_left.clip(0) / problem.unspoilt_share
     return np.ceil(pieces_to_cut - PIECE_NOISE) + 0.0  # Adding 0.0 turns -0.0 into 0.0.

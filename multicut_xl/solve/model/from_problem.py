@@ -66,7 +66,7 @@ def charges_of(problem: Problem, mounts: Mounts, horizon: Horizon) -> Charges:
         return [slot for slot in slots if slot is not None]
 
     machines = range(len(problem.machines))
-    fixed_or_previous_runs = problem.previous_runs + problem.fixed_runs
+    fixed_or_previous_runs = problem.previous_runs + problem.fixed_runs  # All the fixed runs, not only those to come.
     # `previous_runs` lacks any run whose item, period or machine is gone, so it may be empty despite a plan.
     has_previous_plan = problem.previous_named_runs is not None
     return Charges(
@@ -75,7 +75,7 @@ def charges_of(problem: Problem, mounts: Mounts, horizon: Horizon) -> Charges:
         starting_rolls=tuple(problem.mounted_roll_indexes.get(machine) for machine in machines),
         fixed_slots=tuple(slots_of(run.identity for run in horizon.fixed_runs_to_come)),
         fixed_or_previous_slots=frozenset(slots_of(run.identity for run in fixed_or_previous_runs)),
-        # These are the same, but may also include a previous run with an item or two dropped.
+        # These are the fixed or previous slots again, and may also include a previous run less an item or two.
         slots_free_of_change_cost=frozenset(slots_of(runs_free_of_change_cost(problem))),
         plan_change_cost=problem.settings.change_cost if has_previous_plan else 0.0,
         split_cost=problem.settings.split_cost,

@@ -43,9 +43,9 @@ def _model_that_guards_shipments(model: Model, runs: Sequence[Run]) -> Model:
 
 
 def _without_spare_pieces(model: Model, runs: Sequence[Run]) -> list[Run]:
-    """Return the runs without the pieces and lanes that can go at no cost. The search leaves some where they are free.
+    """Return the runs without the pieces and lanes that can be dropped at no cost. The search leaves some in.
 
-    The shortest runs lose theirs first, because those are the likeliest to lose a whole lane or to vanish.
+    The shortest runs are reduced first, because they are the likeliest to lose a whole lane or to vanish.
     """
     cut_to_date = model.pieces_cut_to_date(runs)
     may_have_spare_pieces = _is_one_piece_less_free(model, cut_to_date)  # Only a quick filter, so never updated.
@@ -83,7 +83,7 @@ def _is_one_piece_less_free(model: Model, cut_to_date: Floats) -> Bools:
 def _allowed_smaller_groups(model: Model, run: Run, group: LaneGroup, other_groups: list[LaneGroup]) -> list[LaneGroup]:
     """Return the smaller lane groups that the run may have in place of this one, with the fewest pieces first.
 
-    Beside the `other_groups`, each keeps the trim within its limit, and does not make the run pay a change cost.
+    Each keeps the trim within its limit when it runs with the `other_groups`, and adds no change cost to the run.
     """
     mount = model.mount_of(run)
     was_free_of_change_cost = _is_free_of_change_cost(model, run, run.lane_groups)
@@ -100,7 +100,7 @@ def _allowed_smaller_groups(model: Model, run: Run, group: LaneGroup, other_grou
 
 
 def _smaller_groups(group: LaneGroup, most_cuts: int) -> list[LaneGroup]:
-    """Return ways to cut fewer pieces of the group's item: none at all, or nearly as many on as many lanes or fewer.
+    """Return groups that cut fewer pieces than this one: an empty group, and some with no more lanes than it has.
 
     For 2 lanes of 5 cuts, they include 2 lanes of 4, and 1 lane of 9 if `most_cuts` allows that.
     """

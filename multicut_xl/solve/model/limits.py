@@ -36,7 +36,7 @@ class Limits:
 
     @classmethod
     def of(cls, model: Model, runs: Sequence[Run]) -> Limits:
-        """Return the limits that these runs leave. Their slots matter only where hours are limited."""
+        """Return the limits that these runs leave. The runs' slots matter only where hours are limited."""
         slots = [model.slot_of(run) for run in runs] if model.charges.has_limited_hours else []
         return cls(model, slots, model.web_used(runs))
 

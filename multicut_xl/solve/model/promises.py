@@ -95,7 +95,7 @@ def steep_penalties(model: Model, promises: Promises) -> Floats:
 
 
 def gentle_penalties(model: Model, promises: Promises) -> Floats:
-    """Return penalties that are high enough to keep these promises, unless another line needs the hours more.
+    """Return penalties that make each line keep its promise, unless another line needs the machine's hours more.
 
     A large line's late cost is spread over more pieces, so its penalty is lower, and it gives up its hours first.
     """

@@ -30,10 +30,10 @@ class _Opening(NamedTuple):
 def fewest_changes(
     starting_roll: int | None, fixed_rolls_by_period: tuple[tuple[int, ...], ...], roll_bits_by_period: tuple[int, ...]
 ) -> RollSequence:
-    """Return the best sequence of rolls for a machine that starts with this roll on it, or with None.
+    """Return the sequence of one machine's rolls with the fewest changes. `starting_roll` is None if none is known.
 
-    Each period runs its fixed rolls in their order, and then its other rolls in any order. Those are given as the bits
-    of one number, so 0b101 is rolls 0 and 2.
+    Each period runs its fixed rolls in their order, and then its other rolls in any order. The other rolls are given as
+    the bits of one number, so 0b101 is rolls 0 and 2.
     """
     best_by_last_roll = {starting_roll: RollSequence(cost=0, changes=(), last_rolls=())}
     for fixed_rolls, bits in zip(fixed_rolls_by_period, roll_bits_by_period, strict=True):
@@ -65,7 +65,7 @@ def _with_next_period(
 def _promising_openings(
     best_by_last_roll: dict[int | None, RollSequence], fixed_rolls: tuple[int, ...]
 ) -> list[_Opening]:
-    """Run the fixed rolls after each sequence, and drop any that is then too far behind the best to catch up."""
+    """Return each sequence with the fixed rolls run after it. Leave out a sequence that can no longer be the best."""
     openings = []
     costs = []
     for last_roll, sequence in best_by_last_roll.items():

@@ -36,7 +36,8 @@ class ModelRuns(ModelData):
         """Return the shortest run that makes these cuts, or None if they make nothing or leave too much trim.
 
         The run may be on another roll than the mount's: it takes the cheapest that holds it, if the model may choose
-        any. A lane group with no cuts is dropped, unless the limit on trim needs it.
+        any. A lane group with no cuts is dropped, unless the limit on trim needs it: it then gets one cut. A run that
+        is shorter than the machine's `min_run` is padded to that length.
         """
         machine, roll = divmod(int(mount), self.mounts.roll_count)
         rules = self.pattern_space.rules_by_machine[machine]
@@ -105,7 +106,7 @@ class ModelRuns(ModelData):
 
     @cached_property
     def _roll_numbers(self) -> dict[tuple[str, float], int]:
-        """Return each roll's number by its grade and width. A fixed run's width, typed a little off, finds it too."""
+        """Return each roll's number by grade and width. Fixed runs' widths, which may be a little off, are keys too."""
         problem = self.problem
         numbers = {(roll.grade, roll.width): number for number, roll in enumerate(problem.paper.rolls)}
         for run in problem.fixed_runs:

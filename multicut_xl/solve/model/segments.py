@@ -88,7 +88,7 @@ def _interval_ends(breakpoints: Floats) -> Floats:
     """Return the pieces at which each interval ends, as items by intervals. The last one ends at infinity."""
     # A breakpoint is negative if stock already covers its demand. It then counts as 0.
     interval_sizes = np.diff(breakpoints.clip(min=0), axis=1, prepend=0, append=np.inf)
-    return interval_sizes.cumsum(axis=1)  # Any other interval ends where the one before it does.
+    return interval_sizes.cumsum(axis=1)
 
 
 def breakpoints_and_slopes(curves: StockCostCurves, periods: slice) -> tuple[Floats, Floats]:

@@ -36,6 +36,7 @@ def previous_plan_if_valid(model: Model) -> Plan | None:
     unfixed_runs = _unfixed_runs_to_come(model)
     if unfixed_runs is None:
         return None
+    # The model's own pattern space is built for the items that are still wanted. A previous run may have others.
     patterns_of_every_item = PatternSpace.of(problem, np.arange(len(problem.items)))
     if not all(_can_be_run(model, patterns_of_every_item, run) for run in unfixed_runs):
         return None
@@ -65,7 +66,10 @@ def _stop_minutes(model: Model, plan: Plan) -> Floats:
 
 
 def _unfixed_runs_to_come(model: Model) -> list[Run] | None:
-    """Return the previous runs that are neither past nor fixed, or None if one has lost its item, roll or machine."""
+    """Return the previous plan's runs that are neither past nor fixed, with today's exact roll widths.
+
+    Return None if there is no previous plan, or if a run to come has lost its item, roll or machine.
+    """
     problem = model.problem
     runs_to_come = _previous_runs_from(problem, first_period=model.horizon.done_period_count)
     if runs_to_come is None:

@@ -107,7 +107,7 @@ class _Schedule:
 
 
 def heuristic_runs(model: Model, heuristic: str, deadline: float = np.inf, first_runs: Sequence[Run] = ()) -> list[Run]:
-    """Return the `first_runs`, and then runs that catch up with each item's target in each period, within the limits.
+    """Return as much of the `first_runs` as the limits allow, and then runs that catch up with each period's targets.
 
     The `heuristic` picks the patterns: "width", for example, takes the widest items first. Once a large plan is past
     the deadline, it hurries: all that it still needs is made as early as it can be.
@@ -178,7 +178,8 @@ def _targets(model: Model, period: int, end_period: int) -> Ints:
     slope_after_breakpoint = slopes[:, 1:]  # The first slope is that before all the breakpoints.
     if end_period == model.period_count:  # Overruns earn a credit in the last period, and must not be aimed for.
         slope_after_breakpoint = slope_after_breakpoint + _paper_cost_against_overruns(model)[:, None]
-    cheapest = (slope_after_breakpoint >= -COST_NOISE).argmax(axis=1)  # The first after which the cost stops falling.
+    has_stopped_falling = slope_after_breakpoint >= -COST_NOISE
+    cheapest = has_stopped_falling.argmax(axis=1)  # The first such breakpoint. A convex curve never falls again.
     cheapest_pieces = breakpoints[np.arange(model.item_count), cheapest]
     whole_pieces = np.ceil(cheapest_pieces - CUT_NOISE)
     return np.maximum(whole_pieces, model.required_pieces).astype(np.int64)
@@ -214,7 +215,7 @@ def runnable_previous_runs(model: Model) -> list[Run]:
 
 
 def _rebuilt_if_runnable(model: Model, period: int, mount: int, lane_groups: Sequence[LaneGroup]) -> Run | None:
-    """Return a run of those lanes whose items can still be made, or None if the machine cannot run it then."""
+    """Return a run of the lanes whose items can still be made, or None if the mount cannot run them in the period."""
     if period >= model.period_count or not model.has_time_for_run[mount, period]:
         return None
     groups = [group for group in lane_groups if group.item in model.pattern_space.grade_of_makeable_item]

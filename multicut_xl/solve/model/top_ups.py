@@ -28,7 +28,8 @@ GAP_SHARE = 0.1  # All the topping up may cost this share of the setting `gap`.
 def with_top_ups(model: Model, runs: list[Run]) -> list[Run]:
     """Return the runs with a cut or two more wherever an item is only a few pieces behind its demand.
 
-    All those cuts together may raise the plan's cost by only a small share of the setting `gap`.
+    All those cuts together may raise the plan's cost by only a small share of the setting `gap`. To make room for
+    them, a run of an item that is far behind may be shortened.
     """
     problem = model.problem
     if model.is_cut_job or len(runs) > MOST_RUNS:  # The `cut` job covers all its orders, so it is never behind.
@@ -62,9 +63,9 @@ def _pieces_to_be_on_time(problem: Problem) -> Floats:
 def _plans_with_more(
     model: Model, runs: list[Run], item: int, period: int, pieces: float, is_far_behind: Bools
 ) -> Iterator[list[Run]]:
-    """Yield plans that make so many more `pieces` of the item by this period, from one of its runs, the latest first.
+    """Yield plans in which one run makes so many more `pieces` of the item by this period. Try the latest run first.
 
-    The run is simply made longer, or it takes that length from a run of some item that `is_far_behind` anyway.
+    The run is simply made longer, or it takes the extra length from a run of some item that `is_far_behind` anyway.
     """
     latest_first = sorted(range(len(runs)), key=lambda number: -runs[number].period)
     for number in latest_first:

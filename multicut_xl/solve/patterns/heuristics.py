@@ -49,7 +49,8 @@ class HeuristicRun(NamedTuple):
 def heuristic_plan(problem: Problem, heuristic: str) -> Plan:
     """Return a plan for the `cut` job, in which one of the `HEURISTICS` covers the orders on each grade's widest roll.
 
-    The stock of paper is ignored. Narrower rolls and other machines take only what the widest roll cannot.
+    The stock of paper is ignored. Narrower rolls and other machines take only what the widest roll cannot. Raise
+    InputError if no pattern holds some ordered item within `max_trim`.
     """
     refuse_beyond_max_trim(problem, problem.pieces_to_cut)
     pieces_left = problem.pieces_to_cut.copy()
@@ -106,7 +107,7 @@ def first_few_names(names: list[str]) -> str:
 def machine_rolls_widest_first(pattern_space: PatternSpace) -> list[MachineRolls]:
     """Return every machine with its widest rolls, then every machine with its next widest, and so on.
 
-    Each time, the machine that can use the most width comes first. One that can cut nothing is left out.
+    Each time, the machine that can use the most width comes first. A machine that can cut nothing is left out.
     """
     rules_by_machine = pattern_space.rules_by_machine
     machines = [machine for machine, rules in enumerate(rules_by_machine) if rules.families]
@@ -123,7 +124,7 @@ def machine_rolls_widest_first(pattern_space: PatternSpace) -> list[MachineRolls
 
 def _most_usable_width(rules: PatternRules) -> int:
     """Return the ticks that lanes may take on the widest roll from which the machine cuts some item."""
-    return max(rules.usable_ticks[family.rolls[-1]] for family in rules.families)
+    return max(rules.usable_ticks[family.rolls[-1]] for family in rules.families)  # A family's last roll is its widest.
 
 
 def web_length_lower_bound(problem: Problem) -> float:
@@ -279,9 +280,10 @@ class _PatternsWithinTrim:
         self.items_left_at_refresh = np.inf  # So the first use fills the list.
 
     def fullest_with(self, item: int) -> Pattern:
-        """Return the list's pattern with this item that gives most width to unfinished items, or an empty pattern.
+        """Of the listed patterns that hold this item, return the one that gives most width to unfinished items.
 
-        The list is made afresh first, if many items have been finished since it was made.
+        Return an empty pattern if none holds the item. The list is made afresh first, if many items have been finished
+        since it was made.
         """
         useful_widths = _useful_widths(self.rules, self.pieces_left)
         items_left = int(np.count_nonzero(self.pieces_left[self.family.items]))

@@ -97,9 +97,9 @@ class PatternRules:
         return {item: family for family in self.families for item in family.items.tolist()}
 
     def with_lanes_at_most(self, pieces: Ints) -> PatternRules:
-        """Return these rules with no more lanes of an item than it has `pieces` to make.
+        """Return these rules with no more lanes of an item than it has `pieces` to make. An item with none is dropped.
 
-        Under a limit on trim, a run may need lanes whose pieces nobody wants. So there every lane stays possible, and
+        Under a limit on trim, a run may need lanes whose pieces nobody wants. In that case all lanes stay possible, and
         only the families with nothing to make are dropped.
         """
         families = [family for family in self.families if pieces[family.items].any()]

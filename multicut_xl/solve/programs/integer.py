@@ -59,7 +59,7 @@ def solve_integer_program(
     """Return the best runs in these slots that cost up to about `cutoff`, and a cost that no such runs can beat.
 
     Branch and bound stops after so many `nodes`, which unlike a limit on time gives the same plan every time. If each
-    item's `ways` to be made are given, their costs replace the model's curves.
+    item's `ways` to be made are given, their costs replace the model's curves. If no runs are found, the list is empty.
     """
     program = _Program(model, slots, ways)
     solver = program.solver
@@ -124,7 +124,10 @@ class _Program:
         return runs
 
     def _add_run(self, slot: Slot) -> None:
-        """Add the slot's length, each lane's cuts within that length, and the pieces that they make: (3) and (35)."""
+        """Add the slot's length, each lane's cuts within that length, and the pieces that they make: (3) and (35).
+
+        Also add whether the slot is run at all, where that matters.
+        """
         model = self.model
         solver = self.solver
         period, mount, pattern = slot
@@ -225,7 +228,7 @@ class _Program:
                 solver += mip.xsum(self.pieces[item, period]) == wanted
 
     def _add_roll_changes(self, machine: int) -> list[mip.LinExpr]:
-        """Add and return a variable for the machine's roll changes in each period. Each roll that it mounts is one."""
+        """Add and return, by period, a variable that counts the machine's roll changes: one for each roll put on."""
         model = self.model
         if not model.charges.roll_changes_matter:  # Roll changes cost neither money nor time, so they count as none.
             return [mip.xsum([])] * model.period_count
@@ -335,7 +338,7 @@ class _Program:
         return mip.xsum([blank, *run_lengths])
 
     def _add_hours_limit(self, period: int, machine: int, load: mip.LinExpr, roll_changes: mip.LinExpr) -> None:
-        """Keep a machine within its hours. `load` is the web length of its new runs and its blank (uncut) paper."""
+        """Keep a machine within its hours. `load` is the web length of its new runs plus its blank (uncut) paper."""
         model = self.model
         minutes = model.problem.working_minutes[machine, period]
         if not model.problem.is_machine_working[machine, period]:

@@ -149,7 +149,8 @@ class LinearProgram:
         """Return the least cost, or infinity if no answer fits.
 
         `primal` chooses the primal simplex method over the dual one. By default it is used after columns were added,
-        since the last answer then still fits. If one method fails, the other is tried.
+        since the last answer then still fits. If one method fails, the other is tried. If both fail, raise
+        ArithmeticError.
         """
         if primal is None:
             primal = self.has_new_columns

@@ -130,7 +130,7 @@ class Relaxation:
         return Basis(leading_columns=statuses[: self.first_slot_column], slots=basic, rows=statuses[column_count:])
 
     def start_from(self, basis: Basis) -> None:
-        """Start the next solve from this basis, unless a slot in it has been dropped since."""
+        """Make the next solve start from this basis. Do nothing if one of the basis's slots has been dropped."""
         if not basis.slots.keys() <= self.column_of_slot.keys():
             return
         slot_statuses = bytes(basis.slots.get(slot, AT_LOWER_BOUND) for slot in self.column_of_slot)
@@ -190,7 +190,7 @@ class Relaxation:
         return spread
 
     def solve(self) -> RelaxedSolution:
-        """Solve, and return the whole optimum."""
+        """Solve, and return the whole optimum. Raise ArithmeticError if Clp finds none."""
         cost = self.solve_for_cost()
         if cost == np.inf:
             raise ArithmeticError("a linear program had no answer, though making nothing is one")

@@ -8,7 +8,7 @@ The rows come in these blocks:
 
 - `production`, by item and stage: the pieces counted as made, less the pieces that the runs could cut, are at most 0.
 - `machine_limits`, by machine and period: the machine's web fits in its hours.
-- `capacities`: a period's load is within its capacity. Only the `capped_periods` have one. No other can reach it.
+- `capacities`: a period's load is within its capacity. Only the `capped_periods` can reach that, so have a row.
 - `paper_limits`: no more of a roll is run to date than has arrived. Only where paper can run out is there a row.
 - `quietest` and `busiest`, by period, if uneven load costs: the load is between the lowest load and the highest.
 - `no_fall`: the pieces counted as made in a stage are at least 0. Only some items need these: see below.
@@ -131,7 +131,7 @@ class Rows:
         return self._known_web_rows[period, mount]
 
     def _next_block(self, size: int) -> slice:
-        """Return the numbers of so many more rows."""
+        """Add so many rows to `row_count`, and return their numbers."""
         block = slice(self.row_count, self.row_count + size)
         self.row_count += size
         return block

@@ -87,7 +87,7 @@ def _most_pieces_of_use(model: Model) -> Floats:
 
 
 def _patterns_if_few(model: Model, grade: Grade) -> Catalogue | None:
-    """Return all the grade's maximal patterns, or None if it has none or they would be too much work."""
+    """Return all the grade's maximal patterns, or None if there are none, or too many to work with."""
     if len(grade.items) > MOST_ITEMS:
         return None
     patterns = model.pattern_space.for_grade(grade).all_maximal_patterns
@@ -248,7 +248,7 @@ def _add_batchings(program: LinearProgram, model: Model, duals: Duals, items: In
     item_count = len(items)
     prices_in_money = [setup_cost * setups for setups in TRIAL_VISIT_PRICES]  # The trial prices are in set-ups.
     least_costs = [lot_sizing_costs(model, duals.per_piece, price, items) for price in prices_in_money]
-    cost_with_free_visits = least_costs[0]
+    cost_with_free_visits = least_costs[0]  # The first trial price is 0.
     for trial, (setups_per_visit, next_setups_per_visit) in enumerate(pairwise(TRIAL_VISIT_PRICES)):
         price_rise = (next_setups_per_visit - setups_per_visit) * setup_cost
         visits = (least_costs[trial + 1] - least_costs[trial]) / price_rise  # By item.

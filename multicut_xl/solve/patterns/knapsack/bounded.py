@@ -59,7 +59,7 @@ def _solve(
     cutter_limit: int | None,
     lane_limit: int | None,
 ) -> Ints:
-    """Return, for each item, the best pattern that has it and no later item. A limit that is None is not counted."""
+    """Return, for each item, the best pattern in which it is the last item. A limit that is None is not counted."""
     # An axis has an entry for each amount from 0 up to its limit. If it is not counted, it has only the entry for 0.
     cutter_entries = 1 if cutter_limit is None else 1 + cutter_limit
     lane_entries = 1 if lane_limit is None else 1 + lane_limit

@@ -24,7 +24,7 @@ def best_patterns(
     """
     if max_unused is not None and len(usable_widths) > 1:  # With a limit on trim, a knapsack serves only one width.
         return [best_patterns(items, [width], max_lanes, max_cutters, max_unused)[0] for width in usable_widths]
-    widest = usable_widths[-1]
+    widest = usable_widths[-1]  # They ascend.
     item_fits = items.widths <= widest
     if not item_fits.any():
         no_patterns = np.zeros((0, len(item_fits)), dtype=np.int64)

@@ -114,7 +114,8 @@ class UnboundedKnapsack:
         """Return a value that no pattern within so many `cells` can beat, if it starts with one of these blocks."""
         lanes_left = self.table_lanes - self.rounded_down.lanes[first_blocks]
         cells_perhaps_left = cells - self.rounded_down.cells[first_blocks]
-        upper_bounds = self.blocks.value[first_blocks] + self.bound_tables[-1][lanes_left, cells_perhaps_left]
+        rest_table = self.bound_tables[-1]  # The last table is for all the blocks that may follow the first.
+        upper_bounds = self.blocks.value[first_blocks] + rest_table[lanes_left, cells_perhaps_left]
         return float(upper_bounds.max(initial=0))
 
     def _completed_patterns(self, first_blocks: Ints, lanes_left: Ints, cells_left: Ints) -> Ints:
