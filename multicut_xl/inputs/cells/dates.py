@@ -124,7 +124,15 @@ def _possible_dates_of_text(text: str) -> dict[str, date]:
 
     text = _RUN_TOGETHER.sub(r"\1-\2-\3", text)
     words = [word for word in _NUMBER_OR_WORD.findall(text) if word not in _FILLER_WORDS]
-    weekday = None  # A date is three words: a day, a month and a year. A fourth, at either end, may be the weekday.
+    return _possible_dates_of_words(words)
+
+
+def _possible_dates_of_words(words: list[str]) -> dict[str, date]:
+    """Return the `possible_dates` of a day, a month and a year in any usual order, as in ["15", "march", "2027"].
+
+    A fourth word, at either end, may be the weekday. It is taken out of `words`, and must suit the date.
+    """
+    weekday = None
     # The last word is tried first: in "Mar 15 2027 Mon", Mar is March, and not the French mardi.
     if len(words) == 4 and words[-1] in WEEKDAYS:
         weekday = WEEKDAYS[words.pop()]

@@ -251,7 +251,10 @@ class Notation:
         return abs(float(value))  # Minus zero would be shown with its sign.
 
     def _in_planned_unit(self, value: float, kind: Kind, unit: str) -> float:
-        """Convert a size, a web length or a weight from `unit` to the unit that it is planned in."""
+        """Convert a size, a web length or a weight from `unit` to the unit that it is planned in.
+
+        Raise `BadCell` for tons where sizes are in inches.
+        """
         factors = _UNIT_FACTORS[kind]
         if unit not in factors:  # No unit is named, or a header names a wrong one, which is reported at that header.
             return value
@@ -280,7 +283,10 @@ class Notation:
         return self._value_and_unit_of_text(cell, kind, header_unit)
 
     def _value_and_unit_of_text(self, cell: Any, kind: Kind, header_unit: str) -> tuple[float, str]:
-        """Return the number and the unit in a text such as "1.250 kg". Only a size may be a fraction, as 24 3/4 is."""
+        """Return the number and the unit in a text such as "1.250 kg". Only a size may be a fraction, as 24 3/4 is.
+
+        Raise `BadCell` if the text is not a number, or if its value or a fraction's unit is in doubt.
+        """
         number = parse_number(str(cell))
         if not number.is_number or (number.is_fraction and kind != "size"):
             raise BadCell(f"{quoted(cell)} is not a number. Give {_KIND_IN_WORDS[kind]}.")

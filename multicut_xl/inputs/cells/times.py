@@ -50,7 +50,7 @@ def wraps_past_midnight(cell: Any) -> bool:
 
 
 def time_of_day(cell: Any) -> str:
-    """Return the cell as a time such as 06:00. Excel may hand that over as a share of the day, 0.25."""
+    """Return the cell as a time such as 06:00, or raise `BadCell`. Excel may give 06:00 as 0.25 of a day."""
     if isinstance(cell, float) and 0 < cell < 1:
         minutes: float | None = _MINUTES_A_DAY * cell
     else:
@@ -89,6 +89,7 @@ def weekdays_in(cell: Any) -> set[int]:
     """Return the weekdays, with Monday as 0, in a list such as `Mon, Wed` or a span such as `Mon-Fri`.
 
     A setting such as `Mon;Tue` has been split at its semicolons already, and comes here one day at a time.
+    Raise `BadCell` for a word that is not a weekday.
     """
     text = lower_without_accents(cell_text(cell)).replace(".", "")
     text = text.replace("-feira", "")  # In Portuguese, Monday is segunda-feira.

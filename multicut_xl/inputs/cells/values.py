@@ -167,7 +167,10 @@ def raise_if_excel_error(cell: Any) -> None:
 
 
 def parse_name(cell: Any) -> str:
-    """Return the cell as the name of an item or a grade. Refuse one that Excel has damaged, as it makes 3-4 a date."""
+    """Return the cell as the name of an item or a grade.
+
+    Raise `BadCell` if the name is too long, or if Excel has damaged it, as by making a date of 3-4.
+    """
     raise_if_excel_error(cell)
     name = cell_text(cell)
     if isinstance(cell, date | time | timedelta):

@@ -61,7 +61,7 @@ class Export:
 
 @dataclass(frozen=True)
 class _Attempt:
-    """An attempt is the top of an export, read as one kind of table. `table` is None if it has no such header."""
+    """An attempt is the top of an export, read as one kind of table. `table` is None if that reading failed."""
 
     table: Table | None
     findings: Findings
@@ -105,7 +105,7 @@ def _same_table_fault(first: Export, second: Export) -> Fault:
 
 
 def _identify(path: Path, choices: ColumnChoices) -> Export:
-    """Read the top of a file, and return the `Export` that it is."""
+    """Read the top of a file, and return it as an `Export`. Raise `InputError` if it is unreadable or in doubt."""
     source = read_source_file(path, Findings(column_choices=dict(choices)))
     if "items" not in source.grids:  # The workbook's name items is missing or faulty, and the findings say so.
         raise source.findings.as_error()
@@ -123,7 +123,7 @@ def _identify(path: Path, choices: ColumnChoices) -> Export:
 
 
 def _identify_one_table(path: Path, top: Grid, choices: ColumnChoices, as_orders: _Attempt) -> Export:
-    """Return the `Export` of a file with one table.
+    """Return the `Export` of a file with one table. Raise `InputError` if its kind or a column is in doubt.
 
     `as_orders` is the attempt to read it as the table "items" or "demand". Rolls and stock are tried here.
     """
@@ -140,10 +140,10 @@ def _identify_one_table(path: Path, top: Grid, choices: ColumnChoices, as_orders
 
 
 def _try_as_demand(top: Grid, choices: ColumnChoices, failed_as_items: _Attempt) -> _Attempt:
-    """Try an export that is no table of items as the table "demand", which needs only each item's name.
+    """Try to read an export as the table "demand", which needs only each item's name, after it failed as "items".
 
-    If it has a width or a length after all, it was meant to have sizes. Then `failed_as_items` is returned, whose
-    faults say what it lacks.
+    Return `failed_as_items`, whose faults say what the export lacks, if this fails too. Do so also if the export has a
+    width or a length, because it was then meant to have sizes.
     """
     attempt = _try_as("demand", top, choices)
     if attempt.table and not has_any_role(attempt.table, "width", "length"):

@@ -45,7 +45,10 @@ _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1a]")
 
 
 def read_source_file(path: Path, findings: Findings | None = None) -> Source:
-    """Return the input that a file holds: a text file's one table, or a workbook's tables and settings."""
+    """Return the input that a file holds: a text file's one table, or a workbook's tables and settings.
+
+    Raise `InputError` if the file cannot be opened or is damaged.
+    """
     if findings is None:
         findings = Findings()
     with _open_text_or_workbook(path, findings) as content:
@@ -58,7 +61,10 @@ def read_source_file(path: Path, findings: Findings | None = None) -> Source:
 
 
 def read_table_file(table_name: str, path: Path, findings: Findings) -> Grid:
-    """Return the cells of one table, such as `rolls`, from a file of its own."""
+    """Return the cells of one table, such as `rolls`, from a file of its own.
+
+    Raise `InputError` if the file cannot be opened, is damaged, or leaves in doubt where the table is.
+    """
     with _open_text_or_workbook(path, findings) as content:
         if isinstance(content, str):
             grid = text_grid(content, table_name, path.name, findings)

@@ -15,7 +15,10 @@ _KEY_ROLES = {"periods": "period", "rolls": "width", "machines": "machine"}  # O
 
 
 def grid_of_frame(table_name: str, frame: Any) -> Grid:
-    """Return a frame's cells as a grid, under a header. An index that names the rows becomes a column too."""
+    """Return a frame's cells as a grid, under a header. An index that names the rows becomes a column too.
+
+    Raise `InputError` if pandas cannot make a table of `frame`.
+    """
     frame = _as_frame(table_name, frame)
     header = _header(frame)
     columns = [frame.iloc[:, position] for position in range(len(frame.columns))]
@@ -98,7 +101,8 @@ def _rows_of(columns: list[Any]) -> Iterator[list[Any]]:
 def grid_of_ranges(ranges: Mapping[str, Any], names: Any) -> Grid:
     """Return a worksheet function's ranges as one table. `ranges` is by title, with None for one that was not given.
 
-    An item that `names` does not name is called by its place, such as "Item 3".
+    An item that `names` does not name is called by its place, such as "Item 3". Raise `InputError` if the ranges
+    differ in size, or if one is neither a row nor a column.
     """
     given = {title: _as_column(title, cells) for title, cells in ranges.items() if cells is not None}
     _check_same_size(given)

@@ -26,7 +26,10 @@ class UnsupportedFormula(Exception):
 
 
 def as_value(argument: Any) -> Any:
-    """Return the argument itself, or the content of the one cell that it refers to, which is None if it is empty."""
+    """Return the argument itself, or the content of the one cell that it refers to, which is None if it is empty.
+
+    Raise `UnsupportedFormula` for a range of several cells, or for a formula whose result was not saved.
+    """
     if isinstance(argument, Block) and not argument.is_one_cell:
         raise UnsupportedFormula("an array formula")
     value = next(_filled_values(argument), None)
@@ -42,7 +45,7 @@ def as_number(argument: Any) -> float:
 
 
 def _as_block(argument: Any) -> Block:
-    """Return an argument that has to be a range of cells. Anything else is Excel's #VALUE!."""
+    """Return an argument that has to be a range of cells. Anything else raises `TypeError`, for Excel's #VALUE!."""
     if not isinstance(argument, Block):
         raise TypeError("#VALUE!")
     return argument

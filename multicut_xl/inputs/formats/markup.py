@@ -111,9 +111,10 @@ class _TableParser(HTMLParser):
         self.cell_text = ""
         self.cell_type = None
         self.next_column = min(left + width, LAST_COLUMN)
+        self._record_if_merged(left, right=self.next_column - 1, bottom=self.row + height - 1)
 
-        right = self.next_column - 1
-        bottom = self.row + height - 1
+    def _record_if_merged(self, left: int, right: int, bottom: int) -> None:
+        """Record a cell that starts in the current row as a merged block, if it covers several rows or columns."""
         if bottom > self.row:
             self.merged_to_row |= dict.fromkeys(range(left, right + 1), bottom)
         if bottom > self.row or right > left:

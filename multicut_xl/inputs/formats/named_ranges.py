@@ -36,8 +36,11 @@ def source_from_named_ranges(
 ) -> Source:
     """Return a workbook's input: the ranges that its names refer to, and any tables that have no name.
 
-    `find_unnamed_tables` finds tables by their headers. It is given if the workbook names no range items or demand.
+    `find_unnamed_tables` finds tables by their headers. It is given only if neither items nor demand is a name.
     `unsupported_by_name` says what a name's formula uses that only Excel can work out, such as "an array formula".
+
+    Faults and notes go into `findings`, and so do the roles in the workbook's table "columns". Raise `InputError` at
+    once if the workbook is from a newer release.
     """
     if findings is None:
         findings = Findings()
@@ -129,7 +132,8 @@ def _choose_range(
 ) -> Grid | None:
     """Return the range that an input's name stands for, or None after a fault.
 
-    Copying a sheet gives its names twins that are scoped to the copy. The workbook's own name comes first.
+    Copying a sheet gives its names twins that are scoped to the copy. The workbook's own name wins, and each
+    twin gets a note.
     """
     workbook_spellings = [spelling for spelling in candidates if "!" not in spelling]
     readable_scoped_grids = [grid for spelling, grid in candidates.items() if "!" in spelling and grid]
@@ -151,7 +155,7 @@ def _choose_range(
 
 
 def _only_scoped_range(name: str, scoped_grids: list[Grid], findings: Findings) -> Grid | None:
-    """Return the range of a name that only a sheet has. If several sheets have it, return None after a fault."""
+    """Return the range of a name that is scoped to one sheet, with a note. For several, return None after faults."""
     if len(scoped_grids) > 1:
         text = f"The name {name} is scoped to several sheets, and none is the workbook's. Delete all but one {_MENU}."
         for grid in scoped_grids:
@@ -163,7 +167,10 @@ def _only_scoped_range(name: str, scoped_grids: list[Grid], findings: Findings) 
 
 
 def _format_version(candidates: Ranges, findings: Findings) -> int:
-    """Return the workbook's format, from the ranges named format_version. One that states none has the first."""
+    """Return the workbook's format, from the ranges named format_version, or `_FIRST_FORMAT` if there are none.
+
+    A bad name or value gets a fault. Raise `InputError` for a format newer than this release's.
+    """
     if not candidates:
         return _FIRST_FORMAT
     grid = _choose_range("format_version", candidates, unsupported_by_name={}, findings=findings)

@@ -45,7 +45,10 @@ class _Merit(NamedTuple):
 
 
 def text_grid(text: str, table_name: str, file_name: str, findings: Findings) -> Grid:
-    """Return the cells of a text file that should hold the table of this name. They can be read only once."""
+    """Return the cells of a text file that should hold the table of this name. They can be read only once.
+
+    Reading the rows may add notes to `findings`, and raises `InputError` at a quotation mark that is never closed.
+    """
     separator = _declared_separator(text)
     if separator is None:
         separator = _guess_separator(text[:SAMPLE_SIZE], table_name, findings.column_choices)
@@ -120,7 +123,10 @@ def _checked_rows(
 
 
 def _split_rows(text: str, separator: str, file_name: str, findings: Findings) -> Iterator[tuple[int, list[str], bool]]:
-    """Yield each row's number, its cells, and whether it spans several lines, as a quoted cell may make it do."""
+    """Yield each row's number, its cells, and whether it spans several lines, as a quoted cell may make it do.
+
+    Raise `InputError` if the csv module cannot split a row.
+    """
     lines = (match[0] for match in _LINE.finditer(text))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     row_number = 1  # This and `first_line` are those of the row that is about to be read.

@@ -34,7 +34,11 @@ _SOURCE_OF_A_CONSTANT = "A name's own value,"  # This opens a message, in place 
 
 
 def workbook_source(workbook: Workbook, file_name: str, findings: Findings) -> Source:
-    """Return the input that the workbook's names hold. If it names no items or demand, its sheets are searched."""
+    """Return the input that the workbook's names hold. Faults and notes go into `findings`.
+
+    If neither items nor demand is a name, the sheets are searched. That raises `InputError` if the file holds results,
+    or if no one sheet can be chosen.
+    """
     ranges: dict[str, Grid | None] = {}  # None stands for a name that is broken, unsupported or no input.
     unsupported_by_name = {}
     for name in workbook.names:  # A name that is no input is kept too, because it may be a misspelt one.
@@ -53,7 +57,10 @@ def workbook_source(workbook: Workbook, file_name: str, findings: Findings) -> S
 
 
 def table_grid(workbook: Workbook, table_name: str, file_name: str, choices: ColumnChoices) -> Grid:
-    """Return the range with the table's name, or else the sheet that holds the table."""
+    """Return the range with the table's name, or else the sheet that holds the table.
+
+    Raise `InputError` if that name is broken, if the file holds results, or if no one sheet can be chosen.
+    """
     spellings = {name.lower(): name for name in workbook.names}
     if table_name in spellings:
         return _named_grid_or_error(workbook, spellings[table_name], file_name)
@@ -141,7 +148,10 @@ def _merged_blocks(sheet: SavedSheet) -> Iterator[MergedBlock]:
 
 
 def _unnamed_tables(workbook: Workbook, file_name: str, choices: ColumnChoices) -> dict[str, Grid]:
-    """Return the sheet of items as "items". If that has no quantities, add any sheet called Demand as "demand"."""
+    """Return the sheet of items as "items". If that has no quantities, add any sheet called Demand as "demand".
+
+    Raise `InputError` if no one sheet can be chosen for the items.
+    """
     items = best_sheet(workbook, "items", file_name, choices)
     grids = {"items": _sheet_grid(items.sheet)}
     if items.has_quantities:

@@ -19,7 +19,10 @@ _USUAL_PATHS = {"officeDocument": "xl/workbook.xml", "sharedStrings": "xl/shared
 
 
 def open_xlsx(archive: ZipFile) -> Workbook:
-    """Find the workbook's sheets, names and Excel tables. A sheet's cells are read only when they are asked for."""
+    """Find the workbook's sheets, names and Excel tables. A sheet's cells are read only when they are asked for.
+
+    Raise `Damage` if a part cannot be read, or if the workbook has no sheet.
+    """
     package = Package(archive)
     workbook_part = _path_of("officeDocument", package.links(ROOT))
     links = package.links(workbook_part)

@@ -178,7 +178,10 @@ class CellReader:
 
 
 def _number_of_row(row: Element, previous: int) -> int:
-    """Return the number that a row states, or else the one after the `previous` row's. Rows must come in order."""
+    """Return the number that a row states, or else the one after the `previous` row's. Rows must come in order.
+
+    Raise `ValueError` for a row that is out of order, or past the end of a sheet.
+    """
     stated = row.get(_PLACE)
     row_number = int(stated) if stated else previous + 1
     if row_number <= previous:

@@ -112,8 +112,8 @@ def header_key(header: Any) -> str:
 def parse_column_choice(header: Any, cell: Any, remembered: bool) -> ColumnChoice:
     """Return the choice that a cell such as `due` or `quantity (kg)` makes for the header.
 
-    It is `remembered` if it was made for an earlier file. Raise `BadCell` if there is no such role, or if the role
-    cannot have the unit.
+    `remembered` says that the choice was made for an earlier file. Raise `BadCell` if there is no such role, or if the
+    role cannot have the unit.
     """
     header = cell_text(tidy_cell(header))
     typed_role, _, after_bracket = cell_text(tidy_cell(cell)).partition("(")
@@ -184,7 +184,7 @@ def read_column(column_number: int, header: Any, table_name: str, choices: Colum
 def with_chosen_role(column: Column, table_name: str, choices: ColumnChoices) -> Column:
     """Return the column with the role and the unit that the planner chose for its header, if any.
 
-    A role that this table cannot have is passed over. It was meant for another file with the same header.
+    A role that this table cannot have is passed over, as meant for another file with the same header.
     """
     choice = choice_for(column.label, choices)
     if not choice:
@@ -237,7 +237,10 @@ def _quantity_word_of(table_name: str) -> str:
 
 
 def _internal_role_of_quantity(table_name: str, chosen_role: str, unit: str) -> str | None:
-    """Return the internal role of a column that the planner chose as the table's quantity, or None if it has none."""
+    """Return the internal role of a column that the planner chose as a quantity, or None if the table refuses that.
+
+    `chosen_role` is the word that the planner typed: either "quantity", or the table's own `quantity_word`.
+    """
     quantity_word = _quantity_word_of(table_name)
     table_has_a_quantity = quantity_word in roles_of(table_name)
     if not table_has_a_quantity:

@@ -76,7 +76,7 @@ def _columns_mistaken_for_periods(table: Table) -> list[Column]:
     """Return the columns beside a quantity whose header only looks like a period.
 
     `SO` is short for Sunday in German, but beside `Qty` it is a sales order. Only headers of letters alone are doubted,
-    so `Wk 12` is not. None is doubted if two or more periods may hold numbers.
+    so `Wk 12` is not. If two or more periods may hold numbers, all are trusted.
     """
     periods = table.period_columns()
     periods_with_numbers = [column for column in periods if not table.holds_only_text(column)]
@@ -107,7 +107,7 @@ def _without_line_numbers_as_items(table: Table) -> Table:
 def _says_when_rows_are_due(table: Table, column: Column) -> bool:
     """Return whether a column that the planner called a period holds due dates, and not one period's quantities.
 
-    It does if it stands among order lines, or holds words such as Mon and Tue, or dates.
+    The column holds due dates if it stands among order lines, or holds words such as Mon and Tue, or dates.
     """
     return table.name in ORDER_LINE_TABLES or table.holds_only_text(column) or table.most_cells_pass(column, is_date)
 
@@ -138,7 +138,7 @@ def _with_role_checked(table: Table, column: Column, has_periods: bool) -> Colum
 
 
 def _corrected_unit_column(table: Table, column: Column, has_periods: bool) -> Column:
-    """Return a column such as `Units` as a quantity if it holds numbers. It then says how many, and not of what."""
+    """Return a column such as `Units` as a quantity if it holds numbers, and unchanged otherwise."""
     if not table.most_cells_pass(column, is_number):
         return column
     role = NO_ROLE if has_periods else PIECES_ROLE  # Beside periods, the column may be one more period.
@@ -198,7 +198,8 @@ def _counts_something_else(column: Column) -> bool:
 def _quantity_by_its_unit(table: Table, column: Column, has_periods: bool) -> Column:
     """Return a column of quantities as weights if they are all in one unit of weight that a grammage can convert.
 
-    Otherwise, if its header names a weight, an area or a bulk unit such as reams, any other quantity is preferred.
+    Such weights become unused if other columns hold the quantities. Any other column whose header names a weight, an
+    area or a bulk unit such as reams is made to lose to every other quantity.
     """
     units = {column.unit} if column.unit else units_in_unit_column(table)
     only_unit = units.pop() if len(units) == 1 else ""

@@ -38,7 +38,7 @@ def find_decimal_mark(tables: Iterable[Table], settings: Iterable[Any], size_uni
     """Return the input's decimal mark, "." or ",", or "" if nothing settles it or the numbers contradict each other.
 
     A number such as 812,5 in the tables or among the cells of the `settings` proves the mark. Without such proof, the
-    mark is guessed if some number, such as 1.250, depends on it.
+    mark is guessed if some number, such as 1.250, depends on it. A guess adds a note to that number's table.
     """
     tables = list(tables)
     texts = _texts_read_as_numbers(tables)
@@ -67,9 +67,10 @@ def _texts_read_as_numbers(tables: Iterable[Table]) -> list[_NumberText]:
 
 
 def _guessed_mark(tables: Sequence[Table], texts: Sequence[_NumberText], size_unit: str) -> str:
-    """Return the mark that the first clear clue points to, and note the guess. Return "" if none is needed or clear.
+    """Return the mark that the first clear clue points to, and note the guess.
 
     For example, a width of 1.250 mm suits no sheet unless the point marks thousands, so the decimal mark is the comma.
+    Return "" if no number depends on the mark, or if no clue is clear.
     """
     ambiguous = _ambiguous(texts)
     if not ambiguous:

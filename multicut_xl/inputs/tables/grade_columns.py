@@ -152,7 +152,7 @@ def _varies_within(table: Table, column: Column, *roles: str) -> bool:
 def join_grade_columns(table: Table) -> Table:
     """Join several columns of the role grade into one: `kraft` and `white` make the grade `kraft white`.
 
-    The rows are changed in place, and the table is returned without the other columns.
+    The rows are changed in place, and a bad name gets a fault. The table is returned with only the joined grade column.
     """
     grade_columns = table.columns_of("grade")
     if len(grade_columns) < 2:

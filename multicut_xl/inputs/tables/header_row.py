@@ -223,7 +223,8 @@ def report_missing_header(
 def _roles_to_ask_for(table: Table, choices: ColumnChoices) -> list[str]:
     """Return the required roles that the likeliest header lacks.
 
-    If it lacks none, it was turned down because it has mere initials, such as W and L. Return the roles of those.
+    A header that has them all was turned down for having mere initials, such as W and L. Then return the roles that
+    rest only on those initials.
     """
     missing = missing_roles(table.name, table.header.cells.values(), choices)
     if missing:
@@ -263,7 +264,7 @@ def _header_likeness(table_name: str, row: Row, choices: ColumnChoices) -> _Head
 def table_under_likeliest_header(
     table_name: str, grid: Grid, rows: list[Row], findings: Findings, choices: ColumnChoices
 ) -> Table:
-    """Return the rows as a table under the one that is most like a header, and record how its columns were read."""
+    """Return a table whose header is the likeliest of the rows, and record how its columns were read."""
     header = max(rows, key=lambda row: _header_likeness(table_name, row, choices))
     columns = header_columns(table_name, header, choices).values()
     headed_columns = tuple(column for column in columns if column.label)

@@ -56,6 +56,8 @@ def read_table(
     Return None if the grid has no header. That is a fault, unless the grid is empty and the table is not needed.
     `other_grids` are the workbook's other inputs, which may lie right beside this one. A workbook of an older
     `format_version` knows fewer roles.
+
+    Faults, questions and notes go into `findings`. Raise `InputError` at once if the table is far too large.
     """
     # The rows are read lazily: first the top ones, to find the header, and then the rest by `add_rows`.
     # Reading them also fills `margin_rows` with the cells just outside a named range.
@@ -88,7 +90,7 @@ def read_table(
 def _take_top_rows(table_name: str, grid: Grid, rows: Iterator[Row], findings: Findings) -> list[Row]:
     """Take from `rows` the first ones, among which the header must be. The rest stay unread.
 
-    A very wide row is refused here, because trying each of its cells as a header would take too long.
+    A very wide row raises `InputError` here, because trying each of its cells as a header would take too long.
     """
     return list(islice(refusing_wide_rows(table_name, grid, rows, findings), ROWS_SEARCHED_FOR_HEADER))
 

@@ -49,17 +49,25 @@ def check_margin(table: Table, margin_rows: list[Row], other_grids: Iterable[Gri
     grid = table.grid
     neighbours = [other for other in other_grids if other is not grid and other.sheet == grid.sheet]
     last_column = math.inf if grid.width is None else grid.left + grid.width - 1
-    first_row_below = math.inf if grid.height is None else grid.top + grid.height
-    last_margin_column = last_column + MARGIN_COLUMNS_BESIDE
+    _check_margin_beside(table, margin_rows, neighbours, last_column)
+    _check_margin_below(table, margin_rows, neighbours, last_column)
 
-    # Look beside the header. The row is trimmed only to decide whether it needs checking.
+
+def _check_margin_beside(table: Table, margin_rows: list[Row], neighbours: list[Grid], last_column: float) -> None:
+    """Check a header just to the right of the range's `last_column`, unless it is in one of the `neighbours`."""
+    last_margin_column = last_column + MARGIN_COLUMNS_BESIDE
     for row in margin_rows:
         if row.number == table.header.number:
-            beside = _up_to_column(row, last_margin_column)
+            beside = _up_to_column(row, last_margin_column)  # This only decides whether the row needs checking.
             if beside.cells and not _overlaps_any(beside, neighbours):
                 _check_header_beside(table, row)
 
-    # Look below the range.
+
+def _check_margin_below(table: Table, margin_rows: list[Row], neighbours: list[Grid], last_column: float) -> None:
+    """Check each row just below the range, down to where one of the `neighbours` starts."""
+    grid = table.grid
+    first_row_below = math.inf if grid.height is None else grid.top + grid.height
+    last_margin_column = last_column + MARGIN_COLUMNS_BESIDE
     rows_below = [_up_to_column(row, last_margin_column) for row in margin_rows if row.number >= first_row_below]
     for row in rows_below:
         if _overlaps_any(row, neighbours):

@@ -38,7 +38,8 @@ LARGEST_PART_SHARE = 2  # A part of more than twice the quantity is in another u
 def settle_shipped_and_open(table: Table) -> Table:
     """Keep the roles "shipped" and "open" only for columns that really are parts of each line's quantity.
 
-    With neither a quantity nor `Shipped`, what is open becomes the quantity.
+    If the table has neither a quantity nor `Shipped`, its `Open` becomes the quantity. The planner is asked about a
+    column that is in doubt.
     """
     is_a_forecast = table.name not in ORDER_LINE_TABLES and len(table.period_columns()) > 1
     if is_a_forecast:  # It has no lines to ship.
@@ -63,7 +64,7 @@ def _settle_parts_beside(table: Table, quantity: Column) -> Table:
 
 
 def _without_parts_that_are_no_numbers(table: Table) -> Table:
-    """Mark a `Shipped` or an `Open` as unused if it holds no quantities, but dates, words, or yes and no.
+    """Mark a `Shipped` or an `Open` as unused if it holds dates, words, or yes and no, in place of quantities.
 
     If a yes or a no marks some line as done, also ask whether such lines are to be left out.
     """
@@ -81,7 +82,7 @@ def _without_parts_that_are_no_numbers(table: Table) -> Table:
 def _holds_flags(table: Table, column: Column) -> bool:
     """Return whether an export's column has only yes and no, or only 1 and 0 beside quantities such as 500.
 
-    Nothing but zeros is no flag, because it may just be that nothing has shipped.
+    A column that holds only zeros does not count, because it may just be that nothing has shipped.
     """
     if table.is_named_range:
         return False
@@ -237,7 +238,8 @@ def _ask_about_possible_part(table: Table, quantity: Column) -> None:
 def _is_worth_asking_about(table: Table, part: Column, quantity: Column, role: str) -> bool:
     """Return whether the numbers in `part` suit the role "open" or "shipped", and would change the plan if they had it.
 
-    They suit it if none is above its line's quantity. They change nothing if all is open, or nothing has shipped.
+    The numbers suit the role if each is at most its line's quantity. They change nothing if they say that every line
+    is wholly open, or that nothing has shipped.
     """
     shares = _comparable_shares(table, part, quantity)
     if not shares:  # With nothing to compare, ask about "open" but not about "shipped".

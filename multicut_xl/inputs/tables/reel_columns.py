@@ -134,7 +134,7 @@ def _with_one_kind_of_length(table: Table) -> Table:
 def _with_one_of_two_lengths(table: Table, sheet_length: Column, reel_length: Column) -> Table:
     """Mark `Reel length` as unused if both it and `Length` are filled: it probably describes the parent roll.
 
-    If the planner chose its role, mark `Length` instead. The template's own columns both stay.
+    If the planner chose the role of `Reel length`, mark `Length` instead. The template's own columns both stay.
     """
     # The template's own column has the main name `reel_length`, and not a synonym such as `Metres per reel`.
     is_the_workbooks_own = table.is_named_range and reel_length.has_main_name

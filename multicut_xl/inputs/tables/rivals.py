@@ -44,15 +44,15 @@ def role_in_words(role: str) -> str:
 
 
 def with_one_column_per_role(table: Table) -> Table:
-    """Leave each role to the column with the best claim: of `SKU` and `Description`, the first names the items.
+    """Leave each role to the column with the best claim: `SKU` names the items, and not `Description`.
 
-    Only the grade may keep several columns.
+    Only the grade may keep several columns. A tie may record a question or a fault, which will stop the job.
     """
     claimed_roles = dict.fromkeys(column.role for column in table.columns if column.role not in ROLES_WITHOUT_RIVALS)
     for role in claimed_roles:
         candidates = sorted(table.columns_of(role), key=lambda column: column.claim_rank)
-        best = candidates[0]
-        if role == "grade" and best.planners_choice:
+        best_claimant = candidates[0]
+        if role == "grade" and best_claimant.planners_choice:
             table = _with_chosen_grades(table, candidates)
         else:
             table = _settle_rivals(table, _clear_header_first(candidates))
@@ -101,7 +101,7 @@ def _clear_header_first(candidates: list[Column]) -> list[Column]:
 
 
 def _settle_rivals(table: Table, candidates: Sequence[Column]) -> Table:
-    """Leave a role to the first of its candidates, take it from the others, and ask the planner about a tie.
+    """Leave a role to the first candidate, take the role from the others, and ask the planner about a tie.
 
     There are two exceptions. Tied guesses at a quantity all lose the role, with no question, if they may be periods.
     Tied grades all keep it.

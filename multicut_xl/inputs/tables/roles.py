@@ -46,7 +46,8 @@ _LENGTH_FIRST = re.compile(r"(?i)\bl(ength|änge)? ?[x\xd7] ?[wb]")  # "L x W" o
 def settle_roles(table: Table, format_version: int) -> Table:
     """Return the table with one column for each role, and record how each column was read.
 
-    A workbook of an older `format_version` does not know every role.
+    A column in doubt gets a note, or a question that will stop the job. A workbook of an older `format_version` does
+    not know every role, and the cells under such a role are deleted from the table's rows in place.
     """
     _reserve_places_in_report(table)
     table = _without_newer_columns(table, format_version)
@@ -90,7 +91,10 @@ def _with_order_list_roles(table: Table) -> Table:
 
 
 def _with_items_described(table: Table) -> Table:
-    """Find the columns that describe the items: whether they are reels, and their sizes, grades, names and unit."""
+    """Find the columns that describe the items: whether they are reels, and their sizes, grades, names and unit.
+
+    The planner is asked if the reels or the grade are in doubt.
+    """
     table = settle_reel_count_and_length(table)
     table = _with_size_split(table)
     table = with_grade_found(table)
@@ -159,7 +163,7 @@ def _roles_newer_than(table: Table, format_version: int) -> set[str]:
 def _with_sheet_length_unused(table: Table) -> Table:
     """If a table of runs has both `Length` and `Run length` or `Metres`, mark `Length` as unused.
 
-    It is then the length of the cut sheets, and not that of the run.
+    `Length` is then the length of the cut sheets, and not that of the run.
     """
     lengths = [column for column in table.columns_of("length") if not table.is_empty(column)]
     plain_lengths = [column for column in lengths if column.has_main_name]  # These are headed just `Length`.
@@ -185,7 +189,8 @@ def _has_two_sides(cell: Any) -> bool:
 def _with_size_split(table: Table) -> Table:
     """Make two columns of a size such as 700 x 1000: the width and then the length, unless the header says `L x W`.
 
-    Where the table has both a width and a length already, the size is split only if the planner chose it.
+    Where the table has both a width and a length already, the size is split only if the planner chose its role.
+    A note says which side was read as which.
     """
     size = table.column("size")
     if not size:
@@ -208,7 +213,7 @@ def _with_size_split(table: Table) -> Table:
 
 
 def _with_name_column(table: Table) -> Table:
-    """If no header names the items, take their names from the first filled column, where that has no other use.
+    """If no header names the items, take their names from the first filled column, unless it has another use.
 
     The column must mostly hold words or codes, such as `Lid` and `S012`. It need not have a header at all.
     """

@@ -46,7 +46,7 @@ def with_roll_prices_and_amounts(table: Table) -> Table:
 
 def _settled_column(table: Table, column: Column) -> Column:
     """Return a column of the rolls with its role and its unit settled, if it is a price or an amount."""
-    if column.planners_choice:  # It has the planner's role and unit, such as "price" and "kg".
+    if column.planners_choice:  # The column has the planner's role and unit, such as "price" and "kg".
         is_price_by_weight = column.role == "price" and column.unit in WEIGHT_UNITS
         return replace(column, role="price_per_tonne") if is_price_by_weight else column
     if mentions(column.label, PRICE_WORDS) or _MONEY_PER.match(column.label):
@@ -192,7 +192,10 @@ def _check_unit_of_price(table: Table) -> None:
 
 
 def apply_unit_column_to_amounts(table: Table) -> Table:
-    """Let a column of units say whether the amounts are lengths or weights: `Qty` beside a `Unit` of kg is a weight."""
+    """Let a column of units say whether the amounts are lengths or weights: `Qty` beside a `Unit` of kg is a weight.
+
+    A wrong unit, or a mix of units, gets a fault.
+    """
     unit_column = table.column("unit")
     amount = table.column(AVAILABLE_LENGTH_ROLE) or table.column(WEIGHT_ROLE)
     if not unit_column or not amount:

@@ -86,8 +86,8 @@ def data_rows(
 ) -> list[QuantityRow]:
     """Return the table's rows of data. Note the totals and remarks that are left out, such as `Printed by, Ann`.
 
-    A row whose item is in `item_names` is no total, even if that item is called Total. A quantity that cannot be read
-    is NaN, with no fault yet.
+    A row whose item is in `item_names` counts as data, even if that item is called Total. A quantity that cannot be
+    read is NaN, with no fault yet.
     """
     table = reader.table
     size_columns = table.columns_of("width") + table.columns_of("length")
@@ -130,7 +130,7 @@ def _name_in(table: Table, row: Row) -> str:
 def _has_sizes(
     reader: NumberReader, row: Row, rows_above: Sequence[QuantityRow], size_columns: Sequence[Column]
 ) -> bool:
-    """Return whether the row has a width or a length. A final total's sum of the widths above it is no width."""
+    """Return whether the row has a width or a length. A last row that just sums the sizes above has neither."""
     table = reader.table
     is_final_total = row is table.rows[-1] and is_total_label(_name_in(table, row))
     if is_final_total and _sums_the_sizes(reader, row, rows_above, size_columns):
@@ -227,8 +227,8 @@ def _is_blank(row: Row) -> bool:
 def _is_remark(table: Table, row: Row) -> bool:
     """Return whether a row with no sizes and no quantities is a heading or a footnote, such as `Kraft orders`.
 
-    One cell such as `A;700;900;50` is no remark, but an order with the wrong separator. Several cells with a number
-    among them are none either, because they may be an item that lacks its sizes.
+    Two kinds of row are not remarks. One cell such as `A;700;900;50` is an order with the wrong separator. Several
+    cells with a number among them may be an item that lacks its sizes.
     """
     if len(row.cells) == 1:
         text = cell_text(row.get(row.first_filled_column()))
@@ -264,8 +264,8 @@ def _note_remark(table: Table, row: Row) -> None:
 def check_column_of_totals(reader: NumberReader, quantity_rows: Sequence[QuantityRow], column: Column) -> None:
     """Check that a column beside the periods holds each row's total, which shows that all were read rightly.
 
-    If it does, note that it was taken for a total. At the first row that differs, a `Total` gets a note. For a `Qty`,
-    the planner is asked whether it or the periods are the demand.
+    If every row agrees, note that the column was taken for a total. Otherwise only the first row that differs is
+    reported: under `Total` with a note, and under `Qty` with a question whether `Qty` or the periods are the demand.
     """
     table = reader.table
     for quantity_row in quantity_rows:

@@ -96,7 +96,7 @@ class Answer(NamedTuple):
 def _side_of(size: str, side: int) -> str:
     """Return side 0 or side 1 of a size, with the unit that both share: side 0 of `70 x 100 cm` is `70 cm`.
 
-    A size that has not two sides, such as `70`, gives `70 x ?`, which is then refused as a number.
+    A size without exactly two sides, such as `70`, gives `70 x ?`, which is then refused as a number.
     """
     sides = re.split(r" ?[xX*\xd7] ?", size)
     if len(sides) != 2:
@@ -130,7 +130,7 @@ class Table:
 
     @cached_property
     def _first_column_by_role(self) -> dict[str, Column]:
-        """Return the leftmost column of each role."""
+        """Return each role's first column, in the order of `columns`."""
         first_columns: dict[str, Column] = {}
         for column in self.columns:
             first_columns.setdefault(column.role, column)
@@ -164,7 +164,10 @@ class Table:
         return replace(self, columns=kept)
 
     def add_fault(self, row: Row, column: Column, text: str) -> None:
-        """Record a fault in the cell, which will stop the job."""
+        """Record a fault in the cell, which will stop the job.
+
+        This raises `InputError` at once if the faults have become too many.
+        """
         self.findings.add_fault(self.grid.message_at(row.number, column.number, text, column.label))
 
     def ask_planner(self, column: Column, text: str, *answers: tuple[Column, str]) -> None:
@@ -273,7 +276,7 @@ class Table:
         return ColumnReading(self.name, column.label, role, is_guessed, examples, file=self.grid.origin_name)
 
     def note_unused(self, column: Column, hint: str = "") -> None:
-        """Note that the column was not used, unless it is empty.
+        """Note that the column was not used, and show its role to the planner as "ignore". Skip an empty column.
 
         `hint` is advice to end the note with. Without one, a header such as `Widht` gets " Did you mean width?".
         """
@@ -354,7 +357,7 @@ def is_number(cell: Any) -> bool:
 
 
 def is_date(cell: Any) -> bool:
-    """Return whether the cell is a date. A bare number such as 46461 is none, though Excel may store a date so."""
+    """Return whether the cell is a date. A bare number such as 46461 is not, though Excel may store a date so."""
     return bool(possible_dates(cell)) and not is_number(cell)
 
 

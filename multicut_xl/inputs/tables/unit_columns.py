@@ -68,7 +68,7 @@ def split_into_pieces_and_weights(table: Table, quantity_role: str) -> Table:
     """Make two columns of the quantities, if a column of units says that some of them are weights.
 
     Of the rows `500, pcs` and `2, t`, the first stays under `quantity_role`, and the second goes under `WEIGHT_ROLE`.
-    What has shipped or is open is then in its row's unit too. A row with no unit gets a fault.
+    What has shipped or is open is then in its row's unit too. A row that lacks its unit gets a fault.
     """
     quantity = table.column(quantity_role)
     if not quantity or quantity.unit or table.column(WEIGHT_ROLE):
@@ -106,7 +106,10 @@ def _add_faults_for_missing_units(table: Table, quantity: Column, unit_column: C
 
 
 def with_units_of_shipped_and_open(table: Table) -> Table:
-    """In an export whose quantities are all weights, give a unit to each `Shipped` or `Open` that has none."""
+    """In an export whose quantities are all weights, give a unit to each `Shipped` or `Open` that has none.
+
+    The planner is asked if such a column could be in pieces as well as in kg or lb.
+    """
     weight = table.column(WEIGHT_ROLE)
     if not weight or table.column(PIECES_ROLE):
         return table
@@ -120,10 +123,10 @@ def with_units_of_shipped_and_open(table: Table) -> Table:
 
 
 def _unit_beside_weight(table: Table, shipped_or_open: Column, weight: Column) -> str:
-    """Return the unit of a plain `Shipped` or `Open` beside the ordered weight. It is usually the weight's own.
+    """Return the unit of a plain `Shipped` or `Open` beside the ordered weight. That is usually the weight's unit.
 
-    It is pieces if the numbers are too large for a share of the weight, as 5000 is beside 4 t. Kilograms and pieces can
-    be alike in number, so beside kg or lb the planner is asked.
+    The unit is pieces if the numbers are too large for a share of the weight, as 5000 is beside 4 t. Kilograms and
+    pieces can be alike in number, so beside kg or lb the planner is asked.
     """
     weight_unit = weight.unit if weight.unit else "t"
     if table.column("unit"):

@@ -1,6 +1,6 @@
 """Finds the headers that are days of the week, by their neighbours.
 
-`M` is a day in `L M M J V`, but `SO` is none beside `Mon`. Here a week is any stretch of days that follow each other.
+`M` is a day in `L M M J V`, but `SO` beside `Mon` is not. Here a week is any stretch of days that follow each other.
 A code is an order system's abbreviation, such as SO for sales order. A role says what a column holds, and a day's
 column has `NO_ROLE`, as an unknown one has. Of two columns with one role, the one of lower `claim_rank` keeps it.
 """
@@ -43,7 +43,7 @@ Week = dict[int, NamedDay]  # Each day is under the index of its label.
 
 
 def with_weekdays(table: Table) -> Table:
-    """Mark the columns that are days of the week, and give another role to a code such as `SO`."""
+    """Mark the columns that are days, note any misspelt day, and give another role to a code such as `SO`."""
     return _with_roles_for_codes(_with_days_marked(table))
 
 
@@ -68,7 +68,7 @@ def _with_days_marked(table: Table) -> Table:
 
 
 def _with_roles_for_codes(table: Table) -> Table:
-    """Give a role to each header that is a code and no day: `SO` is the sales order, and one such as `WO` is unused."""
+    """Give a role to each header that is a code rather than a day: `SO` is the sales order, and `WO` is unused."""
     for column in table.columns:
         if _is_a_code(table, column):
             role = "order" if column.label.lower() == "so" else "unused"
