@@ -22,7 +22,7 @@ _started_ahead: list[subprocess.Popen[bytes]] = []
 
 
 def start_solver_ahead() -> None:
-    """Start a child process now, so that it loads the solver while the input is read. `SolverProcess` takes it."""
+    """Start a child process that loads the solver while the input is read. The next `SolverProcess` uses it."""
     with contextlib.suppress(OSError):  # `SolverProcess` will try again, and report the failure.
         _started_ahead.append(_start_process())
 

@@ -22,7 +22,7 @@ JobName = Literal["plan", "cut"]
 class Horizon:
     """These are the periods as a job sees them.
 
-    `capacity` and `working_minutes` are 0 where there can be no more runs, and infinite where there is no limit.
+    `capacity` and `working_minutes` are 0 where no run can be planned, and infinite where there is no limit.
     """
 
     is_plan_job: bool

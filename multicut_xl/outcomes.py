@@ -91,7 +91,7 @@ class _DemandToDate:
         may_change_shape = self.variance < self.settled_variance_ratio * self.largest_period_variance
         items_to_convolve = np.flatnonzero((variance > 0) & may_change_shape)
 
-        before = self.by_slice[items_to_convolve]
+        before = self.by_slice[items_to_convolve]  # Taken now, because `_move_and_widen` replaces `by_slice`.
         # Every item is moved and widened. For the items to convolve, the exact result then replaces that one.
         self._move_and_widen(mean[:, 0], variance)
         if len(items_to_convolve):

@@ -81,8 +81,8 @@ class Output:
         """
         problem = self.problem
         # The order lines have already taken their pieces out of the net stock. The rest is set against the forecast.
-        net_at_end = self.net_stock[:, -1]
-        # Every missing piece pays this charge, even beyond the underrun, so that saving its paper never pays.
+        net_at_end = self.net_stock[:, -1]  # By item, in the last period.
+        # Every missing piece pays this charge, even beyond the underrun, so that leaving it unmade saves nothing.
         under_forecast = (-net_at_end).clip(min=0)
         over_forecast = net_at_end.clip(0, problem.forecast_overrun_and_filler)  # Any further stock earns nothing.
         pieces_under = self.shipping.pieces_under_orders + under_forecast

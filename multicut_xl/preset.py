@@ -33,6 +33,17 @@ def with_preset_costs(problem: Problem, given: Collection[str]) -> Problem:
     """
     if problem.settings.preset != "mill":
         return problem
+    costs = _costs_not_given(problem, given)
+    # The problem records which costs are the preset's, and the multiples from which it works out each item's own.
+    return replace(
+        problem.with_settings(**costs),
+        preset_cost_names=frozenset(costs),
+        preset_piece_cost_multiples={name: factor for name, factor in PAPER_COST_MULTIPLES.items() if name in costs},
+    )
+
+
+def _costs_not_given(problem: Problem, given: Collection[str]) -> dict[str, float]:
+    """Return, by name, the preset's figure for each of the `PRESET_COSTS` that is not in `given`."""
     mean_price = float(problem.paper.price_per_length.mean())  # For a unit of web, over all rolls and periods.
     metre_price = mean_price * _web_per_preset_metre(problem)
     typical_piece_paper_cost = float(np.median(problem.piece_paper_cost))
@@ -41,12 +52,7 @@ def with_preset_costs(problem: Problem, given: Collection[str]) -> Problem:
     costs = {name: _three_figures(cost) for name, cost in costs.items() if name not in given}
     if "late_cost" not in given:
         costs["late_cost"] = _late_cost(problem, metre_price, costs)
-    # The problem records which costs are the preset's, and the multiples from which it works out each item's own.
-    return replace(
-        problem.with_settings(**costs),
-        preset_cost_names=frozenset(costs),
-        preset_piece_cost_multiples={name: factor for name, factor in PAPER_COST_MULTIPLES.items() if name in costs},
-    )
+    return costs
 
 
 def _late_cost(problem: Problem, metre_price: float, other_costs: Mapping[str, float]) -> float:

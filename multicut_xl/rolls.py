@@ -76,7 +76,8 @@ class Paper:
     def of(cls, lots: Iterable[RollLot], paper_cost: Floats) -> Paper:
         """Add up the lots by roll.
 
-        `paper_cost` is the widest roll's price by period. A roll with no price of its own costs that, scaled by width.
+        `paper_cost` is the widest roll's price by period. A roll with no price of its own takes that price, scaled
+        by its width.
         """
         lots = list(lots)
         rolls = tuple(sorted({lot.roll for lot in lots}))
@@ -104,7 +105,7 @@ class Paper:
 
     @cached_property
     def cheapest_roll_index(self) -> int:
-        """Return the index of the roll that is cheapest over all the periods. Of several, it is the narrowest."""
+        """Return the index of the roll that is cheapest over all the periods. A tie goes to the narrowest."""
         prices = self.price_per_length.sum(axis=1)
         return min(range(len(self.rolls)), key=lambda index: (prices[index], self.roll_widths[index]))
 

@@ -154,7 +154,7 @@ def _distribution_free_breakpoints(problem: Problem) -> _Breakpoints:
     sinh(angle) more than the mean leaves an expected stock of exp(angle) / 2, and a backlog of exp(-angle) / 2.
     """
     standard_deviation = _standard_deviation_to_date(problem)
-    # These two have a value for each breakpoint, in standard deviations.
+    # These two have a value for each breakpoint, in standard deviations. Both rise, as the angles do.
     above_mean = np.sinh(CHORD_ANGLES)
     expected_stock = np.exp(CHORD_ANGLES) / 2
     breakpoints = problem.needed_to_date[..., None] + standard_deviation[..., None] * above_mean

@@ -66,7 +66,8 @@ class TableSpec:
 def _setting_column(name: str, help: str, unit: str = "") -> ColumnSpec:
     """Declare a column in which a row, such as an item or a period, has its own value of the setting `name`.
 
-    The setting must allow 0 and have no list of choices, because neither check is passed on to the column.
+    Use this only for a setting that allows 0 and has no list of choices: the column does not take over `positive` or
+    `choices`.
     """
     spec = SETTING_SPECS[name]
     help = f"{help} Empty takes the setting."

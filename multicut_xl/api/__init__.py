@@ -62,9 +62,10 @@ def close(
     shipments: Table | None = None,
     columns: Mapping[str, str] | None = None,
 ) -> Orders:
-    """Close the plan's first day, and return the next day's order book. What the tables do not report went as planned.
+    """Close the plan's first day, and return the next day's order book.
 
-    An order book may be given in place of the plan, if it holds a plan or `ran` says what was run.
+    Anything that the tables leave out is taken to have gone as planned. `plan` may also be an order book, provided that
+    the book holds a plan, or that the table `ran` says what was run.
     """
     promised_pieces = None  # What the plan meant to ship to each order line, if that is known.
     if isinstance(plan, PlanResult):
@@ -80,7 +81,7 @@ def close(
 
 
 def _orders_of(result: PlanResult) -> Orders:
-    """Return the order book that a plan was made for, with that plan as its previous plan."""
+    """Return the order book that a plan was made for, with that plan as its previous plan. Refuse a cut."""
     plan = result._result
     if result._job != "plan":  # `cut` returns a `PlanResult` too.
         raise InputError("A cut has no days to close. Give what plan() returned.")
@@ -153,7 +154,7 @@ def _read_for_trial(
     """Read an order book, and return it with the settings to try on it.
 
     Usually those are all the `settings`. But a file with nothing but orders cannot be read without a machine, which the
-    settings may describe. They then become part of the order book, and there are none to try.
+    settings may describe. The settings then become part of the order book, which gets a warning that none was tried.
     """
     try:
         return read(source, **reading_keywords), settings

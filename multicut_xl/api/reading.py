@@ -153,7 +153,7 @@ def _from_lines_or_sum(read_tables: Callable[[dict[str, Any]], Problem], tables:
     """Return the problem that `read_tables` makes of the tables, taking its demand from `lines` or from `demand`.
 
     A script may hand back both the order `lines` and their sum, `demand`. The lines say more, so they are used unless
-    the script has changed the sum.
+    the script has changed the sum. Then the sum is used, and the problem gets a warning that says so.
     """
     if "lines" not in tables:
         return read_tables(tables)
@@ -196,7 +196,10 @@ def _with_settings_by_period(orders: Orders, settings: Mapping[str, Any]) -> Pro
 
 
 def _value_for_each_period(problem: Problem, name: str, by_period: Mapping[Any, Any] | pd.Series[Any]) -> list[Any]:
-    """List the setting `name` for every period. A period that `by_period` does not name keeps the value that it has."""
+    """List the setting `name` for every period. A period that `by_period` does not name keeps the value that it has.
+
+    Raise `InputError` if a key of `by_period` cannot be read as one of the periods.
+    """
     calendar = calendar_of(problem)
     old_values = getattr(problem.settings, name)
     if not old_values:  # An empty capacity or empty hours mean no limit.

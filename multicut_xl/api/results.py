@@ -62,7 +62,7 @@ class _WithRuns(Result):
 
     @property
     def lower_bound(self) -> float:
-        """Return what no plan can beat: a cost for a plan, and a web length for an estimate."""
+        """Return a figure that cannot be beaten: a cost for a plan, and a web length for an estimate."""
         return self._record["lower_bound"]
 
     @property
@@ -117,7 +117,7 @@ class PlanResult(_WithRuns):
 
     @property
     def rolls(self) -> pd.DataFrame:
-        """Return a row for each roll, with the web length `used` and `left`: NaN without a limit."""
+        """Return a row for each roll, with the web length `used` and `left`. An unlimited roll has NaN `left`."""
         return pd.DataFrame(self._record["rolls"]).astype({"left": float})
 
     @property
@@ -139,7 +139,7 @@ class PlanResult(_WithRuns):
 
     @property
     def stock(self) -> pd.DataFrame:
-        """Return a row for each item and period, with its stock and backlog at the end if the forecast comes true."""
+        """Return a row for each item and period, with its closing stock and backlog if the forecast comes true."""
         plan = self._result
         problem = plan.problem
         periods = plan.horizon.period_labels
@@ -215,7 +215,7 @@ class WhatIfResult(Result):
     def _moved_lines(self, key: str) -> pd.DataFrame:
         """Return the order lines that the trial makes `later` or `earlier`, whichever `key` says.
 
-        `was` is the period in which a line's pieces are all there without the trial, and `ready` is that with it.
+        `was` is the period in which a line is complete without the trial. `ready` is that period with the trial.
         """
         return pd.DataFrame(self._record[key], columns=["order", "customer", "item", "was", "ready"])
 

@@ -77,7 +77,7 @@ def _read_trial(arguments: Namespace, source: Path, tables: dict[str, Path]) -> 
 
 
 def _workbook_path(arguments: Namespace, source: Path, tables: dict[str, Path]) -> Path | None:
-    """Return where the results workbook goes, or None if none is wanted. It may not be one of the input files."""
+    """Return where the results workbook goes, or None if none is wanted. Refuse the path of an input file."""
     input_files = [source, *tables.values()]
     if arguments.out is not None:
         return checked_destination(arguments.out, input_files, ".xlsx")
@@ -87,7 +87,10 @@ def _workbook_path(arguments: Namespace, source: Path, tables: dict[str, Path]) 
 
 
 def _json_path(arguments: Namespace, source: Path, tables: dict[str, Path]) -> Path | None:
-    """Return where the JSON file goes, or None if no file is wanted. It may not be one of the input files."""
+    """Return where the JSON file goes, or None if no file is wanted.
+
+    Refuse the path of an input file, and a name with a spreadsheet's ending.
+    """
     if arguments.json in (None, STANDARD_OUTPUT):
         return None
     path = checked_destination(arguments.json, [source, *tables.values()])
@@ -97,7 +100,7 @@ def _json_path(arguments: Namespace, source: Path, tables: dict[str, Path]) -> P
 
 
 def _check_saved_as_named(saved_paths: dict[Path, Path]) -> bool:
-    """Complain of each file that had to be saved under another name, and return whether there was none.
+    """Complain of each file that had to be saved under another name, and return True if no file had to be.
 
     `saved_paths` gives the real path for each wanted one. The command must fail if they differ, or a script would take
     the old file at the wanted path for the new results.

@@ -33,7 +33,7 @@ class CostFigures(MillFigures, DemandFigures):
     def lowest_priority(self) -> Floats:
         """Return, for each item, the lowest priority among its order lines and its forecast.
 
-        A forecast has priority 1, and so has an item that nobody wants.
+        A forecast has priority 1. An item with neither a forecast nor an order line also gets 1.
         """
         has_forecast = self.forecast_to_date[:, -1] > 0  # The last column has each item's total.
         lowest = np.where(has_forecast, 1.0, np.nan)  # NaN stands for no priority yet, and `fmin` passes over it.
@@ -86,7 +86,8 @@ class CostFigures(MillFigures, DemandFigures):
     def _piece_cost(self, name: str) -> Floats:
         """Return the `holding_cost`, `backlog_cost` or `shortfall_cost` of a piece, by item.
 
-        An item's own value comes first. Other items take the preset's if it chose this cost, or else the setting.
+        An item's own value comes first. Without one, it takes the preset's value if the preset chose this cost, and
+        otherwise the setting's.
         """
         if name in self.preset_piece_cost_multiples:
             return field_by_item(self.items, name, default=self._preset_piece_cost(name))

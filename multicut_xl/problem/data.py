@@ -68,7 +68,8 @@ class ProblemData:
     def with_settings(self, **changes: Any) -> Self:
         """Return a copy of the problem in which these settings are changed.
 
-        A new value must win. So the preset and the rules by period no longer give these settings.
+        The copy also drops these settings from the preset's costs and from the whole mill's rules by period, so that
+        neither overrides the new values.
         """
         multiples = self.preset_piece_cost_multiples
         kept_multiples = {name: multiple for name, multiple in multiples.items() if name not in changes}

@@ -108,7 +108,8 @@ class DemandFigures(ProblemData):
     @cached_property
     def forecast_overrun_and_filler(self) -> Floats:
         """Return, by item, how many pieces may be made beyond the whole forecast: its overrun plus its filler."""
-        return self.overrun_share * self.forecast_to_date[:, -1] + field_by_item(self.items, "filler")
+        whole_forecast = self.forecast_to_date[:, -1]
+        return self.overrun_share * whole_forecast + field_by_item(self.items, "filler")
 
     @cached_property
     def line_overrun_to_date(self) -> Floats:
@@ -127,14 +128,16 @@ class DemandFigures(ProblemData):
     @cached_property
     def allowed_overrun_and_filler(self) -> Floats:
         """Return, by item, how many pieces may be made beyond all its demand: all the overruns plus the filler."""
-        return self.forecast_overrun_and_filler + self.line_overrun_to_date[:, -1]
+        overrun_of_all_lines = self.line_overrun_to_date[:, -1]
+        return self.forecast_overrun_and_filler + overrun_of_all_lines
 
     @cached_property
     def has_quantity_tolerance(self) -> Bools:
         """Return, for each item, whether it has filler, an overrun or an underrun, of its own or on a line."""
         # An item with no demand gets no pieces of leeway from its shares, so the shares are tested too.
         has_own_tolerance = self.overrun_share + self.underrun_share > 0
-        pieces_of_leeway = self.allowed_overrun_and_filler + self.allowed_underrun_to_date[:, -1]
+        whole_underrun = self.allowed_underrun_to_date[:, -1]
+        pieces_of_leeway = self.allowed_overrun_and_filler + whole_underrun
         return has_own_tolerance | (pieces_of_leeway > 0)
 
     # The risk

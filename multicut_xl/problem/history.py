@@ -7,7 +7,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Actual:
-    """This holds all the pieces of an item that were really `made` and `ordered` in a period. None is as planned."""
+    """This holds all the pieces of an item that were really `made` and `ordered` in a period.
+
+    A figure of None means that it went as planned.
+    """
 
     period: int
     item: int

@@ -96,7 +96,10 @@ class LineArrays:
 
     @classmethod
     def of(cls, lines: Sequence[OrderLine], underrun: Floats, overrun: Floats, late_cost: float) -> LineArrays:
-        """Make arrays of the lines. `underrun` and `overrun`, by item, and `late_cost` serve lines that have none."""
+        """Make arrays of the lines.
+
+        `underrun`, `overrun` and `late_cost` are the defaults for a line that lacks its own. The first two are by item.
+        """
         wanted = np.array([line.open_pieces for line in lines], dtype=float)
         fewest = np.array([line.fewest_accepted(underrun[line.item]) for line in lines], dtype=float)
         most = np.array([line.most_accepted(overrun[line.item]) for line in lines], dtype=float)

@@ -33,7 +33,7 @@ class Problem(CostFigures):
 
     @cached_property
     def fixed_runs_to_come(self) -> tuple[Run, ...]:
-        """Return the fixed runs of the periods to come. `fixed_runs` is in running order, so they are its last."""
+        """Return the fixed runs of the periods to come. In `fixed_runs`, they follow all the done runs."""
         return self.fixed_runs[len(self.done_runs) :]
 
     @cached_property
@@ -62,7 +62,7 @@ class Problem(CostFigures):
     def mounted_roll_indexes(self) -> dict[int, int]:
         """Return which roll is on each machine now, as a roll's index by the machine's index.
 
-        It is the roll of the machine's last done run, or else its `mounted_roll`. If neither is known, it is left out.
+        That is the roll of the machine's last done run, or else its `mounted_roll`. A machine with neither is left out.
         """
         roll_index_by_label = {roll.label.casefold(): index for index, roll in enumerate(self.paper.rolls)}
         mounted = {}

@@ -77,9 +77,9 @@ class CarriedOver:
         return replace(cells, settings=settings, log_rows=[*self.log, *new_log])
 
     def notes_on_additions_not_copied(self, path: Path, problem: Problem) -> list[str]:
-        """Return notes on the sheets, formulas and columns that the planner added to the old file. They stay there.
+        """Return notes on the sheets, formulas and columns that the planner added to the old file.
 
-        `path` is that file, and `problem` is what was read from it.
+        Those additions stay in the old file. `path` is that file, and `problem` is what was read from it.
         """
         return notes_on_additions_in_file(path, self.grids, problem.warnings)
 

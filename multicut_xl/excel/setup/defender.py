@@ -32,7 +32,7 @@ BLOCKS_UNSIGNED = (
 
 
 def obstacles() -> list[str]:
-    """Return a few sentences on each safeguard that is on. Multicut may still get through it."""
+    """Return a few sentences about each safeguard that is switched on, although it may not stop Multicut."""
     found = []
     if _is_rule_on(CHILD_PROCESSES):
         found.append(BLOCKS_PYTHON)

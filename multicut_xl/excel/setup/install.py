@@ -13,7 +13,9 @@ NEXT_STEP = "Restart Excel. New workbook, on its Multicut tab, or `multicut new 
 
 
 def install(xlwings_too: bool = True) -> list[str]:
-    """Install the add-ins, and return a line for each step. A second run changes nothing. An OSError says what to do.
+    """Install the add-ins, and return a line for each step. A second run changes nothing.
+
+    If a step fails, raise an `OSError` that tells the user what to do.
 
     Without `xlwings_too`, xlwings' own add-in is only updated if it is already there. It is worth leaving out because
     it lets any workbook's formula call `RunPython`, and only workbooks from Multicut's first release need it.
@@ -31,7 +33,7 @@ def install(xlwings_too: bool = True) -> list[str]:
 
 
 def uninstall() -> list[str]:
-    """Undo `install`, and return a line for each step. An OSError says what to do.
+    """Undo `install`, and return a line for each step. If a step fails, raise an `OSError` that says what to do.
 
     Nothing is undone if Excel has since been pointed at another Python that still exists.
     """
@@ -120,7 +122,10 @@ def _write_mac_launcher(launcher: Path) -> None:
 
 
 def _point_at_this_python() -> list[str]:
-    """Name this Python in xlwings' settings, note any other that was named there, and return lines that say so."""
+    """Name this Python in xlwings' settings, note any other that was named there, and return lines that say so.
+
+    Raise `OSError` if the system's code page lacks a letter of the path.
+    """
     python = str(places.python_path_for_excel())
     earlier_python = places.read_config(places.interpreter_key())
     if not earlier_python:

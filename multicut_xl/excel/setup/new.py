@@ -54,6 +54,8 @@ def new_workbook(
 
     It holds the orders in `source`, or else the example week. `overrides` has settings by name, `tables` has a file for
     any table, and `columns` says what headers mean. A `blank` workbook has no orders, and ignores those four.
+
+    Raise `InputError` if `path` is taken or unsuitable, or if the input is refused.
     """
     path = Path(path)
     check_workbook_path(path)
@@ -108,7 +110,7 @@ def _workbook_from_file(
         advice = f"Enter your own {', '.join(missing)} on the Settings sheet: any figure there is only an example."
         notes.append(advice)
         start_note = f"The orders are from {source.name}. {advice}"
-    elif problem.done_period_count:  # Some periods were over, and have just been closed.
+    elif problem.done_period_count:  # `problem` is the book as it was read, before its done periods were closed.
         start_note = f"This book follows {source.name}. {closed.order_book_summary}"
     else:
         start_note = f"The orders are from {source.name}. Check the Settings before you plan."
@@ -142,7 +144,10 @@ def _example_settings(problem: Problem, names: list[str]) -> dict[str, list[Any]
 def _workbook_from_example(
     overrides: Mapping[str, Any], tables: Mapping[str, Path], columns: Mapping[str, str] | None
 ) -> tuple[bytes, list[str]]:
-    """Return the bytes of the example workbook with other settings or tables, and the notes for the planner."""
+    """Return the bytes of the example workbook with other settings or tables, and the notes for the planner.
+
+    Raise `InputError` if those settings or tables are refused, or do not suit the example.
+    """
     try:
         problem = read_for_import(template_path(), overrides, tables=tables, columns=columns).problem
     except InputError as error:

@@ -138,7 +138,7 @@ def _read_order_book(
 
 
 def _import_notes(imported: ImportResult) -> list[str]:
-    """Return the import's notes. If stock or rolls were imported, replace any advice to close the days that are over.
+    """Return the import's notes. If stock or rolls were imported, reverse any advice to close the days that are over.
 
     This morning's counts already hold what was made and used on those days, so closing them would count it twice.
     """

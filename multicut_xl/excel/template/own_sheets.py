@@ -32,7 +32,7 @@ def add_day(workbook: Any) -> None:
 
 
 def add_log(workbook: Any, rows: Sequence[Row]) -> None:
-    """Add the Log sheet with these rows, and the named range of its table. With no rows, it is hidden."""
+    """Add the Log sheet with these rows, and the named range of its table. The sheet is hidden if empty."""
     sheet = add_sheet(workbook, log_sheet.log_sheet(rows))
     sheet.set_tab_color(look.TEAL)
     body = log_sheet.BODY_AREA

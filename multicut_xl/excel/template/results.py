@@ -36,7 +36,7 @@ class _SampleFormula(NamedTuple):
 
 
 def add_results(workbook: Any, results: Sequence[report.Sheet]) -> None:
-    """Add every result sheet. One that is not among the `results` is empty, and most of those are hidden."""
+    """Add every result sheet. One that `results` lacks is added empty, and hidden unless it is `ALWAYS_SHOWN`."""
     filled_by_name = {sheet.name: sheet for sheet in results}
     for empty_sheet in report.empty_sheets():
         name = empty_sheet.name
@@ -109,7 +109,7 @@ def _sample_formulas(first_order_row: int, forecast_row: int) -> list[_SampleFor
 
 
 def _write_sample_formula(workbook: Any, sheet: Any, row: int, formula: _SampleFormula) -> None:
-    """Write a formula's label and text in a row that counts from 1, and format the empty cells below for its answer."""
+    """Write a formula's label and text, and format the empty cells below for its answer. `row` counts from 1."""
     sheet.write_string(f"B{row}", formula.label, workbook.add_format({"bold": True, **_LINE_ABOVE}))
     sheet.write_string(f"C{row}", formula.text, workbook.add_format({**look.NOTE, **_LINE_ABOVE}))
     for column in "DEFGH":

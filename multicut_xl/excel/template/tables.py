@@ -100,7 +100,10 @@ def has_machines(cells: InputCells) -> bool:
 
 
 def add_table(workbook: Any, name: str, cells: InputCells, size_unit: str) -> None:
-    """Add a table's sheet, hidden if it is optional and empty. With no machines listed, hide any machine column."""
+    """Add a table's sheet, hidden if it is optional and empty.
+
+    If the table `machines` is empty, hide this table's column for the machine, where it has one.
+    """
     header, body = _header_and_body(name, cells)
     sheet = _add_table_sheet(workbook, name, header, body, size_unit)
     if name in MACHINE_HEADING_BY_TABLE and not has_machines(cells):
@@ -136,7 +139,7 @@ def add_columns_sheet(workbook: Any, cells: InputCells) -> None:
 
 
 def _format_import_report(workbook: Any, sheet: Any, first_column: int, last_row: int) -> None:
-    """Head the columns in which an import says how it read each of a file's columns. Its questions turn amber."""
+    """Head the columns in which an import says how it read each of a file's columns. A question turns amber."""
     for column, (heading, pixels) in enumerate(columns_sheet.READING_COLUMNS.items(), first_column):
         sheet.set_column_pixels(column, column, pixels, workbook.add_format(LABEL))
         sheet.write_string(HEADER_ROW, column, heading, workbook.add_format({**LABEL, **look.BAND}))
