@@ -76,8 +76,8 @@ RESULT_LAYOUTS = {module.LAYOUT.name: module.LAYOUT for module in _MODULES}  # E
 def plan_sheets(plan: Plan, made_at: datetime | None = None, format_version: int | None = None) -> list[Sheet]:
     """Return the sheets of a plan, from the `plan` job or the `cut` job.
 
-    A workbook gets exactly the sheets of its `format_version`. Without one, they are for a results file, which gets
-    only those that hold results.
+    A workbook gets exactly the sheets of its `format_version`. With no `format_version`, the sheets are for a results
+    file, and any that holds no results is left out.
     """
     timestamp_note = _timestamp_note(made_at)
     if format_version:
@@ -104,7 +104,7 @@ def compare_sheets(
 
 
 def score_sheets(plan_score: Score, made_at: datetime | None = None, format_version: int | None = None) -> list[Sheet]:
-    """Return the Score sheet, alone in a list. It came with format 2, whose rows differ from the later ones."""
+    """Return the Score sheet, alone in a list. In format 2, its first format, the sheet has other rows."""
     return [score.score_sheet(plan_score, _timestamp_note(made_at), format_2=format_version == 2)]
 
 

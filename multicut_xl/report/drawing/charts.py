@@ -87,7 +87,11 @@ def add_chart(workbook: Any, worksheet: Any, sheet: Sheet, chart: Chart) -> None
     plot.set_chartarea({"border": {"none": True}})
     plot.show_hidden_data()  # Most charts' tables are in hidden columns.
     plot.show_blanks_as("span")  # A line runs on across empty cells.
+    _place_plot(worksheet, plot, sheet, chart)
 
+
+def _place_plot(worksheet: Any, plot: Any, sheet: Sheet, chart: Chart) -> None:
+    """Size an XlsxWriter chart to `chart.covered_cells`, and put it on the worksheet there."""
     covered = Area.from_address(chart.covered_cells)
     width = sum(sheet.layout.column_widths[covered.left - 1 : covered.right])
     height = ROW_PIXELS * (covered.bottom - covered.top + 1)
@@ -117,7 +121,7 @@ def _charted_rows(sheet: Sheet, chart: Chart) -> range:
 def _charted_series(sheet: Sheet, chart: Chart) -> Sequence[Series]:
     """Return the series to draw. A chart of varying length leaves out a series that has a header but no values.
 
-    On an empty sheet it keeps them all, for the plans that will fill it.
+    If no series has values, as on an empty sheet, all are kept for the plans that will fill the sheet.
     """
     if not chart.has_varying_length:
         return chart.series

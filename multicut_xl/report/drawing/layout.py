@@ -258,7 +258,7 @@ def areas(*addresses: str) -> tuple[Area, ...]:
 
 
 def value_at(grid: Sequence[Row], cell: str) -> Value:
-    """Return the value of a cell such as `B7`, from rows that start at A1. It is None if the rows end before it."""
+    """Return the value of a cell such as `B7`, from rows that start at A1. A cell beyond the rows gives None."""
     row, column = _row_and_column(cell)
     if row > len(grid):
         return None

@@ -128,7 +128,7 @@ def sections_layout(name: str, columns: tuple[ColumnFormat, ...], landscape: boo
 
 
 def read_back_table(sheet: Sheet, title: str) -> list[Row]:
-    """Read back the header and the rows of the table under this title, from column B on. Without one, return []."""
+    """Read back the header and the rows of the table under this title, from column B on. A missing table gives []."""
     marks = sheet.filled_cells_in_column(sheet.layout.marks_column)
     title_rows = [row for row, text in sheet.filled_cells_in_column("A").items() if text == title]
     if not title_rows:

@@ -69,7 +69,7 @@ def late_line_count(plan: Plan) -> int:
 
 
 def delayed_line_indexes(what_if: WhatIf) -> list[int]:
-    """Return the lines that the trial makes ship later or never, then the unfinished ones that get fewer pieces."""
+    """Return the lines that ship later or never with the trial, and then the unfinished lines that get fewer pieces."""
     return what_if.later_line_indexes + lines_left_shorter(what_if.before, what_if.after)
 
 
@@ -191,7 +191,7 @@ def _refusal(what_if: WhatIf, earliest_day: EarliestDay) -> str:
 
 
 def _what_is_too_scarce(what_if: WhatIf) -> str:
-    """Return a clause on what the lines that the trial delays are short of, or "" if it is neither paper nor time."""
+    """Return a clause that says whether the delayed lines lack paper or time, or "" if they lack neither."""
     deliveries_after = deliveries(what_if.after)
     reasons = {deliveries_after[line_index].why_late for line_index in delayed_line_indexes(what_if)}
     if lateness.NO_PAPER in reasons:
@@ -251,7 +251,10 @@ def _what_is_delayed(what_if: WhatIf) -> str:
 
 
 def _losses_and_cost(what_if: WhatIf, subject: str) -> Iterator[str]:
-    """Say which lines get less, and what the trial costs. `subject` is the "It" in "It costs 40 more"."""
+    """Say which lines get less, and what the trial costs or saves. A saving is told only if no order suffers.
+
+    `subject` is the "It" in "It costs 40 more".
+    """
     after = what_if.after
     shipments = after.shipping.shipments
     unfinished = [index for index in what_if.later_line_indexes if shipments[index].ship_period is None]

@@ -80,7 +80,7 @@ def _pair_runs(
 ) -> tuple[dict[int, float], list[NamedRun]]:
     """Pair each previous run with a run of the same identity in this plan.
 
-    Return the previous length of each paired run by its index in `runs_now`, and the previous runs that found none.
+    Return each paired run's previous length, by its index in `runs_now`, and the previous runs with no partner.
     """
     unpaired_by_identity = defaultdict(list)
     for index, run in enumerate(runs_now):
@@ -109,7 +109,7 @@ def _identity(run: NamedRun, first_period_name: str) -> tuple[object, ...]:
 
 
 def _moved_lines(plan: Plan) -> Iterator[MovedLine]:
-    """Yield the lines that the previous plan's runs would have ready in another period, or short by another amount."""
+    """Yield the lines whose ready period or shortfall differs between the previous plan's runs and this plan's."""
     problem = plan.problem
     previous_runs_to_come = tuple(run for run in problem.previous_runs if run.period >= plan.horizon.done_period_count)
     previous_shipments = Plan(problem, plan.job, previous_runs_to_come).shipping.shipments

@@ -103,7 +103,10 @@ def _cure_by_starting_machine(problem: Problem, run: _ExtraRun, due_day: str) ->
 
 
 def _pieces_for_extra_run(plan: Plan, delivery: Delivery, period: int) -> float:
-    """Return the pieces that a late line lacks, less those that idle time could make by the end of `period`."""
+    """Return the pieces that a late line lacks, less those that idle time could make by the end of `period`.
+
+    If nothing would be left, return all that the line lacks.
+    """
     pieces_in_idle_time = lateness.resources_of(plan).pieces_possible_in_idle_time(delivery.line.item, period)
     pieces_left_to_make = delivery.pieces_awaited - pieces_in_idle_time
     # If idle time could make them all, the plan has chosen not to use it. The extra run then makes them all.
@@ -184,7 +187,10 @@ def _cure_by_paper(plan: Plan, delivery: Delivery) -> str:
 
 
 def _least_wasteful_run(plan: Plan, item_index: int) -> LoneRun:
-    """Return the item's lone run that wastes the smallest share of its roll's width."""
+    """Return the item's lone run that wastes the smallest share of its roll's width.
+
+    If even that run leaves more than `max_trim`, it is returned with only one lane.
+    """
     problem = plan.problem
     lone_runs = lateness.resources_of(plan).lone_runs(item_index)
     leanest_run = min(lone_runs, key=lambda run: run.trim / problem.paper.roll_widths[run.roll_index])
@@ -192,7 +198,10 @@ def _least_wasteful_run(plan: Plan, item_index: int) -> LoneRun:
 
 
 def _paper_length_to_get(plan: Plan, run: LoneRun, pieces: float, due_period: int) -> float:
-    """Return the web length that the run needs for these pieces, less any of its roll that the plan can spare."""
+    """Return the web length that the run needs for these pieces, less what the plan can spare of the run's roll.
+
+    If the spare paper would cover the whole run, nothing is taken off.
+    """
     run_length = max(pieces / run.pieces_per_length, plan.problem.machines[run.machine_index].min_run)
     # Later periods need their paper too, so the plan can spare only the least that is left in any of them.
     left_by_period = plan.web_length_left[run.roll_index, due_period:]

@@ -5,7 +5,8 @@ and then each run's pieces as the run ends. A run fills a stretch of that queue,
 
 A line is complete once it has the fewest pieces that its customer accepts: its quantity, less the underrun. That is in
 its `ready_period`, and it ships then or later. If it is never complete, its `ready_period` and `ship_period` are None.
-The `cut` job takes all orders as one period, with no days. A done period is one that is over.
+The `cut` job takes all orders as one period, with no days. A done period is one that is over. The problem and the
+plan's horizon have the same `done_period_count`, except in the `cut` job, where the horizon's is always 0.
 """
 
 from __future__ import annotations
@@ -47,7 +48,7 @@ class Delivery:
     pieces_short: float  # The line still lacks these when the plan ends.
     is_late: bool
     start_in_queue: float  # So many of the item's pieces go to others before this line's.
-    pieces_from_runs: tuple[PiecesFromRun, ...]
+    pieces_from_runs: tuple[PiecesFromRun, ...]  # These are in the order in which the runs end.
     completing_run_index: int | None
     pieces_awaited: float  # The line lacks these while it is late, even if it gets them in the end.
     why_late: str
@@ -109,7 +110,7 @@ def is_late(plan: Plan, shipment: Shipment) -> bool:
 
 
 def has_shipped(plan: Plan, delivery: Delivery) -> bool:
-    """Return whether the line has left the mill, as it shipped in a done period."""
+    """Return whether the line shipped in a done period, and so has left the mill."""
     return delivery.ship_period is not None and delivery.ship_period < plan.horizon.done_period_count
 
 
@@ -249,7 +250,7 @@ def _pieces_from_runs(batches: list[_Batch], start: float, end: float) -> tuple[
 
 
 def _completing_run_index(plan: Plan, batches: list[_Batch], piece: float, ready_period: int | None) -> int | None:
-    """Return the run that completes a line by making this piece of the item's queue, or None.
+    """Return the run that makes this `piece` of the item's queue, and so completes a line. Return None if none does.
 
     A piece that was made before the line's `ready_period` has waited in stock, so its run does not count.
     """

@@ -143,7 +143,7 @@ class Resources:
         return float(pieces_in_each_period[: period + 1].sum())
 
     def paper_length_lacking(self, roll_indexes: tuple[int, ...], period: int) -> float:
-        """Return how much paper is lacking for the items that are owed at the period's end and fit only these rolls.
+        """Return the paper lacking for what is owed at the period's end. Only items that fit no other roll count.
 
         The result is a web length of the widest roll, which is the last. It is 0 or less if enough paper is left.
         """
@@ -154,7 +154,7 @@ class Resources:
         return self._paper_length_lacking[roll_indexes, period]
 
     def _area_owed(self, roll_indexes: tuple[int, ...], period: int) -> float:
-        """Return the area of the pieces that are owed at the period's end, of the items that fit only these rolls."""
+        """Return the area of the pieces that are owed at the period's end. Only items that fit no other roll count."""
         problem = self.plan.problem
         owed = self.plan.backlog_pieces[:, period]  # This is by item.
         owed_items = np.flatnonzero(owed).tolist()
@@ -185,7 +185,7 @@ class Resources:
         return set(items_beyond_max_trim(self.plan.problem))
 
     def _is_paper_too_dear(self, item_index: int, first_late: int) -> bool:
-        """Return whether the paper in a piece costs more than owing it from the period `first_late` to the end.
+        """Return whether a piece's paper costs more than owing the piece from the period `first_late` to the end.
 
         An overrun, an underrun or a charge for late lines adds other costs, so for such an item the answer is False.
         """
@@ -216,7 +216,7 @@ class Resources:
         return sorted({run.machine_index for run in self.lone_runs(item_index)})
 
     def _last_working_period(self, item_index: int, deadline: int) -> int | None:
-        """Return the last period, up to `deadline`, in which a machine that can cut the item works, or else None."""
+        """Return the last period, up to `deadline`, in which any of the item's machines works, or else None."""
         is_working = self.is_machine_working[self._machine_indexes_for(item_index), : deadline + 1]
         working_periods = np.flatnonzero(is_working.any(axis=0)).tolist()
         return max(working_periods, default=None)

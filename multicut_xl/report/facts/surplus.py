@@ -93,7 +93,7 @@ def _underrun_of_lines(plan: Plan) -> float:
 
 
 def _underrun_of_forecasts(plan: Plan) -> float:
-    """Return by how many pieces the items end behind their forecasts. An item beyond its underrun is left out."""
+    """Return by how many pieces the items end behind their forecasts. Only items within their underrun count."""
     # These are by item. The net stock has allowed for the order lines' underrun already.
     behind_at_the_end = np.maximum(0, -plan.net_stock[:, -1])
     backlog = lateness.rounded_backlog(plan)[:, -1]  # A backlog counts only what is missing beyond the underrun.
@@ -102,7 +102,7 @@ def _underrun_of_forecasts(plan: Plan) -> float:
 
 
 def _surplus_by_item(plan: Plan) -> Floats:
-    """Return each item's pieces that ship as overrun or end in stock, but no more than the plan's runs make."""
+    """Return each item's pieces that ship as overrun or end in stock, capped at what the plan's runs make."""
     made = plan.problem.good_pieces_made_by(plan.runs).sum(axis=1)
     return np.minimum(made, plan.shipping.pieces_over_orders + _closing_stock(plan))
 
@@ -113,7 +113,7 @@ def _closing_stock(plan: Plan) -> Floats:
 
 
 def _safety_stock(plan: Plan) -> Floats:
-    """Return the stock of each item that the planner's stance on risk wants at the end, beyond what the demand needs.
+    """Return, by item, how many pieces beyond the demand the planner's stance on risk wants in stock at the end.
 
     The stance gives each item a curve of its cost against the pieces made to date. The safety stock is how far the
     lowest point of the last period's curve lies beyond the demand.

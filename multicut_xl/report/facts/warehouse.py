@@ -102,11 +102,7 @@ def roll_accounts_of(plan: Plan) -> tuple[RollAccount, ...]:
     problem = plan.problem
     lots_by_roll = _lots_in_order_of_use(problem)
     is_empty = lateness.empty_rolls(plan) & plan.horizon.is_period_to_come  # This is rolls by periods.
-    # This is the web length that is run, as rolls by machines by periods.
-    length_run = np.zeros((len(problem.paper.rolls), len(problem.machines), plan.period_count))
-    for run in problem.done_runs + plan.runs:
-        period = plan.horizon.first_period_if_cut_job(run.period)  # The `plan` job keeps the run's own period.
-        length_run[problem.roll_index_of(run), run.machine, period] += run.length
+    length_run = _length_run(plan)
 
     roll_accounts = []
     for index, roll in enumerate(problem.paper.rolls):
@@ -115,6 +111,16 @@ def roll_accounts_of(plan: Plan) -> tuple[RollAccount, ...]:
         lots = lots_by_roll.get(roll, [without_limit])
         roll_accounts.append(_account(plan, index, lots, length_run[index], is_empty[index]))
     return tuple(roll_accounts)
+
+
+def _length_run(plan: Plan) -> Floats:
+    """Return the web length of the done and the planned runs, as rolls by machines by periods."""
+    problem = plan.problem
+    length_run = np.zeros((len(problem.paper.rolls), len(problem.machines), plan.period_count))
+    for run in problem.done_runs + plan.runs:
+        period = plan.horizon.first_period_if_cut_job(run.period)  # The `plan` job keeps the run's own period.
+        length_run[problem.roll_index_of(run), run.machine, period] += run.length
+    return length_run
 
 
 def _lots_in_order_of_use(problem: Problem) -> dict[Roll, list[RollLot]]:
@@ -232,7 +238,7 @@ def _amounts_by_period(lengths: Floats, tonnes_per_length: Floats, reels_per_len
 
 
 def _saving_from_extra_paper(plan: Plan, roll_index: int) -> tuple[float | None, int]:
-    """Return the most that one more metre or foot of a roll would save, and the last period by which it must come.
+    """Return the most that one more metre or foot of a roll would save, and the deadline period for that paper.
 
     `plan.paper_shadow_prices` has that saving if the paper came in each period, as rolls by periods. If the search
     gave no such prices, return None and the first period.

@@ -67,7 +67,7 @@ def warnings_about_paper(plan: Plan) -> list[str]:
 
 
 def _paper_shortage(plan: Plan, roll_indexes: tuple[int, ...], waiting: Sequence[LateItem]) -> str:
-    """Say which items wait for these rolls, the widest of which is last, and how much more paper they would take."""
+    """Say which items wait for these rolls, and how much more paper the items need. The last roll is the widest."""
     problem = plan.problem
     rolls = [problem.paper.rolls[index] for index in roll_indexes]
     roll_names = [wording.roll_name(problem, roll) for roll in rolls]
@@ -83,8 +83,9 @@ def _paper_shortage(plan: Plan, roll_indexes: tuple[int, ...], waiting: Sequence
     length = lateness.resources_of(plan).paper_length_lacking(roll_indexes, last_period)
     if length <= 0:  # There is enough paper by the end, but it comes too late.
         return f"{text} Have it come sooner."
-    tonnes = paper.tonnes_of_roll(problem, rolls[-1], length)
-    return f"{text} That takes at least {length_text(problem, length, tonnes)} more of {roll_names[-1]}."
+    widest_roll, widest_name = rolls[-1], roll_names[-1]  # The length that is lacking is measured on this roll.
+    tonnes = paper.tonnes_of_roll(problem, widest_roll, length)
+    return f"{text} That takes at least {length_text(problem, length, tonnes)} more of {widest_name}."
 
 
 def _warn_of_capacity(plan: Plan) -> list[str]:

@@ -157,7 +157,7 @@ def day_name(plan: Plan, period: int) -> str:
 
 
 def first_period_to_come(plan: Plan) -> int:
-    """Return the index of the plan's first period that is not over, or of its last if all are."""
+    """Return the index of the first period that is not over. If all periods are over, return that of the last."""
     return min(plan.problem.done_period_count, plan.period_count - 1)
 
 
@@ -179,7 +179,7 @@ def run_numbers(plan: Plan) -> list[int]:
 
 
 def due_day(plan: Plan, line: OrderLine) -> str:
-    """Return a line's due date as it was given. Without one, return its period's name, or "Overdue"."""
+    """Return a line's due date as it was given. A line with no date gets its period's name, or "Overdue"."""
     if line.due:
         return line.due
     is_before_the_plan = line.period < 0

@@ -34,7 +34,7 @@ class Draft(NamedTuple):
 
 
 def draft_from_file(path: Path) -> bytes:
-    """Return the .eml for a results file, or for a planner's workbook that holds results."""
+    """Return the .eml for a results file or a planner's workbook. Raise `InputError` if the file holds no results."""
     cells_by_sheet = {}
     for name, filled_cells in read_sheets(path, RESULT_LAYOUTS).items():
         cells_by_sheet[name] = _as_rows(filled_cells, RESULT_LAYOUTS[name])
@@ -42,7 +42,10 @@ def draft_from_file(path: Path) -> bytes:
 
 
 def draft_from_cells(cells_by_sheet: Mapping[str, Cells], source: str = "This workbook") -> Draft:
-    """Make the draft from each sheet's values. `source` names the workbook in the error if it has no results."""
+    """Make the draft from each sheet's values. A Summary that is out of date gets a note that says so.
+
+    If no sheet holds results, raise `InputError`, whose message calls the workbook `source`.
+    """
     sheets = _result_sheets(cells_by_sheet)
     if not sheets:
         raise InputError(
@@ -59,7 +62,7 @@ def draft_from_cells(cells_by_sheet: Mapping[str, Cells], source: str = "This wo
 def _file_stem(sheets: Mapping[str, Sheet]) -> str:
     """Return a file name such as "cutting-plan-2027-03-05", with no extension.
 
-    The first sheet decides it. A plan's sheets always come first, so the other names are used only if there is no plan.
+    The first sheet decides the name. The sheets are in the order of `RESULT_LAYOUTS`, where the Summary comes first.
     """
     first_sheet = next(iter(sheets.values()))
     kind = FILE_NAME_BY_FIRST_SHEET.get(first_sheet.name, "cutting-plan")

@@ -123,11 +123,7 @@ def _add_runs(sections: Sections, plan: Plan, differences: Changes) -> None:
         sections.start_section("New runs")
         sections.add_table(["Run", *header], rows)
     if differences.dropped_runs:
-        grade_of_item = {item.name: item.grade for item in problem.items}
-        rows = []
-        for run in differences.dropped_runs:
-            period_name = run.period if run.period else CUT_JOB_PERIOD_NAME  # The `cut` job gives a run no period.
-            rows.append(_run_cells(problem, period_name, run, grade_of_item))
+        rows = _dropped_run_rows(problem, differences.dropped_runs)
         sections.start_section("Dropped runs")
         sections.add_table(["Period", *header], rows)
     if differences.kept_run_indexes:
@@ -136,8 +132,18 @@ def _add_runs(sections: Sections, plan: Plan, differences: Changes) -> None:
         sections.add_table(["Run", *header, f"Was ({length_unit})"], rows)
 
 
+def _dropped_run_rows(problem: Problem, dropped_runs: Sequence[NamedRun]) -> list[Row]:
+    """Return a row for each dropped run, which starts with the name of the run's period."""
+    grade_of_item = {item.name: item.grade for item in problem.items}
+    rows = []
+    for run in dropped_runs:
+        period_name = run.period if run.period else CUT_JOB_PERIOD_NAME  # The `cut` job gives a run no period.
+        rows.append(_run_cells(problem, period_name, run, grade_of_item))
+    return rows
+
+
 def _planned_run_rows(plan: Plan, run_indexes: Sequence[int], previous_length_by_run: dict[int, float]) -> list[Row]:
-    """Return a row for each of these runs: its cells, its previous length if that differs, and "Fixed" if it is."""
+    """Return a row for each of these runs: its cells, any different previous length, and "Fixed" for a fixed run."""
     run_numbers = wording.run_numbers(plan)
     period_names = wording.period_names(plan)
     grade_of_item = {item.name: item.grade for item in plan.problem.items}

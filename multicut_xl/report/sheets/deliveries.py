@@ -106,7 +106,10 @@ LAYOUT = replace(
 
 
 def deliveries_sheet(plan: Plan, timestamp_note: str, layout: Layout = LAYOUT) -> Sheet:
-    """Lay out the Deliveries sheet. The lines that fall due after the plan come last."""
+    """Lay out the Deliveries sheet. The lines that fall due after the plan come last.
+
+    Every row is made with a cell for the cure, which is cut off if the `layout` has no column for it.
+    """
     problem = plan.problem
     if not problem.lines and not problem.lines_due_later:
         return Sheet.from_grid(layout, [[layout.name], [NO_ORDER_LINES], [], _header_row(plan)])
@@ -148,7 +151,7 @@ def _worst_first(plan: Plan) -> list[Delivery]:
 
 
 def _header_row(plan: Plan) -> Row:
-    """Return the table's header. Once any line has shipped in part, its quantities are headed "Still open"."""
+    """Return the table's header. Once any line has shipped in part, the heading "Ordered" becomes "Still open"."""
     problem = plan.problem
     pieces = nouns(problem).pieces
     any_part_shipped = any(line.shipped for line in problem.lines + problem.lines_due_later)
@@ -215,7 +218,7 @@ def _when_ready(plan: Plan, delivery: Delivery, run_numbers: list[int]) -> str:
     """Say when a line is complete. For one that ends short, say when the pieces that it does get are ready."""
     if delivery.ready_period is None:
         if delivery.pieces_from_runs:
-            latest_run_index = delivery.pieces_from_runs[-1].run_index
+            latest_run_index = delivery.pieces_from_runs[-1].run_index  # The runs are in order of ending.
             return f"Part by\n{_when_run_ends(plan, latest_run_index, run_numbers)}"
         return "Part in stock" if delivery.delivered_pieces >= lateness.HALF_A_PIECE else "Not in this plan"
     if delivery.completing_run_index is not None:

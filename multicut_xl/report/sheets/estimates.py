@@ -94,7 +94,14 @@ LAYOUT = Layout(
 
 
 def estimates_sheet(estimate: Estimate, timestamp_note: str) -> Sheet:
-    """Lay out the Estimates sheet in its three areas: the rules' table, the best rule's runs, and the targets.
+    """Lay out the Estimates sheet in its three areas: the rules' table, the best rule's runs, and the targets."""
+    rows = _top_rows_and_rules_table(estimate, timestamp_note)
+    best_runs = _run_rows(estimate.plans_by_rule[estimate.best_rule], RULE_LABELS[estimate.best_rule])
+    return Sheet.from_blocks(LAYOUT, rows, best_runs, _target_rows(estimate.problem))
+
+
+def _top_rows_and_rules_table(estimate: Estimate, timestamp_note: str) -> list[Row]:
+    """Return the sheet's title, note and headline, the table of the rules, and the two notes below the table.
 
     The column "In formulas" has the name by which worksheet functions take each rule. "Cut orders" is a button.
     """
@@ -115,8 +122,7 @@ def estimates_sheet(estimate: Estimate, timestamp_note: str) -> Sheet:
         ["Cut orders searches for the least cost, and also heeds set-ups, the shortest run and the narrower rolls."],
         ["To the right are the best rule's patterns, and what to make in each period."],
     ]
-    best_runs = _run_rows(estimate.plans_by_rule[estimate.best_rule], RULE_LABELS[estimate.best_rule])
-    return Sheet.from_blocks(LAYOUT, rows, best_runs, _target_rows(problem))
+    return rows
 
 
 def _rule_row(estimate: Estimate, rule: str, label: str) -> Row:

@@ -111,7 +111,10 @@ def _sheet_for_several_machines(plan: Plan, timestamp_note: str, hours: HoursByU
 
 
 def _hours_by_use(plan: Plan) -> HoursByUse:
-    """Return the hours of each use, as machines by periods. Idle hours are infinite in a period with no time limit."""
+    """Return the hours of each use, as machines by periods. Idle hours are infinite in a period with no time limit.
+
+    The uses come in the order of their columns in `HEADER`, and the table's rows rely on that.
+    """
     minutes = machine_time.minutes_by_kind_of_work(plan)
     minutes_open = plan.horizon.working_minutes
     minutes["Idle"] = np.maximum(0, minutes_open - machine_time.minutes_worked(plan))

@@ -110,17 +110,9 @@ def _add_purchases(sections: Sections, plan: Plan) -> None:
 
 
 def _add_period(sections: Sections, plan: Plan, period: int) -> None:
-    """Add a period's table: the rolls that are run, in the order of mounting, and then the other rolls that arrive."""
-    problem = plan.problem
+    """Add a period's table, with a row for each roll that is run or arrives. With no such roll, add nothing."""
     roll_accounts = roll_accounts_of(plan)
-    roll_indexes = []
-    for run in problem.done_runs + plan.runs:
-        # The `cut` job shows every run in period 0. The `plan` job shows each run in its own period.
-        period_shown = plan.horizon.first_period_if_cut_job(run.period)
-        if period_shown == period:
-            roll_indexes.append(problem.roll_index_of(run))
-    if period > 0:  # What is there in the first period is the opening stock.
-        roll_indexes += [index for index, account in enumerate(roll_accounts) if account.arrives[period].length]
+    roll_indexes = _rolls_run_or_arriving(plan, roll_accounts, period)
     if not roll_indexes:
         return
     rows = []
@@ -132,6 +124,20 @@ def _add_period(sections: Sections, plan: Plan, period: int) -> None:
     _add_stock_table(sections, plan, rows)
 
 
+def _rolls_run_or_arriving(plan: Plan, roll_accounts: Sequence[RollAccount], period: int) -> list[int]:
+    """Return the rolls that a period runs, in the order of mounting, and then those that arrive. A roll may repeat."""
+    problem = plan.problem
+    roll_indexes = []
+    for run in problem.done_runs + plan.runs:
+        # The `cut` job shows every run in period 0. The `plan` job shows each run in its own period.
+        period_shown = plan.horizon.first_period_if_cut_job(run.period)
+        if period_shown == period:
+            roll_indexes.append(problem.roll_index_of(run))
+    if period > 0:  # What is there in the first period is the opening stock.
+        roll_indexes += [index for index, account in enumerate(roll_accounts) if account.arrives[period].length]
+    return roll_indexes
+
+
 def _period_title(plan: Plan, period: int) -> str:
     """Return a title such as "Monday 2031-03-03", which ends in "(done)" if the period is over."""
     name = wording.period_names(plan)[period]
@@ -140,7 +146,7 @@ def _period_title(plan: Plan, period: int) -> str:
 
 
 def _add_closing_stock(sections: Sections, plan: Plan) -> None:
-    """Add the table of what the periods to come use of every roll, and what is left at the end."""
+    """Add the table of each roll's use in the periods to come and its closing stock, and a note on any blank paper."""
     periods_to_come = range(wording.first_period_to_come(plan), plan.period_count)
     rows = [_stock_row(account, periods_to_come) for account in roll_accounts_of(plan)]
     sections.start_section("Every roll, at the end of the plan")

@@ -45,14 +45,14 @@ def _saving_per_unit(account: RollAccount) -> float:
 
 
 def _runs_short(account: RollAccount) -> bool:
-    """Tell whether the plan uses a roll up, or the roll is empty in some period and more of it would save money."""
+    """Tell whether the plan uses a roll up. A roll that is ever empty counts too, if more of it would save money."""
     if _periods_that_use_up(account):
         return True
     return bool(account.periods_with_none_left) and _saving_per_unit(account) != 0
 
 
 def _periods_that_use_up(account: RollAccount) -> list[int]:
-    """Return the periods that use some of the roll and leave it empty, unless the period before left it empty too."""
+    """Return the periods that use some of the roll and leave it empty. One that follows an empty period is left out."""
     periods = []
     for period in account.periods_with_none_left:
         was_empty_before = period - 1 in account.periods_with_none_left
@@ -99,7 +99,7 @@ def _days_without_stock(plan: Plan, account: RollAccount) -> str:
 
 
 def _first_arrival_after_plan(plan: Plan, account: RollAccount) -> str:
-    """Return the first date after the plan's last period on which some of a roll arrives, or "" if none does."""
+    """Return the date of a roll's first arrival after the plan has ended, or "" if there is no such arrival."""
     period_after_the_plan = plan.period_count  # Every lot that comes later than the plan has this period.
     lots = plan.problem.rolls_table
     dates = [lot.arrival_after_plan for lot in lots if lot.roll == account.roll and lot.period == period_after_the_plan]

@@ -141,14 +141,7 @@ def trim_width(problem: Problem, run: Run) -> float:
 def patterns_sheet(plan: Plan, timestamp_note: str) -> Sheet:
     """Lay out the Patterns sheet in its three areas: the patterns, their pictures' hidden codes, and their lengths."""
     problem = plan.problem
-    first_runs: dict[int, Run] = {}  # These two are by pattern number.
-    period_lengths: dict[int, list[float]] = {}
-    for number, run in zip(pattern_numbers(plan), plan.runs, strict=True):
-        if number not in first_runs:
-            first_runs[number] = run
-            period_lengths[number] = [0.0] * plan.period_count
-        period_lengths[number][run.period] += run.length
-
+    first_runs, period_lengths = _first_runs_and_period_lengths(plan)
     rows = _top_rows(problem, timestamp_note, len(first_runs))
     code_rows: list[Row] = []
     length_rows = [_length_header(problem)]
@@ -161,8 +154,20 @@ def patterns_sheet(plan: Plan, timestamp_note: str) -> Sheet:
         code_rows += [[picture.code], *empty_rows]
         length_rows += [_length_row(period_lengths[number]), *empty_rows]
     if not plan.horizon.is_plan_job:  # The `cut` job has no periods, so only the totals are shown.
-        length_rows = [row[:1] for row in length_rows]
+        length_rows = [row[:1] for row in length_rows]  # Each row starts with its total.
     return Sheet.from_blocks(LAYOUT, rows, code_rows, length_rows)
+
+
+def _first_runs_and_period_lengths(plan: Plan) -> tuple[dict[int, Run], dict[int, list[float]]]:
+    """Return each pattern's first run, and its web length in each period. Both are by pattern number."""
+    first_runs: dict[int, Run] = {}
+    period_lengths: dict[int, list[float]] = {}
+    for number, run in zip(pattern_numbers(plan), plan.runs, strict=True):
+        if number not in first_runs:
+            first_runs[number] = run
+            period_lengths[number] = [0.0] * plan.period_count
+        period_lengths[number][run.period] += run.length
+    return first_runs, period_lengths
 
 
 def _top_rows(problem: Problem, timestamp_note: str, pattern_count: int) -> list[Row]:

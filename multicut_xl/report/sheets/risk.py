@@ -250,18 +250,27 @@ def _add_what_format_1_lacks(sections: Sections, comparison: Comparison) -> None
 def _chart_tables(comparison: Comparison, stances: Sequence[str]) -> list[Row]:
     """Return the hidden tables of two charts, one below the other: how often each cost comes up, and cost by gamma.
 
-    The first has a row for each band of cost, with the share of each stance's simulated outcomes that fall in it. Each
-    label ends in a space to make it text, because LibreOffice would print a hidden number as ### at the page's edge.
+    Each label ends in a space to make it text, since LibreOffice would print a hidden number as ### at the page's edge.
     """
+    rows = _cost_bands_chart_table(comparison, stances)
+    while len(rows) < GAMMA_CHART_TABLE_TOP - 1:
+        rows.append([])
+    return rows + _gamma_chart_table(comparison)
+
+
+def _cost_bands_chart_table(comparison: Comparison, stances: Sequence[str]) -> list[Row]:
+    """Return a header, and a row for each band of cost with the share of each stance's outcomes in that band."""
     band_middles, shares_by_stance = comparison.histogram(COST_BANDS)
     rows: list[Row] = [["How often each cost comes up", *stances]]
     for band, middle in enumerate(band_middles):
         shares = [float(shares_by_stance[stance][band]) for stance in stances]
         rows.append([f"{wording.rounded_number(middle)} ", *shares])
-    while len(rows) < GAMMA_CHART_TABLE_TOP - 1:
-        rows.append([])
+    return rows
 
-    rows.append(["Cost by gamma (more safety stock to the right)", "Planned", "Simulated", "Cheapest"])
+
+def _gamma_chart_table(comparison: Comparison) -> list[Row]:
+    """Return a header, and a row for each gamma with its planned and simulated cost. The cheapest gets a point too."""
+    rows: list[Row] = [["Cost by gamma (more safety stock to the right)", "Planned", "Simulated", "Cheapest"]]
     for gamma, simulated_plan in comparison.gamma_sweep.items():
         simulated_cost = simulated_plan.simulation.mean_cost
         cheapest_point = simulated_cost if gamma == comparison.best_gamma else None

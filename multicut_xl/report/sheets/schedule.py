@@ -141,7 +141,7 @@ class _ScheduleWriter:
     def _open_period(self, machine_index: int, period: int, cells: Row, starts_page: bool) -> None:
         """Add the row that opens a period, with these `cells`. With several machines, add the paper to fetch too."""
         machines = self.plan.problem.machines
-        machine_name = machines[machine_index].name
+        machine_name = machines[machine_index].name  # This is in full, and `scheduled_runs` reads it back.
         period_mark = f"{PERIOD}{ON_MACHINE}{machine_name}" if machine_name else PERIOD
         if len(machines) == 1:
             self.body.add_row(NEW_PAGE_MARK if starts_page else period_mark, *cells)
@@ -151,7 +151,7 @@ class _ScheduleWriter:
     def _open_period_under_banner(
         self, machine_index: int, period: int, period_mark: str, cells: Row, starts_page: bool
     ) -> None:
-        """Add the machine's banner at a new page or its first period. Then add the `cells`, and the paper to fetch."""
+        """Add the `cells` and the paper to fetch. In period 0, or if a page starts, put the machine's banner first."""
         if starts_page or period == 0:
             self._add_banner(machine_index)
         self.body.add_row(period_mark, *cells)
@@ -172,7 +172,7 @@ class _ScheduleWriter:
         heading = notes.run_heading(self.plan, run_index) if self.with_notes else ""
         if heading:
             self.body.add_row(HEADING_OF_NEW_ROLL if changes_roll else RUN, None, heading)
-            self._add_item_rows(run_index, period_name, first_mark="")
+            self._add_item_rows(run_index, period_name, first_mark=_NO_MARK)
         else:
             self._add_item_rows(run_index, period_name, first_mark=NEW_ROLL if changes_roll else RUN)
 

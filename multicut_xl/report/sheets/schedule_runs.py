@@ -123,7 +123,10 @@ class _ScheduleReader:
     is_within_run: bool = False  # A further item or note belongs to the last of the `runs`.
 
     def read_row(self, row_number: int, values_by_column: Mapping[int, Any]) -> None:
-        """Take in a row, whose kind shows in which cells are filled. A row that the planner added is skipped."""
+        """Take in a row, whose kind shows in which cells are filled. A row that the planner added is skipped.
+
+        Any row may also set the machine of the runs below it. An item's row that was typed over raises `InputError`.
+        """
         row = _SheetRow(row_number, _filled_cells(values_by_column))
         filled_columns = set(row.values)
         is_item_row = len(filled_columns & ITEM_COLUMNS) >= LEAST_ITEM_CELLS
@@ -151,7 +154,10 @@ class _ScheduleReader:
         self._extend_last_run_to(row.number)
 
     def _start_run(self, row: _SheetRow) -> None:
-        """Add a run with no lanes yet, from the row of its first item and from its heading."""
+        """Add a run with no lanes yet, from its first item's row and its heading. Then forget that heading.
+
+        Raise `InputError` if the row has no usable period, roll width or length.
+        """
         period_name = row.name_in(PERIOD)
         period = None if period_name == CUT_JOB_PERIOD_NAME else period_name  # The `cut` job gives a run no period.
         run = NamedRun(period, row.size_in(ROLL_WIDTH), row.size_in(RUN_LENGTH), lanes=(), machine=self.machine_name)
@@ -166,7 +172,7 @@ class _ScheduleReader:
         self.is_within_run = True
 
     def _add_item(self, row: _SheetRow) -> None:
-        """Add a row's item, with its lanes and cuts, to the last run."""
+        """Add a row's item, lanes and cuts to the last run. Raise `InputError` if any of the three is unusable."""
         item_lanes_and_cuts = row.name_in(ITEM), row.count_in(LANES), row.count_in(CUTS)
         last = self.runs[-1]
         with_item = last.run._replace(lanes=(*last.run.lanes, item_lanes_and_cuts))

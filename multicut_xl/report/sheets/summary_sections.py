@@ -127,7 +127,7 @@ def _add_note_on_free_set_ups(sections: Sections, plan: Plan) -> None:
 
 
 def _add_note_on_dear_stock(sections: Sections, plan: Plan) -> None:
-    """Warn if every item costs more to hold for one period than the paper in it.
+    """Warn if, for every item, holding a piece for one period costs more than the piece's paper.
 
     That happens if a planner gives real paper prices but keeps the holding cost of the preset "research",
     which dwarfs them.

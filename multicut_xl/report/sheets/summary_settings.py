@@ -42,18 +42,9 @@ def add_preset_costs(sections: Sections, plan: Plan) -> None:
 
 
 def add_settings_used(sections: Sections, plan: Plan) -> None:
-    """Add the section of the settings that the plan heeded. The preset's costs are left to their own section.
-
-    The rows of a `rolls` table, called lots, replace `roll_width`. If they price every roll, they replace `paper_cost`.
-    """
+    """Add the section of the settings that the plan heeded. The preset's costs are left to their own section."""
     problem = plan.problem
-    left_out = set(problem.preset_cost_names)
-    if problem.rolls_table:
-        left_out.add("roll_width")
-        rolls = {lot.roll for lot in problem.rolls_table}
-        priced_rolls = {lot.roll for lot in problem.rolls_table if lot.price is not None}
-        if priced_rolls == rolls:
-            left_out.add("paper_cost")
+    left_out = _preset_or_replaced_settings(problem)
     sections.start_section("Settings used")
     for name in _heeded_settings(plan):
         if name not in left_out:
@@ -62,6 +53,21 @@ def add_settings_used(sections: Sections, plan: Plan) -> None:
     # Most of these inputs are about periods or risk, which the `cut` job ignores. So that job lists none of them.
     if plan.horizon.is_plan_job and overriding:
         sections.add_sentence(f"Where the inputs give their own figures, those come first: {', '.join(overriding)}.")
+
+
+def _preset_or_replaced_settings(problem: Problem) -> set[str]:
+    """Return the names of the costs that the preset chose, and of the settings that a `rolls` table replaces.
+
+    That table's rows, called lots, replace `roll_width`. If they price every roll, they replace `paper_cost` too.
+    """
+    left_out = set(problem.preset_cost_names)
+    if problem.rolls_table:
+        left_out.add("roll_width")
+        rolls = {lot.roll for lot in problem.rolls_table}
+        priced_rolls = {lot.roll for lot in problem.rolls_table if lot.price is not None}
+        if priced_rolls == rolls:
+            left_out.add("paper_cost")
+    return left_out
 
 
 def _heeded_settings(plan: Plan) -> list[str]:
