@@ -107,7 +107,7 @@ def read_for_import(
 def _read_source(
     path: str | PathLike[str], tables: Tables, columns: RolesByHeader, remembered: RolesByHeader
 ) -> Source:
-    """Return the cells of the file, with the caller's `tables` in the place of its own."""
+    """Return the cells of the file. Each of the caller's `tables` replaces the file's table of that name."""
     # One of the `tables` may be a list of roles, and those must be known before any other file is read.
     findings = new_findings_with_chosen_roles(tables, columns, remembered)
     source = read_source_file(Path(path), findings)

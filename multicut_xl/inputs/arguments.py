@@ -27,9 +27,10 @@ RolesByHeader = Mapping[Any, Any] | None
 
 
 def new_findings_with_chosen_roles(tables: Tables, chosen_now: RolesByHeader, remembered: RolesByHeader) -> Findings:
-    """Return empty `Findings` that know which role the planner chose for each header.
+    """Return new `Findings` with the role that the planner chose for each header.
 
-    Some file must have each header in `chosen_now`. The headers in `remembered` may be absent.
+    Some file must have each header in `chosen_now`. The headers in `remembered` may be absent. An unknown role in
+    either raises `InputError`. Faults in the table `columns` are added to the findings.
     """
     findings = new_findings(chosen_now, remembered)
     if tables and "columns" in tables:  # This table lists further headers with their roles.
@@ -48,7 +49,10 @@ def grid_of(name: str, table: Any, findings: Findings) -> Grid:
 
 
 def with_tables(source: Source, tables: Tables) -> Source:
-    """Return the source with the caller's tables in the place of its own. Raise if one cannot be given here."""
+    """Return the source with the caller's tables in the place of the source's tables of the same names.
+
+    Raise `InputError` for a table that cannot be given here, such as `items`.
+    """
     if not tables:
         return source
     allowed = [name for name, spec in TABLE_SPECS.items() if name != "items" and not spec.is_for_one_command]

@@ -2,6 +2,9 @@
 
 What ran today is such a table. It is given as a path, a frame or a grid. `remembered` maps a header to the role, such
 as "quantity", that the planner chose for it in an earlier file.
+
+The day that is being closed is the problem's first period that is not yet over. Each `read_` function raises
+`InputError` if its table has faults.
 """
 
 from __future__ import annotations
@@ -40,24 +43,25 @@ class ReadTable(Generic[T]):
 
 
 def read_runs_of_the_day(problem: Problem, table: Any, remembered: RolesByHeader = None) -> ReadTable[Run]:
-    """Read the runs of the day that is being closed: the first that is not done. No rows mean that nothing ran."""
-    return _read_separate_table("ran", table, problem, remembered, runs_of_the_day)
+    """Read the table `ran`, which lists the runs of the day that is being closed. An empty table gives no runs."""
+    return _read_separate_table(table, problem, remembered, table_name="ran", read_rows=runs_of_the_day)
 
 
 def read_actuals(problem: Problem, table: Any, remembered: RolesByHeader = None) -> ReadTable[Actual]:
     """Read what was made and ordered on the day that is being closed."""
-    return _read_separate_table("actuals", table, problem, remembered, actuals_of_the_day)
+    return _read_separate_table(table, problem, remembered, table_name="actuals", read_rows=actuals_of_the_day)
 
 
 def read_shipments(problem: Problem, table: Any, remembered: RolesByHeader = None) -> ReadTable[ReportedShipment]:
     """Read what shipped on the day that is being closed. Each order line is in the result once at most."""
-    return _read_separate_table("shipments", table, problem, remembered, shipments_of_the_day)
+    return _read_separate_table(table, problem, remembered, table_name="shipments", read_rows=shipments_of_the_day)
 
 
 def open_separate_table(name: str, given: Any, problem: Problem, findings: Findings) -> NumberReader | None:
     """Return a reader of the table `name`, which takes sizes in the problem's unit.
 
-    The table is `given` as a path, a frame or a grid. Return None if it is not given or has no rows.
+    The table is `given` as a path, a frame or a grid. Return None if it is not given, cannot be read or is empty.
+    Its faults and notes are added to `findings`.
     """
     if given is None:
         return None
@@ -71,10 +75,10 @@ def open_separate_table(name: str, given: Any, problem: Problem, findings: Findi
 
 
 def _read_separate_table(
-    name: str,
     given: Any,
     problem: Problem,
     remembered: RolesByHeader,
+    table_name: str,
     read_rows: Callable[[Problem, NumberReader], tuple[T, ...]],
 ) -> ReadTable[T]:
     """Open a separate table and read its rows with `read_rows`. Raise all of its faults together."""
@@ -82,7 +86,7 @@ def _read_separate_table(
     if remembered:
         roles.update(remembered)
     findings = new_findings(remembered=roles)  # They carry the roles to the table, and collect its faults and notes.
-    reader = open_separate_table(name, given, problem, findings)
+    reader = open_separate_table(table_name, given, problem, findings)
     rows = read_rows(problem, reader) if reader else ()
     if findings.faults:
         raise findings.as_error()

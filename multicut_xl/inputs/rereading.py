@@ -26,6 +26,7 @@ def rebuild_and_check(
     """Read a problem from its own rows and settings, so that a change to it is checked against all the rest.
 
     The result is as if the `overrides` and the `tables` had been given at first. It keeps the old plan and warnings.
+    Raise `InputError` if the changed problem has faults.
     """
     new_tables = tables or {}
     keeps_the_order_list = "demand" not in new_tables  # A new table `demand` would replace it.
@@ -98,7 +99,7 @@ def _read_with_changes(problem: Problem, overrides: Overrides, tables: Tables, c
 
 
 def _source_of(problem: Problem, tables: Tables, columns: RolesByHeader) -> Source:
-    """Return the problem's cells as an input to read, with the caller's `tables` in the place of its own."""
+    """Return the problem's cells as an input to read. Each of the `tables` replaces the problem's of that name."""
     checked_choices = new_findings(columns)  # This checks the roles, and gives each one spelling.
     new_roles = checked_choices.chosen_roles_by_header()
     roles = {**problem.chosen_role_by_header, **new_roles}

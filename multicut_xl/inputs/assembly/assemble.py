@@ -246,7 +246,7 @@ class _ProblemReader:
         return lots
 
     def _mill(self, lots: Sequence[RollLot], is_winder: bool) -> Mill:
-        """Return the machines with their paper. With no table of machines, the settings describe one with no name."""
+        """Return the machines with their paper. With no table of machines, the settings describe a nameless machine."""
         settings = self.settings.as_settings(self.machines.rows)
         rows = self.machines.rows if self.machines.rows else (MachineRow(""),)
         machines = [Machine.of(row, settings) for row in rows]
@@ -305,7 +305,7 @@ class _ProblemReader:
         done_period_count = self.settings.values.get("done_periods", 0)
         if not done_period_count:
             return
-        is_typed_on_a_sheet = self.settings.cells["done_periods"].place.sheet
+        is_typed_on_a_sheet = self.settings.cells["done_periods"].place.sheet  # An override has no sheet.
         # `format_version` numbers the layouts of Multicut's own workbooks. For any other file it is only a default.
         is_own_workbook = self.readers["items"].table.is_named_range
         holds_only_open_periods = is_own_workbook and self.format_version >= _FIRST_RUNNING_FORMAT
@@ -318,7 +318,10 @@ class _ProblemReader:
             self.settings.drop_with_fault("done_periods", text)
 
     def _with_fixed_runs(self, problem: Problem, demand: Demand) -> Problem:
-        """Return the problem with its fixed runs. They are checked against the machines only if all else is sound."""
+        """Return the problem with its fixed runs, and record their faults.
+
+        The runs are checked against the machines only if no earlier table or setting has a fault or is missing.
+        """
         if "fixed_runs" not in self.readers:
             return problem
         has_needed_settings = all(name in self.settings.values for name in self.needed_settings())

@@ -40,7 +40,9 @@ from multicut_xl.tables import SETTINGS_BY_PERIOD, TABLE_SPECS
 def read_period_rules(
     settings: SettingValues, periods_reader: NumberReader | None, machines: MachineTable, calendar: Calendar
 ) -> tuple[PeriodRule, ...]:
-    """Return all rules for hours, capacity and paper cost. The table wins over a setting's cell, an override over both.
+    """Return all rules for hours, capacity and paper cost.
+
+    The table `periods` wins over a setting's cell, and an override wins over both.
 
     This changes `settings.cells`: later faults about a setting that the table `periods` gives will point at its column.
     """
@@ -59,7 +61,10 @@ def read_period_rules(
 
 
 def _rules_of_settings(settings: SettingValues, calendar: Calendar) -> list[PeriodRule]:
-    """Return the whole mill's rules from the settings for hours, capacity and paper cost."""
+    """Return the whole mill's rules from the settings for hours, capacity and paper cost.
+
+    A list with the wrong number of values adds a fault.
+    """
     rules = []
     for setting in SETTINGS_BY_PERIOD:
         if setting in settings.values:
@@ -69,7 +74,7 @@ def _rules_of_settings(settings: SettingValues, calendar: Calendar) -> list[Peri
 
 
 def _rules_of_machine_hours(machines: MachineTable, calendar: Calendar, findings: Findings) -> list[PeriodRule]:
-    """Return the rules for the hours that the rows of the table `machines` give."""
+    """Return the rules for the hours in the table `machines`. A list with the wrong number of hours adds a fault."""
     rules = []
     for row in machines.rows:
         if "hours" in row.own_settings:
@@ -165,7 +170,10 @@ def _read_periods_table(reader: NumberReader, machine_names: Sequence[str], cale
 
 
 def _read_values(reader: NumberReader, row: Row, is_for_one_machine: bool) -> dict[str, float]:
-    """Return the values in a row of the table `periods`, by setting. A single machine's row may give only hours."""
+    """Return the values in a row of the table `periods`, by setting.
+
+    A row for one machine gets a fault for any value other than its hours.
+    """
     table = reader.table
     columns = table.columns_of(*SETTINGS_BY_PERIOD)
     numbers = {column.role: reader.number_for_role(row, column.role) for column in columns}

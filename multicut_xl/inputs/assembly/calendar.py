@@ -128,7 +128,10 @@ class Calendar:
         return [period for period, weekday in enumerate(self.weekdays) if weekday == named_weekday]
 
     def _periods_on(self, days: set[date]) -> list[int]:
-        """Return the periods on one of the days. If their dates are unknown, try each label's possible dates."""
+        """Return the periods that fall on any of the days.
+
+        If the periods' dates are unknown, try each label's possible dates.
+        """
         if self.dates:
             return [period for period, day in enumerate(self.dates) if day in days]
         return [period for period, text in enumerate(self.labels) if days.intersection(possible_dates(text).values())]
@@ -227,7 +230,10 @@ class Calendar:
         return self.dates[-1] + timedelta(_days_in_shortest_period(self.dates))
 
     def first_period_from(self, date_or_label: DateOrLabel) -> int:
-        """Return the first period that starts on or after a date or a label, or `after_last_period` if none does."""
+        """Return the first period that starts on or after a date, or `after_last_period` if none does.
+
+        For a label, or if the periods have no dates, return the period that the text names, or raise `BadCell`.
+        """
         if date_or_label.as_date and self.dates:
             return bisect_left(self.dates, date_or_label.as_date)
         return self.find_period(date_or_label.text)

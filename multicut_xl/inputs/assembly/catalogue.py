@@ -26,7 +26,7 @@ class ItemRow(NamedTuple):
     row: Row
 
     def column(self, role: str) -> Column:
-        """Return the column of this role, or that of the width if the table has none."""
+        """Return the column of this role. If the table lacks that column, return the column of widths."""
         return self.table.column(role) or self.table["width"]
 
     def add_fault(self, role: str, text: str) -> None:

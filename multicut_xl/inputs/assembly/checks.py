@@ -93,7 +93,7 @@ class Mill:
         return self.typed_grades.get(grade, grade)
 
     def _no_roll_obstacle(self, item: Item) -> Obstacle:
-        """Return why no roll is of the item's paper: its grammage differs or is missing, or else its grade does."""
+        """Return why no roll is of the item's paper. The item's grammage or its grade is missing, or is no roll's."""
         grade = self._typed_grade(item.grade)
         lots_of_grade = [lot for lot in self.lots if self._typed_grade(lot.grade) == grade]
         grammages = {lot.grammage for lot in lots_of_grade if lot.grammage}

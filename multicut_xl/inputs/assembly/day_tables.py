@@ -113,7 +113,7 @@ def _checked_shipment_rows(reader: NumberReader, catalogue: ItemCatalogue) -> li
 
 
 def _period_being_closed(problem: Problem, cell: Any) -> int:
-    """Return the period that a cell names. It must be the day that is being closed, or a day off just after that.
+    """Return the period that a cell names, which must be the day being closed or a day off just after that day.
 
     An empty cell means the day that is being closed. Any other day raises `BadCell`.
     """
@@ -155,10 +155,10 @@ class _LineFinder:
         return line.period, -line.priority
 
     def assign_line(self, row: Row) -> int | None:
-        """Return the index of the line that a row ships, or None after a fault.
+        """Return the index of the line that a row ships, or None after a fault. Each call counts its row as assigned.
 
-        If a row fits several lines, it goes to the most urgent. The next row that fits the same lines goes to the
-        second, and so on. Any further rows go to the last.
+        If a row fits several lines, it goes to the most urgent line. The next row that fits the same lines goes to the
+        second line, and so on. Any further rows go to the last line.
         """
         fitting_lines = self._lines_for(row)
         if not fitting_lines:
@@ -243,8 +243,8 @@ class _LineFinder:
     def _lines_of_item_alone(self, item_index: int) -> list[int]:
         """Return the indexes of the lines for a row that names an item but no order.
 
-        Those are the item's open lines that have no order either. Failing those, the item's only open line will do, but
-        several raise `BadCell`.
+        Those are the item's open lines that have no order either. If there are none, the item's only open line will do.
+        If it has several open lines, all with an order, raise `BadCell`.
         """
         without_order = self._lines_of_order("", item_index)
         if without_order:

@@ -157,7 +157,10 @@ def read_order_rows(reader: NumberReader, catalogue: ItemCatalogue) -> tuple[Ite
 
 
 def with_reel_lengths_settled(catalogue: ItemCatalogue, rows_by_table: Sequence[DemandRows]) -> ItemCatalogue:
-    """Give a winder's items the reel lengths that follow from how they are ordered. On a winder, a piece is a reel."""
+    """Give a winder's items the reel lengths that follow from how they are ordered. On a winder, a piece is a reel.
+
+    Add a fault if an item is counted in reels of no stated length while another item has a reel length.
+    """
     if not catalogue.is_for_winder:
         return catalogue
     ordered_in_reels: set[int] = set()
@@ -217,7 +220,10 @@ def _read_items_with_their_demand(
 
 
 def _rows_of_items_table(reader: NumberReader, layout: DemandLayout) -> DemandRows:
-    """Return the rows of the table `items` with any quantities that they hold. They have no `item_indexes` yet."""
+    """Return the rows of the table `items` with any quantities that they hold, but with no `item_indexes` yet.
+
+    This also changes the table: a dated row with no item gets the item of the row above.
+    """
     quantity_columns: list[Column] = []
     if layout.forecast_may_be_in_items:  # This is false if a table `demand` was given, even an unreadable one.
         quantity_columns = find_quantity_columns(reader, are_needed=layout.needs_forecast)

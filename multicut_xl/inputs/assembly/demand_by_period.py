@@ -173,7 +173,7 @@ def _demand_from_forecast_lines(
 ) -> Demand:
     """Return the demand when the forecast is given as lines, not by period. `order_rows` is the table `orders`.
 
-    The forecast's due cells make the periods. If it has none, `calendar` holds its one period already.
+    The forecast's due cells make the periods. For a forecast with no due cells, `calendar` holds one period already.
     """
     has_dates = any(draft.due.as_date for draft in forecast_lines.drafts)
     if has_dates:
@@ -245,7 +245,7 @@ def _forecast_of(rows: DemandRows, catalogue: ItemCatalogue, period_count: int) 
 def _calendar_for_orders_alone(orders: DraftLines, forecast_calendar: Calendar) -> Calendar:
     """Return the periods for orders whose forecast is empty: either the forecast's own, or ones that the orders make.
 
-    Orders that are due on labels make new periods only if none of them names one of the forecast's. So orders that are
+    Orders that are due on labels make new periods only if no order names a period of the forecast. So orders that are
     due in Week 3 and Week 4 replace the periods Mon to Fri.
     """
     if not forecast_calendar.labels:

@@ -60,7 +60,7 @@ def are_period_labels(cells: Sequence[Any]) -> bool:
 def sorted_period_labels(cells: Sequence[Any]) -> list[str]:
     """Return the cells' different labels in time order, if all are weekdays or all are numbered, like `3` or `Week 3`.
 
-    Return no labels if they are of any other kind, such as dates.
+    Return [] for cells of any other kind, such as dates.
     """
     labels = list(dict.fromkeys(cell_text(cell) for cell in cells))
     all_name_a_weekday = all(weekday_of(text) != NOT_A_WEEKDAY for text in labels)
@@ -168,7 +168,7 @@ def read_dates(
 
 
 def read_single_date(cell: Any) -> date:
-    """Read a date that stands alone. Raise `BadCell` if it is none, or if its day and month could be swapped.
+    """Read a date that stands alone. Raise `BadCell` if the cell holds no date, or day and month could be swapped.
 
     A date with points, such as 3.4.2027, always has the day first.
     """
@@ -229,7 +229,7 @@ def _guessed_date_order(
     expected_day: date | None,
     period_dates: Container[date],
 ) -> str | None:
-    """Return the one likely date order, with a note. If there is none, add a fault and return None."""
+    """Return the likely date order, with a note. If both or neither are likely, add a fault and return None."""
     ambiguous = [cell for cell in cells if cell.is_ambiguous]
     if not ambiguous:
         return DAY_FIRST  # Either date order gives the same dates.
@@ -303,10 +303,10 @@ def _note_missing_year(table: Table, column: Column, cells: Sequence[_DateCell],
 
 
 def _note_if_excel_swapped_day_and_month(table: Table, column: Column, rows: Sequence[Row]) -> None:
-    """Add a note if Excel may have swapped day and month in a column's real dates. Some other date must be text.
+    """Add a note if Excel may have swapped day and month in a column's real dates.
 
-    An American Excel that opens European dates makes March 4 of 3/4/2027, but leaves 13/4/2027 as text. The sign of
-    this is that no real date has a day above 12.
+    The caller has found some other date in the column that is still text. An American Excel that opens European dates
+    makes March 4 of 3/4/2027, but leaves 13/4/2027 as text. The sign of this is that no real date has a day above 12.
     """
     real_dates = [(row, row.get(column)) for row in rows if isinstance(row.get(column), date)]
     if any(day.day > _MONTHS_IN_A_YEAR for _, day in real_dates):

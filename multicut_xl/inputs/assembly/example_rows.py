@@ -37,7 +37,10 @@ def untouched_example_rows(grids: Mapping[str, Grid], table: str) -> list[Row]:
 
 
 def has_example_items(grids: Mapping[str, Grid]) -> bool:
-    """Say whether most of the example's items are still there. One alone may be a planner's own, of the same name."""
+    """Say whether most of the example's items are still there.
+
+    A single match is not enough, because the planner's own item may have the same name.
+    """
     example_items = {entry for entry in _example_keys(grids) if str(entry).startswith("item|")}
     names = _texts_under(grids, "items", "item").values()
     present_items = {row_key("item", [name]) for name in names}
@@ -117,7 +120,10 @@ def _rows_in_range(grids: Mapping[str, Grid], name: str) -> list[Row]:
 
 
 def _texts_under(grids: Mapping[str, Grid], table: str, heading: str) -> dict[int, str]:
-    """Return the text under a heading in each of a table's rows, by row number. With no such heading, each is empty."""
+    """Return the text under a heading in each of a table's rows, by row number.
+
+    If the table lacks the heading, each row's text is empty.
+    """
     all_rows = _rows_in_range(grids, table)
     if not all_rows:
         return {}

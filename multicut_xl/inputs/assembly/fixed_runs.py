@@ -64,7 +64,10 @@ class RunReader:
         return self.reader.table
 
     def read(self) -> list[RunWithRows]:
-        """Return the runs that have no fault, in running order: by period, by machine, and then as listed."""
+        """Return the sound runs in running order: by period, by machine, and then as listed.
+
+        A run that cannot be read is left out, and its faults are added to the table's findings.
+        """
         self._check_columns()
         runs_with_rows = []
         for key, rows in self._rows_by_run().items():
@@ -183,7 +186,10 @@ class RunReader:
         return lane_groups
 
     def _read_lane_group(self, row: Row, item_index: int, length: float, is_done: bool) -> LaneGroup | None:
-        """Read one item's lanes and cuts, or return None after a fault. Empty cuts are as many as fit into `length`."""
+        """Read one item's lanes and cuts, or return None after a fault.
+
+        If the cell for the cuts is empty, there are as many cuts as fit into `length`.
+        """
         # The lanes are required, so an empty cell gives a fault and NaN. The 0 only rules out None for the types.
         lane_count = self.reader.number_for_role(row, "lanes") or 0
         cuts_spec = replace(_SPEC["cuts"], positive=not is_done)  # Only a done run may have 0 cuts.

@@ -84,9 +84,9 @@ class GivenSetting:
 def gather_settings(
     grids: Mapping[str, Grid], overrides: Mapping[str, Any], findings: Findings
 ) -> dict[str, GivenSetting]:
-    """Return each setting that is given, by name. An override wins over a cell, and an empty one restores the default.
+    """Return each setting that is given, by name. An override wins over a cell; an empty override restores the default.
 
-    An override may be spelt as `Edge trim` or `edge-trim`. One that names no setting adds a fault.
+    An override's name may be spelt as `Edge trim` or `edge-trim`. A name that is no setting's adds a fault.
     """
     settings = {name: _given_in_range(grid) for name, grid in grids.items() if name in SETTING_SPECS}
     for spelling, value in overrides.items():

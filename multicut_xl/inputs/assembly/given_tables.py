@@ -29,7 +29,7 @@ def read_tables(
 ) -> tuple[dict[str, Table], set[str]]:
     """Return the tables by name, and the names of those that could not be read.
 
-    A table with no rows is left out, but for `items` and `demand`, whose headers may name the periods.
+    An empty table is left out. Only `items` and `demand` are kept if empty, because their headers may name the periods.
     """
     tables: dict[str, Table] = {}
     unreadable_names: set[str] = set()
@@ -82,7 +82,10 @@ def _without_guessed_machines(items: Table) -> Table:
 
 
 def read_choices_into_findings(grid: Grid, findings: Findings) -> None:
-    """Add the choices in the table `columns` to `findings`. A header that has a choice there already keeps it."""
+    """Add the choices in the table `columns` to `findings`.
+
+    A choice that is in `findings` already wins over the table's choice for the same header.
+    """
     # These findings share the faults and the notes, but keep no record of this table's own columns.
     table = read_table("columns", grid, Findings(findings.faults, findings.notes))
     if not table:

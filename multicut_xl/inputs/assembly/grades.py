@@ -20,7 +20,10 @@ _GRAMMAGE_EPSILON = 1e-9  # A change of units may move a grammage by this share.
 
 
 def with_grades_split_by_grammage(catalogue: ItemCatalogue) -> ItemCatalogue:
-    """Split each grade whose items are of several papers. An item with no grammage keeps the grade as it was typed."""
+    """Split each grade whose items are of several papers, and note the splits.
+
+    An item with no grammage keeps the grade as it was typed.
+    """
     new_grades: dict[tuple[str, float | None], str] = {}  # By typed grade and grammage.
     typed_grades = {}
     for grade, grammages in catalogue.grammages_by_grade.items():
@@ -67,7 +70,7 @@ def assign_grade_to_roll(catalogue: ItemCatalogue, typed_grade: str, grammage: f
 
 
 def with_grade_from_problem(problem: Problem, item: Item) -> Item:
-    """Give a new item the grade that its paper has in a problem, or a grade of its own if the paper is new to it."""
+    """Give a new item the grade that its paper has in a problem. A paper that the problem lacks gets its own grade."""
     grammages_by_grade = _grammages_of_grades_typed_as(problem, item.grade)
     if not grammages_by_grade:
         return item  # The grade is new to the problem.

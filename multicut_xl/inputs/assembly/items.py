@@ -57,7 +57,10 @@ class _ItemCollector:
         return cell_text(row.get(self.name_column)) not in self.index_by_name
 
     def add_row(self, row: Row, name: str, facts: dict[str, _Fact]) -> int:
-        """Add a new item, or add the row's facts to the known item of this name. Return the item's index."""
+        """Add a new item, or add the row's facts to the known item of this name. Return the item's index.
+
+        Facts that disagree with an earlier row get a fault or a note. One item too many raises `InputError`.
+        """
         if name in self.index_by_name:
             item_index = self.index_by_name[name]
             _merge_facts(self.table, name, self.facts_by_name[name], facts)
@@ -116,7 +119,10 @@ def _columns_of_facts(
 
 
 def _name_of_item(table: Table, row: Row, facts: Mapping[str, _Fact]) -> str:
-    """Return the item's name in a row, or "" after a fault. With no column of names, make one of the row's sizes."""
+    """Return the item's name in a row, or "" after a fault.
+
+    If the table has no column of names, make a name from the row's sizes.
+    """
     name_column = table.column("item")
     if name_column:
         return table.parse_cell(row, name_column, read_item_name, if_bad="")
@@ -140,7 +146,7 @@ def checked_item_columns(reader: NumberReader, roles: Collection[str], is_winder
 
 
 def item_of(name: str, values: Mapping[str, Any], reader: NumberReader) -> Item:
-    """Make an item of a row's values. One with no sheet length is a winder's reel, and is as long as its `reel_length`.
+    """Make an item of a row's values. An item with no sheet length is a winder's reel, as long as its `reel_length`.
 
     A reel length is in metres or feet, but an item's `length` is in the unit of its width, such as millimetres.
     """
@@ -161,7 +167,11 @@ def raise_if_no_room_for_item(item_count: int, item_row: ItemRow) -> None:
 
 
 def detect_and_note_winder(table: Table, rows: Sequence[Row], quantity_columns: Sequence[Column]) -> bool:
-    """Say whether the table is for a winder, which makes reels and not sheets. Add a note if that is only a guess."""
+    """Say whether the table is for a winder, which makes reels and not sheets.
+
+    If that is only a guess, add a note. The planner may also be asked whether an unknown column holds the lengths,
+    and such a question stops the job.
+    """
     if _is_a_table_of_sheets(table, rows):
         return False
     reel_length_column = table.column("reel_length")

@@ -140,7 +140,10 @@ class TermsReader:
         return details
 
     def _read_tolerances(self, row: Row) -> dict[str, float]:
-        """Return the line's own overrun and underrun, if any. The columns of those names win over `tolerance`."""
+        """Return the line's own overrun and underrun, if any. The columns of those names win over `tolerance`.
+
+        An underrun of 100% adds a fault.
+        """
         table = self.reader.table
         shares = {}
         if "tolerance" in self._term_columns:
@@ -161,7 +164,10 @@ class TermsReader:
         return shares
 
     def _ordered_and_shipped(self, quantity_row: QuantityRow, item_index: int, quantity: float) -> tuple[float, float]:
-        """Return a line's whole quantity and the pieces that have shipped, so that quantity = shipped + open."""
+        """Return a line's whole quantity and the pieces that have shipped, so that quantity = shipped + open.
+
+        Figures that contradict each other get a fault or a note.
+        """
         stated_shipped = self._read_pieces(quantity_row, "shipped", item_index)
         still_open = self._read_pieces(quantity_row, "open", item_index)
         shipped = 0.0 if stated_shipped is None else stated_shipped

@@ -73,7 +73,10 @@ def read_due_dates(table: Table, due_column: Column, drafts: Sequence[DraftLine]
 
 
 def _has_or_needs_a_date(draft: DraftLine, due_column: Column) -> bool:
-    """Say whether a line's due cell must be read. With pieces to plan, even an empty one must, to give its fault."""
+    """Say whether a line's due cell must be read.
+
+    A line with pieces to plan has even an empty cell read, so that the missing date is reported.
+    """
     has_a_date = bool(draft.row.get(due_column))  # A spare row of formulas may show 0, which is no date.
     has_pieces_to_plan = bool(draft.quantity) and not draft.is_completed
     return has_a_date or has_pieces_to_plan
@@ -85,6 +88,7 @@ def calendar_from_lines(
     """Return the periods that the lines make: one for each label, such as Week 3, or else one for each day.
 
     Only the `main_lines` can make periods of labels. The dates of `further_lines` can add days.
+    Too many days add a fault and give an empty calendar. Too many labels raise `InputError`.
     """
     labels = sorted_period_labels([draft.due.text for draft in main_lines.open_drafts_not_overdue])  # [] for dates.
     if labels:
@@ -101,7 +105,7 @@ def calendar_from_lines(
 
 
 def _calendar_with_nothing_due(main_lines: DraftLines, start: date | None) -> Calendar:
-    """Return a calendar of one day. With no start date and no lines at all, add a fault and return an empty one."""
+    """Return a calendar of one day. With no start date and no lines, add a fault and return a calendar of no days."""
     if start or main_lines.drafts:
         return one_day_calendar(start)
     table = main_lines.table
@@ -169,7 +173,7 @@ def _daily_calendar(due_dates: Sequence[_DueDate], start: date | None) -> Calend
 def open_lines_in_periods(draft_lines: DraftLines | None, calendar: Calendar) -> list[OrderLine]:
     """Return the open lines, each with its period. Those before or after the periods are returned too, with a note.
 
-    If there are more than the table `orders` has rows for, alike lines are joined.
+    An unknown period adds a fault. If the lines outnumber the rows that `orders` may have, alike lines are joined.
     """
     if not draft_lines or not calendar.labels:
         return []
@@ -240,7 +244,7 @@ def completed_lines_in_periods(draft_lines: DraftLines | None, calendar: Calenda
 
 
 def _period_of(draft: DraftLine, calendar: Calendar) -> int:
-    """Return the period in which a line is due.
+    """Return the period in which a line is due, or raise `BadCell` for an unknown label.
 
     If there is just one period, with no date or weekday, every line that is not overdue is due in it.
     """

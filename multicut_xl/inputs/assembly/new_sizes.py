@@ -63,7 +63,8 @@ def _add_new_sizes(
 ) -> tuple[ItemCatalogue, dict[int, int]]:
     """Read rows that give sizes. Return the catalogue with their new items, and each row's item index by row number.
 
-    A row whose name is known is checked against that item. Any other adds an item, unless its name has a fault.
+    A row whose name is known is checked against that item. Any other row adds an item, unless its name has a fault.
+    One item too many raises `InputError`.
     """
     columns = checked_item_columns(reader, NEW_SIZE_ROLES, catalogue.is_for_winder)
     growing = _GrowingCatalogue(catalogue)
@@ -126,7 +127,7 @@ def _read_values(reader: NumberReader, row: Row, columns: Iterable[Column]) -> d
 def _name_of_row(item_row: ItemRow, values: Mapping[str, Any], items: Sequence[Item]) -> str:
     """Return the item's name in a row, or "" after a fault.
 
-    A row with no name takes that of the first item that is the same sheet, or else a new name made of its sizes.
+    A nameless row takes the name of the first item that is the same sheet, or else a name made of the row's sizes.
     """
     table, row = item_row
     name_column = table.column("item")

@@ -66,7 +66,7 @@ def _note_odd_sizes(catalogue: ItemCatalogue, dimension: str, unit: str, all_are
 def _note_odd_grades(catalogue: ItemCatalogue) -> None:
     """Note a grade that is spelt two ways, as Kraft and kraft, and an item with no grade among items that have one.
 
-    Both keep like items from sharing a pattern. The second happens where a grade is typed once for a block of rows.
+    Both keep like items from sharing a pattern. A grade goes missing where it is typed once for a block of rows.
     """
     first_item_indexes: dict[str, int] = {}  # By grade.
     for item_index, item in enumerate(catalogue.items):

@@ -49,6 +49,14 @@ def find_quantity_columns(reader: NumberReader, are_needed: bool = True) -> list
     quantity_columns = table.columns_of(PIECES_ROLE) + table.columns_of(WEIGHT_ROLE)
     if quantity_columns:
         return quantity_columns
+    return _stand_in_for_quantity(table, period_columns, are_needed)
+
+
+def _stand_in_for_quantity(table: Table, period_columns: list[Column], is_needed: bool) -> list[Column]:
+    """Return the one column that can serve as the quantity in a table with no pieces or tonnes, and add a note.
+
+    If there is no such single column, return [], with a fault or a question to the planner if a quantity `is_needed`.
+    """
     # Beside due dates, a lone column that looks like a period is really the quantity.
     stand_ins = period_columns if period_columns else _totals_or_cartons(table)
     if len(stand_ins) == 1:
@@ -58,7 +66,7 @@ def find_quantity_columns(reader: NumberReader, are_needed: bool = True) -> list
         return [column]
     # If the planner has been asked about some column already, the answer may yet supply the quantity.
     has_open_question = any(reading.was_asked_about for reading in table.findings.column_readings())
-    if are_needed and not has_open_question:
+    if is_needed and not has_open_question:
         _ask_for_the_quantity(table)
     return []
 

@@ -213,7 +213,8 @@ def _ranked_values_by_period(
 ) -> list[_RankedValue]:
     """Return each period's value of a setting, by the rules of this one machine, or of the `WHOLE_MILL`.
 
-    The rule of highest rank holds, and of equals the last. A period with no rule has the default.
+    The rule of highest rank holds. Of rules of equal rank, the last one holds.
+    A period with no rule has the default.
     """
     ranked_values = [_RankedValue(default_period_value(setting), _Rank.NO_RULE)] * len(calendar.labels)
     for rule in rules:
@@ -235,7 +236,10 @@ def _rank_of(when: str) -> _Rank:
 
 
 def _setting_values(rules: Sequence[PeriodRule], setting: str, calendar: Calendar) -> tuple[float, ...]:
-    """Return a setting's values: none for no limit, one if only the usual one applies, or else one for each period."""
+    """Return a setting's value in each period.
+
+    Return just one value if the usual value holds throughout, and () if no period has a limit.
+    """
     ranked_values = _ranked_values_by_period(rules, setting, WHOLE_MILL, calendar)
     values = tuple(ranked.value for ranked in ranked_values)
     if all(math.isinf(value) for value in values):
@@ -247,7 +251,7 @@ def _setting_values(rules: Sequence[PeriodRule], setting: str, calendar: Calenda
 def _machine_with_hours(row: MachineRow, rules: Sequence[PeriodRule], calendar: Calendar) -> MachineRow:
     """Return a machine's row with the hours that the rules give it. With no rule of its own, it follows the mill's.
 
-    The hours are listed as a setting's are: none for no limit, one if all periods agree, or else one for each period.
+    The hours are listed by period. They are a single value if all periods agree, and () if no period has a limit.
     """
     settings = {setting: value for setting, value in row.own_settings.items() if setting != "hours"}
     if any(rule.machine == row.name for rule in rules):
@@ -309,5 +313,5 @@ def _values_by_weekday(values: Sequence[float], calendar: Calendar) -> dict[str,
 
 
 def _most_common_above_zero(values: Iterable[float]) -> float:
-    """Return the most common of the values that are not 0; of several, the first."""
+    """Return the most common of the values that are not 0. In a tie, the value that comes first wins."""
     return mode(value for value in values if value != 0)

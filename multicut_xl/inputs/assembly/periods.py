@@ -31,7 +31,8 @@ _FEWEST_UNKNOWN_DAYS = 3  # Fewer short headers than this are too few to be take
 def find_period_columns(reader: NumberReader) -> list[Column]:
     """Return the columns that are periods, in time order, or [] if the table has one column of quantities instead.
 
-    Doubtful periods get a note. Repeated labels are a fault, and too many periods stop the reading.
+    Doubtful periods get a note. Repeated labels are a fault, and too many periods raise `InputError`.
+    The planner may also be asked which unknown column is the quantity, and such a question stops the job.
     """
     table = reader.table
     named_periods = [column for column in table.columns if column.period_kind]
@@ -86,8 +87,8 @@ def _kept_and_doubtful_periods(
 def _guessed_periods(reader: NumberReader, named_periods: list[Column]) -> list[Column]:
     """Return the columns of numbers that count as periods, though their headers name no period and no role.
 
-    In the table `demand` they all do. Beside the items' sizes such a column could be anything, so it must look like
-    pieces or, if some periods are named, lie among those or complete their week.
+    In the table `demand` every such column counts. In the table `items` it could be anything, so there it must look
+    like pieces. If some periods are named, it must instead lie among those periods or complete their week.
     """
     table = reader.table
     unknown = [
@@ -188,8 +189,8 @@ def _is_of_kind(column: Column, kind: str) -> bool:
 def _is_no_period(reader: NumberReader, column: Column, columns: list[Column], unusual_columns: list[Column]) -> bool:
     """Say whether one of the `unusual_columns`, which are not of the usual kind among `columns`, is no period at all.
 
-    It is none if it is headed as a total, if the width stands between it and the usual periods, or if it is the sum of
-    the periods just before it, of those just after it, or of them all.
+    A column is no period if it is headed as a total, or if the width stands between it and the usual periods. Nor is
+    it one if it is the sum of the periods just before it, of those just after it, or of all the usual periods.
     """
     usual_columns = [other for other in columns if other not in unusual_columns]
     width_column = reader.table.column("width")
@@ -240,6 +241,11 @@ def _ask_which_is_the_quantity(reader: NumberReader, columns: list[Column]) -> N
     references = _columns_of_references(filled, values)
     if not stand_apart and not references:
         return
+    _ask_among(table, filled, references)
+
+
+def _ask_among(table: Table, filled: list[Column], references: list[Column]) -> None:
+    """Ask the planner which of the `filled` columns is the quantity, and offer the likeliest answer first."""
     # The quantity tends to stand on the right, and is least likely to be one of the references.
     likeliest_first = [column for column in reversed(filled) if column not in references]
     likeliest_first += [column for column in reversed(filled) if column in references]

@@ -18,8 +18,8 @@ def with_reel_lengths(
 ) -> ItemCatalogue:
     """Give the reel length `BY_LENGTH` to each item that has none and is ordered by weight.
 
-    Sets cannot be added to metres. So if any item is planned in sets, change nothing. If another item then has a reel
-    length, add a fault.
+    Sets cannot be added to metres. So if any item is planned in sets, change nothing. An item in sets beside an item
+    with a reel length is a fault.
     """
     items = list(catalogue.items)
     in_sets = _items_in_sets(catalogue, ordered_in_reels)

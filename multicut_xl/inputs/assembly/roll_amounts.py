@@ -72,6 +72,7 @@ class LotReader:
         """Return the row's lot, with its amount and its price by the unit of web. With no amount, it has no limit.
 
         Return None, with a note, for a row whose weight cannot be converted and whose grade no item has.
+        If such a row has no grade, or has an item's grade, add a fault instead.
         """
         reel_length = self.reader.number_for_role(row, "reel_length")
         length, tonnes = self._read_length_and_tonnes(row, reel_length)
@@ -107,7 +108,10 @@ class LotReader:
         return paper.grade != "" and paper.grade not in item_grades
 
     def _read_length_and_tonnes(self, row: Row, reel_length: float | None) -> tuple[float | None, float | None]:
-        """Return the row's length and its tonnes, or None for either. With neither, its reels may give the length."""
+        """Return the row's length and its tonnes. Each is None if the row does not give it.
+
+        If the row gives neither, its reels may give the length. A numbered reel with no amount at all adds a fault.
+        """
         length = self.reader.number_for_role(row, "available")
         tonnes = self.reader.number_for_role(row, "tonnes")
         if length is None and tonnes is None:
@@ -162,7 +166,10 @@ class LotReader:
     def _web_price(
         self, row: Row, price_per_web: float | None, price_per_tonne: float | None, tonnes_per_web: float
     ) -> _WebValue:
-        """Return the row's price for a unit of web, or else what its price per tonne makes. They must not disagree."""
+        """Return the row's price for a unit of web, or else what its price per tonne makes.
+
+        If the row gives both prices and they disagree, add a fault.
+        """
         if price_per_tonne is None:
             return _WebValue(price_per_web)
         from_tonnes = price_per_tonne * tonnes_per_web if price_per_tonne else 0.0  # A price of 0 needs no grammage.

@@ -70,6 +70,7 @@ def _read_grade(table: Table, row: Row, catalogue: ItemCatalogue) -> str:
     """Return a row's grade, in the items' spelling if only letter case or spaces differ. A dash is no grade.
 
     A grade that no item has gets a note, if it looks like a slip for one that some item has.
+    An empty cell is a fault if every item has a grade.
     """
     column = table.column("grade")
     if not column or cell_text(row.get(column)) in DASHES:
@@ -123,6 +124,8 @@ def rows_with_split_grades(
 
     A row with no grammage may stand for several papers, and is returned once for each. If it also gives an amount,
     that is a fault, because nobody knows which paper the amount is of.
+
+    A grammage that suits no item makes a new grade, which is added to the catalogue's `typed_grades`.
     """
     meanings = _meanings_by_paper(papers, catalogue)
     amount_columns = table.columns_of("available", "tonnes", "reels")

@@ -50,8 +50,8 @@ def read_rolls(
 ) -> tuple[RollLot, ...]:
     """Return the lots in the table `rolls`, as a rule one for each row.
 
-    The `cut` job ignores periods, and so when paper arrives. A fault in the column `from` therefore goes to
-    `plan_only_findings`, which stop only the `plan` job.
+    The `cut` job ignores periods, so it does not matter to that job when paper arrives. A fault in the column `from`
+    therefore goes to `plan_only_findings`, which stop only the `plan` job.
     """
     ask_about_doubtful_roll_units(reader.table)
     table = apply_unit_column_to_amounts(reader.table)

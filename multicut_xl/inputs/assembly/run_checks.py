@@ -58,7 +58,7 @@ def check_runs(
 def _check_rolls_and_machines(
     table: Table, runs: Sequence[RunWithRows], problem: Problem, done_period_count: int
 ) -> list[RunWithRows]:
-    """Add a fault for each run on a roll that the mill lacks. Check the others against their machines; return them."""
+    """Return the runs on rolls that the mill has, and check each against its machine. Any other run gets a fault."""
     runs_on_known_rolls = []
     for run, rows in runs:
         roll = _roll_named_by(problem, run)
@@ -221,7 +221,7 @@ def _check_period(table: Table, runs: Iterable[RunWithRows], problem: Problem, p
     label = problem.periods[period]
     mounted_roll_indexes = _mounted_roll_indexes(problem, period)
     total_length = 0.0
-    minutes = [0.0] * len(problem.machines)
+    minutes = [0.0] * len(problem.machines)  # By machine.
     for run, rows in runs:
         machine = problem.machines[run.machine]
         if not problem.is_machine_working[run.machine, period]:
@@ -231,17 +231,25 @@ def _check_period(table: Table, runs: Iterable[RunWithRows], problem: Problem, p
             continue
         total_length += run.length
         roll_index = problem.roll_index_of(run)
-        minutes[run.machine] += machine.setup_minutes
-        mounted_roll_is_known = run.machine in mounted_roll_indexes
-        if mounted_roll_is_known and mounted_roll_indexes[run.machine] != roll_index:
-            minutes[run.machine] += machine.roll_change_minutes
-        if machine.speed:
-            minutes[run.machine] += run.length / machine.speed
+        _add_minutes_of_run(minutes, problem, run, roll_index, mounted_roll_indexes)
         mounted_roll_indexes[run.machine] = roll_index
         excess = _excess_text(problem, run, total_length, minutes[run.machine])
         if excess:
             table.add_fault(rows[0], table["length"], f"With this, {label}'s fixed runs {excess}. Shorten or move one.")
             return
+
+
+def _add_minutes_of_run(
+    minutes: list[float], problem: Problem, run: Run, roll_index: int, mounted_roll_indexes: dict[int, int | None]
+) -> None:
+    """Add a run's setup, any change to its roll and its running time to `minutes`, which has a sum for each machine."""
+    machine = problem.machines[run.machine]
+    minutes[run.machine] += machine.setup_minutes
+    mounted_roll_is_known = run.machine in mounted_roll_indexes
+    if mounted_roll_is_known and mounted_roll_indexes[run.machine] != roll_index:
+        minutes[run.machine] += machine.roll_change_minutes
+    if machine.speed:
+        minutes[run.machine] += run.length / machine.speed
 
 
 def _mounted_roll_indexes(problem: Problem, period: int) -> dict[int, int | None]:

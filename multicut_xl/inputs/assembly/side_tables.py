@@ -100,7 +100,10 @@ def _checked_actual_rows(reader: NumberReader, catalogue: ItemCatalogue) -> list
 def _read_actual(
     reader: NumberReader, row: Row, catalogue: ItemCatalogue, find_period: Callable[[Any], int]
 ) -> Actual | None:
-    """Return a row's actual, or None if the row says neither what was made nor what was ordered."""
+    """Return a row's actual, or None if the row says neither what was made nor what was ordered.
+
+    A dash in the place of either amount adds a fault.
+    """
     table = reader.table
     for column in table.columns_of("made", "ordered"):
         if cell_text(row.get(column)) in DASHES:
@@ -117,7 +120,7 @@ def _read_actual(
 
 
 def _fill_periods_down(rows: Sequence[Row], period_column: Column) -> None:
-    """Give each row with no period that of the row just above. A period may be typed once for all its rows."""
+    """Copy the period from the row just above into each row that lacks one. It may be typed once for all its rows."""
     for above, row in pairwise(rows):
         if row.number == above.number + 1 and row.get(period_column) is None:
             row.cells[period_column.number] = above.get(period_column)

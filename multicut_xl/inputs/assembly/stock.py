@@ -16,7 +16,7 @@ from multicut_xl.tables import TABLE_SPECS
 def with_counted_stock(catalogue: ItemCatalogue, reader: NumberReader | None) -> ItemCatalogue:
     """Give each item the stock that its rows in the table `stock` add up to.
 
-    An item with no row gets 0. If `reader` is None, the table is empty, so every item does.
+    An item with no row gets 0. If `reader` is None, the table is empty, so every item gets 0.
     """
     counts = _read_counts(catalogue, reader) if reader else {}
     items = []

@@ -185,7 +185,7 @@ def _no_room_faults(problem: Problem, cells_by_machine: Sequence[Mapping[str, Gi
 def _no_room_fault(problem: Problem, machine_index: int, setting_cells: Mapping[str, GivenSetting]) -> Fault | None:
     """Return a fault if no period has the capacity, or the minutes, for a machine's shortest run. Otherwise None.
 
-    The minutes are left alone if there are fixed runs to come, because the minutes of those are checked run by run.
+    The minutes are not checked here if there are fixed runs to come, because those runs' minutes are checked singly.
     """
     machine = problem.machines[machine_index]
     is_working = problem.is_machine_working[machine_index]  # By period.
@@ -196,15 +196,22 @@ def _no_room_fault(problem: Problem, machine_index: int, setting_cells: Mapping[
         return setting_cells["min_run"].message_here(
             f"{text}, at most {number_text(most_length)}. Lower it, or raise that."
         )
-    minutes = machine.setup_minutes
-    if machine.speed:
-        minutes += machine.min_run / machine.speed
-    machines_with_a_roll = problem.mounted_roll_indexes.keys()
-    if machine_index not in machines_with_a_roll:  # Its first roll has to be put on.
-        minutes += machine.roll_change_minutes
+    minutes = _minutes_of_shortest_run(problem, machine_index)
     most_minutes = problem.working_minutes[machine_index][is_working].max()
     if minutes > most_minutes and not problem.fixed_runs_to_come:
         takes = f"{shortest_run} takes {minutes:.0f} minutes with its stops"
         text = f"{takes}, but no period has more than {most_minutes:.0f}."
         return setting_cells["hours"].message_here(f"{text} Check the hours, the speed and min_run.")
     return None
+
+
+def _minutes_of_shortest_run(problem: Problem, machine_index: int) -> float:
+    """Return how many minutes a machine's shortest run takes, with its stops."""
+    machine = problem.machines[machine_index]
+    minutes = machine.setup_minutes
+    if machine.speed:
+        minutes += machine.min_run / machine.speed
+    machines_with_a_roll = problem.mounted_roll_indexes.keys()
+    if machine_index not in machines_with_a_roll:  # Its first roll has to be put on.
+        minutes += machine.roll_change_minutes
+    return minutes

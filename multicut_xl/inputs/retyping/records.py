@@ -53,7 +53,7 @@ def line_record(problem: Problem, line: OrderLine, by_weight: bool) -> Record:
 
 
 def _due_text(problem: Problem, line: OrderLine) -> str:
-    """Return when a line is due. An overdue one keeps its date only if the periods have dates to compare it with."""
+    """Return when a line is due. An overdue line keeps its date only if the periods have dates too."""
     is_overdue = line.period < 0
     if not is_overdue:
         return line.due if line.due else problem.periods[line.period]
