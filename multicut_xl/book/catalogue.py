@@ -44,8 +44,8 @@ class MergedItems(NamedTuple):
 def merge_items(problem: Problem, exported: Problem, roles: Collection[str]) -> MergedItems:
     """Add an export's new items to the order book, and update the known ones, which keep their indexes.
 
-    `roles` are the meanings of the export's columns, such as "stock". An item keeps each figure of a column that the
-    export lacks. An item whose size or paper changes loses its old stock, and the runs that hold it are dropped.
+    `roles` are the meanings of the export's columns, such as "stock". Where the export lacks a column, an item keeps
+    its old figure. An item whose size or paper changes loses its old stock, and the runs that hold it are dropped.
     """
     given_fields = _fields_given(exported, roles)
     # The two problems may name one paper differently, so compare the grades as they were typed. The merged items

@@ -305,8 +305,8 @@ def _stock_waiting_by_line(problem: Problem) -> list[float]:
 def _production_for_every_line(problem: Problem) -> Floats:
     """Return enough good pieces for every line to ship, as items by periods.
 
-    If there is a plan, start from what it makes, so that the lines ship in the order that was planned. Add the pieces
-    that are still lacking to the first period.
+    If there is a plan, start from what it makes, so that the lines ship in the order that was planned. Any pieces
+    that are still lacking are added in the first period.
     """
     needed_in_all = problem.needed_to_date[:, -1]  # Pieces by item, to the end of the last period.
     if has_plan(problem):

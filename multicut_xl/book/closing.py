@@ -81,14 +81,18 @@ def close_done_periods(problem: Problem, today: date) -> CloseResult:
         problem = problem.with_settings(done_periods=problem.done_period_count + 1)
     problem = with_done_pieces_rounded_up(problem)  # The allowance for spoilage leaves fractions of a piece.
     problem = with_done_shipments(problem)  # This sets `shipment_in_done_period` on each line that shipped.
-    # Record the pieces that each due line shipped, by its index. A due line that is still waiting gets 0.
+    return _close(Day(problem, _pieces_shipped_by_due_line(problem)), as_planned=None, today=today)
+
+
+def _pieces_shipped_by_due_line(problem: Problem) -> dict[int, float]:
+    """Map the index of each line that has fallen due to the pieces that it shipped, or to 0 if it is still waiting."""
     shipped_by_line = {}
     for index, line in enumerate(problem.lines):
         was_due = line.period < problem.done_period_count
         if was_due:
             shipment = line.shipment_in_done_period
             shipped_by_line[index] = shipment.pieces if shipment else 0.0
-    return _close(Day(problem, shipped_by_line), as_planned=None, today=today)
+    return shipped_by_line
 
 
 def _is_idle(problem: Problem, period: int) -> bool:
@@ -185,7 +189,7 @@ def _without_forgiven_backlog(problem: Problem, lacking: Floats) -> Floats:
 
 
 def _new_history(day: Day, today: date) -> Iterator[Observation]:
-    """Yield each of the day's forecasts with what was then ordered, unless the history has it already.
+    """Yield each item's forecast and what was really ordered, for each done period, unless the history has that pair.
 
     Neither figure counts order lines. The day's problem must already have its lines moved out of its forecast.
     """
@@ -216,7 +220,7 @@ def _what_was_closed(day: Day) -> str:
 
 
 def _order_book_summary(day: Day, morning: Problem) -> str:
-    """Tell the planner the next `morning`'s first period, stock, open lines and backlog."""
+    """Return sentences that give the next `morning`'s first period, stock, open lines and backlog."""
     state = f"{count_with_noun(morning.opening_stock.sum(), 'piece')} in stock"
     if all_open_lines(day.problem):
         lines_left = all_open_lines(morning)

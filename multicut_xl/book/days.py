@@ -102,6 +102,8 @@ def work_out_first_day(
 
     `ran`, `actuals` and `shipments` are what the planner reports. With `ran` as None, the runs went as planned.
     `promised_pieces` are what the plan gave each line. Without them, that is worked out again from the plan's runs.
+
+    Raise `InputError` if the day's runs cannot be known, or if more is reported as shipped than was there.
     """
     day_period_count = _periods_in_first_day(problem)
     plan_runs = _plan_runs_checked_for_day(problem, day_period_count, are_runs_reported=ran is not None)
@@ -138,7 +140,7 @@ def _periods_in_first_day(problem: Problem) -> int:
 def _plan_runs_checked_for_day(
     problem: Problem, day_period_count: int, are_runs_reported: bool
 ) -> tuple[Run, ...] | None:
-    """Return all the planned runs, or None if there is no plan. The day is the first `day_period_count` periods.
+    """Return all the planned runs, or None if there is no plan. The day spans the first `day_period_count` periods.
 
     Unless the day's runs are reported, only the plan can say what was run. Then raise `InputError` if a working day has
     no plan, or if one of the day's runs no longer fits the order book.
@@ -281,7 +283,7 @@ def _promised_or_open_pieces(problem: Problem, index: int, promised: float) -> f
 def _ship_ready_lines(
     problem: Problem, target_pieces: Sequence[float], reported: Mapping[int, float]
 ) -> dict[int, float]:
-    """Return the pieces, by line, of the other lines that are due and ready once the `reported` pieces have left.
+    """Return the pieces that ship for each unreported line that is due, and ready once the `reported` ones have left.
 
     Each gets the fewest pieces that it accepts, and then more up to its entry in `target_pieces`.
     """

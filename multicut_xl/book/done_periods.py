@@ -49,7 +49,7 @@ def with_done_pieces_rounded_up(problem: Problem) -> Problem:
 
 
 def with_lines_reduced_to_actual_orders(problem: Problem) -> Problem:
-    """Shrink the lines of a done period to fit the pieces that the planner says were really ordered of their item.
+    """Where an actual says how much of an item was ordered in a done period, shrink that period's lines to fit.
 
     The lines share those pieces by due date: if 120 were ordered, two lines of 100 become 100 and 20.
     """

@@ -25,6 +25,7 @@ def with_forecast(problem: Problem, forecast: Floats, exported: Calendar) -> tup
 
     `forecast` has a row for each item, and a column for each period of the `exported` calendar. Periods before the
     order book's first are over, and are left out. If the order book lacks any of the others, it gets a new calendar.
+    Raise `InputError` if all the exported periods are over.
     """
     old = calendar_of(problem)
     past_count = _count_past_periods(old, exported)

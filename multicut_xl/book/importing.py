@@ -69,6 +69,8 @@ def import_exports(
 
     A file's columns show which table it holds. `overrides` are settings, and a later `start_date` among them drops the
     days before it. `roles_by_header` says what headers mean, as in {"SKU": "item"}, and the order book remembers that.
+
+    Any done periods are closed first. Raise `InputError` if an export or a setting has a fault.
     """
     identified = identify_exports(paths, roles_by_header, problem.chosen_role_by_header)
     exports = {export.table_name: export for export in identified}
@@ -135,7 +137,7 @@ def _result_of(outcome: ImportOutcome, importer: ExportImporter) -> ImportResult
 def _starting_on(problem: Problem, start_date: Any) -> Problem:
     """Return the order book without the days before `start_date`, which is the setting as it was given.
 
-    If that is empty, the order book keeps its first day.
+    If `start_date` is empty, the order book keeps its first day. If it is not a date, raise `InputError`.
     """
     dates = calendar_of(problem).dates
     if dates:  # Pin the first day, or it might be worked out anew from the due dates of the imported lines.
@@ -166,7 +168,7 @@ def _read_with_stock_and_rolls(problem: Problem, settings: Mapping[str, Any], ex
     """Rebuild the order book with any exports of stock and of rolls, so that every table is checked against the rest.
 
     An export leaves out the rolls that have run out. But it is a fault if an item or a fixed run has no listed roll.
-    So after a fault, try again with those rolls listed as empty.
+    So after a fault, try again with those rolls listed as empty. Raise `InputError` if a fault remains.
     """
     stock_paths = {"stock": exports["stock"].path} if "stock" in exports else {}
     rolls_paths = {"rolls": exports["rolls"].path} if "rolls" in exports else {}
@@ -183,9 +185,9 @@ def _read_with_stock_and_rolls(problem: Problem, settings: Mapping[str, Any], ex
 
 
 def _with_used_up_rolls(problem: Problem, rolls_path: Path) -> Problem | None:
-    """Return the problem with the exported rolls, and an empty row for each roll that it needs but the export lacks.
+    """Return the problem with the exported rolls, and an empty row for each needed roll that the export lacks.
 
-    Its only warning then names those rolls. Return None if the export lacks none.
+    Its warnings are replaced by one that names those rolls. Return None if the export lacks none.
     """
     exported_rows = read_exported_lots(rolls_path, problem)
     used_up = used_up_lots(problem, exported_rows)

@@ -53,7 +53,7 @@ def lengthen_to(problem: Problem, when: DateOrLabel, needs_own_period: bool = Fa
     """Return the order book with as many more periods as it takes to reach a date, a weekday or a label.
 
     The order book stays as it is if there is no telling where `when` lies. A day that the order book skips, such as a
-    Saturday, gets a period only if it `needs_own_period`.
+    Saturday, gets a period only if it `needs_own_period`. Raise `BadCell` if a date is too far ahead for a plan.
     """
     calendar = calendar_of(problem)
     if when.as_date and calendar.dates:
@@ -190,7 +190,7 @@ def _line_placed_by_date(line: OrderLine, calendar: Calendar) -> OrderLine:
 
 
 def _lot_placed_by_date(lot: RollLot, calendar: Calendar) -> RollLot:
-    """Put paper that was to arrive after the last period in the first that can use it, if the calendar now has one."""
+    """If the calendar now reaches a lot due to arrive after the plan, put it in the first period that can use it."""
     day = _date_in(lot.arrival_after_plan)
     if not (day and calendar.dates):
         return lot

@@ -70,7 +70,8 @@ class ExportImporter:
     def _read(self, export: Export) -> tuple[Problem, bool]:
         """Read an export as a problem: by itself if it describes its items fully, or else with the known items.
 
-        Return the problem, and whether the export was read by itself.
+        Return the problem, and whether the export was read by itself. Raise `InputError` if it has a fault, or if its
+        unit is not the order book's.
         """
         if not export.has_sizes:
             return self._read_with_known_items(export), False
@@ -109,7 +110,8 @@ class ExportImporter:
     def _read_with_known_items(self, export: Export) -> Problem:
         """Read an export as one table of a copy of the order book, which supplies the items' sizes.
 
-        The copy has no lines, runs or tables by period, since those might not suit the export.
+        The copy has no lines, runs or tables by period, since those might not suit the export. Raise `InputError` if
+        the export has a fault.
         """
         problem = replace(
             self.problem,

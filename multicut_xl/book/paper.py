@@ -43,8 +43,8 @@ def lots_left_after(problem: Problem, runs: Sequence[Run]) -> tuple[RollLot, ...
 def _without_empty_lots(lots: Sequence[RollLot], lot_indexes_per_roll: Sequence[Sequence[int]]) -> tuple[RollLot, ...]:
     """Drop the empty lots of some rolls. `lot_indexes_per_roll` has, for each such roll, the indexes of its `lots`.
 
-    A roll with no paper left keeps its first lot, so that it stays in the table. The first lot that stays takes over
-    any price or other fact that only the roll's other lots state.
+    A roll with no paper left keeps its first lot, so that it stays in the table. Of each roll's remaining lots, the
+    first takes over any price or other fact that only the roll's other lots state.
     """
     lots = list(lots)
     dropped: set[int] = set()

@@ -20,8 +20,8 @@ _ROUNDING_EPSILON = 1e-4  # A worksheet's rounding may add this much to a length
 def planned_runs(problem: Problem, must_fit_until: int = 0) -> tuple[Run, ...] | None:
     """Return the runs still to come in running order, or None if there is neither a plan nor a fixed run.
 
-    A run of the plan that no longer fits the order book is left out. But raise `InputError` if it is in a period that
-    is still to come, and is before `must_fit_until`. The default, 0, checks none.
+    A run of the plan that no longer fits the order book is left out. But raise `InputError` if its period is still
+    to come and lies before the period `must_fit_until`. With the default, 0, nothing is raised.
     """
     fixed = problem.fixed_runs_to_come
     if not has_plan(problem):

@@ -45,7 +45,7 @@ def close_as_reported(
     Each table is a path or a frame. `roles_by_header` says what their headers mean, and tomorrow's order book remembers
     that. `day_sheet_tables` come from the workbook's Day sheet, and are used where `tables` has none of that name.
     `promised_pieces` are the pieces that the plan meant each order line to ship with. `today` dates the history of
-    demand, if the periods have no dates.
+    demand, if the periods have no dates. Raise `InputError` if a table has a fault, or a named header is in no table.
     """
     earlier_close = close_done_periods(problem, today)
     morning = replace(earlier_close.problem, chosen_role_by_header=updated_roles(problem, roles_by_header))
@@ -63,8 +63,9 @@ def _close_first_day(
     problem: Problem, day_tables: Mapping[str, ReadTable[Any]], promised_pieces: PromisedPieces | None, today: date
 ) -> CloseResult:
     """Close the first day by the `day_tables`, which are by table name. Tomorrow's order book gets their warnings."""
+    # The tables are named `ran`, `actuals` and `shipments`, as are the arguments of `work_out_first_day`.
     rows: dict[str, Any] = {name: table.rows for name, table in day_tables.items()}
-    day = work_out_first_day(problem, promised_pieces=promised_pieces, **rows)  # It has an argument for each table.
+    day = work_out_first_day(problem, promised_pieces=promised_pieces, **rows)
     closed = close_day(problem, day, today)
     reading_notes = [note for table in day_tables.values() for note in table.notes]
     warnings = (*warnings_on_reported_figures(day), *closed.problem.warnings, *reading_notes)

@@ -20,7 +20,7 @@ from multicut_xl.rolls import Roll, RollLot
 def read_exported_lots(path: Path, problem: Problem) -> tuple[RollLot, ...]:
     """Return the lots in an export of rolls, read in the problem's unit, grades and periods.
 
-    Return none if the file has a fault. Nothing is raised, because the import has read it once and knows that fault.
+    A file with a fault gives no lots. Nothing is raised, because the import has read it once and knows that fault.
     """
     # `findings` collects the file's faults. It also carries the meanings that the planner chose for the headers.
     findings = new_findings(remembered=problem.chosen_role_by_header)

@@ -113,7 +113,10 @@ def _build_trial(
     lines: Sequence[OrderLine],
     findings: Findings,
 ) -> Trial:
-    """Apply the settings to try, and then add those of the trial's `lines` that the mill can make with them."""
+    """Apply the settings to try, and then add those of the trial's `lines` that the mill can make with them.
+
+    Raise `InputError` if the problem cannot be planned with those settings.
+    """
     with_settings = with_settings_tried(without_trial, trial_settings)
     # The trial's new sizes may bring new grades, so take the catalogue's record of how each grade was typed.
     with_settings = replace(with_settings, typed_grade_of=catalogue.typed_grades)
@@ -138,7 +141,10 @@ def _settings_not_by_period(problem: Problem) -> tuple[Any, ...]:
 def _read_lines(
     problem: Problem, lines_reader: NumberReader, catalogue: ItemCatalogue
 ) -> tuple[Problem, ItemCatalogue, list[OrderLine]]:
-    """Return the problem lengthened to the trial lines' due dates, the catalogue with any new sizes, and the lines."""
+    """Return the problem lengthened to the trial lines' due dates, the catalogue with any new sizes, and the lines.
+
+    Faults are added to the reader's table, and are not raised.
+    """
     catalogue, order_rows = _read_rows_and_new_sizes(problem, lines_reader, catalogue)
     draft_lines = read_dated_orders(order_rows, catalogue, calendar_of(problem), problem.settings.underrun)
     if draft_lines is None:  # A column is missing, and the table has a fault that says so.

@@ -265,7 +265,7 @@ def _usual_value(rules: Sequence[PeriodRule], name: str) -> float:
 
 
 def _pointing_at_setting(fault: Fault, trial_settings: Sequence[TrialSetting]) -> Fault:
-    """Blame a fault on the first setting to try that its text names, or else on the first of all.
+    """Blame a fault on the first of the `trial_settings` that the fault names, or on the very first if it names none.
 
     The result points at where that setting was given, and reads like "With min_run = 900: ...".
     """

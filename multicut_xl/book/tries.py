@@ -109,7 +109,10 @@ def _read_with_scope(
 
 
 def settings_in_table(problem: Problem, table: Table, notation: Notation) -> Iterator[TrialSetting]:
-    """Yield the settings to try in the table `trial_settings`. A row with no value, or with a fault, is not tried."""
+    """Yield the settings to try in the table `trial_settings`. A row with no value is skipped.
+
+    So is a row with a fault, which is added to the table's findings.
+    """
     name_column = table["setting"]
     value_column = table["value"]
     for row in table.rows:
@@ -182,7 +185,7 @@ def _machine_and_day(problem: Problem, text: str) -> tuple[str, str]:
 def _read_day(problem: Problem, name: str, cell: Any) -> DateOrLabel | None:
     """Return the date or the period's label for which the setting `name` is to be tried, or None for an empty cell.
 
-    Raise `BadCell` if that setting cannot differ by period.
+    Raise `BadCell` if that setting cannot differ by period, or if a date cannot be read.
     """
     if cell is None:
         return None

@@ -72,7 +72,7 @@ def read_whatif_trial(problem: Problem, tables: Mapping[str, Any], settings: Map
 
 
 def _prepared_without_cut_plan(problem: Problem) -> Problem:
-    """Prepare the problem for planning. Drop its previous plan if the `cut` job made that, with no periods."""
+    """Prepare the problem for planning, or raise `InputError`. Drop any previous plan that the `cut` job made."""
     problem = _prepared_for_planning(problem)
     previous_is_a_cut = any(run.period is None for run in problem.previous_named_runs or ())
     return _without_previous_plan(problem) if previous_is_a_cut else problem

@@ -56,7 +56,7 @@ def with_plan_from_file(path: Path, problem: Problem) -> Problem:
 def with_plan_from_schedule(problem: Problem, read_schedule: Callable[[], Any]) -> Problem:
     """Take the previous plan from a Schedule sheet. `read_schedule` returns its cells, or raises `InputError`.
 
-    A Schedule that cannot be read stops the job only if the planner has put a price on changes.
+    If the Schedule cannot be read, add a warning. But if the planner has put a price on changes, raise that error.
     """
     try:
         cells = read_schedule()
@@ -83,7 +83,10 @@ def with_earlier_plan(problem: Problem, previous: EarlierPlan) -> Problem:
 
 
 def read_earlier_plan(path: Path) -> EarlierPlan:
-    """Read a plan's JSON or a workbook with results, going by what is in it and not by its extension."""
+    """Read a plan's JSON or a workbook with results, going by what is in it and not by its extension.
+
+    Raise `InputError` if the file holds no plan that can be read.
+    """
     if not _is_json(path):
         return _plan_in_workbook(path)
     try:
@@ -109,7 +112,10 @@ def promised_pieces_in_workbook(path: Path) -> PromisedPieces | None:
 
 
 def earlier_plan_from_record(record: Any, name: str) -> EarlierPlan:
-    """Take a plan from its record, which may have been edited. `name` is what a fault's message calls the record."""
+    """Take a plan from its record, which may have been edited. `name` is what a fault's message calls the record.
+
+    Raise `InputError` if its runs are missing or misshapen.
+    """
     try:
         run_records = _checked_field(record, "runs", list, where="it")  # A fault reads: it has no "runs".
         runs = tuple(_named_run(run, where=f"run {number}") for number, run in enumerate(run_records, start=1))

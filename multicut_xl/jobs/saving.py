@@ -26,7 +26,7 @@ def checked_destination(name: str | os.PathLike[str], sources: Iterable[Path], s
     """Return the full path of the file to write, or raise `InputError` if results cannot go there.
 
     It must not be a folder or one of the input files, the `sources`. It must end in `suffix`, if that is given, and its
-    folder must exist and be writable.
+    folder must exist and be writable. To test that, a file is made there and removed again.
     """
     path = Path(os.path.realpath(typed_path(name)))
     try:

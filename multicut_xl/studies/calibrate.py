@@ -87,6 +87,7 @@ def calibrate(problem: Problem) -> Calibration | None:
     pooled_errors = _errors_of(_pool(series_with_forecast), distribution)
     items = []
     for item, current in zip(problem.items, _current_deviations(problem), strict=True):
+        # These include the observations of an item that never had a forecast, which `observation_count` leaves out.
         observations = len(all_series[item.name].forecast) if item.name in all_series else 0
         is_pooled = item.name not in series_with_forecast or observations < ENOUGH_OBSERVATIONS
         errors = pooled_errors if is_pooled else _errors_of(series_with_forecast[item.name], distribution)
@@ -233,16 +234,22 @@ def _replayed_cost(problem: Problem, past: Problem, weeks: _PastWeeks) -> float:
     `past` has the stance, and an item for each week. `problem` gives the real items' costs. Arrays are weeks by
     periods.
     """
-    # A stock curve is the stance's cost against the pieces made to date. It is a V, whose first breakpoint is the
-    # bottom: the cheapest number of pieces to have made.
-    breakpoints = stock_curves_for_search(past).breakpoints  # Weeks by periods by breakpoints.
-    target = breakpoints[..., 0] * weeks.is_observed
-    made_to_date = np.maximum.accumulate(np.maximum(0, target), axis=1)  # What has been made cannot be unmade.
+    made_to_date = _made_to_date_under_stance(past, weeks)
     net_stock = (made_to_date - weeks.actual.cumsum(axis=1)) * weeks.is_observed
     pieces_held = net_stock.clip(0)
     pieces_owed = (-net_stock - past.allowed_underrun_to_date).clip(0)  # Pieces within the underrun are not owed.
 
     indexes = weeks.item_indexes
     stock_cost = problem.holding_cost[indexes] * pieces_held + problem.backlog_cost[indexes] * pieces_owed
-    paper_cost = problem.piece_paper_cost[indexes] @ made_to_date[:, -1]
+    made_in_all = made_to_date[:, -1]
+    paper_cost = problem.piece_paper_cost[indexes] @ made_in_all
     return float(stock_cost.sum() + paper_cost)
+
+
+def _made_to_date_under_stance(past: Problem, weeks: _PastWeeks) -> Floats:
+    """Return the pieces that the stance of `past` would have had made by each period, as weeks by periods."""
+    # A stock curve is the stance's cost against the pieces made to date. It is a V, whose first breakpoint is the
+    # bottom: the cheapest number of pieces to have made.
+    breakpoints = stock_curves_for_search(past).breakpoints  # Weeks by periods by breakpoints.
+    target = breakpoints[..., 0] * weeks.is_observed
+    return np.maximum.accumulate(np.maximum(0, target), axis=1)  # What has been made cannot be unmade.

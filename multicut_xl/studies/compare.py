@@ -202,7 +202,7 @@ def _variants_by_gamma(problem: Problem) -> dict[float, Problem]:
 
 
 def _stances_in_solving_order(problem: Problem) -> list[str]:
-    """Return each stance once, with those first whose plans matter most.
+    """Return each stance once, starting with those whose plans matter most.
 
     The planner's own stance leads. Planning again starts from "expected", and "budget" has its gamma varied.
     The first two in the list get no patterns from other plans, and so match what the `plan` job would give.
@@ -262,7 +262,7 @@ def _demand_key(variant: Problem) -> bytes:
 def _solve_variants(thorough: list[Problem], quick: list[Problem], progress: Progress) -> dict[bytes, Plan]:
     """Solve each distinct variant of a problem, thoroughly or quickly, and return the plans by their `_demand_key`.
 
-    The first two plans are made first, and their patterns are hints for all the others. No other plan gives hints, so
+    Two variants are solved before the rest, and their patterns are hints for the rest. No other plan gives hints, so
     the result does not depend on which solve ends first.
     """
     variants: dict[bytes, Problem] = {}

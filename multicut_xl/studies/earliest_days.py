@@ -61,7 +61,8 @@ class EarliestDayFinder:
     def find_and_promise(self, line_index: int, candidates: Sequence[Plan]) -> EarliestDay:
         """Return the first day on which any of the `candidates` can ship the line, and hold later searches to it.
 
-        If none of them can, add days to the end of the plan and search again.
+        If none of them can, add days to the end of the plan and search again. The finder then keeps the longer
+        `problem`, with new plans `before` and `start_plan`.
         """
         period = self._first_period_met(line_index, candidates)
         if period is None:
@@ -93,7 +94,7 @@ class EarliestDayFinder:
     def _add_days(self) -> bool:
         """Add days to the end of the problem and of both plans, and tell whether any were added.
 
-        None are if they have been added before, or if the periods have no dates.
+        No days are added a second time, or if the periods have no dates.
         """
         # Always lengthen the trial's original problem, so that a second call adds nothing.
         longer = with_more_periods(self.trial.problem_with_trial, _EXTRA_PERIODS)

@@ -139,7 +139,7 @@ def _typical_scenarios(problem: Problem, unchanged_costs: Floats, count: int) ->
     """Return the indexes of `count` scenarios that are typical of all, since there is time to plan only a few.
 
     `unchanged_costs` are the unchanged plan's, by scenario. A pool is spread evenly from the cheapest scenario to the
-    dearest. Of many random selections from it, the one whose mean traits are nearest the pool's wins.
+    dearest. Many selections are drawn from it at random. The best has mean traits that are nearest to the pool's.
     """
     pool_size = min(_POOL_SIZE, len(unchanged_costs))
     cheapest_first = unchanged_costs.argsort(kind="stable")

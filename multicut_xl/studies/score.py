@@ -43,7 +43,10 @@ class Score:
 
 
 def score(problem: Problem, progress: Progress | None = None) -> Score:
-    """Cost the planner's fixed runs as a whole plan, and set that beside the best plan that ignores them."""
+    """Cost the planner's fixed runs as a whole plan, and set that beside the best plan that ignores them.
+
+    Raise `InputError` if no fixed run is still to come.
+    """
     if not problem.fixed_runs_to_come:
         raise InputError(
             "There is no plan of yours to score. Put its runs, for the periods still to come, on the Fixed runs sheet "

@@ -40,8 +40,8 @@ class Simulation:
 
     The parts of the cost are the plan's own, less `risk`. For a plan that stays as it is, only holding and backlog
     vary: shortfall and tolerance are counted against the forecast. `fill_rate` is the share of the demand to come that
-    is delivered, within its underrun, in the period in which it was ordered. If the share that is in no late order
-    line is lower, that counts instead.
+    is delivered, within its underrun, in the period in which it was ordered. But it is never above the share of
+    that demand which is outside late order lines.
 
     The last two figures are means. `end_stock_worth` is the paper in the pieces that are left at the end: the cost
     includes it, though a later week could use it. The cost does not include the paper for the `pieces_owed_at_end`.

@@ -78,8 +78,8 @@ def with_steep_lateness(
 ) -> Problem:
     """Return a problem in which lateness is very dear, and whose search begins at the runs of the `start_plan`.
 
-    Demand in the `reference_plan` is late if it ships later than it does there. That plan lacks the `promised_lines`.
-    They and the `hurried_lines` are late after their due periods.
+    The `promised_lines`, which the `reference_plan` lacks, and the `hurried_lines` are late after their due periods.
+    Any other demand is late if it ships later than in the `reference_plan`.
 
     The hurried lines pay less for lateness than the rest, so they give way. With `insist` they pay more, and go first.
     """

@@ -205,7 +205,7 @@ def _plan_with_trial_lines(
     """Return the plan with the trial lines, and each trial line's earliest day.
 
     Nothing else should be later than in the plan `before`, unless that gets more trial lines shipped on time. Each
-    search begins at the `start_plan`.
+    search begins at the `start_plan`, which also lacks the trial lines, but unlike `before` has the settings to try.
     """
     finder = EarliestDayFinder(trial, before, start_plan)
     hurry_all_lines = partial(_fit_trial_lines_in, trial, before, start_plan)
@@ -223,7 +223,7 @@ def _plan_with_trial_lines(
 
 
 def _insist_if_missed(trial: Trial, plan: Plan, before: Plan, start_plan: Plan, progress: Progress) -> Plan:
-    """Return the `plan`, unless it misses trial lines, and fewer are missed if other lines may get later."""
+    """If the `plan` misses trial lines, search again and let others get later. Take the result if it misses fewer."""
     missed_count = _count_missed(trial, plan)
     if not missed_count:
         return plan
