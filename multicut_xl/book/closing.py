@@ -60,7 +60,11 @@ class CloseResult(NamedTuple):
 
 
 def close_day(problem: Problem, day: Day, today: date) -> CloseResult:
-    """Return tomorrow's order book. `problem` is this morning's, and `day` is its first day as that really went."""
+    """Return tomorrow's order book, which follows from the `day` as it really went.
+
+    `problem` is this morning's order book, and serves only the Log. `today` dates the day's past demand if the periods
+    have no dates.
+    """
     # The Log sets the real day beside the planned one. So work the day out again from the plan alone: from its runs,
     # and from the pieces that it promised each order line.
     try:

@@ -98,19 +98,19 @@ def _read_up_to_date_trial_plan(contents: WorkbookContents) -> TrialPlan:
 def _write_accepted(edits: Edits, plan: Plan) -> None:
     """Write an accepted trial's `edits` and its plan's sheets, and unhide the sheets that are now in use.
 
-    This adds two things to `edits`: it clears the What if sheet, and copies the inputs to the hidden sheet As planned.
-    That copy lets the Summary tell if the inputs change later.
+    The What if sheet is cleared. Last, the new inputs are copied to the hidden sheet As planned, so that the Summary
+    can tell if they change later.
     """
     contents = edits.contents
     workbook = contents.workbook
     sheets = report.plan_sheets(plan, format_version=contents.format_version)
     edits.blocks_by_sheet[whatif_sheet.NAME] |= _blocks_that_clear_trial()
-    # As planned is written twice. This first time is only to make Undo save its cells.
+    # Undo saves only the cells that are in `edits`. So As planned joins them here, though still with the old inputs.
     ranges_before_trial = contents.ranges
     edits.blocks_by_sheet[memory.AS_PLANNED_SHEET] |= memory.as_planned_blocks(ranges_before_trial, plan.problem)
     showing.write_and_show(workbook, sheets, edits.blocks_by_sheet, undo_as="the trial")
 
-    # The second time, As planned gets the inputs with the trial in them.
+    # Only now can the inputs be read with the trial in them, and copied.
     changed_contents = WorkbookContents.read(workbook)
     blocks.write(workbook, {memory.AS_PLANNED_SHEET: memory.as_planned_blocks(changed_contents.ranges, plan.problem)})
     showing.unhide_inputs_in_use(changed_contents)

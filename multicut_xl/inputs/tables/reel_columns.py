@@ -62,7 +62,8 @@ def _with_reels_as_last_resort(table: Table) -> Table:
     if _has_sheet_lengths(table) or table.column(PIECES_ROLE):
         return table
     for column in _spare_number_columns(table):
-        if column.role == "unused" and mentions(column.label, "reels|rolls"):
+        may_be_a_period = column.role == NO_ROLE  # An unknown column may yet be read as one period's quantities.
+        if not may_be_a_period and mentions(column.label, "reels|rolls"):
             return _with_quantity(table, column)
     return table
 

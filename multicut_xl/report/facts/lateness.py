@@ -143,9 +143,10 @@ class Resources:
         return float(pieces_in_each_period[: period + 1].sum())
 
     def paper_length_lacking(self, roll_indexes: tuple[int, ...], period: int) -> float:
-        """Return the paper lacking for what is owed at the period's end. Only items that fit no other roll count.
+        """Return how much more of these rolls is needed to make what is owed at the period's end.
 
-        The result is a web length of the widest roll, which is the last. It is 0 or less if enough paper is left.
+        An item is left out if some other roll could make it. The result is a web length of the widest of these rolls,
+        which is the last in `roll_indexes`. It is 0 or less if enough paper is left.
         """
         if (roll_indexes, period) not in self._paper_length_lacking:
             area_lacking = self._area_owed(roll_indexes, period) - self._area_left(roll_indexes, period)
@@ -154,7 +155,7 @@ class Resources:
         return self._paper_length_lacking[roll_indexes, period]
 
     def _area_owed(self, roll_indexes: tuple[int, ...], period: int) -> float:
-        """Return the area of the pieces that are owed at the period's end. Only items that fit no other roll count."""
+        """Return the area of the pieces that are owed at the period's end, and that only these rolls can make."""
         problem = self.plan.problem
         owed = self.plan.backlog_pieces[:, period]  # This is by item.
         owed_items = np.flatnonzero(owed).tolist()
