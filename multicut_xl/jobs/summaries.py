@@ -96,7 +96,11 @@ def _stance_row(stance: str, simulated_plan: SimulatedPlan) -> list[str]:
 
 
 def _history_summary(calibration: Calibration) -> Iterator[str]:
-    """Say how far past orders strayed from their forecasts, and which gamma would have cost least on that history."""
+    """Say how far past orders strayed from their forecasts, and which gamma would have cost least on that history.
+
+    A bias of +10% means that orders ran 10% above the forecast, and the deviation is the error that is left.
+    Gamma was tried with the deviations that the planner has now ("your own"), not with the one measured here.
+    """
     yield f"Your history shows a deviation of {calibration.deviation:.0%} and a bias of {calibration.bias:+.0%}."
     if calibration.gamma is not None:  # It is None if gamma would have made no difference.
         yield f"With your own deviations, gamma {calibration.gamma:g} would have cost least on it."

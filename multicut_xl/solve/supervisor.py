@@ -66,13 +66,15 @@ def solve(
     """Return the best plan found within `time_limit`. It is never dearer than a previous plan that is still valid.
 
     The search also tries the patterns of the plans in `hints`. If `quick`, it skips its slow steps of improvement.
-    Raise InputError if `all-patterns` has too many patterns, or if a `cut` job's orders cannot be cut within
-    `max_trim` or from the paper that there is.
+    Raise InputError if the setting `method` is "all-patterns" and there are too many patterns to list, or if a `cut`
+    job's orders cannot be cut within `max_trim` or from the paper that there is.
     """
     limit = problem.settings.time_limit
     end = time.monotonic() + limit
-    closing_seconds = CLOSING_SECONDS + CLOSING_SECONDS_EACH * problem.demand.size
-    deadline = end - min(CLOSING_SHARE * limit, closing_seconds)  # The search stops then, to leave time for closing.
+    # The search stops at the deadline, which leaves time to end the child and put the runs in order.
+    wrap_up_seconds = CLOSING_SECONDS + CLOSING_SECONDS_EACH * problem.demand.size
+    deadline = end - min(CLOSING_SHARE * limit, wrap_up_seconds)
+
     hint_runs = [run for plan in hints for run in plan.runs]
     with closing(SolverProcess()) as child:
         child.send("solve", (problem, job, hint_runs, quick))
@@ -84,6 +86,7 @@ def solve(
         fallback_runs = heuristic_runs(model, heuristic="width", deadline=deadline)  # It takes the widest items first.
         found = _Found(cost=model.true_cost(fallback_runs), runs=fallback_runs)
         _listen(child, found, deadline, limit, progress)
+
     plan = _final_plan(model, found, deadline, end)
     warnings = (f"{found.trouble} This is the best plan found by then, and it can be run.",) if found.trouble else ()
     bound = _true_bound(model, plan, found.bound)
@@ -121,7 +124,7 @@ def _final_plan(model: Model, found: _Found, deadline: float, end: float) -> Pla
         if previous is None:
             raise InputError(faults)
         return previous
-    ordering_deadline = (deadline + end) / 2  # The other half of the closing time is for costing the plan.
+    ordering_deadline = (deadline + end) / 2  # The other half of the wrap-up time is for costing the plan.
     plan = Plan(model.problem, model.job, running_order(model, runs, ordering_deadline))
     if previous is not None and _rounded_cost(previous) <= _rounded_cost(plan):
         return previous

@@ -122,16 +122,19 @@ def replaces_example(contents: WorkbookContents, exports: Sequence[Export], chos
 
 
 def proposal_from_workbook(contents: WorkbookContents, path: Path, chosen_roles: Mapping[str, str]) -> ImportProposal:
-    """Propose to replace the inputs with those of the workbook at `path`, and to add that workbook's Log.
+    """Propose to replace the open workbook's inputs with those of the file at `path`, and to add that file's Log.
 
+    `contents` is the open workbook, and the file is a saved one.
     A file of format 2 may still hold days that are done. They are closed first, so that only the present comes over.
     """
     problem_as_read = read_for_import(path, remembered=chosen_roles).problem
+    # The plan on the file's Schedule comes over too.
     closed = close_done_periods(with_plan_from_file(path, problem_as_read), date.today())
     grids_in_file = named_grids_in(path)
 
     input_cells = _all_inputs_of_file(contents, closed.problem, grids_in_file)
-    if not contents.is_current_format:  # An older workbook has no preset to fill in its empty costs.
+    # A preset fills empty costs with usual ones. If the open workbook is too old to have one, they are written out.
+    if not contents.is_current_format:
         _add_preset_costs(contents, input_cells, problem_as_read)
     log_rows_in_file = CarriedOver.of(path).log
     input_cells = replace(input_cells, log_rows=[*log_rows_in_file, *closed.log_rows])

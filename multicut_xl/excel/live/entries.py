@@ -59,7 +59,10 @@ def fit_to_cells(values: list[Any], cell_count: int) -> list[Any]:
 def _cells_by_setting(
     problem: Problem, extra_setting_names: Collection[str], format_version: int
 ) -> dict[str, list[Any]]:
-    """Return the cells of each setting that was typed or is named as extra, if a workbook of that format has it."""
+    """Return the cells of each setting that was typed or is named as extra, if a workbook of that format has it.
+
+    A cost that the preset chose is left out, even if it is named as extra.
+    """
     values = {
         name: getattr(problem.settings, name) for name in extra_setting_names if name not in problem.preset_cost_names
     }

@@ -158,7 +158,7 @@ def _is_too_wide(item: Item, roll_width: float, machine: Machine) -> bool:
 
 
 def broken_limit_text(item: Item, machine: Machine, limit: str, unit: str) -> str:
-    """Return a sentence on how an item's size breaks a machine's `limit`, which is a name such as min_width."""
+    """Return a sentence on how an item's size breaks a machine's `limit`: min_width, min_length or max_length."""
     if limit == "min_width":
         size = f"{number_text(item.width)} {unit} wide"
     else:

@@ -121,7 +121,9 @@ def header_columns(table_name: str, header: Row, choices: ColumnChoices) -> dict
 def _with_winders_width(columns: dict[int, Column]) -> dict[int, Column]:
     """In a list of orders that has no width and no length, find the width of a winder's reels under another header.
 
-    A `Size` is the width if the orders are for reels, as in `Item, Size, Reels`. With no `Size`, `Reel width` is.
+    If the list has no `Size` column, a header such as `Reel width` gives the width. Otherwise `Size` gives it, but only
+    if the orders are for reels. Either of two columns shows that they are: a count of reels, as in `Item, Size, Reels`,
+    or a "reel_length", which is the length of paper wound on a reel and not the side of a sheet.
     """
     roles = _roles_with_reel_counts_as_pieces(columns.values())
     has_sides = bool(roles & {"width", "length"})

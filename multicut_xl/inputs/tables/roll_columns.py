@@ -62,8 +62,11 @@ def _settled_column(table: Table, column: Column) -> Column:
 def _as_length_or_weight(table: Table, column: Column) -> Column:
     """Return an amount of paper as a length or a weight, by the unit in its header or in its cells.
 
-    `Stock (kg)` is a weight, and so is `Stock` over `850 kg`. With no unit anywhere, `Stock` is only guessed to be a
-    length, and `Weight` gets `UNKNOWN_UNIT`.
+    `Stock (kg)` is a weight, and so is `Stock` over `850 kg`. The column's `unit` is only the header's, and may be "":
+    a unit in a cell is read later, with that cell's number.
+
+    Any other column keeps its role. It is in doubt if no unit is given in its header, its cells or a separate column of
+    units. `Stock` is then only guessed to be a length, and `Weight` gets `UNKNOWN_UNIT`.
     """
     # The unit may follow the title as in `Stock (kg)`, be the whole header as in `Kg`, or stand anywhere in it.
     header_unit = column.unit or unit_named(column.label) or unit_mentioned(column.label, _LENGTHS_AND_WEIGHTS)

@@ -124,8 +124,9 @@ def _run_to_add(plan: Plan, item_index: int, period: int) -> LoneRun:
 def _limits_to_raise(plan: Plan, run: _ExtraRun, period: int) -> str:
     """Say what a period needs for the extra run: "2 hours", "500 m of capacity", or both.
 
-    The machine's hours and the setting `capacity` both limit a period. The run is assumed to start once the tighter
-    limit is reached, so that limit must rise. The looser one must rise too, unless it still has room for the run.
+    The machine's hours and the setting `capacity` both limit a period. The extra run comes on top of what the period
+    could already make, which is the smaller of the two spare lengths. A limit is ample, and is left out of the phrase,
+    if its spare length covers the other limit's spare length plus the run.
     """
     resources = lateness.resources_of(plan)
     length_in_spare_time = resources.length_in_spare_time[run.machine_index, period]

@@ -33,7 +33,11 @@ class _RebuildBudget:
     """This holds rebuilds to their `share` of all the steps. A rebuild is due whenever the `credit` is above 0."""
 
     def __init__(self, share: float, rng: random.Random) -> None:
-        """Start with a random debt, so that the quick moves come first. The larger the share, the smaller the debt."""
+        """Start in debt, so that the quick moves come before the first rebuild.
+
+        The debt is a random number of steps, up to `MOST_FIRST_REBUILD_DEBT` times the quick moves' share of the steps.
+        That share is `1 - share`, so there is no debt if rebuilds are to have all the steps.
+        """
         self.share = share
         self.credit = tuning.MOST_FIRST_REBUILD_DEBT * rng.uniform(-1, 0) * (1 - share)
 
