@@ -27,6 +27,7 @@ from multicut_xl.excel.live.meanings import read_as_saved_file_would
 from multicut_xl.excel.live.memory import ExcelTableGrid
 from multicut_xl.inputs import MARGIN_COLUMNS_BESIDE, MARGIN_ROWS_BELOW, Grid, is_input_name
 from multicut_xl.inputs.cells.grids import TOP_WITHOUT_ADDRESSES
+from multicut_xl.inputs.formats.workbook_grids import SOURCE_OF_A_CONSTANT
 from multicut_xl.report.drawing.layout import Area
 
 # Such as =Items!$A$4:$M$2004, or ='Past demand'!$A$4.
@@ -36,7 +37,6 @@ PLAIN_REFERENCE = re.compile(
 OTHER_WORKBOOK = re.compile(r"\[[^\[\]]+\][^\[\]]*!")  # Such as [Orders.xlsx]Items!
 ONE_BLOCK = re.compile(r"[$\w:]+")  # Such as $A$4:$M$9, but not $A$4,$C$4.
 CONSTANT = re.compile(r'="(?P<text>(?:[^"]|"")*)"|=(?P<number>\d+\.?\d*)')  # Within a text, a quote is doubled.
-SOURCE_OF_A_CONSTANT = "A name's own value,"  # This opens a message, in place of a cell's address.
 
 
 class Place(NamedTuple):

@@ -30,7 +30,7 @@ from multicut_xl.inputs.formats.sheet_choice import best_sheet
 from multicut_xl.inputs.formats.workbooks import Block, CachedStream, SavedSheet, Workbook
 from multicut_xl.inputs.tables.choices import ColumnChoices
 
-_SOURCE_OF_A_CONSTANT = "A name's own value,"  # This opens a message, in place of a cell's address.
+SOURCE_OF_A_CONSTANT = "A name's own value,"  # This opens a message, in place of a cell's address.
 
 
 def workbook_source(workbook: Workbook, file_name: str, findings: Findings) -> Source:
@@ -97,7 +97,7 @@ def _named_grid(workbook: Workbook, name: str) -> Grid | None:
     if isinstance(value, Block):
         return _block_grid(value)
     # The name is a number or a text, such as `=2800`. It has no cell, so a message about it starts with this `source`.
-    return Grid([[value]], source=_SOURCE_OF_A_CONSTANT, top=TOP_WITHOUT_ADDRESSES)
+    return Grid([[value]], source=SOURCE_OF_A_CONSTANT, top=TOP_WITHOUT_ADDRESSES)
 
 
 def _block_grid(block: Block) -> Grid:
